@@ -1,0 +1,1 @@
+"""Containers of labelled data. They know none of the methods built on them."""

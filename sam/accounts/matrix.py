@@ -1,0 +1,111 @@
+"""The social accounting matrix."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sam.accounts.operands import as_frame, by_account, numbers_by_account
+from sam.accounts.source import Source
+from sam.errors import LabelError, SamError
+from sam.labels import positions, require_unique, show
+from sam.wording import count, figure
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class SAM:
+    """A square table of payments between accounts: the row receives and the column pays.
+
+    `flows` is a DataFrame or DataArray whose rows and columns carry the same labels, in any order, or a bare
+    array or sparse matrix. It is copied, with its columns put in the order of its rows. NaN marks an unknown
+    cell. `descriptions`, `groups` and the totals printed beside the table hold one value for each account.
+    """
+
+    flows: pd.DataFrame
+    descriptions: pd.Series | None
+    groups: pd.Series | None
+    unit: str | None
+    printed_receipts: pd.Series | None
+    printed_outlays: pd.Series | None
+    source: Source | None
+
+    def __init__(
+        self,
+        flows: Any,
+        *,
+        descriptions: Any = None,
+        groups: Any = None,
+        unit: str | None = None,
+        printed_receipts: Any = None,
+        printed_outlays: Any = None,
+        source: Source | None = None,
+    ) -> None:
+        frame = as_frame(flows, "flows")
+        if frame.empty:
+            raise SamError("The flows are empty. A SAM needs at least one account.")
+        if frame.shape[0] != frame.shape[1] and isinstance(frame.columns, pd.RangeIndex):
+            raise LabelError(
+                f"The flows have {count(frame.shape[0], 'row')} and {count(frame.shape[1], 'column')}. "
+                "A SAM has one row and one column for each account."
+            )
+        accounts = frame.index
+        require_unique(accounts, "rows")
+        if not frame.columns.equals(accounts):
+            frame = frame.iloc[:, positions(frame.columns, accounts, what="columns", against="rows")]
+        fields: dict[str, Any] = {"flows": frame, "unit": unit, "source": source}
+        for name, data, convert in (
+            ("descriptions", descriptions, by_account),
+            ("groups", groups, by_account),
+            ("printed_receipts", printed_receipts, numbers_by_account),
+            ("printed_outlays", printed_outlays, numbers_by_account),
+        ):
+            fields[name] = None if data is None else convert(data, accounts, name.replace("_", " "))
+        for name, value in fields.items():
+            object.__setattr__(self, name, value)
+
+    @property
+    def accounts(self) -> pd.Index:
+        return self.flows.index
+
+    @property
+    def receipts(self) -> pd.Series:
+        """Row sums; NaN where a cell is unknown."""
+        return pd.Series(self.flows.to_numpy().sum(axis=1), index=self.accounts, name="receipts")
+
+    @property
+    def outlays(self) -> pd.Series:
+        """Column sums; NaN where a cell is unknown."""
+        return pd.Series(self.flows.to_numpy().sum(axis=0), index=self.accounts, name="outlays")
+
+    @property
+    def gaps(self) -> pd.Series:
+        """Receipts less outlays."""
+        return (self.receipts - self.outlays).rename("gap")
+
+    def _summary(self) -> str:
+        unit = f" ({self.unit})" if self.unit else ""
+        total = figure(float(np.sum(self.flows.to_numpy())))
+        return f"SAM of {count(len(self.accounts), 'account')}, grand total {total}{unit}"
+
+    def __repr__(self) -> str:
+        return f"{self._summary()}\n{self.flows!r}"
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        return f"<p>{escape(self._summary())}</p>{self.flows.to_html(max_rows=30, max_cols=20)}"
+
+
+def as_sam(table: Any) -> SAM:
+    return table if isinstance(table, SAM) else SAM(table)
+
+
+def cell_address(table: SAM, i: int, j: int) -> str | None:
+    return table.source.address(table.accounts[i], table.accounts[j]) if table.source else None
+
+
+def cell_name(table: SAM, i: int, j: int) -> str:
+    """A cell as messages name it: `C6 (row agr, column hh)`, without the address if there is no file."""
+    labels = f"(row {show(table.accounts[i])}, column {show(table.accounts[j])})"
+    return f"{cell_address(table, i, j) or 'cell'} {labels}"

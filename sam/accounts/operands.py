@@ -1,0 +1,77 @@
+"""Turn what callers pass into labelled floats of our own."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from sam.errors import LabelError, SamError
+from sam.labels import positions, show
+
+
+def _from_xarray(data: Any) -> Any:
+    """Recognised by its methods, so that xarray is never imported for callers who don't use it."""
+    return data.to_pandas() if hasattr(data, "dims") and getattr(data, "ndim", 0) in (1, 2) else data
+
+
+def as_frame(data: Any, what: str) -> pd.DataFrame:
+    """A float copy of a DataFrame, DataArray, array or sparse matrix. NaN stays, and means unknown."""
+    data = data.toarray() if sparse.issparse(data) else _from_xarray(data)
+    if not isinstance(data, pd.DataFrame):
+        try:
+            two_way = np.ndim(data) == 2
+        except ValueError:
+            two_way = False
+        if not two_way:
+            hint = (
+                " To read a file, call sam.read_sam(path)."
+                if isinstance(data, str) or hasattr(data, "suffix")
+                else ""
+            )
+            raise SamError(
+                f"The {what} must be a table with rows and columns of equal length: a DataFrame, a DataArray, "
+                f"an array or a sparse matrix, not this {type(data).__name__}.{hint}"
+            )
+        data = pd.DataFrame(data)
+    if all(dtype.kind in "iuf" for dtype in data.dtypes):
+        values = data.to_numpy(dtype=float, na_value=np.nan, copy=True)
+        wrong = np.isinf(values)
+    else:
+        cells = data.to_numpy(dtype=object)
+        real = np.vectorize(_is_real, otypes=[bool])(cells)
+        values = np.where(real, cells, np.nan).astype(float)
+        wrong = np.isinf(values) | ~(real | pd.isna(cells))
+    if wrong.any():
+        i, j = np.argwhere(wrong)[0]
+        raise SamError(
+            f"Row {show(data.index[i])}, column {show(data.columns[j])} of the {what} holds {data.iat[i, j]!r}, "
+            "which is not a finite number. Move labels to the index, and use NaN for an unknown cell."
+        )
+    return pd.DataFrame(values, index=data.index.copy(), columns=data.columns.copy(), copy=False)
+
+
+def _is_real(value: object) -> bool:
+    return hasattr(value, "__float__") and not isinstance(value, bool | np.bool_ | str | np.complexfloating)
+
+
+def by_account(data: Any, accounts: pd.Index, what: str) -> pd.Series:
+    """One value for each account, in their order: by label if `data` has labels, else by position."""
+    data = _from_xarray(data)
+    if isinstance(data, Mapping):
+        data = pd.Series(list(data.values()), index=pd.Index(list(data), tupleize_cols=False))
+    if isinstance(data, pd.Series):
+        values = data.to_numpy()[positions(data.index, accounts, what=what, against="accounts")]
+    else:
+        values = np.array(data)
+        if values.shape != (len(accounts),):
+            raise LabelError(
+                f"The {what} have shape {values.shape}, but there are {len(accounts)} accounts. "
+                "Give one for each account, best as a Series or a dict."
+            )
+    return pd.Series(values, index=accounts)
+
+
+def numbers_by_account(data: Any, accounts: pd.Index, what: str) -> pd.Series:
+    return as_frame(by_account(data, accounts, what).to_frame("value"), what)["value"].rename(None)

@@ -1,0 +1,48 @@
+"""Where a table came from."""
+
+from dataclasses import dataclass, field
+
+from sam.addresses import address
+from sam.numerics.arrays import Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """What was read from a file, and how.
+
+    `sheet` is None for a text file, `cells` is the range of the numbers and `form` is "matrix" or "long".
+    `set_aside` lists what stood in or around the table and is no part of it; `notes`, each choice made.
+    """
+
+    file: str
+    sheet: str | None
+    cells: str
+    form: str
+    title: str | None
+    set_aside: tuple[str, ...]
+    notes: tuple[str, ...]
+    # Each account's heading as a column, in the file's order of columns.
+    column_headings: dict[str, str] = field(repr=False)
+    _places: tuple[dict[str, int], dict[str, int]] = field(repr=False)
+    # The sheet's row and column for each cell of the table; negative where the file has no such cell.
+    _sheet_rows: Ints = field(repr=False)
+    _sheet_columns: Ints = field(repr=False)
+    _total_addresses: dict[tuple[str, str], str] = field(repr=False)
+
+    def address(self, row: object, column: object) -> str | None:
+        """The address, such as `C6`, of the cell with these labels; None if the file has no such cell."""
+        i, j = self._places[0].get(str(row)), self._places[1].get(str(column))
+        if i is None or j is None or min(self._sheet_rows[i, j], self._sheet_columns[i, j]) < 0:
+            return None
+        return address(self._sheet_rows[i, j], self._sheet_columns[i, j])
+
+    def total_address(self, label: object, line: str) -> str | None:
+        """The address of the total printed for a "row" or a "column"; None if there is none."""
+        return self._total_addresses.get((str(label), line))
+
+    def __str__(self) -> str:
+        return f"{self.file}, " + (f"sheet {self.sheet!r}, " if self.sheet else "") + f"cells {self.cells}"
+
+    def __deepcopy__(self, memo: object) -> "Source":
+        # pandas deep-copies a frame's attrs at every operation, and nothing here ever changes.
+        return self

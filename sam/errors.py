@@ -1,0 +1,25 @@
+"""Every error and warning that the package raises on purpose."""
+
+
+class SamError(Exception):
+    """A call or a table that can't be used. The message says where, and what to do."""
+
+
+class ReadError(SamError):
+    """A file can't be opened, or no single table can be made out in it."""
+
+
+class LabelError(SamError):
+    """Labels are repeated, or two sets of labels that must agree do not."""
+
+
+class InfeasibleError(SamError):
+    """No table meets all that is asked of it."""
+
+
+class ConvergenceError(SamError):
+    """A solver stopped short of its tolerance, though no conflict was found in the problem."""
+
+
+class SamWarning(UserWarning):
+    """The result stands, but rests on something that its user should look at."""

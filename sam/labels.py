@@ -1,0 +1,85 @@
+"""The one place where labels are matched."""
+
+import difflib
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sam.errors import LabelError
+from sam.wording import listing
+
+_DECIMAL_CODE = re.compile(r"0*([0-9]+?)(?:\.(?:0*|([0-9]*[1-9])0*))?")
+
+
+def show(label: Hashable) -> str:
+    """A label as text. The levels of a MultiIndex label are joined with dots, as in GAMS."""
+    return ".".join(map(str, label)) if isinstance(label, tuple) else str(label)
+
+
+def loose_key(label: str) -> str:
+    """What is left of a label once the habits of typists and spreadsheets are taken out of it.
+
+    Letter case and spaces go, and so do the zeros that a spreadsheet drops from a code stored as a number.
+    """
+    key = "".join(unicodedata.normalize("NFKC", label).casefold().split())
+    code = _DECIMAL_CODE.fullmatch(key) if len(key) < 40 else None
+    return ".".join(filter(None, code.groups())) if code else key
+
+
+def pair_spellings(rows: Sequence[str], columns: Sequence[str]) -> dict[int, int]:
+    """Positions of the column labels that name the same thing as each row label, in a file.
+
+    Identical labels pair first, so `01` and `1` stay apart where both are in use. An empty label pairs
+    with nothing, and nor does one that has two possible partners.
+    """
+    pairs: dict[int, int] = {}
+    keys: tuple[Callable[[str], str], ...] = (str, loose_key)
+    for key in keys:
+        taken = set(pairs.values())
+        places: dict[str, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
+        for i, label in enumerate(rows):
+            if label and i not in pairs:
+                places[key(label)][0].append(i)
+        for j, label in enumerate(columns):
+            if label and j not in taken:
+                places[key(label)][1].append(j)
+        pairs.update({i[0]: j[0] for i, j in places.values() if len(i) == len(j) == 1})
+    return pairs
+
+
+def suggest(label: Hashable, choices: Iterable[Hashable]) -> str:
+    """` (did you mean 'x'?)` if one of the choices is close to the label, else nothing."""
+    by_key = {loose_key(show(choice)): choice for choice in choices}
+    close = difflib.get_close_matches(loose_key(show(label)), by_key, n=1)
+    return f" (did you mean {by_key[close[0]]!r}?)" if close else ""
+
+
+def require_unique(labels: pd.Index, what: str) -> None:
+    if not labels.is_unique:
+        repeated = map(repr, labels[labels.duplicated()].unique())
+        raise LabelError(f"The {what} repeat {listing(repeated)}. Give each its own label, or add them up.")
+
+
+def positions(given: pd.Index, wanted: pd.Index, *, what: str, against: str) -> NDArray[np.intp]:
+    """Where each wanted label stands among the given ones. The two must be the same set."""
+    require_unique(given, what)
+    place = {label: i for i, label in enumerate(given)}
+    known = set(wanted)
+    missing = [label for label in wanted if label not in place]
+    extra = [label for label in given if label not in known]
+    if missing or extra:
+        faults = []
+        if extra:
+            hints = (f"{label!r}{suggest(label, missing or wanted)}" for label in extra[:5])
+            faults.append(f"Not among the {against}: {listing(hints, total=len(extra))}.")
+        if missing:
+            faults.append(f"Missing from the {what}: {listing(map(repr, missing), 5)}.")
+        raise LabelError(
+            f"The {what} do not match the {against}. {' '.join(faults)} Use the same labels in both."
+        )
+    return np.array([place[label] for label in wanted], dtype=np.intp)

@@ -1,0 +1,1 @@
+"""Numerical kernels on plain arrays. Nothing here knows a label."""

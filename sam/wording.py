@@ -1,0 +1,34 @@
+"""Figures and lists as they appear in messages."""
+
+import math
+from collections.abc import Iterable
+
+
+def figure(value: float) -> str:
+    """A number with thousands marks, to about eight digits, with no trailing zeros."""
+    if math.isnan(value):
+        return "unknown"
+    if value == 0:
+        return "0"
+    if not 1e-4 <= abs(value) < 1e15:
+        return f"{value:.3g}"
+    decimals = min(6, max(2, 7 - math.floor(math.log10(abs(value)))))
+    return f"{value:,.{decimals}f}".rstrip("0").rstrip(".")
+
+
+def percent(share: float) -> str:
+    """A share as a percentage with three significant digits."""
+    return f"{100 * share:.3g}%" if abs(share) < 9.99 else f"{100 * share:,.0f}%"
+
+
+def count(number: int, noun: str) -> str:
+    """`1 cell`, `1,200 cells`."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listing(items: Iterable[object], most: int = 8, *, total: int | None = None, joiner: str = ", ") -> str:
+    """The first few items, and how many more there are. Give `total` if `items` is already cut short."""
+    texts = [str(item) for item in items]
+    shown = texts[:most]
+    more = (len(texts) if total is None else total) - len(shown)
+    return joiner.join(shown) + (f" and {more:,} more" if more > 0 else "")
