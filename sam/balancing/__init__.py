@@ -1,0 +1,1 @@
+"""Diagnosing and balancing a SAM."""

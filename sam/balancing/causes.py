@@ -1,0 +1,72 @@
+"""Likely typing errors, put into words."""
+
+from sam.accounts.matrix import SAM, cell_address, cell_name
+from sam.balancing.findings import Finding
+from sam.balancing.gaps import Gaps
+from sam.balancing.slips import Slip, find_slips
+from sam.labels import show
+from sam.wording import figure
+
+KINDS = (
+    "lost-sign",
+    "wrong-side",
+    "sign-or-side",
+    "decimal-point",
+    "swapped-digits",
+    "one-cell",
+    "opposite-gaps",
+)
+
+
+def likely_causes(table: SAM, gaps: Gaps) -> list[Finding]:
+    findings = []
+    for slip in find_slips(table.flows.to_numpy(), gaps):
+        cells = [(slip.row, slip.column)]
+        if slip.kind in ("wrong-side", "sign-or-side", "opposite-gaps"):
+            cells.append((slip.column, slip.row))
+        findings.append(
+            Finding(
+                slip.kind,
+                _sentence(table, slip),
+                accounts=tuple(table.accounts[k] for k in dict.fromkeys(cells[0])),
+                cells=tuple((table.accounts[i], table.accounts[j]) for i, j in cells),
+                addresses=tuple(cell_address(table, i, j) for i, j in cells),
+            )
+        )
+    return findings
+
+
+def _sentence(table: SAM, slip: Slip) -> str:
+    i, j = slip.row, slip.column
+    cell, opposite = cell_name(table, i, j), cell_name(table, j, i)
+    if slip.kind == "opposite-gaps":
+        return (
+            f"{show(table.accounts[i])} and {show(table.accounts[j])} have equal and opposite gaps, which points "
+            f"at one cell: either {cell}, now {figure(slip.value)}, is too large by {figure(slip.excess)}, "
+            f"or {opposite}, now {figure(table.flows.to_numpy()[j, i])}, is too small by as much."
+        )
+    sign = "a lost minus sign" if slip.value > 0 else "a minus sign that does not belong"
+    side = "on the wrong side of the diagonal"
+    mended = figure(slip.mended)
+    cause, mend = {
+        "lost-sign": (sign, mended),
+        "wrong-side": (
+            f"a cell {side}",
+            f"{'Swapping it with' if slip.mended else 'Moving it to'} {opposite}",
+        ),
+        "sign-or-side": (
+            f"{sign}, or a cell {side}",
+            f"Making it {figure(-slip.value)}, or moving it to {opposite},",
+        ),
+        "decimal-point": ("a slipped decimal point", mended),
+        "swapped-digits": ("two swapped digits", mended),
+        "one-cell": ("a wrong entry", mended),
+    }[slip.kind]
+    if mend == mended:
+        mend = f"Making it {mended}"
+    effects = []
+    if i != j:
+        effects.append("close the gaps of both accounts" if slip.closes else "explain much of the gaps")
+    if slip.confirmed:
+        effects.append("fit the printed totals")
+    return f"{cell} holds {figure(slip.value)} and looks like {cause}. {mend} would {' and '.join(effects)}."

@@ -1,0 +1,149 @@
+"""Say what is wrong with a SAM."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sam.accounts.matrix import SAM, as_sam, cell_address, cell_name
+from sam.balancing.causes import likely_causes
+from sam.balancing.findings import Finding
+from sam.balancing.gaps import Gaps, measure
+from sam.labels import show
+from sam.numerics.arrays import Flags
+from sam.wording import count, figure, listing
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Check:
+    """`balanced`: every gap is within 1e-10 of its account's gross flows.
+
+    `within_rounding`: no gap is larger than the table's printed rounding explains.
+    `accounts`: receipts, outlays, gap, rounding (the most that it explains) and status, worst gap first.
+    """
+
+    balanced: bool
+    within_rounding: bool
+    accounts: pd.DataFrame
+    findings: tuple[Finding, ...]
+
+    @property
+    def verdict(self) -> str:
+        """The conclusion in one sentence."""
+        status = self.accounts["status"]
+        if self.balanced:
+            return "Balanced: every account's receipts equal its outlays."
+        if self.within_rounding:
+            largest = figure(self.accounts["gap"].abs().max())
+            return f"The gaps are no more than rounding explains; the largest is {largest}."
+        if not (status == "gap").any():
+            return f"Unknown cells leave the balance of {count(int((status == 'unknown').sum()), 'account')} open."
+        return f"Out of balance in {int((status == 'gap').sum()):,} of {count(len(status), 'account')}."
+
+    def __repr__(self) -> str:
+        lines = [f"- {finding}" for finding in self.findings]
+        gaps = [f"- {finding}" for finding in self.findings if finding.kind == "gap"]
+        if len(gaps) > 10:
+            lines = [*gaps[:10], f"- and {len(gaps) - 10:,} smaller gaps", *lines[len(gaps) :]]
+        return "\n".join([self.verdict, *lines])
+
+
+def check(table: Any) -> Check:
+    """Compare each account's receipts with its outlays, and look for the causes of any gaps.
+
+    `table` is a SAM, or anything that `SAM` accepts.
+    """
+    table = as_sam(table)
+    gaps = measure(table)
+    gap = gaps.accounts
+    status = np.select([np.isnan(gap.size), gaps.exact, gap.real], ["unknown", "balanced", "gap"], "rounding")
+    accounts = pd.DataFrame(
+        {
+            "receipts": table.receipts.to_numpy(),
+            "outlays": table.outlays.to_numpy(),
+            "gap": gap.size,
+            "rounding": gap.rounding,
+            "status": status,
+        },
+        index=table.accounts,
+    ).iloc[np.lexsort((-np.abs(gap.size), gaps.exact, ~gap.real))]
+    findings = (
+        *_gap_findings(accounts),
+        *_printed_totals(table, gaps),
+        *_structure(table),
+        *likely_causes(table, gaps),
+    )
+    return Check(
+        bool(gaps.exact.all()), bool(np.isin(status, ["balanced", "rounding"]).all()), accounts, findings
+    )
+
+
+def _gap_findings(accounts: pd.DataFrame) -> Iterator[Finding]:
+    real = accounts[accounts["status"] == "gap"]
+    for label, receipts, outlays, gap in zip(
+        real.index, real["receipts"], real["outlays"], real["gap"], strict=True
+    ):
+        message = (
+            f"{show(label)} receives {figure(receipts)} and pays {figure(outlays)}: a gap of {figure(gap)}."
+        )
+        yield Finding("gap", message, (label,))
+    small = accounts[accounts["status"] == "rounding"]
+    if len(small):
+        message = f"Rounding explains the gaps of {count(len(small), 'account')}, up to {figure(small['gap'].abs().max())}."
+        yield Finding("rounding", message, tuple(small.index))
+
+
+def _printed_totals(table: SAM, gaps: Gaps) -> Iterator[Finding]:
+    for line, printed, off in (
+        ("row", table.printed_receipts, gaps.rows),
+        ("column", table.printed_outlays, gaps.columns),
+    ):
+        if printed is None:
+            continue
+        for k in sorted(np.flatnonzero(off.real), key=lambda k: -abs(off.size[k])):
+            label, total = table.accounts[k], printed.iloc[k]
+            place = table.source.total_address(label, line) if table.source else None
+            message = (
+                f"The printed total of {line} {show(label)}{f' in {place}' if place else ''} is {figure(total)}, "
+                f"but its cells add up to {figure(total + off.size[k])}."
+            )
+            yield Finding("printed-total", message, (label,))
+
+
+def _structure(table: SAM) -> Iterator[Finding]:
+    flows = table.flows.to_numpy()
+    filled = flows != 0
+    empty = ~filled.any(axis=0) & ~filled.any(axis=1)
+    np.fill_diagonal(filled, False)
+    receives, pays = filled.any(axis=1), filled.any(axis=0)
+    for kind, chosen, words in (
+        ("empty-account", empty, "with no entries"),
+        ("only-receives", receives & ~pays, "with receipts but no outlays"),
+        ("only-pays", pays & ~receives, "with outlays but no receipts"),
+    ):
+        if chosen.any():
+            labels = tuple(table.accounts[chosen])
+            yield Finding(
+                kind, f"{count(len(labels), 'account')} {words}: {listing(map(show, labels))}.", labels
+            )
+    yield from _cells(table, "unknown", np.isnan(flows))
+    yield from _cells(table, "negative", flows < 0)
+
+
+def _cells(table: SAM, kind: str, chosen: Flags) -> Iterator[Finding]:
+    if not chosen.any():
+        return
+    flows, labels = table.flows.to_numpy(), list(table.accounts)
+    places = np.argwhere(chosen)[np.argsort(flows[chosen], kind="stable")].tolist()
+    shown = (
+        cell_name(table, i, j) + (f" {figure(flows[i, j])}" if kind == "negative" else "")
+        for i, j in places[:4]
+    )
+    yield Finding(
+        kind,
+        f"{count(len(places), f'{kind} cell')}: {listing(shown, total=len(places), joiner='; ')}.",
+        cells=tuple((labels[i], labels[j]) for i, j in places),
+        addresses=tuple(cell_address(table, i, j) for i, j in places),
+    )

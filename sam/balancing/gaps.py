@@ -1,0 +1,61 @@
+"""Each account's gap, and how much of it rounding can explain."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sam.accounts.matrix import SAM
+from sam.numerics.arrays import Flags, Floats
+from sam.numerics.dual import TOLERANCE
+from sam.numerics.rounding import allowance, cell_steps
+
+
+@dataclass(frozen=True)
+class Discrepancy:
+    """A difference for each account, NaN where it can't be told, and the most that rounding explains."""
+
+    size: Floats
+    rounding: Floats
+
+    @property
+    def real(self) -> Flags:
+        return np.abs(self.size) > self.rounding
+
+
+@dataclass(frozen=True)
+class Gaps:
+    """`accounts` is receipts less outlays; `rows` and `columns` are sums of cells less printed totals."""
+
+    accounts: Discrepancy
+    rows: Discrepancy
+    columns: Discrepancy
+    exact: Flags
+    steps: Floats
+
+
+def measure(table: SAM) -> Gaps:
+    flows = table.flows.to_numpy()
+    steps = cell_steps(flows)
+    sizes = np.abs(np.nan_to_num(flows))
+
+    def against_printed(printed: pd.Series | None, axis: int) -> Discrepancy:
+        totals = np.full(len(flows), np.nan) if printed is None else printed.to_numpy()
+        own = np.maximum(cell_steps(totals), steps.max(axis=axis))
+        rounding = allowance(steps.sum(axis=axis) + own, (steps**2).sum(axis=axis) + own**2)
+        return Discrepancy(flows.sum(axis=axis) - totals, rounding + TOLERANCE * sizes.sum(axis=axis))
+
+    def both_ways(cells: Floats) -> Floats:
+        # What an account pays itself is on both sides, so it opens no gap.
+        total: Floats = np.maximum(cells.sum(axis=1) + cells.sum(axis=0) - 2 * cells.diagonal(), 0)
+        return total
+
+    gap = flows.sum(axis=1) - flows.sum(axis=0)
+    noise = TOLERANCE * (sizes.sum(axis=1) + sizes.sum(axis=0))
+    return Gaps(
+        accounts=Discrepancy(gap, allowance(both_ways(steps), both_ways(steps**2)) + noise),
+        rows=against_printed(table.printed_receipts, 1),
+        columns=against_printed(table.printed_outlays, 0),
+        exact=np.abs(gap) <= noise,
+        steps=steps,
+    )
