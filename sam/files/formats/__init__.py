@@ -1,0 +1,95 @@
+"""Open a file of any supported format as grids. The format is told from the content, not the name."""
+
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from sam.errors import ReadError
+from sam.files.formats.archive import Archive, damage_reported
+from sam.files.formats.ods import read_ods
+from sam.files.formats.text import read_text
+from sam.files.formats.xls import read_xls
+from sam.files.formats.xlsb import read_xlsb
+from sam.files.formats.xlsx import read_xlsx
+from sam.files.grid import Grid
+from sam.files.limits import MOST_BYTES
+from sam.labels import loose_key, suggest
+from sam.wording import listing
+
+_SUPPORTED = "Save the table as xlsx, xlsm, xlsb, xls, ods, CSV or TSV."
+
+
+def read_grids(path: Path, sheet: str | None, encoding: str | None) -> Iterator[Grid]:
+    """One grid for each sheet, or for the named sheet alone."""
+    data, file = _contents(path), path.name
+    choose = _chooser(file, sheet)
+    with damage_reported(file):
+        if data.startswith(b"PK\x03\x04"):
+            archive = Archive(data, file)
+            if archive.has("xl/workbook.bin"):
+                yield from read_xlsb(archive, choose)
+            elif archive.has("xl/workbook.xml"):
+                yield from read_xlsx(archive, choose)
+            elif archive.has("content.xml"):
+                yield from read_ods(archive, choose)
+            else:
+                raise ReadError(
+                    f"{file} is a zip archive but not a workbook. Unpack it if need be. {_SUPPORTED}"
+                )
+        elif data.startswith(b"\xd0\xcf\x11\xe0"):
+            yield from read_xls(data, file, choose)
+        elif (
+            data.lstrip(b"\xef\xbb\xbf \r\n\t")[:6]
+            .lower()
+            .startswith((b"<?xml", b"<html", b"<!doct", b"<table", b"%pdf"))
+        ):
+            raise ReadError(f"{file} holds HTML, XML or PDF, not a workbook. {_SUPPORTED}")
+        elif path.suffix.lower() in (".xlsx", ".xlsm", ".xlsb", ".ods"):
+            raise ReadError(
+                f"{file} is damaged, or is not the kind of workbook that its name says. "
+                "If it is a text file, rename it to end in .csv; otherwise get a fresh copy."
+            )
+        elif sheet is not None:
+            raise ReadError(f"{file} is a text file, which has no sheets. Leave out the sheet's name.")
+        else:
+            yield read_text(data, file, encoding)
+
+
+def _contents(path: Path) -> bytes:
+    if path.is_dir():
+        raise ReadError(f"{path} is a folder. Give the path of a workbook or a CSV file.")
+    try:
+        too_large = path.stat().st_size > MOST_BYTES
+        with path.open("rb") as stream:
+            data = b"" if too_large else stream.read(MOST_BYTES + 1)
+    except FileNotFoundError:
+        others = [other.name for other in path.parent.glob("*")]
+        raise ReadError(
+            f"There is no file {path}{suggest(path.name, others)}. Check its name and folder."
+        ) from None
+    except OSError as error:
+        raise ReadError(
+            f"Can't open {path}: {error.strerror}. Check that you may read it, and close it in other programs."
+        ) from None
+    if too_large or len(data) > MOST_BYTES:
+        raise ReadError(
+            f"{path.name} is past the limit of {MOST_BYTES // 2**20:,} MB. Copy the table alone to a new file."
+        )
+    if not data:
+        raise ReadError(f"{path.name} is empty. Save or download it again.")
+    return data
+
+
+def _chooser(file: str, sheet: str | None) -> Callable[[Sequence[str]], list[str]]:
+    def choose(names: Sequence[str]) -> list[str]:
+        if sheet is None:
+            return list(names)
+        chosen = (
+            [sheet] if sheet in names else [name for name in names if loose_key(name) == loose_key(sheet)]
+        )
+        if len(chosen) != 1:
+            raise ReadError(
+                f"{file} has no sheet {sheet!r}{suggest(sheet, names)}. Its sheets are {listing(map(repr, names), 30)}."
+            )
+        return chosen
+
+    return choose

@@ -1,0 +1,92 @@
+"""The zip container of xlsx, xlsb and ods workbooks, opened with care."""
+
+import io
+import posixpath
+import zipfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from xml.etree import ElementTree
+
+from sam.errors import ReadError, SamError
+from sam.files.limits import MOST_BYTES, MOST_INFLATION, SMALL_BYTES
+
+# Given a workbook's sheet names, returns those to read.
+Chooser = Callable[[Sequence[str]], list[str]]
+
+
+def encrypted(file: str) -> ReadError:
+    return ReadError(f"{file} is encrypted. Open it with its password and save a copy without one.")
+
+
+@contextmanager
+def damage_reported(file: str) -> Iterator[None]:
+    """A damaged file can make a parser fail in any way at all, a Rust panic included."""
+    try:
+        yield
+    except (SamError, MemoryError):
+        raise
+    except BaseException as error:
+        if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
+            raise
+        raise ReadError(
+            f"{file} is damaged or incomplete ({str(error)[:120] or type(error).__name__}). "
+            "Open it in a spreadsheet program and save it again, or get a fresh copy."
+        ) from error
+
+
+class Archive:
+    """Python's zipfile never inflates a part past its declared size, so those sizes can be trusted."""
+
+    def __init__(self, data: bytes, file: str) -> None:
+        self.file = file
+        self._zip = zipfile.ZipFile(io.BytesIO(data))
+        self._parts = {part.filename.replace("\\", "/").lower(): part for part in self._zip.infolist()}
+        if any(part.flag_bits & 1 for part in self._parts.values()):
+            raise encrypted(file)
+        size = sum(part.file_size for part in self._parts.values())
+        if size > MOST_BYTES or size > max(SMALL_BYTES, MOST_INFLATION * len(data)):
+            raise ReadError(
+                f"{file} would inflate to {size // 2**20:,} MB, {size // len(data):,} times its size. The limits "
+                f"are {MOST_BYTES // 2**20:,} MB and {MOST_INFLATION} times. Copy the table alone to a new workbook."
+            )
+
+    def has(self, name: str) -> bool:
+        return name.lower() in self._parts
+
+    def read(self, name: str) -> bytes:
+        part = self._parts[name.lower()]
+        with self._zip.open(part) as stream:
+            data = stream.read(part.file_size + 1)
+        # Entities could inflate without limit, and no spreadsheet program writes them.
+        if b"<!ENTITY" in data and name.endswith((".xml", ".rels")):
+            raise ValueError("it declares XML entities")
+        return data
+
+    def worksheet_parts(self, relations: str) -> dict[str, str]:
+        """The part that each of a workbook's relation ids names, for worksheets only."""
+        return {
+            link.attrib["Id"]: posixpath.normpath(posixpath.join("/xl", link.attrib["Target"])).lstrip("/")
+            for link in ElementTree.fromstring(self.read(relations))
+            if link.attrib["Type"].endswith("/worksheet")
+        }
+
+    def rebuilt(self, replaced: dict[str, bytes]) -> io.BytesIO:
+        """An uncompressed workbook of the given parts and of those that describe the whole."""
+        shared = (
+            "[content_types].xml",
+            "_rels/",
+            "xl/_rels/",
+            "xl/workbook.",
+            "xl/styles.",
+            "xl/sharedstrings.",
+        )
+        given = {name.lower() for name in replaced}
+        buffer = io.BytesIO()
+        with zipfile.ZipFile(buffer, "w") as copy:
+            for name, part in self._parts.items():
+                if name.startswith(shared) and name not in given:
+                    copy.writestr(part.filename.replace("\\", "/"), self.read(name))
+            for name, data in replaced.items():
+                copy.writestr(name, data)
+        buffer.seek(0)
+        return buffer

@@ -1,0 +1,41 @@
+"""Hand prepared worksheets to calamine.
+
+Calamine is fast, but it returns an error cell as blank, and allocates the whole rectangle around a sheet's
+cells. So the xlsx and xlsb readers first turn errors into text, and pack a sprawling sheet's cells together.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from python_calamine import CalamineWorkbook
+
+from sam.addresses import Range
+from sam.files.formats.archive import Archive
+from sam.files.grid import Grid, build_grid
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A worksheet's part, and the true row and column of each row and column in it."""
+
+    data: bytes
+    rows: Sequence[int]
+    columns: Sequence[int]
+    merges: tuple[Range, ...]
+
+
+@dataclass(frozen=True)
+class Tab:
+    name: str
+    part: str
+    hidden: bool
+
+
+def load(archive: Archive, sheets: dict[Tab, Prepared], others: dict[str, bytes]) -> Iterator[Grid]:
+    parts = {tab.part: prepared.data for tab, prepared in sheets.items()}
+    with CalamineWorkbook.from_filelike(archive.rebuilt(parts | others)) as book:
+        for tab, prepared in sheets.items():
+            cells = book.get_sheet_by_name(tab.name).to_python(skip_empty_area=False)
+            rows, columns = prepared.rows[: len(cells)], prepared.columns[: len(cells[0]) if cells else 0]
+            grid = build_grid(cells, rows, columns, archive.file, tab.name)
+            yield replace(grid, merges=prepared.merges, hidden=tab.hidden)

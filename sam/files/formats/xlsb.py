@@ -1,0 +1,98 @@
+"""xlsb workbooks. The record numbers are those of Microsoft's [MS-XLSB]."""
+
+import struct
+from collections.abc import Iterator
+
+from sam.addresses import Range
+from sam.files.formats.archive import Archive, Chooser
+from sam.files.formats.calamine import Prepared, Tab, load
+from sam.files.formats.xls import error_text
+from sam.files.grid import Grid
+from sam.files.limits import require_cells
+from sam.files.numbers import EMPTY_TEXT
+
+_ROW, _TEXT, _FORMULA_TEXT = 0, 6, 8
+_VALUES, _ERRORS = range(2, 12), (3, 11)
+_BEGIN_SHEET, _END_SHEET, _BEGIN_DATA, _END_DATA = 129, 130, 145, 146
+_DIMENSION, _SHEET, _MERGE = 148, 156, 176
+
+
+def read_xlsb(archive: Archive, choose: Chooser) -> Iterator[Grid]:
+    parts = archive.worksheet_parts("xl/_rels/workbook.bin.rels")
+    tabs = {}
+    for kind, body in _records(archive.read("xl/workbook.bin")):
+        if kind == _SHEET:
+            link, end = _string(body, 8)
+            if link in parts:
+                name, _ = _string(body, end)
+                tabs[name] = Tab(name, parts[link], hidden=body[0] != 0)
+    sheets = {
+        tabs[name]: _prepare(archive.read(tabs[name].part), f"{archive.file}, sheet {name!r}")
+        for name in choose(list(tabs))
+    }
+    return load(archive, sheets, {})
+
+
+def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
+    """Each record's type and size are written seven bits to a byte, low bits first."""
+    at = 0
+    while at < len(data):
+        header = []
+        for _ in range(2):
+            value = shift = 0
+            while data[at] & 0x80:
+                value, shift, at = value | (data[at] & 0x7F) << shift, shift + 7, at + 1
+                if shift > 21:
+                    raise ValueError("a record has no end")
+            header.append(value | data[at] << shift)
+            at += 1
+        kind, size = header
+        yield kind, data[at : at + size]
+        at += size
+
+
+def _record(kind: int, body: bytes = b"") -> bytes:
+    header = bytearray()
+    for value in (kind, len(body)):
+        while value > 0x7F:
+            header.append(value & 0x7F | 0x80)
+            value >>= 7
+        header.append(value)
+    return bytes(header) + body
+
+
+def _string(body: bytes, at: int) -> tuple[str, int]:
+    end = at + 4 + 2 * max(0, struct.unpack_from("<i", body, at)[0])
+    return body[at + 4 : end].decode("utf-16-le"), end
+
+
+def _prepare(data: bytes, where: str) -> Prepared:
+    cells: dict[int, list[tuple[int, int, bytes]]] = {}
+    merges, row, inside, whole = [], 0, False, False
+    for kind, body in _records(data):
+        if kind in (_BEGIN_DATA, _END_DATA):
+            inside, whole = kind == _BEGIN_DATA, kind == _END_DATA
+        elif kind == _MERGE:
+            top, bottom, left, right = struct.unpack_from("<4I", body)
+            merges.append(Range(top, left, bottom, right))
+        elif inside and kind == _ROW:
+            row = int.from_bytes(body[:4], "little")
+        elif inside and kind in _VALUES:
+            if kind in _ERRORS or (kind == _FORMULA_TEXT and not any(body[8:12])):
+                text = error_text(body[8]) if kind in _ERRORS else EMPTY_TEXT
+                kind, body = _TEXT, body[:8] + struct.pack("<I", len(text)) + text.encode("utf-16-le")
+            cells.setdefault(row, []).append((int.from_bytes(body[:4], "little"), kind, body[4:]))
+        elif inside and kind in (*range(13, 19), 62):
+            raise ValueError("it stores cells in a form that can't be read here")
+    if not whole:
+        raise ValueError("a sheet is cut short")
+    rows, columns = sorted(cells), sorted({cell[0] for line in cells.values() for cell in line})
+    require_cells(len(rows), len(columns), where)
+    packed = {column: struct.pack("<I", k) for k, column in enumerate(columns)}
+    extent = struct.pack("<4I", 0, max(len(rows) - 1, 0), 0, max(len(columns) - 1, 0))
+    stream = [_record(_BEGIN_SHEET), _record(_DIMENSION, extent), _record(_BEGIN_DATA)]
+    for k, row in enumerate(rows):
+        stream.append(_record(_ROW, struct.pack("<I", k) + bytes(13)))
+        stream += [_record(kind, packed[column] + rest) for column, kind, rest in cells[row]]
+    stream += [_record(_END_DATA), _record(_END_SHEET)]
+    return Prepared(b"".join(stream), rows, columns, tuple(merges))

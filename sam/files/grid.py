@@ -1,0 +1,176 @@
+"""A sheet's cells, whatever the file's format."""
+
+import datetime
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sam.addresses import Range, address, column_letters
+from sam.files.limits import require_cells
+from sam.files.numbers import Kind, interpret
+from sam.labels import loose_key
+from sam.numerics.arrays import Floats, Ints
+
+_UNPRINTABLE = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ufeff\u200b\ufffe\uffff]+")
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """The rows and columns of a sheet that hold anything.
+
+    Cells are indexed by their place among those; `rows` and `columns` give their places on the sheet. So a
+    stray cell far away costs one row and one column, and spacer rows show only as jumps in `rows`.
+
+    `point` and `comma` hold each cell's value under either decimal mark, NaN where it has none. `text_ids`
+    points into `texts`, and is -1 for a cell that is blank or stored as a number.
+    """
+
+    file: str
+    sheet: str | None
+    rows: Ints
+    columns: Ints
+    kinds: NDArray[np.int8]
+    point: Floats
+    comma: Floats
+    text_ids: NDArray[np.int32]
+    texts: Sequence[str]
+    merges: tuple[Range, ...] = ()
+    hidden: bool = False
+    turned: bool = False
+    decimal: str = "."
+    # These three describe a text file: the separator, the fields on each of `rows`, and doubts about decoding.
+    separator: str | None = None
+    widths: Ints | None = None
+    doubts: tuple[str, ...] = ()
+    _keys: dict[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def values(self) -> Floats:
+        """Values under `decimal`, or under the other mark where only that fits. Blank is 0 and text is NaN."""
+        first, second = (self.point, self.comma) if self.decimal == "." else (self.comma, self.point)
+        return first if first is second else np.where(np.isnan(first), second, first)
+
+    @cached_property
+    def T(self) -> "Grid":
+        """Rows and columns exchanged, so that logic written for rows serves for columns too."""
+        point = self.point.T
+        return replace(
+            self,
+            turned=not self.turned,
+            rows=self.columns,
+            columns=self.rows,
+            kinds=self.kinds.T,
+            point=point,
+            comma=point if self.comma is self.point else self.comma.T,
+            text_ids=self.text_ids.T,
+            merges=tuple(Range(m.left, m.top, m.right, m.bottom) for m in self.merges),
+        )
+
+    def labels(self, rows: Ints, columns: Ints) -> tuple[Ints, list[str]]:
+        """For many cells at once: each cell's place in a list of the distinct labels, and that list."""
+        ids = self.text_ids[rows, columns]
+        distinct = np.where(
+            ids >= 0, ids, -1 - pd.factorize(self.point[rows, columns], use_na_sentinel=False)[0]
+        )
+        distinct[self.kinds[rows, columns] == Kind.BLANK] = len(self.texts)
+        _, first, inverse = np.unique(distinct, return_index=True, return_inverse=True)
+        places, labels = pd.factorize(
+            np.array([self.label(rows[k], columns[k]) for k in first], dtype=object)
+        )
+        return places[inverse], list(labels)
+
+    @property
+    def where(self) -> str:
+        return self.file if self.sheet is None else f"{self.file}, sheet {self.sheet!r}"
+
+    def address(self, row: int, column: int) -> str:
+        down, across = self.rows[row], self.columns[column]
+        return address(across, down) if self.turned else address(down, across)
+
+    def on_sheet(self, cells: Range) -> Range:
+        rows, columns = self.rows[[cells.top, cells.bottom]], self.columns[[cells.left, cells.right]]
+        return Range(int(rows[0]), int(columns[0]), int(rows[1]), int(columns[1]))
+
+    def within(self, cells: Range) -> tuple[range, range]:
+        """The grid's rows and columns that lie in a range of the sheet."""
+        rows = np.searchsorted(self.rows, [cells.top, cells.bottom + 1])
+        columns = np.searchsorted(self.columns, [cells.left, cells.right + 1])
+        return range(*rows), range(*columns)
+
+    def line_name(self, row: int) -> str:
+        """`row 5`; or `column E`, if this grid is a transpose."""
+        return f"column {column_letters(int(self.rows[row]))}" if self.turned else f"row {self.rows[row] + 1}"
+
+    def label(self, row: int, column: int) -> str:
+        """The cell as one line of text; empty if it is blank."""
+        kind = self.kinds[row, column]
+        if kind == Kind.BLANK:
+            return ""
+        if (k := self.text_ids[row, column]) < 0:
+            return f"{self.point[row, column]:.15g}"
+        text = _UNPRINTABLE.sub(" ", self.texts[k]).strip()
+        return "" if kind == Kind.ZERO_MARK and text == '""' else text
+
+    def key(self, row: int, column: int) -> str:
+        """The cell's label in the loose form by which labels are compared."""
+        label = self.label(row, column)
+        if label not in self._keys:
+            self._keys[label] = loose_key(label)
+        return self._keys[label]
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        value = value.date()
+    return str(value)
+
+
+def build_grid(
+    cells: Sequence[Sequence[Any]], rows: Sequence[int], columns: Sequence[int], file: str, sheet: str | None
+) -> Grid:
+    """A grid from equally long lists of numbers and strings, and their rows and columns on the sheet."""
+    require_cells(len(rows), len(columns), file if sheet is None else f"{file}, sheet {sheet!r}")
+    raw = np.empty((len(rows), len(columns)), dtype=object)
+    if raw.size:
+        raw[:] = cells
+    types = np.frompyfunc(type, 1, 1)(raw)
+    stored = np.equal(types, float) | np.equal(types, int)  # type: ignore[call-overload]
+    point = np.zeros(raw.shape)
+    point[stored] = raw[stored].astype(float)
+    stored &= np.isfinite(point)
+    odd = ~stored & np.not_equal(types, str)  # type: ignore[call-overload]
+    raw[odd] = [_as_text(value) for value in raw[odd]]
+
+    ids, texts = pd.factorize(raw[~stored])
+    meanings = np.array([interpret(text) for text in texts], dtype=float).reshape(-1, 3)
+    kinds = np.full(raw.shape, Kind.NUMBER, dtype=np.int8)
+    text_ids = np.full(raw.shape, -1, dtype=np.int32)
+    kinds[~stored], text_ids[~stored], point[~stored] = meanings[ids, 0], ids, meanings[ids, 1]
+    text_ids[kinds == Kind.BLANK] = -1
+
+    used_rows, used_columns = np.flatnonzero(kinds.any(axis=1)), np.flatnonzero(kinds.any(axis=0))
+    used = np.ix_(used_rows, used_columns)
+    kept = comma = point[used]
+    if not np.array_equal(meanings[:, 1], meanings[:, 2], equal_nan=True):
+        point[~stored] = meanings[ids, 2]
+        comma = point[used]
+    sheet_rows, sheet_columns = (np.asarray(places, dtype=np.intp) for places in (rows, columns))
+    return Grid(
+        file,
+        sheet,
+        sheet_rows[used_rows],
+        sheet_columns[used_columns],
+        kinds[used],
+        kept,
+        comma,
+        text_ids[used],
+        list(texts),
+    )

@@ -1,0 +1,39 @@
+"""Words that hint at a line's role. A hint lowers the evidence asked of the arithmetic; it is never enough."""
+
+import re
+
+_TOTAL = (
+    r"(?:sub|sous)?-?tot(?:a[la]\w{0,2}|aux)?|sum|sums|suma|soma|somme|summe|somma|gesamt|insgesamt|toplam|jumlah"
+    r"|razem|ogółem|celkem|összesen|yhteensä|tổng|итого|всего|σύνολο|合计|合計|总计|總計|합계|المجموع|σ"
+)
+_CHECK = (
+    r"checks?|chk|diff\w*|dif|gaps?|errors?|(?:im|un)?balances?|control\w*|test|targets?|[ée]carts?|saldo"
+)
+_FILLER = r"grand|general|général|rows?|col\w*|all|of|oth|other"
+
+
+def _word(pattern: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![^\W\d_])(?:{pattern})(?![^\W\d_])", re.IGNORECASE)
+
+
+_TOTAL_WORD, _CHECK_WORD, _FILLER_WORD = _word(_TOTAL), _word(_CHECK), _word(_FILLER)
+_CODE = re.compile(r"(?:no|nr|n°|num|number|#|id|code|codes|c[óo]digo|index|order)\.?", re.IGNORECASE)
+
+
+def mentions_total(label: str) -> bool:
+    return bool(_TOTAL_WORD.search(label))
+
+
+def says_only_total(label: str) -> bool:
+    """`Total` or `Grand total`, but not `Total factor income`."""
+    return mentions_total(label) and not re.search(
+        r"[^\W\d_]", _FILLER_WORD.sub("", _TOTAL_WORD.sub("", label))
+    )
+
+
+def mentions_check(label: str) -> bool:
+    return bool(_CHECK_WORD.search(label)) or mentions_total(label)
+
+
+def heads_codes(label: str) -> bool:
+    return bool(_CODE.fullmatch(label))

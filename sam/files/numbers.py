@@ -1,0 +1,81 @@
+"""What a cell's text means: a number under one decimal mark or the other, a zero, or neither."""
+
+import math
+import re
+from enum import IntEnum
+
+
+class Kind(IntEnum):
+    BLANK = 0
+    NUMBER = 1
+    ZERO_MARK = 2
+    UNKNOWN_MARK = 3
+    ERROR = 4
+    TEXT = 5
+
+
+# Stands for a formula whose result was never stored.
+NO_RESULT = "#NO RESULT!"
+# Stands for text of no length, such as a formula may return. It is read as zero, but not silently.
+EMPTY_TEXT = '""'
+
+_ZERO_MARKS = {"-", "--", "---", "...", "…", "eps", EMPTY_TEXT}
+# Any other text in a table is unknown too. These are told apart only so that they aren't taken for labels.
+_UNKNOWN_MARKS = re.compile(
+    r"\?+|x+|\*+|\.\.?|:|c|\([a-z*]{1,2}\)|\[[a-z]\]|n[./]? ?[ad]\.?|nan|null|none|-?inf|true|false"
+)
+_ERROR = re.compile(r"#[^\W\d][\w/ ]*[!?]|#[¡¿][\w/]+[!?]|#N/?[AVDB]|#GETTING_DATA|Err:\d+|#{3,}")
+_PLAIN = re.compile(r"-?(?:[0-9]+|(?:0|[0-9]{4,})\.[0-9]+|[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,}))")
+_DASHES_AND_SPACES = str.maketrans("−‐‑‒–—﹣－\xa0\u202f\u2009\u2007’", "--------    '")
+_CURRENCY = re.compile(r"\s*[$£€¥₹]\s*")
+
+
+def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9][0-9]{{0,2}}(?P<mark>[{thousands} '])[0-9]{{3}}(?:(?P=mark)[0-9]{{3}})*"
+    lakhs = rf"[1-9][0-9]?(?:[{thousands}][0-9]{{2}})+[{thousands}][0-9]{{3}}" if thousands == "," else "(?!)"
+    return re.compile(
+        rf"(?P<whole>{grouped}|{lakhs}|[0-9]+|(?=[{decimal}][0-9]))"
+        rf"(?:[{decimal}](?P<part>[0-9]*))?(?P<power>[eE][-+]?[0-9]{{1,3}})?"
+    )
+
+
+_WITH_POINT, _WITH_COMMA = _number_pattern(".", ","), _number_pattern(",", ".")
+
+
+def _value(pattern: re.Pattern[str], digits: str) -> float:
+    found = pattern.fullmatch(digits)
+    if not found:
+        return math.nan
+    whole = re.sub(r"[^0-9]", "", found["whole"])
+    value = float(f"{whole or 0}.{found['part'] or 0}{found['power'] or ''}")
+    return value if math.isfinite(value) else math.nan
+
+
+def _split_sign(text: str) -> tuple[int, str]:
+    if text.startswith("(") and text.endswith(")"):
+        return -1, text[1:-1].strip()
+    if text.startswith(("-", "+")):
+        return (-1 if text[0] == "-" else 1), text[1:].strip()
+    if text.endswith("-"):
+        return -1, text[:-1].strip()
+    return 1, text
+
+
+def interpret(text: str) -> tuple[Kind, float, float]:
+    """The text's kind, and its value if the decimal mark is a point and if it is a comma (NaN for none)."""
+    if len(text) < 300 and _PLAIN.fullmatch(text):
+        value = float(text)
+        return Kind.NUMBER, value, math.nan if "." in text else value
+    text = text.strip().strip("\ufeff\u200b")
+    if not text:
+        return Kind.BLANK, 0.0, 0.0
+    if _ERROR.fullmatch(text):
+        return Kind.ERROR, math.nan, math.nan
+    bare = _CURRENCY.sub("", text.translate(_DASHES_AND_SPACES).removeprefix("'"), count=1)
+    if bare.casefold() in _ZERO_MARKS:
+        return Kind.ZERO_MARK, 0.0, 0.0
+    sign, digits = _split_sign(bare)
+    point, comma = sign * _value(_WITH_POINT, digits), sign * _value(_WITH_COMMA, digits)
+    if not (math.isnan(point) and math.isnan(comma)):
+        return Kind.NUMBER, point, comma
+    return Kind.UNKNOWN_MARK if _UNKNOWN_MARKS.fullmatch(text.casefold()) else Kind.TEXT, math.nan, math.nan

@@ -1,0 +1,182 @@
+"""Read a table from a file as its author saved it."""
+
+import os
+import warnings
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from sam.accounts.matrix import SAM
+from sam.accounts.source import Source
+from sam.addresses import Range, parse_range
+from sam.errors import ReadError, SamWarning
+from sam.files.contents import inspect_cells
+from sam.files.decimal_mark import NAMES, likely_marks, misfit, settle_mark
+from sam.files.formats import read_grids
+from sam.files.grid import Grid
+from sam.files.layout.found import Found, Rank
+from sam.files.layout.search import choose, find_tables
+from sam.files.layout.surroundings import other_cells, title_and_unit
+from sam.numerics.arrays import Floats
+
+
+def read_sam(
+    path: str | os.PathLike[str],
+    *,
+    sheet: str | None = None,
+    cells: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> SAM:
+    """Find and read the SAM in a workbook (xlsx, xlsm, xlsb, xls, ods) or a text file (CSV, TSV).
+
+    The options are needed only where an error asks for them.
+
+    sheet: the sheet's name.
+    cells: the range of the numbers, such as "C6:AI38". The labels are found left of it and above it.
+    decimal: "." or ",", the decimal mark of numbers stored as text.
+    encoding: a text file's encoding, such as "cp1251".
+
+    The result's `source` says what was read and what was set aside. A cell that holds no number is NaN.
+    """
+    found = _read(Path(path), sheet, cells, decimal, encoding, square=True)
+    source, unit = _source(found)
+    receipts, outlays = (_series(totals, found.rows) for totals in found.totals(found.grid.values))
+    return SAM(
+        _frame(found),
+        descriptions=found.descriptions,
+        groups=found.groups,
+        unit=unit,
+        printed_receipts=receipts,
+        printed_outlays=outlays,
+        source=source,
+    )
+
+
+def read_table(
+    path: str | os.PathLike[str],
+    *,
+    sheet: str | None = None,
+    cells: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    """Find and read a labelled table of any shape. The arguments are those of `read_sam`.
+
+    The frame's `attrs` hold `source`, `unit`, and dicts by label: `descriptions`, `column_descriptions`,
+    `groups`, `row_totals` and `column_totals`. A dict is empty where the file has nothing for it.
+    """
+    found = _read(Path(path), sheet, cells, decimal, encoding, square=False)
+    frame = _frame(found)
+    frame.attrs["source"], frame.attrs["unit"] = _source(found)
+    for name, labels, texts in (
+        ("descriptions", found.rows, found.descriptions),
+        ("column_descriptions", found.columns, found.column_descriptions),
+        ("groups", found.rows, found.groups),
+    ):
+        frame.attrs[name] = dict(zip(labels, texts, strict=True)) if texts else {}
+    for name, labels, totals in zip(
+        ("row_totals", "column_totals"),
+        (found.rows, found.columns),
+        found.totals(found.grid.values),
+        strict=True,
+    ):
+        frame.attrs[name] = pd.Series(totals, index=labels).dropna().to_dict()
+    return frame
+
+
+def _read(
+    path: Path,
+    sheet: str | None,
+    cells: str | None,
+    decimal: str | None,
+    encoding: str | None,
+    *,
+    square: bool,
+) -> Found:
+    if decimal not in (None, *NAMES):
+        raise ReadError(f"decimal must be '.' or ',', not {decimal!r}.")
+    block = None if cells is None else parse_range(cells)
+    tables: list[Found] = []
+    misses: list[ReadError] = []
+    for grid in read_grids(path, None if sheet is None else str(sheet), encoding):
+        try:
+            tables += _search(grid, [decimal] if decimal else likely_marks(grid), block, square)
+        except ReadError as error:
+            # A range given without a sheet need only fit one of the sheets.
+            if block is None:
+                raise
+            misses.append(error)
+    if misses and not tables:
+        raise misses[0]
+    found = choose(tables, path.name, square=square)
+    mark, note = settle_mark(found, decimal, square)
+    if mark != found.grid.decimal:
+        # The search goes by arithmetic, so it has to be made again with the right numbers.
+        again = [
+            table for table in _search(found.grid, [mark], block, square) if table.block.overlaps(found.block)
+        ]
+        found = choose(again, path.name, square=square)
+    found.notes += [note] if note else []
+    inspect_cells(found, given=block is not None)
+    found.doubts = [*found.grid.doubts, *(doubt[0].upper() + doubt[1:] for doubt in found.doubts)]
+    for doubt in found.doubts:
+        warnings.warn(doubt, SamWarning, stacklevel=3)
+    return found
+
+
+def _search(grid: Grid, marks: list[str], block: Range | None, square: bool) -> list[Found]:
+    """The sheet's tables, under whichever of the decimal marks makes most sense of it."""
+    searches = [find_tables(replace(grid, decimal=mark), square=square, cells=block) for mark in marks]
+    if len(searches) == 1:
+        return searches[0]
+
+    def sense(tables: list[Found]) -> tuple[Rank, bool, float]:
+        scores = (
+            (t.rank, not (t.row_totals or t.column_totals), misfit(t, t.grid.decimal, square)) for t in tables
+        )
+        return min(scores, default=(Rank.UNFIT, True, np.inf))
+
+    return min(searches, key=sense)
+
+
+def _frame(found: Found) -> pd.DataFrame:
+    # Adding zero turns -0.0 into 0.0.
+    return pd.DataFrame(found.take(found.grid.values) + 0.0, index=found.rows, columns=found.columns)
+
+
+def _series(totals: Floats, labels: list[str]) -> pd.Series | None:
+    return None if np.isnan(totals).all() else pd.Series(totals, index=labels)
+
+
+def _source(found: Found) -> tuple[Source, str | None]:
+    grid = found.grid
+    title, unit = title_and_unit(found)
+    shape = (len(found.rows), len(found.columns))
+    totals = {
+        (label, line): grid.address(*at)
+        for line, places in (("row", found.row_totals), ("column", found.column_totals))
+        for label, at in places.items()
+    }
+    source = Source(
+        file=grid.file,
+        sheet=grid.sheet,
+        cells=str(found.cells),
+        form=found.form,
+        title=title,
+        set_aside=(*found.aside, *other_cells(found)),
+        notes=tuple(found.notes),
+        column_headings=found.headings,
+        _places=(
+            {label: i for i, label in enumerate(found.rows)},
+            {label: j for j, label in enumerate(found.columns)},
+        ),
+        _sheet_rows=np.broadcast_to(np.where(found.at_rows < 0, -1, grid.rows[found.at_rows]), shape),
+        _sheet_columns=np.broadcast_to(
+            np.where(found.at_columns < 0, -1, grid.columns[found.at_columns]), shape
+        ),
+        _total_addresses=totals,
+    )
+    return source, unit

@@ -1,0 +1,44 @@
+"""Write files so that nothing is lost: never over the input, and never half-way."""
+
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from sam.errors import SamError
+
+
+def check_output(path: Path, *, suffixes: tuple[str, ...], source: Path) -> None:
+    """Refuse an unusable output path before any work is done."""
+    if path.exists() and source.exists() and path.samefile(source):
+        raise SamError(
+            f"{path} is the input file, which is never overwritten. Choose another name for the output."
+        )
+    if path.suffix.lower() not in suffixes or path.is_dir():
+        raise SamError(f"Can't write {path}: give a file name that ends in {' or '.join(suffixes)}.")
+    if not path.parent.is_dir():
+        raise SamError(f"Can't write {path}: there is no folder {path.parent}. Make it, or choose another.")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary path to write to, which takes the place of `path` only if all goes well."""
+    target = path.resolve()
+    temporary = target.with_name(f".sam-{secrets.token_hex(6)}.tmp")
+    try:
+        temporary.touch(exist_ok=False)
+        try:
+            yield temporary
+            if target.exists():
+                if not os.access(target, os.W_OK):
+                    raise PermissionError(0, "the file is read-only")
+                temporary.chmod(target.stat().st_mode)
+            temporary.replace(target)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise SamError(
+            f"Can't write {path}: {error.strerror or error}. If it is open in another program, close it; "
+            "otherwise choose another place."
+        ) from None
