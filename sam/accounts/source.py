@@ -1,9 +1,12 @@
 """Where a table came from."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from sam.addresses import address
-from sam.numerics.arrays import Ints
+from sam.numerics.arrays import Flags, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,8 @@ class Source:
     _sheet_rows: Ints = field(repr=False)
     _sheet_columns: Ints = field(repr=False)
     _total_addresses: dict[tuple[str, str], str] = field(repr=False)
+    # Cells written as 0 in a file that leaves true zeros blank: amounts too small to show.
+    _rounded_away: Flags = field(repr=False)
 
     def address(self, row: object, column: object) -> str | None:
         """The address, such as `C6`, of the cell with these labels; None if the file has no such cell."""
@@ -39,6 +44,12 @@ class Source:
     def total_address(self, label: object, line: str) -> str | None:
         """The address of the total printed for a "row" or a "column"; None if there is none."""
         return self._total_addresses.get((str(label), line))
+
+    def rounded_away(self, accounts: Collection[object]) -> Flags:
+        """For a square table of these accounts: the cells that the file shows as too small to print."""
+        rows, columns = (np.array([places.get(str(a), -1) for a in accounts]) for places in self._places)
+        shown: Flags = self._rounded_away[np.ix_(rows, columns)] & (rows >= 0)[:, None] & (columns >= 0)
+        return shown
 
     def __str__(self) -> str:
         return f"{self.file}, " + (f"sheet {self.sheet!r}, " if self.sheet else "") + f"cells {self.cells}"

@@ -157,8 +157,8 @@ def _verify(table: SAM, flows: Floats, totals: Floats | None, iterations: int) -
     gross_in, gross_out = np.abs(flows).sum(axis=1), np.abs(flows).sum(axis=0)
     tests = [(receipts - outlays, gross_in + gross_out)]
     if totals is not None:
-        tests += [(receipts - totals, np.maximum(gross_in, np.abs(totals)))]
-        tests += [(outlays - totals, np.maximum(gross_out, np.abs(totals)))]
+        sides = ((receipts, gross_in), (outlays, gross_out))
+        tests += [(sums - totals, np.maximum(gross, np.abs(totals))) for sums, gross in sides]
     misses = np.max([np.abs(miss) / np.where(size > 0, size, 1) for miss, size in tests], axis=0)
     if not misses.max() <= TOLERANCE:
         worst = (show(table.accounts[k]) for k in np.argsort(-misses)[: (~(misses <= TOLERANCE)).sum()])

@@ -30,7 +30,7 @@ class Check:
     findings: tuple[Finding, ...]
 
     @property
-    def verdict(self) -> str:
+    def summary(self) -> str:
         """The conclusion in one sentence."""
         status = self.accounts["status"]
         if self.balanced:
@@ -47,7 +47,7 @@ class Check:
         gaps = [f"- {finding}" for finding in self.findings if finding.kind == "gap"]
         if len(gaps) > 10:
             lines = [*gaps[:10], f"- and {len(gaps) - 10:,} smaller gaps", *lines[len(gaps) :]]
-        return "\n".join([self.verdict, *lines])
+        return "\n".join([self.summary, *lines])
 
 
 def check(table: Any) -> Check:
@@ -68,7 +68,7 @@ def check(table: Any) -> Check:
             "status": status,
         },
         index=table.accounts,
-    ).iloc[np.lexsort((-np.abs(gap.size), gaps.exact, ~gap.real))]
+    ).iloc[np.lexsort((-np.abs(gap.size) * ~gaps.exact, status != "unknown", ~gap.real))]
     findings = (
         *_gap_findings(accounts),
         *_printed_totals(table, gaps),

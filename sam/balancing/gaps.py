@@ -8,7 +8,7 @@ import pandas as pd
 from sam.accounts.matrix import SAM
 from sam.numerics.arrays import Flags, Floats
 from sam.numerics.dual import TOLERANCE
-from sam.numerics.rounding import allowance, cell_steps
+from sam.numerics.rounding import allowance, cell_steps, printed_step
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,8 @@ class Gaps:
 def measure(table: SAM) -> Gaps:
     flows = table.flows.to_numpy()
     steps = cell_steps(flows)
+    if table.source:
+        steps[table.source.rounded_away(table.accounts) & (flows == 0)] = printed_step(flows)
     sizes = np.abs(np.nan_to_num(flows))
 
     def against_printed(printed: pd.Series | None, axis: int) -> Discrepancy:

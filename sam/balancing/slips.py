@@ -154,6 +154,10 @@ class _Search:
         }
         return replace(slips[0], kind="sign-or-side") if twins >= {"lost-sign", "wrong-side"} else slips[0]
 
+    def _sharp(self, i: int, j: int) -> bool:
+        """Whether two gaps are measured so finely that they would hardly be equal by chance."""
+        return bool(self.gap[i] > 30 * (self.rounding[i] + self.rounding[j]))
+
     def _closing_two(self) -> Slip | None:
         """Equal and opposite gaps."""
         few = self._few_are_open()
@@ -163,8 +167,7 @@ class _Search:
             if abs(self.gap[i] + self.gap[j]) <= self.rounding[i] + self.rounding[j]
         ]
         for i, j in pairs:
-            sharp = self.gap[i] > 30 * (self.rounding[i] + self.rounding[j])
-            if (few or sharp) and (fitting := [s for s in self._between(i, j) if self._closed(s).all()]):
+            if (few or self._sharp(i, j)) and (fitting := [s for s in self._between(i, j) if self._closed(s).all()]):
                 return self._likeliest(fitting)
         for i, j in pairs:
             alone = sum(i in pair or j in pair for pair in pairs) == 1
@@ -173,7 +176,8 @@ class _Search:
             size = float(self.gap[i] if self.rounding[i] <= self.rounding[j] else -self.gap[j])
             over, under = float(self.flows[i, j]), float(self.flows[j, i])
             either = [Slip("one-cell", i, j, over, over - size), Slip("one-cell", j, i, under, under + size)]
-            if confirmed := [slip for slip in either if self._confirmed(slip)]:
+            confirmed = [slip for slip in either if self._confirmed(slip)]
+            if confirmed and (few or self._sharp(i, j)):
                 return replace(confirmed[0], confirmed=True)
             if few and alone and clear:
                 return replace(either[0], kind="opposite-gaps")

@@ -19,6 +19,7 @@ from sam.files.grid import Grid
 from sam.files.layout.found import Found, Rank
 from sam.files.layout.search import choose, find_tables
 from sam.files.layout.surroundings import other_cells, title_and_unit
+from sam.files.numbers import Kind
 from sam.numerics.arrays import Floats
 
 
@@ -160,6 +161,8 @@ def _source(found: Found) -> tuple[Source, str | None]:
         for line, places in (("row", found.row_totals), ("column", found.column_totals))
         for label, at in places.items()
     }
+    empty = found.take(grid.values) == 0
+    zeros = empty & (found.take(grid.kinds) == Kind.NUMBER)
     source = Source(
         file=grid.file,
         sheet=grid.sheet,
@@ -178,5 +181,6 @@ def _source(found: Found) -> tuple[Source, str | None]:
             np.where(found.at_columns < 0, -1, grid.columns[found.at_columns]), shape
         ),
         _total_addresses=totals,
+        _rounded_away=zeros & (zeros.sum() <= (empty & ~zeros).sum()),
     )
     return source, unit

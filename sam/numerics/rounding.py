@@ -29,25 +29,35 @@ def printed_step(values: Floats) -> float:
     return 0.0
 
 
-def _last_digit(sizes: Floats, digits: int) -> Floats:
-    unit: Floats = 10.0 ** np.maximum(np.floor(np.log10(sizes)) + 1 - digits, -300)
-    return unit
-
-
 def cell_steps(values: Floats) -> Floats:
-    """The unit that each cell was rounded to, by decimals or by significant digits; 0 for an empty cell."""
-    step = printed_step(values)
+    """The unit that each cell was rounded to; 0 for an empty cell.
+
+    Large numbers often keep fewer decimals than small ones, so each power of ten is looked at by itself.
+    """
+    base = printed_step(values)
     filled = np.isfinite(values) & (values != 0)
-    steps = np.where(filled, step, 0.0)
-    sizes = _sizes(values)
-    if step < 1 and sizes.size >= 10:
-        # Below five digits, round figures can't be told from rounded ones.
-        for digits in range(4, 11):
-            if _whole(sizes / _last_digit(sizes, digits)) >= 0.98:
-                if digits > 4 and np.mean(_last_digit(sizes, digits) > step) > 0.25:
-                    steps[filled] = np.maximum(step, _last_digit(np.abs(values[filled]), digits))
-                break
+    sizes = np.abs(values[filled])
+    decades = np.floor(np.log10(sizes)).astype(int)
+    found, below = np.full(sizes.shape, base), 0.0
+    for decade in np.unique(decades[np.abs(decades) < 100]).tolist():
+        members = decades == decade
+        finest = max(base, 10.0 ** (decade - 14))
+        step = _coarsest(_sizes(sizes[members]), decade)
+        # Each further zero that all the numbers end in is a one-in-ten chance, unless the pattern is set.
+        if step > finest and (members.sum() * np.log10(step / finest) > 5.5 or step <= 10.1 * below):
+            found[members] = below = step
+    steps = np.zeros(values.shape)
+    steps[filled] = found
     return steps
+
+
+def _coarsest(sizes: Floats, decade: int) -> float:
+    """The unit of the last digit shown; 0 under five digits, where round figures pass for rounded ones."""
+    for digits in range(4, 11):
+        step = 10.0 ** (decade + 1 - digits)
+        if _whole(sizes / step) >= 0.98:
+            return step if digits > 4 else 0.0
+    return 0.0
 
 
 def allowance(steps: Floats, squared_steps: Floats) -> Floats:

@@ -6,20 +6,23 @@ import itertools
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from sam.errors import ReadError
 from sam.files.formats.decoding import decode
 from sam.files.grid import Grid, build_grid
 from sam.files.limits import require_cells
 from sam.files.numbers import Kind, interpret
+from sam.labels import show
 
 _SEPARATORS = "\t;,|"
 _FORMULA_START = re.compile(r"'*[=+\-@]")
 
 
-def escape(text: str) -> str:
+def _escape(text: str) -> str:
     """Keep a spreadsheet program from running a label as a formula. Reading undoes it."""
     return f"'{text}" if _FORMULA_START.match(text) else text
 
@@ -29,6 +32,17 @@ def _unescape(text: str) -> str:
         return text[1:]
     # ="0101" is how people keep a code's zeros from Excel.
     return text[2:-1] if re.fullmatch(r'="[^"]*"', text) else text
+
+
+def write_text(table: pd.DataFrame, corner: str, path: Path) -> None:
+    """A CSV file with every digit. Excel needs the byte-order mark to tell that other letters are UTF-8."""
+    header = [_escape(text) for text in (corner, *map(show, table.columns))]
+    rows = [_escape(show(label)) for label in table.index]
+    with path.open("w", encoding="utf-8" if "".join(header + rows).isascii() else "utf-8-sig", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(header)
+        for label, line in zip(rows, table.to_numpy().tolist(), strict=True):
+            writer.writerow([label, *(repr(x).removesuffix(".0") for x in line)])
 
 
 def read_text(data: bytes, file: str, encoding: str | None) -> Grid:

@@ -135,8 +135,6 @@ def _settle_edges(side: Side) -> None:
                 break
             line.optional = False
     side.set_aside([line for line in side.lines if line.optional], "")
-    for line in side.lines:
-        line.matched = line.matched and bool(line.label)
 
 
 def _square(rows: Side, columns: Side, given: bool) -> Found | None:

@@ -3,9 +3,9 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from sam.files.layout.sides import Line, Side
 from sam.labels import loose_key
@@ -23,6 +23,7 @@ class Names:
     labels: list[str]
     used: tuple[int, ...]
     counted: list[str]
+    wrapped: bool = False
 
     @cached_property
     def unique(self) -> bool:
@@ -110,7 +111,7 @@ class Levels:
                     re.sub(r"-\n", "", "\n".join(dict.fromkeys(filter(None, p)))).replace("\n", " ")
                     for p in parts
                 ]
-                yield self.names(labels, tuple(range(start, start + size)))
+                yield replace(self.names(labels, tuple(range(start, start + size))), wrapped=True)
 
     def joins(self, size: int) -> Iterator[Names]:
         for used in combinations(range(len(self.own)), size):
@@ -133,11 +134,11 @@ class Levels:
 
     def groups(self, names: Names) -> list[str] | None:
         """The outer level of joined names; otherwise a level with a few labels, each over a run of lines."""
-        levels = [k for k in range(len(self.own)) if k not in names.used[-1:]]
+        levels = [k for k in range(len(self.own)) if k not in (names.used if names.wrapped else names.used[-1:])]
         chosen = []
         for k in levels:
             group = self.names(self.filled[k], (k,))
-            runs = 1 + sum(a != b for a, b in zip(group.counted, group.counted[1:], strict=False))
+            runs = 1 + sum(a != b for a, b in pairwise(group.counted))
             if k in names.used or (
                 1 < len({*self.filled[k]} - {""})
                 and runs <= 0.75 * len(group.counted)
@@ -157,7 +158,7 @@ def _counting(names: Names) -> bool:
     """1, 2, 3 tells only the order, which any other level tells better."""
     digits = [label.strip("().") for label in names.counted]
     return all(d.isdecimal() for d in digits) and all(
-        int(b) - int(a) == 1 for a, b in zip(digits, digits[1:], strict=False)
+        int(b) - int(a) == 1 for a, b in pairwise(digits)
     )
 
 

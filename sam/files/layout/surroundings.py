@@ -53,7 +53,8 @@ def title_and_unit(found: Found) -> tuple[str | None, str | None]:
     for text in above + [text for text in below if len(text) < 80]:
         clauses = [c.strip() for c in re.split(r"[()\[\],;:]| - |\. ", text) if _UNIT.search(c)]
         if clauses:
-            return title, re.sub(r"^(?:.*\s)?in\s+(?=\S)", "", clauses[0], flags=re.IGNORECASE)
+            unit = re.sub(r"^(?:.*\s)?in\s+(?=\S)", "", clauses[0], flags=re.IGNORECASE)
+            return None if title == unit else title, unit
     return title, None
 
 

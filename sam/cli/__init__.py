@@ -1,0 +1,47 @@
+"""The `sam` command. Each command imports the library only when it runs, so that `--help` is quick."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+from sam import __version__
+from sam.cli.balance import balance
+from sam.cli.check import check
+from sam.cli.example import example
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (check, balance, example):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"sam {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Check and balance social accounting matrices (SAMs).
+
+    Exit status: 0 done; 1 the data fails; 2 the call or the file can't be understood.
+    """
+
+
+def main() -> None:
+    # A label may hold characters that the terminal's code page lacks.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    app(prog_name="sam")

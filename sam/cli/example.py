@@ -1,0 +1,23 @@
+"""`sam example`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sam.cli.running import running
+from sam.files.bundled import bundled_tables, copy_table
+
+
+def example(
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The table to copy.")] = None,
+    folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", help="Where to put it.")] = Path(),
+) -> None:
+    """List the bundled tables, or copy one out."""
+    with running(as_json=False):
+        if name is not None:
+            print(copy_table(name, folder))
+            return
+        for table in bundled_tables():
+            print(f"{table.name} ({table.path.name})\n  {table.about}\n  Origin: {table.origin}\n")
+        print("Copy one with: sam example NAME [FOLDER]")

@@ -1,0 +1,47 @@
+"""Turn the library's warnings and errors into messages and exit statuses."""
+
+import json
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import typer
+
+from sam.errors import ConvergenceError, InfeasibleError, SamError, SamWarning
+
+
+@contextmanager
+def running(as_json: bool) -> Iterator[list[str]]:
+    """Yields the list of warnings so far. Each is also printed as it comes."""
+    messages: list[str] = []
+    show_others = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *where: Any) -> None:
+        if issubclass(category, SamWarning):
+            messages.append(str(message))
+            tell(f"Warning: {message}")
+        else:
+            show_others(message, category, *where)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", SamWarning)
+        warnings.showwarning = show  # type: ignore[assignment]
+        try:
+            yield messages
+        except SamError as error:
+            tell(f"Error: {error}")
+            if as_json:
+                print_json({"error": {"kind": type(error).__name__, "message": str(error)}}, messages)
+            raise typer.Exit(1 if isinstance(error, InfeasibleError | ConvergenceError) else 2) from None
+
+
+def tell(message: str) -> None:
+    """A message or a word on progress, which is no part of the result."""
+    sys.stdout.flush()
+    print(message, file=sys.stderr)
+
+
+def print_json(result: dict[str, Any], messages: list[str]) -> None:
+    print(json.dumps({**result, "warnings": messages}, allow_nan=False))

@@ -1,0 +1,109 @@
+"""Write tidy sheets. Text is never a formula, and numbers keep every digit."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.styles import Alignment, Font, NamedStyle, PatternFill
+
+from sam.addresses import column_letters
+from sam.labels import show
+
+PERCENT = "0.00%"
+_SHADE = PatternFill("solid", fgColor="E8EDF3")
+_FACT_WIDTH = 110
+
+
+def number_format(decimals: int) -> str:
+    """Thousands marks, and a dash for an exact zero."""
+    digits = "#,##0" + ("." + "0" * decimals if decimals else "")
+    return f'{digits};-{digits};"-"'
+
+
+def _text_width(texts: Iterable[object], most: int = 50) -> int:
+    return min(most, 2 + max((len(str(text)) for text in texts), default=0))
+
+
+def _figure_width(values: Any, form: str) -> int:
+    largest = np.nanmax(np.abs(values), initial=0.0) * (100 if form == PERCENT else 1)
+    return len(f"-{largest:,.0f}.{form.split(';')[0].partition('.')[2]}") + 3
+
+
+class Book:
+    def __init__(self) -> None:
+        self._book = Workbook(write_only=True)
+        self._book.properties.creator = "sam"
+        for name, bold, fill, horizontal in (
+            ("heading", True, _SHADE, "left"),
+            ("figure heading", True, _SHADE, "right"),
+            ("prose", False, PatternFill(), "left"),
+        ):
+            alignment = Alignment(horizontal=horizontal, vertical="top", wrap_text=True)  # type: ignore[arg-type]
+            font = Font(name="Calibri", size=11, bold=bold)
+            self._book.add_named_style(NamedStyle(name, font=font, fill=fill, alignment=alignment))
+
+    def add_matrix(self, name: str, table: pd.DataFrame, corner: str, form: str) -> None:
+        """One row and one column of labels, and nothing else around the numbers."""
+        rows, columns = [show(x) for x in table.index], [show(x) for x in table.columns]
+        values = table.to_numpy()
+        width = max(_figure_width(values, form), _text_width(columns, 18))
+        sheet = self._sheet(name, [_text_width([corner, *rows]), *[width] * len(columns)], "B2")
+        sheet.append([_text(sheet, corner, "heading"), *(_text(sheet, x, "figure heading") for x in columns)])
+        for label, line in zip(rows, values.tolist(), strict=True):
+            sheet.append([_text(sheet, label, "heading"), *(_number(sheet, x, form) for x in line)])
+
+    def add_list(self, name: str, table: pd.DataFrame, form: str, forms: Mapping[str, str] | None = None) -> None:
+        """One line for each row of the frame. Figures take `form`, unless `forms` names their column."""
+        headings = [str(column).replace("_", " ").capitalize() for column in table.columns]
+        formats = [(forms or {}).get(c, form) if table[c].dtype.kind == "f" else None for c in table.columns]
+        widths = [
+            max(len(heading) + 4, _figure_width(table[c], f) if f else _text_width(table[c]))
+            for heading, c, f in zip(headings, table.columns, formats, strict=True)
+        ]
+        sheet = self._sheet(name, widths, "A2")
+        styles = ["figure heading" if f else "heading" for f in formats]
+        sheet.append([_text(sheet, *heading) for heading in zip(headings, styles, strict=True)])
+        for line in table.itertuples(index=False):
+            cells = zip(line, formats, strict=True)
+            sheet.append([_number(sheet, x, f) if f else _text(sheet, x) for x, f in cells])
+
+    def add_facts(self, name: str, facts: Sequence[tuple[str, str | None]]) -> None:
+        sheet = self._sheet(name, [_text_width(topic for topic, _ in facts), _FACT_WIDTH], None)
+        for topic, text in facts:
+            if text:
+                sheet.append([_text(sheet, topic, "heading"), _text(sheet, text, "prose")])
+
+    def save(self, path: Path) -> None:
+        self._book.save(path)
+
+    def _sheet(self, name: str, widths: Sequence[int], frozen: str | None) -> Any:
+        sheet = self._book.create_sheet(name)
+        sheet.freeze_panes = frozen
+        for k, width in enumerate(widths):
+            sheet.column_dimensions[column_letters(k)].width = width
+        return sheet
+
+
+def _text(sheet: Any, text: Any, style: str | None = None) -> Any:
+    shown = "" if pd.isna(text) else ILLEGAL_CHARACTERS_RE.sub(" ", show(text))
+    cell = WriteOnlyCell(sheet, shown or None)
+    if shown:
+        cell.data_type = "s"
+    if style:
+        cell.style = style
+    return cell
+
+
+def _number(sheet: Any, value: float, form: str) -> Any:
+    if not math.isfinite(value):
+        return None
+    # openpyxl would round a float to 16 digits, one short of what reads back unchanged.
+    cell = WriteOnlyCell(sheet, repr(float(value)))
+    cell.data_type, cell.number_format = "n", form
+    return cell
