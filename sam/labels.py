@@ -52,6 +52,13 @@ def pair_spellings(rows: Sequence[str], columns: Sequence[str]) -> dict[int, int
     return pairs
 
 
+def is_code_of(code: str, label: str) -> bool:
+    """Whether a label opens or closes with a code, as `3. Households` and `Households (3)` do with `3`."""
+    short, words = re.findall(r"[^\W_]+", code), re.findall(r"[^\W_]+", label)
+    ends = (words[: len(short)], words[-len(short) :])
+    return bool(short) and any(list(map(loose_key, end)) == list(map(loose_key, short)) for end in ends)
+
+
 def suggest(label: Hashable, choices: Iterable[Hashable]) -> str:
     """` (did you mean 'x'?)` if one of the choices is close to the label, else nothing."""
     by_key = {loose_key(show(choice)): choice for choice in choices}

@@ -6,6 +6,7 @@ takes accounts with opposite gaps and asks which slip in a cell between them has
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
@@ -14,6 +15,8 @@ from sam.numerics.arrays import Flags, Floats
 
 _MOST_SLIPS = 20
 _MOST_ACCOUNTS = 40
+# Where the typical cell is out by more than this share, no one cell stands out.
+_MOST_NOISE = 0.15
 _POWERS = (1, -1, 2, -2, 3, -3, 6, -6)
 
 
@@ -109,10 +112,8 @@ class _Search:
 
     def _opposed(self) -> Iterator[tuple[int, int]]:
         """Pairs of accounts, the first with too much coming in and the second with too much going out."""
-        for i in self._largest(self.gap, self._open() & (self.gap > 0)):
-            for j in self._largest(self.gap, self._open() & (self.gap < 0)):
-                if frozenset((i, j)) not in self.seen:
-                    yield i, j
+        over, under = (self._largest(self.gap, self._open() & (sign * self.gap > 0)) for sign in (1, -1))
+        return (pair for pair in product(over, under) if frozenset(pair) not in self.seen)
 
     def _between(self, i: int, j: int) -> list[Slip]:
         cells = {(i, j), (j, i)}
@@ -154,10 +155,6 @@ class _Search:
         }
         return replace(slips[0], kind="sign-or-side") if twins >= {"lost-sign", "wrong-side"} else slips[0]
 
-    def _sharp(self, i: int, j: int) -> bool:
-        """Whether two gaps are measured so finely that they would hardly be equal by chance."""
-        return bool(self.gap[i] > 30 * (self.rounding[i] + self.rounding[j]))
-
     def _closing_two(self) -> Slip | None:
         """Equal and opposite gaps."""
         few = self._few_are_open()
@@ -167,7 +164,9 @@ class _Search:
             if abs(self.gap[i] + self.gap[j]) <= self.rounding[i] + self.rounding[j]
         ]
         for i, j in pairs:
-            if (few or self._sharp(i, j)) and (fitting := [s for s in self._between(i, j) if self._closed(s).all()]):
+            # Finely measured gaps would hardly be equal by chance, however many there are.
+            sharp = self.gap[i] > 30 * (self.rounding[i] + self.rounding[j])
+            if (few or sharp) and (fitting := [s for s in self._between(i, j) if self._closed(s).all()]):
                 return self._likeliest(fitting)
         for i, j in pairs:
             alone = sum(i in pair or j in pair for pair in pairs) == 1
@@ -177,7 +176,7 @@ class _Search:
             over, under = float(self.flows[i, j]), float(self.flows[j, i])
             either = [Slip("one-cell", i, j, over, over - size), Slip("one-cell", j, i, under, under + size)]
             confirmed = [slip for slip in either if self._confirmed(slip)]
-            if confirmed and (few or self._sharp(i, j)):
+            if confirmed and few:
                 return replace(confirmed[0], confirmed=True)
             if few and alone and clear:
                 return replace(either[0], kind="opposite-gaps")
@@ -226,7 +225,9 @@ class _Search:
         spread = np.sqrt(squares.sum(axis=0) + squares.sum(axis=1)) * np.abs(self.flows).max()
         usable = np.isfinite(self.gap) & (spread > 0)
         level = 1.5 * float(np.median(np.abs(self.gap[usable]) / spread[usable]))
-        for i, j in self._opposed():
+        for i, j in self._opposed() if level < _MOST_NOISE else ():
+            if not 0.5 < -self.gap[i] / self.gap[j] < 2:
+                continue
             fitting = []
             for slip in self._between(i, j):
                 ends = [slip.row, slip.column]
@@ -236,5 +237,7 @@ class _Search:
                 if slip.kind != "swapped-digits" and towers and (self._left(slip) <= 3 * noise).all():
                     fitting.append(slip)
             if fitting:
-                return replace(self._likeliest(fitting), closes=False)
+                # Noise hides how far a decimal point slipped, and the shortest slip is the commonest.
+                farther = [slip for slip in fitting if slip.kind == "decimal-point"][1:]
+                return replace(self._likeliest([s for s in fitting if s not in farther]), closes=False)
         return None

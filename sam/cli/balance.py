@@ -27,7 +27,9 @@ def balance(
     ] = "free",
     allow_zeroing: Annotated[
         bool,
-        typer.Option("--allow-zeroing", help="Set to zero, however large, cells that no balanced table can keep."),
+        typer.Option(
+            "--allow-zeroing", help="Set to zero, however large, cells that no balanced table can keep."
+        ),
     ] = False,
     as_json: Json = False,
 ) -> None:
@@ -49,4 +51,6 @@ def balance(
         if as_json:
             print_json(records.of_balance(result, output), messages)
         else:
-            tell(f"Wrote {output}." if output else "Nothing was written. To save the result, add -o FILE.xlsx.")
+            tell(
+                f"Wrote {output}." if output else "Nothing was written. To save the result, add -o FILE.xlsx."
+            )

@@ -15,7 +15,9 @@ def check(
     cells: Cells = None,
     decimal: Mark = None,
     encoding: Encoding = None,
-    strict: Annotated[bool, typer.Option("--strict", help="Fail on gaps that rounding explains too.")] = False,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Fail on gaps that rounding explains too.")
+    ] = False,
     everything: Annotated[bool, typer.Option("--all", help="List every account and finding.")] = False,
     as_json: Json = False,
 ) -> None:

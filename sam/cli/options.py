@@ -37,7 +37,9 @@ Output = Annotated[
     ),
 ]
 Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet, if several hold a table.")]
-Cells = Annotated[str | None, typer.Option(metavar="RANGE", help="The range of the numbers, such as C6:AI38.")]
+Cells = Annotated[
+    str | None, typer.Option(metavar="RANGE", help="The range of the numbers, such as C6:AI38.")
+]
 Mark = Annotated[
     Decimal | None,
     typer.Option("--decimal", case_sensitive=False, help="The decimal mark, if the file leaves it in doubt."),

@@ -66,7 +66,11 @@ def of_balance(result: Balanced, output: Path | None) -> dict[str, Any]:
         "residual": result.residual,
         "grand_total_before": float(result.prior.flows.to_numpy().sum()),
         "grand_total": float(flows.to_numpy().sum()),
-        "table": {"rows": list(flows.index), "columns": list(flows.columns), "values": flows.to_numpy().tolist()},
+        "table": {
+            "rows": list(flows.index),
+            "columns": list(flows.columns),
+            "values": flows.to_numpy().tolist(),
+        },
         "accounts": _rows(accounts_before_and_after(result)),
         "changes": _rows(changes_with_addresses(result)),
     }

@@ -90,7 +90,9 @@ def show_check(result: Check, *, everything: bool) -> None:
     totals = [f.message for f in result.findings if f.kind == "printed-total"]
     if len(totals) > _MOST_MINOR and not everything:
         totals[_MOST_MINOR:] = [f"and {len(totals) - _MOST_MINOR:,} more; --all lists them."]
-    others = [f.message for f in result.findings if f.kind not in ("gap", "rounding", "printed-total", *KINDS)]
+    others = [
+        f.message for f in result.findings if f.kind not in ("gap", "rounding", "printed-total", *KINDS)
+    ]
     causes = [f.message for f in result.findings if f.kind in KINDS]
     for heading, lines in (("Printed totals", totals), ("Also found", others), ("Likely causes", causes)):
         if lines:

@@ -58,7 +58,9 @@ class Book:
         for label, line in zip(rows, values.tolist(), strict=True):
             sheet.append([_text(sheet, label, "heading"), *(_number(sheet, x, form) for x in line)])
 
-    def add_list(self, name: str, table: pd.DataFrame, form: str, forms: Mapping[str, str] | None = None) -> None:
+    def add_list(
+        self, name: str, table: pd.DataFrame, form: str, forms: Mapping[str, str] | None = None
+    ) -> None:
         """One line for each row of the frame. Figures take `form`, unless `forms` names their column."""
         headings = [str(column).replace("_", " ").capitalize() for column in table.columns]
         formats = [(forms or {}).get(c, form) if table[c].dtype.kind == "f" else None for c in table.columns]

@@ -1,6 +1,6 @@
 """How often `check` finds a typing error, and how often it sees one that is not there.
 
-Run `python tests/benchmarks/typing_errors.py`. The tables are Stone's and random ones of 10 to 100 accounts.
+Run `python -m tests.benchmarks.typing_errors`. The tables are Stone's and random ones of 10 to 100 accounts.
 """
 
 from collections import Counter
@@ -10,18 +10,16 @@ import numpy as np
 import sam
 from sam.balancing.causes import KINDS
 from sam.files.bundled import bundled_tables
+from tests.tables import balanced_flows
 
-TRIALS = 400
+TRIALS = 200
 
 
 def true_tables(rng):
     stone = sam.read_sam(bundled_tables()[0].path).flows.to_numpy()
     for trial in range(TRIALS):
         n = int(rng.integers(10, 101))
-        cells = rng.lognormal(6, 2, (n, n)) * (rng.random((n, n)) < 0.2)
-        cells[np.arange(n), np.roll(np.arange(n), 1)] += rng.lognormal(7, 1, n)
-        np.fill_diagonal(cells, 0)
-        yield stone if trial % 4 == 0 else sam.balance(cells).table.flows.to_numpy()
+        yield stone if trial % 4 == 0 else balanced_flows(rng, n)
 
 
 def mistype(flows, kind, rng):

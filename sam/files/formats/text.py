@@ -38,7 +38,9 @@ def write_text(table: pd.DataFrame, corner: str, path: Path) -> None:
     """A CSV file with every digit. Excel needs the byte-order mark to tell that other letters are UTF-8."""
     header = [_escape(text) for text in (corner, *map(show, table.columns))]
     rows = [_escape(show(label)) for label in table.index]
-    with path.open("w", encoding="utf-8" if "".join(header + rows).isascii() else "utf-8-sig", newline="") as file:
+    with path.open(
+        "w", encoding="utf-8" if "".join(header + rows).isascii() else "utf-8-sig", newline=""
+    ) as file:
         writer = csv.writer(file)
         writer.writerow(header)
         for label, line in zip(rows, table.to_numpy().tolist(), strict=True):

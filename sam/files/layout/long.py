@@ -20,9 +20,10 @@ from sam.numerics.rounding import printed_step
 from sam.wording import listing
 
 _MOST_COLUMNS = 40
-_ROW_WORD = re.compile(r"(?<![a-z])(rows?|to|receiv[a-z]*|recipient|payee|fila|ligne|zeile|linha)(?![a-z])")
+_ROW_WORD = re.compile(r"(?<![a-z])(rows?|to|rece[ip][a-z]*|recipient|payee|fila|ligne|zeile|linha)(?![a-z])")
 _COLUMN_WORD = re.compile(
-    r"(?<![a-z])(cols?|column[as]?|from|pay(er|ing|s)|spender|colonne|spalte|coluna)(?![a-z])"
+    r"(?<![a-z])(cols?|column[as]?|from|pay(er|ing|s|ments?)|(spend|expend|outlay)[a-z]*|colonne|spalte|coluna)"
+    r"(?![a-z])"
 )
 
 
@@ -36,6 +37,7 @@ class _Keys:
     header: int | None
     overlap: float
     distinct: int
+    length: float
 
 
 def find_long(grid: Grid, *, square: bool, cells: Range | None = None) -> list[Found]:
@@ -56,7 +58,12 @@ def find_long(grid: Grid, *, square: bool, cells: Range | None = None) -> list[F
         return []
     keys = max(
         options,
-        key=lambda k: (k.first not in numbers and k.second not in numbers, round(k.overlap, 1), k.distinct),
+        key=lambda k: (
+            k.first not in numbers and k.second not in numbers,
+            round(k.overlap, 1),
+            k.distinct,
+            -k.length,
+        ),
     )
     outer = [k for k in options if not {k.first, k.second} & {keys.first, keys.second} and k.overlap >= 0.5]
     values = [c for c in numbers if c > keys.second and c in across and _has_numbers(grid, keys.lines, c)]
@@ -82,16 +89,13 @@ def _column(grid: Grid, lines: Ints, column: int) -> tuple[Ints, list[str]]:
     return grid.labels(lines, np.full(len(lines), column))
 
 
-def _says_which(grid: Grid, header: int | None, first: int, second: int) -> bool | None:
-    """True if the header says that the first column holds the rows, False if the columns, None if neither."""
+def _roles(grid: Grid, header: int | None, first: int, second: int) -> int:
+    """How many of the two headings say that the first column holds the rows, less those that say otherwise."""
     if header is None:
-        return None
-    one, two = (
-        re.sub(r"(?<=[a-z])(?=[A-Z])", " ", grid.label(header, column)).lower() for column in (first, second)
-    )
-    if _ROW_WORD.search(one) and _COLUMN_WORD.search(two):
-        return True
-    return False if _COLUMN_WORD.search(one) and _ROW_WORD.search(two) else None
+        return 0
+    one, two = (re.sub(r"(?<=[a-z])(?=[A-Z])", " ", grid.label(header, c)).lower() for c in (first, second))
+    hints = [bool(_ROW_WORD.search(text)) - bool(_COLUMN_WORD.search(text)) for text in (one, two)]
+    return hints[0] - hints[1]
 
 
 def _keys(grid: Grid, down: range, first: int, second: int, numbers: list[int], square: bool) -> _Keys | None:
@@ -111,7 +115,7 @@ def _keys(grid: Grid, down: range, first: int, second: int, numbers: list[int], 
     )
     codes = pd.factorize(everywhere)[0].reshape(2, -1)
     recurs = np.bincount(codes.ravel())[codes] > 1
-    if not len(worded) and (not recurs[:, 0].any() or _says_which(grid, lines[0], first, second) is not None):
+    if not len(worded) and (not recurs[:, 0].any() or abs(_roles(grid, lines[0], first, second)) == 2):
         lines, codes, recurs = lines[1:], codes[:, 1:], recurs[:, 1:]
     end = _end(grid, lines, values, recurs.any(axis=0))
     lines, codes = lines[:end], codes[:, :end]
@@ -120,13 +124,14 @@ def _keys(grid: Grid, down: range, first: int, second: int, numbers: list[int], 
     header = int(lines[0] - 1) if lines[0] and grid.kinds[lines[0] - 1, [first, second]].all() else None
     rows, columns = set(codes[0].tolist()), set(codes[1].tolist())
     overlap = len(rows & columns) / len(rows | columns)
-    named = _says_which(grid, header, first, second) is not None
+    named = abs(_roles(grid, header, first, second)) == 2
     if square:
         fits = overlap >= 0.5 and len(rows & columns) >= 2 and (codes[0] != codes[1]).mean() > 0.3
     else:
         fits = len(values) == 1 and all(1 < len(side) <= 0.75 * len(lines) for side in (rows, columns))
     distinct = len(np.unique(codes[0] * (codes.max() + 1) + codes[1]))
-    return _Keys(first, second, lines, header, overlap, distinct) if fits or named else None
+    length = float(np.mean([len(label) for _, labels in sides for label in labels]))
+    return _Keys(first, second, lines, header, overlap, distinct, length) if fits or named else None
 
 
 def _end(grid: Grid, lines: Ints, values: list[int], recurs: np.ndarray) -> int:
@@ -159,7 +164,7 @@ def _table(grid: Grid, keys: _Keys, outer: _Keys | None, value: int, square: boo
     lines, notes = keys.lines, []
     join = outer if outer and keys.distinct < len(lines) else None
     sides = [(keys.first, join.first if join else None), (keys.second, join.second if join else None)]
-    if _says_which(grid, keys.header, keys.first, keys.second) is False:
+    if _roles(grid, keys.header, keys.first, keys.second) < 0:
         sides.reverse()
     letters = [column_letters(int(grid.columns[column])) for column in (sides[0][0], sides[1][0], value)]
     roles = ("receiving accounts", "paying accounts") if square else ("rows", "columns")
@@ -179,7 +184,8 @@ def _table(grid: Grid, keys: _Keys, outer: _Keys | None, value: int, square: boo
     require_cells(len(rows), len(columns), grid.where)
     i, j = pd.Index(rows).get_indexer(pd.Index(down)), pd.Index(columns).get_indexer(pd.Index(across))
     at = np.full((len(rows), len(columns)), -1, dtype=np.intp)
-    at[i[::-1], j[::-1]] = lines[::-1]
+    cells, firsts = np.unique(i * len(columns) + j, return_index=True)
+    at.flat[cells] = lines[firsts]
     region = Range(int(lines[0]) if keys.header is None else keys.header, keys.first, int(lines[-1]), value)
     found = Found(
         grid, "long", region, rows, columns, at, np.array([[value]]), header=keys.header, notes=notes
@@ -188,12 +194,42 @@ def _table(grid: Grid, keys: _Keys, outer: _Keys | None, value: int, square: boo
         k = twice[0]
         found.fault = (
             f"{grid.address(at[i[k], j[k]], value)} and {grid.address(lines[k], value)} both give the cell in row "
-            f"{rows[i[k]]!r}, column {columns[j[k]]!r}. Delete one, or add the two together."
+            f"{rows[i[k]]!r}, column {columns[j[k]]!r}. {_remedy(grid, at[i[k], j[k]], lines[k], value)}"
         )
     _check_unlabelled(found, keys, value)
     _separate_totals(found, value, square)
     found.headings = {label: label for label in found.columns}
+    if outer and not join and square:
+        found.descriptions = _descriptions(
+            found, lines, (keys.first, keys.second), (outer.first, outer.second)
+        )
     return found
+
+
+def _remedy(grid: Grid, one: int, other: int, value: int) -> str:
+    """For two lines that give one cell. Several years or regions in one list are the usual cause."""
+    for column in range(len(grid.columns)):
+        first, second = grid.label(one, column), grid.label(other, column)
+        if column != value and first != second:
+            return (
+                f"They differ in {grid.T.line_name(column)} ({first!r} and {second!r}). "
+                "If the file holds several tables, keep the lines of one; otherwise add the two together."
+            )
+    return "Delete one, or add the two together."
+
+
+def _descriptions(
+    found: Found, lines: Ints, codes: tuple[int, int], texts: tuple[int, int]
+) -> list[str] | None:
+    """A second pair of label columns describes the accounts if it matches the first, one to one."""
+    pairs = {
+        pair
+        for columns in zip(codes, texts, strict=True)
+        for pair in zip(*(_labels(found.grid, lines, column, None) for column in columns), strict=True)
+    }
+    described = dict(pairs)
+    one_to_one = len(pairs) == len(described) == len(set(described.values()))
+    return [described.get(label, "") for label in found.rows] if one_to_one else None
 
 
 def _check_unlabelled(found: Found, keys: _Keys, value: int) -> None:

@@ -4,12 +4,12 @@ import numpy as np
 
 from sam.addresses import Range
 from sam.files.layout.found import Found, Rank
-from sam.files.layout.naming import Levels, name_accounts, name_side, repeated_label
+from sam.files.layout.naming import Levels, Names, name_accounts, name_side, repeated_label
 from sam.files.layout.pairing import Pair, Pairing, account_gaps, pair_lines
 from sam.files.layout.sides import Line, Side
 from sam.files.layout.sums import separate_sums
 from sam.files.numbers import Kind
-from sam.labels import loose_key
+from sam.labels import is_code_of, loose_key
 from sam.wording import count, listing
 
 
@@ -22,14 +22,26 @@ def assemble(rows: Side, columns: Side, *, square: bool, given: bool) -> Found |
             side.lines = side.core
     if not rows.core or not columns.core:
         return None
+    notes = [
+        _label_bare(*sides, square) for sides in ((rows, columns), (columns, rows)) if not sides[0].levels
+    ]
     found = _square(rows, columns, given) if square else _rectangular(rows, columns)
     if found:
         found.doubts[:0] = doubts
         found.aside = [*_aside(rows), *_aside(columns)]
-        for side, noun in ((rows, "rows"), (columns, "columns")):
-            if not side.levels:
-                found.notes.append(f"The {noun} have no labels, so they were numbered from 1.")
+        found.notes += notes
     return found
+
+
+def _label_bare(side: Side, other: Side, square: bool) -> str:
+    """Lines without labels come numbered. In a SAM they are better named after the other side's."""
+    own, others = ("columns", "rows") if side.grid.turned else ("rows", "columns")
+    if not (square and other.levels and len(side.lines) == len(other.lines)):
+        return f"The {own} have no labels, so they were numbered from 1."
+    for line, partner in zip(side.lines, other.lines, strict=True):
+        line.label, line.key = partner.label, partner.key
+        line.matched = partner.matched = True
+    return f"The {own} have no labels, so they were given those of the {others}, in order."
 
 
 def _found(
@@ -84,29 +96,21 @@ def _unlabelled(side: Side, lines: list[Line]) -> str | None:
 
 
 def _rectangular(rows: Side, columns: Side) -> Found | None:
-    kept, faults, chosen = [], [], []
     for side in (rows, columns):
         _settle_edges(side)
-        levels = Levels(side)
-        names = name_side(levels)
+    down, across = Levels(rows), Levels(columns)
+    row_names, column_names = name_accounts(down, across)
+    if not (row_names.unique and column_names.unique):
+        row_names, column_names = name_side(down), name_side(across)
+    kept, faults = [], []
+    for side, other, levels, names in ((rows, columns, down, row_names), (columns, rows, across, column_names)):
         faults += [repeated_label(levels, names), _unlabelled(side, [x for x in side.lines if not x.label])]
-        own = levels.own[names.used[-1]] if names.used else names.labels
-        # A label with no numbers is an empty line, unless it stands at a level of its own as a heading.
-        headings = [
-            line for line, label in zip(levels.lines, own, strict=True) if not line.valued and not label
-        ]
+        headings = _headings(levels, names, other)
         side.set_aside(headings, "headings")
-        kept.append(
-            {
-                name: line
-                for line, name in zip(levels.lines, names.labels, strict=True)
-                if line not in headings
-            }
-        )
-        chosen.append((levels, names))
+        named = zip(names.labels, levels.lines, strict=True)
+        kept.append({name: line for name, line in named if line not in headings})
     found = _found(rows, columns, dict(kept[0]), dict(kept[1]))
     if found:
-        (down, row_names), (across, column_names) = chosen
         found.descriptions = _for_lines(down, down.descriptions(row_names), list(kept[0].values()))
         found.groups = _for_lines(down, down.groups(row_names), list(kept[0].values()))
         found.column_descriptions = _for_lines(
@@ -114,6 +118,19 @@ def _rectangular(rows: Side, columns: Side) -> Found | None:
         )
         found.fault = next(filter(None, faults), None)
     return found
+
+
+def _headings(levels: Levels, names: Names, other: Side) -> list[Line]:
+    """A label with no numbers is an empty line, unless it has a level of its own or the table no blanks."""
+    cells = np.ix_(*([line.at for line in lines if line.valued] for lines in (levels.lines, other.lines)))
+    filled = levels.side.grid.kinds[cells] != Kind.BLANK
+    zeros_written = filled.size > 100 and filled.mean() > 0.9
+    own = levels.own[names.used[-1]] if names.used else names.labels
+    return [
+        line
+        for line, label in zip(levels.lines, own, strict=True)
+        if not line.valued and (not label or (zeros_written and not line.matched))
+    ]
 
 
 def _settle_edges(side: Side) -> None:
@@ -213,7 +230,7 @@ def _explain(found: Found, rows: Side, columns: Side, pairing: Pairing, names: d
             f"Spelt differently as row and as column, and taken for one account: {listing(spelt, 5)}."
         )
     if renamed := both(pairing.renamed):
-        report = found.notes if _few(pairing.renamed, pairing) else found.doubts
+        report = found.notes if _mostly_labelled_alike(pairing) else found.doubts
         report.append(
             f"Named differently as row and as column, and paired by position: {listing(renamed, 5)}."
         )
@@ -222,11 +239,18 @@ def _explain(found: Found, rows: Side, columns: Side, pairing: Pairing, names: d
             found.doubts.append(
                 f"The file has no {missing} for {listing(lone, 5)}. Each was given an empty one."
             )
-    found.doubts += pairing.doubts
+        found.doubts += [
+            f"{side.name(line)} has numbers and touches the table, but is no account, total or check. "
+            "It was left out; if it belongs, label its row and its column alike."
+            for line in pairing.strays[axis]
+        ]
 
 
-def _few(some: list[Pair], pairing: Pairing) -> bool:
-    return len(some) <= max(min(3, len(pairing.shared)), len(pairing.accounts) // 4)
+def _mostly_labelled_alike(pairing: Pairing) -> bool:
+    """Whether position alone pairs only a few accounts."""
+    labels = [(row.label, column.label) for row, column in pairing.renamed if row and column]
+    unlike = sum(not is_code_of(*sorted(pair, key=len)) for pair in labels)
+    return unlike <= max(min(3, len(pairing.shared)), len(pairing.accounts) // 4)
 
 
 def _judge(found: Found, rows: Side, columns: Side, pairing: Pairing, given: bool) -> None:
@@ -235,6 +259,7 @@ def _judge(found: Found, rows: Side, columns: Side, pairing: Pairing, given: boo
     found.fault = _unlabelled(rows, [x for x in lone_rows if not x.label]) or _unlabelled(
         columns, [x for x in lone_columns if not x.label]
     )
+    stray_rows, stray_columns = pairing.strays
     if blank := [r for r, c in pairing.renamed if r and c and not r.label and not c.label]:
         found.fault = _unlabelled(rows, blank)
     if len(pairing.lone) > max(1, len(pairing.accounts) // 4) or (pairing.lone and len(pairing.shared) < 2):
@@ -246,13 +271,14 @@ def _judge(found: Found, rows: Side, columns: Side, pairing: Pairing, given: boo
             "A SAM has a row and a column for each account. Give its range with --cells; "
             "or, for a rectangular table, call sam.read_table."
         )
-    elif lone_rows and lone_columns:
+    elif pairing.lone and (lone_rows or stray_rows) and (lone_columns or stray_columns):
+        lone_rows, lone_columns = lone_rows + stray_rows, lone_columns + stray_columns
         found.fault = found.fault or (
             f"{listing(map(rows.name, lone_rows), 5)} and {listing(map(columns.name, lone_columns), 5)} have no "
             "partner with the same label or in the same position. Label each account's row and column alike, "
             "and give an account that lacks one an empty row or column."
         )
-    elif not given and not _few(pairing.renamed, pairing):
+    elif not given and not _mostly_labelled_alike(pairing):
         gaps, gross = (x[len(pairing.shared) :] for x in account_gaps(rows, pairing.accounts))
         if (
             len(pairing.accounts) < 2

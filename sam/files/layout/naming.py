@@ -134,7 +134,9 @@ class Levels:
 
     def groups(self, names: Names) -> list[str] | None:
         """The outer level of joined names; otherwise a level with a few labels, each over a run of lines."""
-        levels = [k for k in range(len(self.own)) if k not in (names.used if names.wrapped else names.used[-1:])]
+        levels = [
+            k for k in range(len(self.own)) if k not in (names.used if names.wrapped else names.used[-1:])
+        ]
         chosen = []
         for k in levels:
             group = self.names(self.filled[k], (k,))
@@ -157,16 +159,12 @@ def _plainest(options: list[Names]) -> Names | None:
 def _counting(names: Names) -> bool:
     """1, 2, 3 tells only the order, which any other level tells better."""
     digits = [label.strip("().") for label in names.counted]
-    return all(d.isdecimal() for d in digits) and all(
-        int(b) - int(a) == 1 for a, b in pairwise(digits)
-    )
+    return all(d.isdecimal() for d in digits) and all(int(b) - int(a) == 1 for a, b in pairwise(digits))
 
 
 def name_side(levels: Levels) -> Names:
     """Names for one side alone: the shortest level that is unique, or else levels joined."""
     primary = levels.primary()
-    if primary.unique and any(line.matched for line in levels.lines):
-        return primary
     return (
         _plainest(levels.singles())
         or _plainest([*levels.joins(2)])

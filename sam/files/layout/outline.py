@@ -83,11 +83,20 @@ def _first_line(grid: Grid, seed: Seed, probes: list[int]) -> int:
             label == ""
             and bool(np.all(numbers == np.round(numbers)) or (grid.text_ids[row, probes] >= 0).all())
         ) or heads_codes(label)
-        if wordy or (full and (counting or (coded and not _is_sum_of_next(grid, row, probes)))):
+        listed = own is None and _listed_at_side(grid, row, probes)
+        if wordy or listed or (full and (counting or (coded and not _is_sum_of_next(grid, row, probes)))):
             first = row + 1
         elif own is not None or (label and len(numbers)):
             break
     return first
+
+
+def _listed_at_side(grid: Grid, row: int, probes: list[int]) -> bool:
+    """Whether a row's entries are all different and all recur in a column to their left, as codes do."""
+    codes = {grid.key(row, column) for column in probes} - {""}
+    below = range(row + 1, min(row + 5000, len(grid.rows)))
+    beside = range(max(0, min(probes) - MOST_LEVELS), min(probes))
+    return len(codes) == len(probes) > 2 and any(codes <= {grid.key(r, c) for r in below} for c in beside)
 
 
 def _is_sum_of_next(grid: Grid, row: int, probes: list[int]) -> bool:

@@ -22,7 +22,8 @@ class Pairing:
     shared: list[Pair]
     renamed: list[Pair] = field(default_factory=list)
     lone: list[Pair] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    # Rows, and columns, that adjoin the table and have numbers but were left out.
+    strays: tuple[list[Line], list[Line]] = field(default_factory=lambda: ([], []))
 
     @property
     def accounts(self) -> list[Pair]:
@@ -35,7 +36,7 @@ def pair_lines(rows: Side, columns: Side, names: dict[Line, str]) -> Pairing:
         [
             line
             for line in side.lines
-            if not line.optional and (line.matched or line.valued) or _touches(side, line)
+            if (not line.optional and (line.matched or line.valued)) or _touches(side, line)
         ]
         for side in (rows, columns)
     )
@@ -59,16 +60,11 @@ def pair_lines(rows: Side, columns: Side, names: dict[Line, str]) -> Pairing:
         edges.admit([(line, None) for line in left_down[common:]], pairing.lone)
         edges.admit([(None, line) for line in left_across[common:]], pairing.lone)
     kept = {line for pair in pairing.accounts for line in pair}
-    for side in (rows, columns):
+    for side, strays in zip((rows, columns), pairing.strays, strict=True):
         left = [line for line in side.lines if line not in kept]
         side.set_aside([line for line in left if not line.optional], "headings")
         side.set_aside([line for line in left if line.optional and line in edges.checks], "checks")
-        for line in left:
-            if line.optional and line.valued and line not in edges.checks and _touches(side, line):
-                pairing.doubts.append(
-                    f"{side.name(line)} has numbers and touches the table, but is no account, total or check. "
-                    "It was left out; if it belongs, label its row and its column alike."
-                )
+        strays += [line for line in left if line not in edges.checks and _touches(side, line)]
         side.set_aside([line for line in left if line.optional and line not in edges.checks], "")
     return pairing
 
@@ -177,7 +173,9 @@ class _Edges:
         doubtful = [
             (row, column)
             for row, column in doubtful
-            if (row and column) or _touches(*((self.rows, row) if row else (self.columns, column)))  # type: ignore[arg-type]
+            if (row and column)
+            or (row and _touches(self.rows, row))
+            or (column and _touches(self.columns, column))
         ]
         if not doubtful or not self.pairing.accounts:
             return

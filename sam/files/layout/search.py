@@ -20,61 +20,73 @@ from sam.wording import count
 
 _MOST_TRIES = 60
 _MOST_SEEDS = 20_000
+_MEASUREMENT = re.compile(r"-?[0-9]+\.[0-9]{6,}")
 
 
 def find_tables(grid: Grid, *, square: bool, cells: Range | None) -> list[Found]:
     """`square` asks for SAMs. With `cells`, the one table in that range."""
     if cells:
         return _in_range(grid, cells, square)
-    if min(grid.kinds.shape) < 2:
+    height, width = grid.kinds.shape
+    if min(height, width) < 2:
         return []
     lists = find_long(grid, square=square)
-    found = [table for table in lists if table.rank == Rank.FITS and not table.fault]
-    if any(
-        table.region.right + 1 == len(grid.columns)
-        and table.region.bottom + 1 == len(grid.rows)
-        and table.region.top + table.region.left == 0
-        for table in found
-    ):
-        return found
-    claimed = [table.region for table in found]
-    repeats: deque[Seed] = deque()
+    sound = [table for table in lists if table.rank == Rank.FITS and not table.fault]
+    if any(table.region == Range(0, 0, height - 1, width - 1) for table in sound):
+        return sound
+    matrices = _matrices(grid, [table.region for table in sound], square)
+    taken = [table.region for table in matrices if table.rank < Rank.UNFIT and (square or not table.fault)]
+    doubtful = [table for table in lists if table not in sound and not any(map(table.block.overlaps, taken))]
+    found = doubtful + sound + matrices
+    if square and all(table.rank == Rank.UNFIT for table in found):
+        found += _labelled_once(grid)
+    return found
+
+
+def _matrices(grid: Grid, claimed: list[Range], square: bool) -> list[Found]:
+    """The tables in matrix form outside the regions already claimed."""
+    found = []
     for source in (recurring_seeds, corner_seeds):
         fresh = (seed for seed in islice(source(grid), _MOST_SEEDS) if not _inside(seed, claimed))
         for first in islice(fresh, _MOST_TRIES):
-            repeats.append(first)
-            while repeats:
-                seed = repeats.popleft()
-                sides = outline(grid, seed)
-                table = assemble(*sides, square=square, given=False) if sides else None
-                if (
-                    table is None
-                    or sides is None
-                    or any(table.block.overlaps(region) for region in claimed if seed is first)
-                ):
+            # One header can serve several blocks below it, and one column of labels several beside it.
+            seeds = deque([first])
+            while seeds:
+                seed = seeds.popleft()
+                if not (sides := outline(grid, seed)):
+                    continue
+                rows, columns = sides
+                table = assemble(rows, columns, square=square, given=False)
+                if table is None or (seed is first and any(map(table.block.overlaps, claimed))):
                     continue
                 _demote(table, square)
                 found.append(table)
-                if table.rank < Rank.UNFIT:
-                    claimed.append(table.region)
-                    rows, columns = sides
-                    repeats += (
-                        [seed._replace(above=rows.repeat)]
-                        if rows.repeat is not None and seed.beside == first.beside
-                        else []
-                    )
-                    repeats += [seed._replace(beside=columns.repeat)] if columns.repeat is not None else []
-    matrices = [
-        table
-        for table in found
-        if table.form == "matrix" and table.rank < Rank.UNFIT and (square or not table.fault)
-    ]
-    others = [
-        table
-        for table in lists
-        if table not in found and not any(table.block.overlaps(m.region) for m in matrices)
-    ]
-    return others + found
+                if table.rank == Rank.UNFIT:
+                    continue
+                claimed.append(table.region)
+                if rows.repeat is not None and seed.beside == first.beside:
+                    seeds.append(seed._replace(above=rows.repeat))
+                if columns.repeat is not None:
+                    seeds.append(seed._replace(beside=columns.repeat))
+    return found
+
+
+def _labelled_once(grid: Grid) -> list[Found]:
+    """A sheet that holds nothing but a square of numbers with labels along one side."""
+    height, width = grid.kinds.shape
+    top, left = height - min(height, width), width - min(height, width)
+    labels = grid.kinds[0] if top else grid.kinds[:, 0]
+    words = np.isin(labels, (Kind.TEXT, Kind.UNKNOWN_MARK)).all()
+    if top + left != 1 or not words or (grid.kinds[top:, left:] == Kind.TEXT).any():
+        return []
+    cells = grid.on_sheet(Range(top, left, height - 1, width - 1))
+    tables = _in_range(grid, cells, square=True) if (grid.kinds == Kind.NUMBER).any() else []
+    for table in tables:
+        table.rank = max(table.rank, Rank.LIST)
+        # Nothing but its shape says that this is a SAM.
+        table.doubts += table.notes
+        table.notes = []
+    return tables
 
 
 def _inside(seed: Seed, regions: list[Range]) -> bool:
@@ -109,6 +121,9 @@ def _demote(table: Found, square: bool) -> None:
     ):
         table.rank = Rank.UNFIT
         table.fault = f"the block in {table.cells} has labels but hardly any numbers. Give the table's range with --cells."
+    elif any(_MEASUREMENT.fullmatch(label) for label in table.rows + table.columns):
+        table.rank = Rank.UNFIT
+        table.fault = f"the block in {table.cells} has figures for labels. Give the table's range with --cells."
     elif square and not table.fault:
         values = np.nan_to_num(table.take(table.grid.values))
         sums, diagonal = values.sum(axis=0), values.diagonal()
@@ -147,7 +162,7 @@ def choose(tables: list[Found], file: str, *, square: bool) -> Found:
     chosen = distinct[0]
     if chosen.fault:
         raise ReadError(f"{chosen.grid.where}: {chosen.fault}")
-    passed = [table for table in tables if table is not chosen and table.rank <= Rank.SECONDARY]
+    passed = [table for table in tables if table is not chosen and table.rank <= Rank.SECONDARY and _size(table) > 1]
     for words, same in (("a copy of the table", True), ("another table", False)):
         others = [table for table in passed if _same(table, chosen) == same]
         if others:

@@ -36,6 +36,8 @@ def separate_sums(rows: Side, columns: Side, *, square: bool, given: bool) -> li
                 doubts.append(
                     f"{sums.side.name(total)} equals the sum of the others and was taken for a total. If it is not, give the range with --cells."
                 )
+        if given:
+            sums.subtotals = {k: run for k, run in sums.subtotals.items() if _hinted(sums.lines[k])}
         sums.apply(total)
     for side in (rows, columns):
         for line in side.core:
@@ -44,6 +46,10 @@ def separate_sums(rows: Side, columns: Side, *, square: bool, given: bool) -> li
                     f"{side.name(line)} is not the sum of the others, so it was kept. If it is a total, leave it out with --cells."
                 )
     return doubts
+
+
+def _hinted(line: Line) -> bool:
+    return mentions_total(line.label) or not line.label
 
 
 class _Sums:
@@ -83,7 +89,7 @@ class _Sums:
         running = np.zeros(len(order) + 1)
         for k in order:
             line, n = self.lines[k], len(kept)
-            hinted = mentions_total(line.label) or not line.label
+            hinted = _hinted(line)
             off = np.abs(running[n] - running[:n] - digests[k])
             slack = (0.5 if hinted else 1e-3) * abs(digests[k]) + 4 * self.step * np.sqrt(
                 entries[k] * (n - np.arange(n))
@@ -108,11 +114,8 @@ class _Sums:
             return False
         cells = self.values[run]
         result = self._fit(k, cells.sum(axis=0), (cells != 0).sum(axis=0))
-        if hinted:
-            agrees = result.mostly(0.65, 1)
-        else:
-            # Two rows of a rectangular table add up to a third more easily than an account's row and column.
-            agrees = result.mostly(0.95, 3 if self.square else 5)
+        # Two rows of a rectangular table add up to a third more easily than an account's row and column.
+        agrees = result.mostly(0.65, 1) if hinted else result.mostly(0.95, 3 if self.square else 5)
         if agrees:
             self.fits[self.lines[k]] = result
         return agrees
@@ -132,7 +135,7 @@ class _Sums:
             agrees = bool(base) and (blank or result.loose >= 0.5 * n)
         elif members < 2 or not n:
             agrees = False
-        elif mentions_total(line.label) or not line.label:
+        elif _hinted(line):
             agrees = result.mostly(0.5, 1) or result.loose >= max(3, 0.8 * n)
         else:
             exact = result.mostly(0.6 if n > 3 else 1, 2 if members < 3 else 1)
@@ -157,21 +160,20 @@ class _Sums:
         ):
             if not any(self._is_total_of(k, self._base(k, first)) for first in {0, self.start}):
                 continue
-            if chosen is None or not self._ends_table(chosen):
-                chosen = k
-            elif self.fits[self.lines[k]].mostly(0.9, 1) and any(
-                self._is_account(i) for i in range(chosen + 1, k)
-            ):
+            if chosen is None or not self._ends_table(chosen) or self._outreaches(k, chosen):
                 chosen = k
         if chosen is not None and self._ends_table(chosen):
             return self.lines[chosen]
         # Failing that, totals may be printed above the table.
         for k in range(min(self.start + 1, len(self.lines) - 2)):
             rest = [i for i in range(k + 1, self.end) if i not in self.subtotals]
-            hinted = mentions_total(self.lines[k].label) or not self.lines[k].label
-            if (hinted or k in self.subtotals) and self.filled[k] and self._is_total_of(k, rest):
+            if (_hinted(self.lines[k]) or k in self.subtotals) and self.filled[k] and self._is_total_of(k, rest):
                 return self.lines[k]
         return None
+
+    def _outreaches(self, k: int, earlier: int) -> bool:
+        """Whether a later total takes in accounts that an earlier one leaves out."""
+        return self.fits[self.lines[k]].mostly(0.9, 1) and any(map(self._is_account, range(earlier + 1, k)))
 
     def _is_account(self, k: int) -> bool:
         line = self.lines[k]
