@@ -6,10 +6,38 @@ import numpy as np
 
 from tests.tables import balanced_flows
 
-WORDS = (
-    "Farming Mining Food Textiles Metals Power Building Trade Transport Finance Schools Health Labour Capital "
-    "Land Rural Urban Firms State Tariffs Savings Stocks World Fishing Forestry Water Hotels Paper Fuel Glass"
-).split()
+WORDS = [
+    "Farming",
+    "Mining",
+    "Food",
+    "Textiles",
+    "Metals",
+    "Power",
+    "Building",
+    "Trade",
+    "Transport",
+    "Finance",
+    "Schools",
+    "Health",
+    "Labour",
+    "Capital",
+    "Land",
+    "Rural",
+    "Urban",
+    "Firms",
+    "State",
+    "Tariffs",
+    "Savings",
+    "Stocks",
+    "World",
+    "Fishing",
+    "Forestry",
+    "Water",
+    "Hotels",
+    "Paper",
+    "Fuel",
+    "Glass",
+]
 
 
 @dataclass

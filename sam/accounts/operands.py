@@ -31,8 +31,8 @@ def as_frame(data: Any, what: str) -> pd.DataFrame:
                 else ""
             )
             raise SamError(
-                f"The {what} must be a table with rows and columns of equal length: a DataFrame, a DataArray, "
-                f"an array or a sparse matrix, not this {type(data).__name__}.{hint}"
+                f"The {what} must be a table with rows and columns of equal length: a DataFrame, a "
+                f"DataArray, an array or a sparse matrix, not this {type(data).__name__}.{hint}"
             )
         data = pd.DataFrame(data)
     if all(dtype.kind in "iuf" for dtype in data.dtypes):
@@ -46,8 +46,9 @@ def as_frame(data: Any, what: str) -> pd.DataFrame:
     if wrong.any():
         i, j = np.argwhere(wrong)[0]
         raise SamError(
-            f"Row {show(data.index[i])}, column {show(data.columns[j])} of the {what} holds {data.iat[i, j]!r}, "
-            "which is not a finite number. Move labels to the index, and use NaN for an unknown cell."
+            f"Row {show(data.index[i])}, column {show(data.columns[j])} of the {what} holds "
+            f"{data.iat[i, j]!r}, which is not a finite number. Move labels to the index, and use NaN for "
+            "an unknown cell."
         )
     return pd.DataFrame(values, index=data.index.copy(), columns=data.columns.copy(), copy=False)
 

@@ -67,10 +67,10 @@ class Balanced:
             return f"The table of {accounts} balances already. No cell was changed."
         totals = {"free": "free totals", "file": "the printed totals", "mean": "mean totals"}
         return (
-            f"Balanced {accounts} by minimum cross-entropy, with {totals.get(self.totals, 'the given totals')}. "
-            f"{count(int((before != after).sum()), 'cell')} changed, by "
-            f"{percent(np.abs(after - before).sum() / np.abs(before).sum())} of the table in all; "
-            f"the grand total went from {figure(before.sum())} to {figure(after.sum())}."
+            f"Balanced {accounts} by minimum cross-entropy, with "
+            f"{totals.get(self.totals, 'the given totals')}. {count(int((before != after).sum()), 'cell')} "
+            f"changed, by {percent(np.abs(after - before).sum() / np.abs(before).sum())} of the table in "
+            f"all; the grand total went from {figure(before.sum())} to {figure(after.sum())}."
         )
 
     def __repr__(self) -> str:
@@ -163,7 +163,7 @@ def _verify(table: SAM, flows: Floats, totals: Floats | None, iterations: int) -
     if not misses.max() <= TOLERANCE:
         worst = (show(table.accounts[k]) for k in np.argsort(-misses)[: (~(misses <= TOLERANCE)).sum()])
         raise ConvergenceError(
-            f"After {count(iterations, 'step')} these accounts are still out, by up to {misses.max():.2g} of their "
-            f"flows: {listing(worst)}. Look in them for cells or totals of a wildly wrong size."
+            f"After {count(iterations, 'step')} these accounts are still out, by up to {misses.max():.2g} "
+            f"of their flows: {listing(worst)}. Look in them for cells or totals of a wildly wrong size."
         )
     return float(misses.max())

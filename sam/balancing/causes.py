@@ -41,9 +41,10 @@ def _sentence(table: SAM, slip: Slip) -> str:
     cell, opposite = cell_name(table, i, j), cell_name(table, j, i)
     if slip.kind == "opposite-gaps":
         return (
-            f"{show(table.accounts[i])} and {show(table.accounts[j])} have equal and opposite gaps, which points "
-            f"at one cell: either {cell}, now {figure(slip.value)}, is too large by {figure(slip.excess)}, "
-            f"or {opposite}, now {figure(table.flows.to_numpy()[j, i])}, is too small by as much."
+            f"{show(table.accounts[i])} and {show(table.accounts[j])} have equal and opposite gaps, which "
+            f"points at one cell: either {cell}, now {figure(slip.value)}, is too large by "
+            f"{figure(slip.excess)}, or {opposite}, now {figure(table.flows.to_numpy()[j, i])}, is too "
+            "small by as much."
         )
     sign = "a lost minus sign" if slip.value > 0 else "a minus sign that does not belong"
     side = "on the wrong side of the diagonal"

@@ -39,7 +39,8 @@ class Check:
             largest = figure(self.accounts["gap"].abs().max())
             return f"The gaps are no more than rounding explains; the largest is {largest}."
         if not (status == "gap").any():
-            return f"Unknown cells leave the balance of {count(int((status == 'unknown').sum()), 'account')} open."
+            unknown = count(int((status == "unknown").sum()), "account")
+            return f"Unknown cells leave the balance of {unknown} open."
         return f"Out of balance in {int((status == 'gap').sum()):,} of {count(len(status), 'account')}."
 
     def __repr__(self) -> str:
@@ -91,7 +92,8 @@ def _gap_findings(accounts: pd.DataFrame) -> Iterator[Finding]:
         yield Finding("gap", message, (label,))
     small = accounts[accounts["status"] == "rounding"]
     if len(small):
-        message = f"Rounding explains the gaps of {count(len(small), 'account')}, up to {figure(small['gap'].abs().max())}."
+        largest = figure(small["gap"].abs().max())
+        message = f"Rounding explains the gaps of {count(len(small), 'account')}, up to {largest}."
         yield Finding("rounding", message, tuple(small.index))
 
 
@@ -102,12 +104,12 @@ def _printed_totals(table: SAM, gaps: Gaps) -> Iterator[Finding]:
     ):
         if printed is None:
             continue
-        for k in sorted(np.flatnonzero(off.real), key=lambda k: -abs(off.size[k])):
+        for k in sorted(np.flatnonzero(off.real).tolist(), key=lambda k: -abs(off.size[k])):
             label, total = table.accounts[k], printed.iloc[k]
             place = table.source.total_address(label, line) if table.source else None
             message = (
-                f"The printed total of {line} {show(label)}{f' in {place}' if place else ''} is {figure(total)}, "
-                f"but its cells add up to {figure(total + off.size[k])}."
+                f"The printed total of {line} {show(label)}{f' in {place}' if place else ''} is "
+                f"{figure(total)}, but its cells add up to {figure(total + off.size[k])}."
             )
             yield Finding("printed-total", message, (label,))
 

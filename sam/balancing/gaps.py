@@ -30,8 +30,13 @@ class Gaps:
     accounts: Discrepancy
     rows: Discrepancy
     columns: Discrepancy
-    exact: Flags
+    # The gaps that binary arithmetic alone may leave, and the unit that each cell was rounded to.
+    noise: Floats
     steps: Floats
+
+    @property
+    def exact(self) -> Flags:
+        return np.abs(self.accounts.size) <= self.noise
 
 
 def measure(table: SAM) -> Gaps:
@@ -58,6 +63,6 @@ def measure(table: SAM) -> Gaps:
         accounts=Discrepancy(gap, allowance(both_ways(steps), both_ways(steps**2)) + noise),
         rows=against_printed(table.printed_receipts, 1),
         columns=against_printed(table.printed_outlays, 0),
-        exact=np.abs(gap) <= noise,
+        noise=noise,
         steps=steps,
     )

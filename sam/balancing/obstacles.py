@@ -27,9 +27,9 @@ def describe_zeroing(table: SAM, problem: Problem, lost: Flags, *, allowed: bool
         for k in largest[:6]
     )
     summary = (
-        f"{count(len(largest), 'cell')} that no balanced table{'' if problem.totals is None else ' with these totals'} "
-        f"can keep, {figure(size)} in all or {percent(share)} of the table: "
-        f"{listing(cells, total=len(largest), joiner='; ')}."
+        f"{count(len(largest), 'cell')} that no balanced "
+        f"table{'' if problem.totals is None else ' with these totals'} can keep, {figure(size)} in all or "
+        f"{percent(share)} of the table: {listing(cells, total=len(largest), joiner='; ')}."
     )
     if allowed or share < NEGLIGIBLE:
         return f"Set to zero {summary}"
@@ -90,5 +90,6 @@ def conflict(table: SAM, problem: Problem, routing: Routing) -> InfeasibleError:
         )
     return InfeasibleError(
         f"No table with these zeros and signs has these totals: {reason}. The shortfall is "
-        f"{figure(routing.shortfall)}. Change those totals, enter the missing cells, or leave the totals free."
+        f"{figure(routing.shortfall)}. Change those totals, enter the missing cells, or leave the totals "
+        "free."
     )

@@ -76,6 +76,10 @@ class _Search:
         self.flows = np.nan_to_num(flows)
         self.steps = gaps.steps
         self.gap, self.rounding = gaps.accounts.size.copy(), gaps.accounts.rounding.copy()
+        # Where all the other accounts balance to the last digit, a slip must fit to the last digit too.
+        sound = ~gaps.accounts.real & ~np.isnan(self.gap) & (self.rounding > 0)
+        if sound.sum() >= 2 and gaps.exact[sound].all():
+            self.rounding = gaps.noise.copy()
         self.rows = replace(gaps.rows, size=gaps.rows.size.copy())
         self.columns = replace(gaps.columns, size=gaps.columns.size.copy())
         self.seen: set[frozenset[int]] = set()
@@ -162,6 +166,8 @@ class _Search:
             (i, j)
             for i, j in self._opposed()
             if abs(self.gap[i] + self.gap[j]) <= self.rounding[i] + self.rounding[j]
+            # Nearly any slip fits a gap that is hardly more than rounding.
+            and self.gap[i] > 3 * max(self.rounding[[i, j]])
         ]
         for i, j in pairs:
             # Finely measured gaps would hardly be equal by chance, however many there are.
@@ -170,7 +176,6 @@ class _Search:
                 return self._likeliest(fitting)
         for i, j in pairs:
             alone = sum(i in pair or j in pair for pair in pairs) == 1
-            clear = self.gap[i] > (1 if self._open().sum() == 2 else 3) * max(self.rounding[[i, j]])
             # The account with fewer cells gives the better measure of the error.
             size = float(self.gap[i] if self.rounding[i] <= self.rounding[j] else -self.gap[j])
             over, under = float(self.flows[i, j]), float(self.flows[j, i])
@@ -178,7 +183,7 @@ class _Search:
             confirmed = [slip for slip in either if self._confirmed(slip)]
             if confirmed and few:
                 return replace(confirmed[0], confirmed=True)
-            if few and alone and clear:
+            if few and alone:
                 return replace(either[0], kind="opposite-gaps")
         return None
 

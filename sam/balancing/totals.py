@@ -61,8 +61,9 @@ def _printed(table: SAM) -> Floats:
         worst = np.argsort(-apart)[: (apart > 0).sum()]
         pairs = (f"{show(table.accounts[k])} ({figure(rows[k])} and {figure(columns[k])})" for k in worst)
         raise InfeasibleError(
-            f"The printed row and column totals disagree for {count(len(worst), 'account')}: {listing(pairs, 5)}. "
-            f"A balanced table has one total for each account, so make them agree. Or: {remedy}"
+            f"The printed row and column totals disagree for {count(len(worst), 'account')}: "
+            f"{listing(pairs, 5)}. A balanced table has one total for each account, so make them agree. Or: "
+            f"{remedy}"
         )
     middle: Floats = (rows + columns) / 2
     return middle

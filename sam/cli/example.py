@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from sam.cli.running import running
-from sam.files.bundled import bundled_tables, copy_table
 
 
 def example(
@@ -14,6 +13,8 @@ def example(
     folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", help="Where to put it.")] = Path(),
 ) -> None:
     """List the bundled tables, or copy one out."""
+    from sam.files.bundled import bundled_tables, copy_table
+
     with running(as_json=False):
         if name is not None:
             print(copy_table(name, folder))

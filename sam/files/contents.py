@@ -52,7 +52,8 @@ def inspect_cells(found: Found, *, given: bool) -> None:
     ]
     if totals:
         found.notes.append(
-            f"Printed totals that are not numbers were ignored: {listing((grid.address(*at) for at in totals), 4)}."
+            "Printed totals that are not numbers were ignored: "
+            f"{listing((grid.address(*at) for at in totals), 4)}."
         )
 
 

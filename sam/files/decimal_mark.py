@@ -28,7 +28,7 @@ def likely_marks(grid: Grid) -> list[str]:
 
 
 def misfit(found: Found, mark: str, square: bool) -> float:
-    """How far the table is from its printed totals and, if it is a SAM, from balance, as a share of its size."""
+    """How far the table is from its printed totals and, if a SAM, from balance, as a share of its size."""
     cells = replace(found.grid, decimal=mark).values
     values = np.nan_to_num(found.take(cells))
     receipts, outlays = values.sum(axis=1), values.sum(axis=0)
@@ -40,7 +40,7 @@ def misfit(found: Found, mark: str, square: bool) -> float:
 
 
 def settle_mark(found: Found, asked: str | None, square: bool) -> tuple[str, str | None]:
-    """The decimal mark, and a note if it took any deciding. Raises if the table mixes marks, or won't tell."""
+    """The decimal mark, and a note if it took any deciding. Raises if marks are mixed or in doubt."""
     grid = found.grid
     if grid.point is grid.comma:
         return grid.decimal, None
@@ -59,8 +59,8 @@ def settle_mark(found: Found, asked: str | None, square: bool) -> tuple[str, str
     shown = [mark for mark in NAMES if (only[mark] & inside).any()]
     if len(shown) == 2:
         raise ReadError(
-            f"{grid.where} mixes decimal marks: {example(only['.'] & inside)} but {example(only[','] & inside)}. "
-            "Write all its numbers one way."
+            f"{grid.where} mixes decimal marks: {example(only['.'] & inside)} but "
+            f"{example(only[','] & inside)}. Write all its numbers one way."
         )
     if asked and shown not in ([], [asked]):
         raise ReadError(
@@ -75,8 +75,8 @@ def settle_mark(found: Found, asked: str | None, square: bool) -> tuple[str, str
         row, column = np.argwhere(either & inside)[0]
         raise ReadError(
             f"{grid.where}: {example(either & inside)}, which could be {grid.point[row, column]:.15g} or "
-            f"{grid.comma[row, column]:.15g}, and nothing in the file settles it. Say which is the decimal mark: "
-            "--decimal point or --decimal comma (in Python, decimal='.' or decimal=',')."
+            f"{grid.comma[row, column]:.15g}, and nothing in the file settles it. Say which is the decimal "
+            "mark: --decimal point or --decimal comma (in Python, decimal='.' or decimal=',')."
         )
     mark, reason = settled
     row, column = np.argwhere(either & inside)[0]

@@ -44,7 +44,7 @@ class Grid:
     hidden: bool = False
     turned: bool = False
     decimal: str = "."
-    # These three describe a text file: the separator, the fields on each of `rows`, and doubts about decoding.
+    # For a text file: the separator, the fields on each of `rows`, and doubts about decoding.
     separator: str | None = None
     widths: Ints | None = None
     doubts: tuple[str, ...] = ()
@@ -52,7 +52,7 @@ class Grid:
 
     @cached_property
     def values(self) -> Floats:
-        """Values under `decimal`, or under the other mark where only that fits. Blank is 0 and text is NaN."""
+        """Values under `decimal`, or under the other mark where only that fits. Blank is 0, text NaN."""
         first, second = (self.point, self.comma) if self.decimal == "." else (self.comma, self.point)
         return first if first is second else np.where(np.isnan(first), second, first)
 

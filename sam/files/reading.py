@@ -103,6 +103,8 @@ def _read(
     tables: list[Found] = []
     misses: list[ReadError] = []
     for grid in read_grids(path, None if sheet is None else str(sheet), encoding):
+        if sheet is not None:
+            grid = replace(grid, hidden=False)
         try:
             tables += _search(grid, [decimal] if decimal else likely_marks(grid), block, square)
         except ReadError as error:

@@ -21,7 +21,7 @@ _MOST_STEPS = 200
 _LARGEST_LOG_STEP = 20.0
 _FACTORISE_UP_TO = 500
 _FACTORISE_AT_MOST = 12_000
-# Redundant constraints make the Hessian singular. A ridge on its unit diagonal picks one of the equivalent steps.
+# Redundant constraints make the Hessian singular. A ridge picks one of the equivalent steps.
 _RIDGES = (1e-13, 1e-10, 1e-7)
 
 
@@ -65,7 +65,7 @@ def minimise_entropy(x0: Floats, G: sparse.csr_array, c: Floats) -> Solution:
 
 
 def _newton_direction(G: sparse.csr_array, weights: Floats, residual: Floats) -> Floats:
-    """Solve `G W G' d = -residual`, scaled to a unit diagonal so that small accounts count as much as large."""
+    """Solve `G W G' d = -residual`, scaled to a unit diagonal so that small accounts count too."""
     diagonal = G.power(2) @ weights
     scale = np.divide(1.0, np.sqrt(diagonal), out=np.zeros_like(diagonal), where=diagonal > 0)
     right = -scale * residual

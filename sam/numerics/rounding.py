@@ -13,7 +13,7 @@ def _whole(values: Floats) -> float:
 
 
 def _sizes(values: Floats) -> Floats:
-    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    sizes: Floats = np.abs(values[np.isfinite(values) & (values != 0)])
     return sizes[:: sizes.size // _SAMPLE + 1]
 
 
@@ -61,7 +61,7 @@ def _coarsest(sizes: Floats, decade: int) -> float:
 
 
 def allowance(steps: Floats, squared_steps: Floats) -> Floats:
-    """The largest error that rounding explains in a sum, from the sum of its terms' steps and of their squares.
+    """The largest error that rounding explains in a sum, given its terms' summed steps and squared steps.
 
     Half a step a term is the worst case. In a long sum the errors all but cancel, so the bound is then
     about five standard deviations of independent errors.

@@ -31,7 +31,7 @@ def _text_width(texts: Iterable[object], most: int = 50) -> int:
 
 
 def _figure_width(values: Any, form: str) -> int:
-    largest = np.nanmax(np.abs(values), initial=0.0) * (100 if form == PERCENT else 1)
+    largest = np.abs(np.nan_to_num(values)).max(initial=0.0) * (100 if form == PERCENT else 1)
     return len(f"-{largest:,.0f}.{form.split(';')[0].partition('.')[2]}") + 3
 
 
@@ -44,7 +44,7 @@ class Book:
             ("figure heading", True, _SHADE, "right"),
             ("prose", False, PatternFill(), "left"),
         ):
-            alignment = Alignment(horizontal=horizontal, vertical="top", wrap_text=True)  # type: ignore[arg-type]
+            alignment = Alignment(horizontal=horizontal, vertical="top", wrap_text=True)
             font = Font(name="Calibri", size=11, bold=bold)
             self._book.add_named_style(NamedStyle(name, font=font, fill=fill, alignment=alignment))
 

@@ -58,9 +58,10 @@ def _contents(path: Path) -> bytes:
     if path.is_dir():
         raise ReadError(f"{path} is a folder. Give the path of a workbook or a CSV file.")
     try:
-        too_large = path.stat().st_size > MOST_BYTES
+        size = path.stat().st_size
         with path.open("rb") as stream:
-            data = b"" if too_large else stream.read(MOST_BYTES + 1)
+            # A pipe has no size until it has been read.
+            data = b"" if size > MOST_BYTES else stream.read(size or MOST_BYTES + 1)
     except FileNotFoundError:
         others = [other.name for other in path.parent.glob("*")]
         raise ReadError(
@@ -68,11 +69,13 @@ def _contents(path: Path) -> bytes:
         ) from None
     except OSError as error:
         raise ReadError(
-            f"Can't open {path}: {error.strerror}. Check that you may read it, and close it in other programs."
+            f"Can't open {path}: {error.strerror}. Check that you may read it, and close it in other "
+            "programs."
         ) from None
-    if too_large or len(data) > MOST_BYTES:
+    if max(size, len(data)) > MOST_BYTES:
         raise ReadError(
-            f"{path.name} is past the limit of {MOST_BYTES // 2**20:,} MB. Copy the table alone to a new file."
+            f"{path.name} is past the limit of {MOST_BYTES // 2**20:,} MB. Copy the table alone to a new "
+            "file."
         )
     if not data:
         raise ReadError(f"{path.name} is empty. Save or download it again.")
@@ -88,7 +91,8 @@ def _chooser(file: str, sheet: str | None) -> Callable[[Sequence[str]], list[str
         )
         if len(chosen) != 1:
             raise ReadError(
-                f"{file} has no sheet {sheet!r}{suggest(sheet, names)}. Its sheets are {listing(map(repr, names), 30)}."
+                f"{file} has no sheet {sheet!r}{suggest(sheet, names)}. Its sheets are "
+                f"{listing(map(repr, names), 30)}."
             )
         return chosen
 

@@ -46,8 +46,9 @@ class Archive:
         size = sum(part.file_size for part in self._parts.values())
         if size > MOST_BYTES or size > max(SMALL_BYTES, MOST_INFLATION * len(data)):
             raise ReadError(
-                f"{file} would inflate to {size // 2**20:,} MB, {size // len(data):,} times its size. The limits "
-                f"are {MOST_BYTES // 2**20:,} MB and {MOST_INFLATION} times. Copy the table alone to a new workbook."
+                f"{file} would inflate to {size // 2**20:,} MB, {size // len(data):,} times its size. The "
+                f"limits are {MOST_BYTES // 2**20:,} MB and {MOST_INFLATION} times. Copy the table alone to "
+                "a new workbook."
             )
 
     def has(self, name: str) -> bool:

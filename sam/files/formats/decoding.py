@@ -44,7 +44,8 @@ def decode(data: bytes, file: str, encoding: str | None) -> tuple[str, tuple[str
     except UnicodeError as error:
         if known:
             raise ReadError(
-                f"{file} is not valid {known} text ({error}). Save it as UTF-8, or name its encoding with --encoding."
+                f"{file} is not valid {known} text ({error}). Save it as UTF-8, or name its encoding with "
+                "--encoding."
             ) from None
         guess = _code_page(data)
         text = data.decode(guess, errors="replace")
@@ -53,7 +54,8 @@ def decode(data: bytes, file: str, encoding: str | None) -> tuple[str, tuple[str
         sample = re.search(r'[^\n\r\t,;"]*[^\x00-\x7f][^\n\r\t,;"]*', text[max(0, at - 20) : at + 20])
         doubts = (
             f"{file} is not UTF-8 and does not name its encoding. It was read as {guess}, which gives "
-            f"{sample[0].strip() if sample else ''!r}. If that is garbled, name the right one with --encoding.",
+            f"{sample[0].strip() if sample else ''!r}. If that is garbled, name the right one with "
+            "--encoding.",
         )
     text = text.rstrip("\x00\x1a")
     if "\x00" in text or len(re.findall(r"[\x01-\x08\x0e-\x1f]", text[:4096])) > 40:

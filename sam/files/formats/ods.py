@@ -25,7 +25,7 @@ _SPACES = (_TEXT + "s", _TEXT + "tab", _TEXT + "line-break", _TEXT + "p")
 
 @dataclass
 class _Sheet:
-    """Runs of equal rows, each holding runs of equal cells. They are spelt out only once their size is known."""
+    """Runs of equal rows, each holding runs of equal cells. They are counted before they are spelt out."""
 
     hidden: bool
     runs: list[tuple[range, list[tuple[range, Any]]]] = field(default_factory=list)

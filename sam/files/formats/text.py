@@ -111,7 +111,7 @@ def _swallows_rows(field: str, separator: str) -> bool:
 
 
 def _fitness(sample: str, separator: str) -> int:
-    """How well a separator splits the first lines into numbers. Commas also occur inside numbers and labels."""
+    """How well a separator splits the first lines into numbers. Commas also occur inside cells."""
     score = 0
     try:
         for fields in itertools.islice(_reader(sample, separator), 200):

@@ -11,7 +11,9 @@ from sam.files.grid import Grid
 from sam.files.limits import require_cells
 from sam.files.numbers import EMPTY_TEXT
 
-_ROW, _TEXT, _FORMULA_TEXT = 0, 6, 8
+_ROW, _BLANK, _TEXT, _FORMULA_TEXT, _RICH_TEXT = 0, 1, 6, 8, 62
+# These leave out their column, which is the one after the last cell's. Calamine skips them.
+_SHORT_CELLS = range(12, 19)
 _VALUES, _ERRORS = range(2, 12), (3, 11)
 _BEGIN_SHEET, _END_SHEET, _BEGIN_DATA, _END_DATA = 129, 130, 145, 146
 _DIMENSION, _SHEET, _MERGE = 148, 156, 176
@@ -69,21 +71,26 @@ def _string(body: bytes, at: int) -> tuple[str, int]:
 def _prepare(data: bytes, where: str) -> Prepared:
     cells: dict[int, list[tuple[int, int, bytes]]] = {}
     merges, row, inside, whole = [], 0, False, False
+    column = -1
     for kind, body in _records(data):
+        if inside and kind in _SHORT_CELLS:
+            kind, body = kind - _SHORT_CELLS.start + _BLANK, struct.pack("<I", column + 1) + body
+        if inside and kind == _RICH_TEXT:
+            kind, body = _TEXT, body[:8] + body[9 : _string(body, 9)[1]]
+        if inside and (kind == _BLANK or kind in _VALUES):
+            column = int.from_bytes(body[:4], "little")
         if kind in (_BEGIN_DATA, _END_DATA):
             inside, whole = kind == _BEGIN_DATA, kind == _END_DATA
         elif kind == _MERGE:
             top, bottom, left, right = struct.unpack_from("<4I", body)
             merges.append(Range(top, left, bottom, right))
         elif inside and kind == _ROW:
-            row = int.from_bytes(body[:4], "little")
+            row, column = int.from_bytes(body[:4], "little"), -1
         elif inside and kind in _VALUES:
             if kind in _ERRORS or (kind == _FORMULA_TEXT and not any(body[8:12])):
                 text = error_text(body[8]) if kind in _ERRORS else EMPTY_TEXT
                 kind, body = _TEXT, body[:8] + struct.pack("<I", len(text)) + text.encode("utf-16-le")
-            cells.setdefault(row, []).append((int.from_bytes(body[:4], "little"), kind, body[4:]))
-        elif inside and kind in (*range(13, 19), 62):
-            raise ValueError("it stores cells in a form that can't be read here")
+            cells.setdefault(row, []).append((column, kind, body[4:]))
     if not whole:
         raise ValueError("a sheet is cut short")
     rows, columns = sorted(cells), sorted({cell[0] for line in cells.values() for cell in line})

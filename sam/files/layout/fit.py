@@ -10,7 +10,7 @@ from sam.numerics.rounding import allowance
 
 @dataclass(frozen=True)
 class Fit:
-    """Of the `entries` where either is not zero, how many agree within rounding, within 15% and within 35%."""
+    """Of the `entries` where either is not zero, how many agree within rounding, 15% and 35%."""
 
     entries: int
     tight: int

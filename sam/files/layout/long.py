@@ -82,7 +82,8 @@ def _has_numbers(grid: Grid, lines: Ints, column: int) -> bool:
 def _holds_codes(grid: Grid, down: range, column: int) -> bool:
     cells = slice(down.start, down.stop), column
     values = grid.point[cells][grid.kinds[cells] == Kind.NUMBER]
-    return bool((values >= 0).all() and len(np.unique(values)) <= max(3, 0.8 * len(values)))
+    short = (values >= 0) & (values == np.round(values, 4))
+    return bool(short.all() and len(np.unique(values)) <= max(3, 0.8 * len(values)))
 
 
 def _column(grid: Grid, lines: Ints, column: int) -> tuple[Ints, list[str]]:
@@ -90,7 +91,7 @@ def _column(grid: Grid, lines: Ints, column: int) -> tuple[Ints, list[str]]:
 
 
 def _roles(grid: Grid, header: int | None, first: int, second: int) -> int:
-    """How many of the two headings say that the first column holds the rows, less those that say otherwise."""
+    """Headings that say the first column holds the rows, less those that say otherwise: -2 to 2."""
     if header is None:
         return 0
     one, two = (re.sub(r"(?<=[a-z])(?=[A-Z])", " ", grid.label(header, c)).lower() for c in (first, second))
@@ -117,14 +118,15 @@ def _keys(grid: Grid, down: range, first: int, second: int, numbers: list[int], 
     recurs = np.bincount(codes.ravel())[codes] > 1
     if not len(worded) and (not recurs[:, 0].any() or abs(_roles(grid, lines[0], first, second)) == 2):
         lines, codes, recurs = lines[1:], codes[:, 1:], recurs[:, 1:]
-    end = _end(grid, lines, values, recurs.any(axis=0))
+    end = _end(grid, lines, values, recurs[0] | recurs[1])
     lines, codes = lines[:end], codes[:, :end]
     if len(lines) < 2:
         return None
     header = int(lines[0] - 1) if lines[0] and grid.kinds[lines[0] - 1, [first, second]].all() else None
     rows, columns = set(codes[0].tolist()), set(codes[1].tolist())
     overlap = len(rows & columns) / len(rows | columns)
-    named = abs(_roles(grid, header, first, second)) == 2
+    # Columns of figures headed "Receipts" and "Outlays" are no labels.
+    named = abs(_roles(grid, header, first, second)) == 2 and not {first, second} & set(numbers)
     if square:
         fits = overlap >= 0.5 and len(rows & columns) >= 2 and (codes[0] != codes[1]).mean() > 0.3
     else:
@@ -146,7 +148,7 @@ def _end(grid: Grid, lines: Ints, values: list[int], recurs: np.ndarray) -> int:
 
 
 def _spellings(rows: list[str], columns: list[str], square: bool) -> dict[str, str]:
-    """The first spelling of each label, for those spelt otherwise too. Two that each have a row and a column stay two."""
+    """Each variant's first spelling. Two spellings that each have a row and a column stay two accounts."""
     both = set(rows) & set(columns) if square else set()
     first: dict[str, str] = {}
     for label in sorted(rows + columns, key=lambda label: label not in both):
@@ -176,7 +178,8 @@ def _table(grid: Grid, keys: _Keys, outer: _Keys | None, value: int, square: boo
     if same:
         down, across = (side.map(lambda label: same.get(label, label)) for side in (down, across))
         notes.append(
-            f"Spelt in two ways and taken for one account: {listing((f'{a!r} / {b!r}' for b, a in same.items()), 5)}."
+            "Spelt in two ways and taken for one account: "
+            f"{listing((f'{a!r} / {b!r}' for b, a in same.items()), 5)}."
         )
     rows, columns = list(down.unique()), list(across.unique())
     if square:
@@ -193,8 +196,9 @@ def _table(grid: Grid, keys: _Keys, outer: _Keys | None, value: int, square: boo
     if len(twice := np.flatnonzero(at[i, j] != lines)):
         k = twice[0]
         found.fault = (
-            f"{grid.address(at[i[k], j[k]], value)} and {grid.address(lines[k], value)} both give the cell in row "
-            f"{rows[i[k]]!r}, column {columns[j[k]]!r}. {_remedy(grid, at[i[k], j[k]], lines[k], value)}"
+            f"{grid.address(at[i[k], j[k]], value)} and {grid.address(lines[k], value)} both give the cell "
+            f"in row {rows[i[k]]!r}, column {columns[j[k]]!r}. "
+            f"{_remedy(grid, at[i[k], j[k]], lines[k], value)}"
         )
     _check_unlabelled(found, keys, value)
     _separate_totals(found, value, square)

@@ -103,7 +103,10 @@ def _rectangular(rows: Side, columns: Side) -> Found | None:
     if not (row_names.unique and column_names.unique):
         row_names, column_names = name_side(down), name_side(across)
     kept, faults = [], []
-    for side, other, levels, names in ((rows, columns, down, row_names), (columns, rows, across, column_names)):
+    for side, other, levels, names in (
+        (rows, columns, down, row_names),
+        (columns, rows, across, column_names),
+    ):
         faults += [repeated_label(levels, names), _unlabelled(side, [x for x in side.lines if not x.label])]
         headings = _headings(levels, names, other)
         side.set_aside(headings, "headings")
@@ -159,9 +162,7 @@ def _square(rows: Side, columns: Side, given: bool) -> Found | None:
     row_names, column_names = name_accounts(down, across)
     fault = repeated_label(down, row_names) or repeated_label(across, column_names)
     if fault:
-        found = _found(
-            rows, columns, *({str(k): line for k, line in enumerate(side.core)} for side in (rows, columns))
-        )
+        found = _found(rows, columns, _numbered(rows), _numbered(columns))
         if found:
             recurring = min(np.mean([line.matched for line in side.core]) for side in (rows, columns))
             found.fault, found.rank = fault, Rank.FITS if recurring >= 0.6 else Rank.UNFIT
@@ -198,6 +199,10 @@ def _square(rows: Side, columns: Side, given: bool) -> Found | None:
     return found
 
 
+def _numbered(side: Side) -> dict[str, Line | None]:
+    return {str(k): line for k, line in enumerate(side.core)}
+
+
 def _in_order(accounts: list[Pair]) -> list[Pair]:
     """The order of the rows. An account without one follows the account of the column before its own."""
     place: dict[Pair, tuple[int, int]] = {(row, column): (row.at, 0) for row, column in accounts if row}
@@ -209,7 +214,7 @@ def _in_order(accounts: list[Pair]) -> list[Pair]:
 
 
 def _account_name(rows: Side, pair: Pair, names: dict[Line, str]) -> str:
-    """The row's label; but a code stored as a number has lost its zeros, and its column may have kept them."""
+    """The row's label, unless it is a code that has lost its zeros and the column's has kept them."""
     row, column = (names[line] if line else "" for line in pair)
     as_number = (
         pair[0] and rows.primary is not None and rows.grid.kinds[pair[0].at, rows.primary] == Kind.NUMBER
@@ -267,16 +272,16 @@ def _judge(found: Found, rows: Side, columns: Side, pairing: Pairing, given: boo
         found.rank = Rank.UNFIT
         found.fault = (
             f"the table in {found.cells} has {count(size + len(lone_rows), 'row')} and "
-            f"{count(size + len(lone_columns), 'column')}, with {count(len(pairing.shared), 'label')} in common. "
-            "A SAM has a row and a column for each account. Give its range with --cells; "
-            "or, for a rectangular table, call sam.read_table."
+            f"{count(size + len(lone_columns), 'column')}, with {count(len(pairing.shared), 'label')} in "
+            "common. A SAM has a row and a column for each account. Give its range with --cells; or, for a "
+            "rectangular table, call sam.read_table."
         )
     elif pairing.lone and (lone_rows or stray_rows) and (lone_columns or stray_columns):
         lone_rows, lone_columns = lone_rows + stray_rows, lone_columns + stray_columns
         found.fault = found.fault or (
-            f"{listing(map(rows.name, lone_rows), 5)} and {listing(map(columns.name, lone_columns), 5)} have no "
-            "partner with the same label or in the same position. Label each account's row and column alike, "
-            "and give an account that lacks one an empty row or column."
+            f"{listing(map(rows.name, lone_rows), 5)} and {listing(map(columns.name, lone_columns), 5)} "
+            "have no partner with the same label or in the same position. Label each account's row and "
+            "column alike, and give an account that lacks one an empty row or column."
         )
     elif not given and not _mostly_labelled_alike(pairing):
         gaps, gross = (x[len(pairing.shared) :] for x in account_gaps(rows, pairing.accounts))
@@ -287,8 +292,9 @@ def _judge(found: Found, rows: Side, columns: Side, pairing: Pairing, given: boo
         ):
             found.rank = Rank.UNFIT
             found.fault = (
-                f"the table in {found.cells} is square, but its rows and columns neither share labels nor come "
-                f"near to balancing. If it is a SAM, give --cells {found.cells} to pair them by position."
+                f"the table in {found.cells} is square, but its rows and columns neither share labels nor "
+                f"come near to balancing. If it is a SAM, give --cells {found.cells} to pair them by "
+                "position."
             )
         elif len(pairing.accounts) < 4:
             found.rank = Rank.SECONDARY

@@ -17,7 +17,7 @@ _NUMERIC = re.compile(r"\(?[0-9.]*\)?")
 class Names:
     """One name for each of a side's lines, made from the levels in `used`.
 
-    `counted` are the names of those lines that must be told apart: not headings, nor what may be scratch work.
+    `counted` are the names of the lines that must be told apart: not headings, nor what may be scratch work.
     """
 
     labels: list[str]
@@ -142,7 +142,7 @@ class Levels:
             group = self.names(self.filled[k], (k,))
             runs = 1 + sum(a != b for a, b in pairwise(group.counted))
             if k in names.used or (
-                1 < len({*self.filled[k]} - {""})
+                len({*self.filled[k]} - {""}) > 1
                 and runs <= 0.75 * len(group.counted)
                 and self.filled[k][self.counts.index(True)]
             ):
@@ -159,7 +159,9 @@ def _plainest(options: list[Names]) -> Names | None:
 def _counting(names: Names) -> bool:
     """1, 2, 3 tells only the order, which any other level tells better."""
     digits = [label.strip("().") for label in names.counted]
-    return all(d.isdecimal() for d in digits) and all(int(b) - int(a) == 1 for a, b in pairwise(digits))
+    return all(d.isdecimal() and d == str(int(d)) for d in digits) and all(
+        int(b) - int(a) == 1 for a, b in pairwise(digits)
+    )
 
 
 def name_side(levels: Levels) -> Names:
@@ -232,8 +234,8 @@ def repeated_label(levels: Levels, names: Names) -> str | None:
         if touching and label and label in seen:
             level = levels.side.primary or 0
             return (
-                f"{grid.address(seen[label].at, level)} and {grid.address(line.at, level)} both hold the label "
-                f"{label!r}, and nothing tells them apart. Rename one, or add the two together."
+                f"{grid.address(seen[label].at, level)} and {grid.address(line.at, level)} both hold the "
+                f"label {label!r}, and nothing tells them apart. Rename one, or add the two together."
             )
         if counts:
             seen[label] = line

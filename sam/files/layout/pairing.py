@@ -17,7 +17,7 @@ Pair = tuple[Line | None, Line | None]
 
 @dataclass
 class Pairing:
-    """Accounts whose row and column share a label, those paired by position, and those with only one of them."""
+    """Accounts whose row and column share a label, are paired by position, or are not both there."""
 
     shared: list[Pair]
     renamed: list[Pair] = field(default_factory=list)
@@ -31,7 +31,7 @@ class Pairing:
 
 
 def pair_lines(rows: Side, columns: Side, names: dict[Line, str]) -> Pairing:
-    """Pair by label, then what is left by position. A line at an edge joins only if the arithmetic wants it."""
+    """Pair by label, then what is left by position. A line at an edge joins only if the sums want it."""
     down, across = (
         [
             line

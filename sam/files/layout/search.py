@@ -120,10 +120,14 @@ def _demote(table: Found, square: bool) -> None:
         or (kinds == Kind.TEXT).sum() > 2 * (kinds == Kind.NUMBER).sum()
     ):
         table.rank = Rank.UNFIT
-        table.fault = f"the block in {table.cells} has labels but hardly any numbers. Give the table's range with --cells."
+        table.fault = (
+            f"the block in {table.cells} has hardly any numbers. Give the table's range with --cells."
+        )
     elif any(_MEASUREMENT.fullmatch(label) for label in table.rows + table.columns):
         table.rank = Rank.UNFIT
-        table.fault = f"the block in {table.cells} has figures for labels. Give the table's range with --cells."
+        table.fault = (
+            f"the block in {table.cells} has figures for labels. Give the table's range with --cells."
+        )
     elif square and not table.fault:
         values = np.nan_to_num(table.take(table.grid.values))
         sums, diagonal = values.sum(axis=0), values.diagonal()
@@ -139,8 +143,9 @@ def choose(tables: list[Found], file: str, *, square: bool) -> Found:
     """The one clear candidate. Raises if there is none, or several, or if it has a fault."""
     if not tables:
         raise ReadError(
-            f"No {'SAM' if square else 'table'} was found in {file}. It needs labels above the numbers and to their left, or three "
-            "columns: row, column, value. If it is there, give the range of its numbers with --cells, such as C6:AI38."
+            f"No {'SAM' if square else 'table'} was found in {file}. It needs labels above the numbers and "
+            "to their left, or three columns: row, column, value. If it is there, give the range of its "
+            "numbers with --cells, such as C6:AI38."
         )
     best = min(table.rank for table in tables)
     rivals = sorted((table for table in tables if table.rank == best), key=_size, reverse=True)
@@ -157,12 +162,15 @@ def choose(tables: list[Found], file: str, *, square: bool) -> Found:
         options = "".join(f"\n  {_flags(table)}    ({_shape(table, square)})" for table in distinct[:30])
         more = f"\n  and {len(distinct) - 30} more" if len(distinct) > 30 else ""
         raise ReadError(
-            f"{file} holds {len(distinct)} tables that fit. Pick one (in Python, with sheet= and cells=):{options}{more}"
+            f"{file} holds {len(distinct)} tables that fit. Pick one (in Python, with sheet= and "
+            f"cells=):{options}{more}"
         )
     chosen = distinct[0]
     if chosen.fault:
         raise ReadError(f"{chosen.grid.where}: {chosen.fault}")
-    passed = [table for table in tables if table is not chosen and table.rank <= Rank.SECONDARY and _size(table) > 1]
+    passed = [
+        table for table in tables if table is not chosen and table.rank <= Rank.SECONDARY and _size(table) > 1
+    ]
     for words, same in (("a copy of the table", True), ("another table", False)):
         others = [table for table in passed if _same(table, chosen) == same]
         if others:

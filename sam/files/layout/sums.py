@@ -29,12 +29,14 @@ def separate_sums(rows: Side, columns: Side, *, square: bool, given: bool) -> li
         if total and total.label and not mentions_total(total.label) and not total.optional:
             if given:
                 doubts.append(
-                    f"{sums.side.name(total)} equals the sum of the others. It was kept, being in the range given."
+                    f"{sums.side.name(total)} equals the sum of the others. It was kept, being in the range "
+                    "given."
                 )
                 total = None
             elif sums.fits[total].entries < 3:
                 doubts.append(
-                    f"{sums.side.name(total)} equals the sum of the others and was taken for a total. If it is not, give the range with --cells."
+                    f"{sums.side.name(total)} equals the sum of the others and was taken for a total. If it "
+                    "is not, give the range with --cells."
                 )
         if given:
             sums.subtotals = {k: run for k, run in sums.subtotals.items() if _hinted(sums.lines[k])}
@@ -43,7 +45,8 @@ def separate_sums(rows: Side, columns: Side, *, square: bool, given: bool) -> li
         for line in side.core:
             if says_only_total(line.label) and line.valued:
                 doubts.append(
-                    f"{side.name(line)} is not the sum of the others, so it was kept. If it is a total, leave it out with --cells."
+                    f"{side.name(line)} is not the sum of the others, so it was kept. If it is a total, "
+                    "leave it out with --cells."
                 )
     return doubts
 
@@ -122,7 +125,10 @@ class _Sums:
 
     def _fit_of(self, k: int, run: list[int], columns: np.ndarray) -> Fit:
         return fit(
-            self.values[k, columns], self.values[np.ix_(run, columns)].sum(axis=0), len(run), self.step
+            self.values[k, columns],
+            self.values[np.ix_(np.array(run), columns)].sum(axis=0),
+            len(run),
+            self.step,
         )
 
     def _is_total_of(self, k: int, base: list[int]) -> bool:
@@ -167,7 +173,11 @@ class _Sums:
         # Failing that, totals may be printed above the table.
         for k in range(min(self.start + 1, len(self.lines) - 2)):
             rest = [i for i in range(k + 1, self.end) if i not in self.subtotals]
-            if (_hinted(self.lines[k]) or k in self.subtotals) and self.filled[k] and self._is_total_of(k, rest):
+            if (
+                (_hinted(self.lines[k]) or k in self.subtotals)
+                and self.filled[k]
+                and self._is_total_of(k, rest)
+            ):
                 return self.lines[k]
         return None
 

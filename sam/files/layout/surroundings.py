@@ -10,7 +10,8 @@ from sam.files.numbers import Kind
 from sam.wording import count
 
 _MAGNITUDE = (
-    r"(?:[mb]|tr)illi(?:ons?|onen|ard\w*)|millones|milh[õo]es|miles de|milliers|thousands?|crores?|lakhs?|milyon|milyar"
+    r"(?:[mb]|tr)illi(?:ons?|onen|ard\w*)|millones|milh[õo]es|miles de|milliers|thousands?"
+    r"|crores?|lakhs?|milyon|milyar"
     r"|млн|млрд|тыс|百万|亿元|万元|\b(?:mn|bn|mln|bln|mio|mill?|mrd)\b|'000|\b000s\b"
 )
 _MONEY = r"[$£€¥₹]|(?-i:\b(?:USD|EUR|GBP|LCU)(?:m|mn|bn)?\b)|\b(?:dollars|euros|pesos|rupees|francs)\b"

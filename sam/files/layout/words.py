@@ -1,4 +1,4 @@
-"""Words that hint at a line's role. A hint lowers the evidence asked of the arithmetic; it is never enough."""
+"""Words that hint at a line's role. A hint lowers the evidence asked of the arithmetic, no more."""
 
 import re
 

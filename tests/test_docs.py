@@ -1,0 +1,35 @@
+import re
+import runpy
+import shlex
+
+import pytest
+
+from tests.conftest import ROOT
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
+
+
+@pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name)
+def test_examples_run(script, capsys):
+    runpy.run_path(str(script), run_name="__main__")
+    assert capsys.readouterr().out
+
+
+@pytest.mark.parametrize("page", ["docs/balancing.md"])
+def test_the_walk_through_works(run, page):
+    commands = [
+        shlex.split(line, comments=True)[1:] for block in blocks(page, "sh") for line in block.splitlines()
+    ]
+    assert commands
+    for arguments in commands:
+        result = run(*arguments)
+        assert result.exit_code == (1 if arguments[0] == "check" else 0), result.stderr
+
+
+def test_the_readmes_python_works(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    names = {}
+    exec(blocks("README.md", "python")[0], names)
+    assert names["flows"].sum(axis=1).to_numpy() == pytest.approx(names["flows"].sum(axis=0).to_numpy())
