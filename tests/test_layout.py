@@ -112,6 +112,23 @@ def test_a_few_accounts_are_paired_by_position(read):
     assert "paired by position: 'sav' / 'inv'" in table.source.notes[0]
 
 
+def test_a_pairing_that_the_sums_do_not_bear_out_is_warned_of(read):
+    flows = FLOWS.copy()
+    flows[0, 3] = 90_000
+    rows = plain(flows)
+    rows[0][-1] = "state"
+    with pytest.warns(sam.SamWarning, match="paired by position: 'gov' / 'state'"):
+        np.testing.assert_array_equal(read(rows).flows, flows)
+
+
+def test_a_word_in_the_first_cell_swallows_no_column(text_file):
+    with pytest.warns(sam.SamWarning, match="B2 holds 'about 5'"):
+        table = sam.read_table(
+            text_file("good,farms,mills,Remarks\ngrain,about 5,80,ok\nflour,2,0,new\nhay,1,3,ok")
+        )
+    assert list(table.columns) == ["farms", "mills"]
+
+
 def test_numbered_rows_under_bare_numbers(read):
     rows = plain(FLOWS * [1, 2, 1, 3], [f"{k}. {label}" for k, label in enumerate(LABELS, start=1)])
     rows[0][1:] = [1, 2, 3, 4]

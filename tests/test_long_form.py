@@ -51,6 +51,18 @@ def test_two_columns_of_values_are_offered(read):
     np.testing.assert_array_equal(read(rows, cells="D2:D11").flows, 2 * FLOWS)
 
 
+@pytest.mark.parametrize("header", [[], [["i", "j", "value"]]])
+def test_an_unreadable_first_value_is_no_heading(read, header):
+    with pytest.warns(sam.SamWarning, match="about 600"):
+        table = read([*header, ["agr", "man", "about 600"], *LINES[1:]])
+    assert np.isnan(table.flows.loc["agr", "man"])
+
+
+def test_values_before_named_labels(read):
+    table = read([["value", "col", "row"], *(line[::-1] for line in LINES)])
+    np.testing.assert_array_equal(table.flows, FLOWS)
+
+
 def test_a_value_without_a_label(read):
     with pytest.raises(sam.ReadError, match="C3 has no label in B3"):
         read([*LINES[:2], ["agr", None, 140], *LINES[3:]])

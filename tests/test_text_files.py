@@ -51,6 +51,7 @@ def test_a_code_page_is_guessed_aloud_or_named(text_file, encoding, labels):
         ("0,125", 0.125),
         ("1.5E+03", 1500),
         ("$ 12", 12),
+        ("１２．５", 12.5),
     ],
 )
 def test_ways_to_write_a_number(text_file, text, value):
@@ -65,7 +66,7 @@ def test_marks_for_zero_are_reported(text_file, mark, said):
 
 
 @pytest.mark.parametrize(
-    "mark", ["(D)", "x", "n/a", "?", "..", "NaN", "inf", "12%", "1.2.3", "see note", "1_0"]
+    "mark", ["(D)", "x", "n/a", "?", "..", "NaN", "inf", "12%", "1.2.3", "see note", "1_0", "12²"]
 )
 def test_anything_else_is_unknown_never_zero(text_file, mark):
     with pytest.warns(sam.SamWarning, match="unknown, not as zero: C2"):

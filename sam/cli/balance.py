@@ -8,6 +8,8 @@ import sam
 from sam.cli.options import Cells, Encoding, File, Json, Mark, Output, Sheet, reading
 from sam.cli.running import print_json, running, tell
 
+_SLOW_TO_WRITE = 250_000
+
 
 def balance(
     file: File,
@@ -47,6 +49,8 @@ def balance(
         if not as_json:
             terminal.show_balance(result)
         if output:
+            if table.flows.size > _SLOW_TO_WRITE:
+                tell(f"Writing {table.flows.size:,} cells to {output}...")
             saving.save_balance(result, output, messages)
         if as_json:
             print_json(records.of_balance(result, output), messages)

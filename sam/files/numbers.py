@@ -26,7 +26,7 @@ _UNKNOWN_MARKS = re.compile(
 )
 _ERROR = re.compile(r"#[^\W\d][\w/ ]*[!?]|#[¡¿][\w/]+[!?]|#N/?[AVDB]|#GETTING_DATA|Err:\d+|#{3,}")
 _PLAIN = re.compile(r"-?(?:[0-9]+|(?:0|[0-9]{4,})\.[0-9]+|[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,}))")
-_DASHES_AND_SPACES = str.maketrans("−‐‑‒–—﹣－\xa0\u202f\u2009\u2007’", "--------    '")
+_PLAIN_MARKS = str.maketrans("−‐‑‒–—﹣－\xa0\u202f\u2009\u2007’．，٫", "--------    '.,.")
 _CURRENCY = re.compile(r"\s*[$£€¥₹]\s*")
 
 
@@ -71,7 +71,9 @@ def interpret(text: str) -> tuple[Kind, float, float]:
         return Kind.BLANK, 0.0, 0.0
     if _ERROR.fullmatch(text):
         return Kind.ERROR, math.nan, math.nan
-    bare = _CURRENCY.sub("", text.translate(_DASHES_AND_SPACES).removeprefix("'"), count=1)
+    # Digits of any script count, but not superscripts, which mark footnotes.
+    digits = re.sub(r"(?![0-9])\d", lambda digit: str(int(digit[0])), text)
+    bare = _CURRENCY.sub("", digits.translate(_PLAIN_MARKS).removeprefix("'"), count=1)
     if bare.casefold() in _ZERO_MARKS:
         return Kind.ZERO_MARK, 0.0, 0.0
     sign, digits = _split_sign(bare)

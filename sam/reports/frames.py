@@ -19,7 +19,8 @@ def changes_with_addresses(result: Balanced, most: int | None = None) -> pd.Data
     changes, source = result.changes.iloc[:most], result.prior.source
     cells = zip(changes["row"], changes["column"], strict=True)
     addresses = [source.address(*cell) if source else None for cell in cells]
-    return changes.assign(address=np.array(addresses, dtype=object))
+    changes.insert(2, "address", np.array(addresses, dtype=object))
+    return changes
 
 
 def accounts_before_and_after(result: Balanced) -> pd.DataFrame:

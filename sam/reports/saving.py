@@ -35,7 +35,8 @@ def save_balance(result: Balanced, path: Path, warnings: Sequence[str]) -> None:
         book = Book()
         book.add_matrix("Balanced", flows, corner, money)
         book.add_list("Changes", changes, money, {"relative_change": PERCENT})
-        book.add_list("Accounts", accounts_before_and_after(result).dropna(axis=1, how="all"), money)
+        accounts = accounts_before_and_after(result).dropna(axis=1, how="all")
+        book.add_list("Accounts", accounts, money, {"gap": "0.00"})
         book.add_facts("About", [*_facts(result, changes), *(("Warning", text) for text in warnings)])
         book.save(temporary)
 

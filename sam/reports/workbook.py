@@ -1,7 +1,7 @@
 """Write tidy sheets. Text is never a formula, and numbers keep every digit."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -56,7 +56,9 @@ class Book:
         sheet = self._sheet(name, [_text_width([corner, *rows]), *[width] * len(columns)], "B2")
         sheet.append([_text(sheet, corner, "heading"), *(_text(sheet, x, "figure heading") for x in columns)])
         for label, line in zip(rows, values.tolist(), strict=True):
-            sheet.append([_text(sheet, label, "heading"), *(_number(sheet, x, form) for x in line)])
+            # Each cell is written before the next is drawn, so one styled cell can carry the whole row.
+            cell = _styled(sheet, form)
+            sheet.append(_row(_text(sheet, label, "heading"), (_number(cell, x) for x in line)))
 
     def add_list(
         self, name: str, table: pd.DataFrame, form: str, forms: Mapping[str, str] | None = None
@@ -71,15 +73,17 @@ class Book:
         sheet = self._sheet(name, widths, "A2")
         styles = ["figure heading" if f else "heading" for f in formats]
         sheet.append([_text(sheet, *heading) for heading in zip(headings, styles, strict=True)])
+        carriers = [_styled(sheet, f) if f else None for f in formats]
         for line in table.itertuples(index=False):
-            cells = zip(line, formats, strict=True)
-            sheet.append([_number(sheet, x, f) if f else _text(sheet, x) for x, f in cells])
+            cells = zip(line, carriers, strict=True)
+            sheet.append([_text(sheet, x) if cell is None else _number(cell, x) for x, cell in cells])
 
     def add_facts(self, name: str, facts: Sequence[tuple[str, str | None]]) -> None:
         sheet = self._sheet(name, [_text_width(topic for topic, _ in facts), _FACT_WIDTH], None)
-        for topic, text in facts:
-            if text:
-                sheet.append([_text(sheet, topic, "heading"), _text(sheet, text, "prose")])
+        for row, (topic, text) in enumerate([fact for fact in facts if fact[1]], start=1):
+            # Not every spreadsheet program makes room for wrapped text by itself.
+            sheet.row_dimensions[row].height = 16 * math.ceil(len(str(text)) / (0.95 * _FACT_WIDTH))
+            sheet.append([_text(sheet, topic, "heading"), _text(sheet, text, "prose")])
 
     def save(self, path: Path) -> None:
         self._book.save(path)
@@ -102,10 +106,21 @@ def _text(sheet: Any, text: Any, style: str | None = None) -> Any:
     return cell
 
 
-def _number(sheet: Any, value: float, form: str) -> Any:
+def _styled(sheet: Any, form: str) -> Any:
+    cell = WriteOnlyCell(sheet)
+    cell.number_format = form
+    return cell
+
+
+def _number(cell: Any, value: float) -> Any:
     if not math.isfinite(value):
         return None
     # openpyxl would round a float to 16 digits, one short of what reads back unchanged.
-    cell = WriteOnlyCell(sheet, repr(float(value)))
-    cell.data_type, cell.number_format = "n", form
+    cell.value = repr(float(value))
+    cell.data_type = "n"
     return cell
+
+
+def _row(label: Any, cells: Iterable[Any]) -> Iterator[Any]:
+    yield label
+    yield from cells

@@ -15,7 +15,7 @@ from sam.files.layout.words import mentions_total, says_only_total
 from sam.files.limits import require_cells
 from sam.files.numbers import Kind
 from sam.labels import loose_key
-from sam.numerics.arrays import Ints
+from sam.numerics.arrays import Flags, Ints
 from sam.numerics.rounding import printed_step
 from sam.wording import listing
 
@@ -66,12 +66,13 @@ def find_long(grid: Grid, *, square: bool, cells: Range | None = None) -> list[F
         ),
     )
     outer = [k for k in options if not {k.first, k.second} & {keys.first, keys.second} and k.overlap >= 0.5]
-    values = [c for c in numbers if c > keys.second and c in across and _has_numbers(grid, keys.lines, c)]
+    values = _value_columns(numbers, keys.first, keys.second)
+    values = [c for c in values if c in across and _has_numbers(grid, keys.lines, c)]
     if cells and len(values) != 1:
         return []
     found = [_table(grid, keys, outer[0] if outer else None, value, square) for value in values]
     for table in found:
-        table.rank = Rank.FITS if len(found) == 1 else Rank.LIST
+        table.rank = Rank.FITS if len(found) == 1 and values[0] > keys.second else Rank.LIST
     return found
 
 
@@ -100,24 +101,20 @@ def _roles(grid: Grid, header: int | None, first: int, second: int) -> int:
 
 
 def _keys(grid: Grid, down: range, first: int, second: int, numbers: list[int], square: bool) -> _Keys | None:
-    values = [column for column in numbers if column > second]
+    values = _value_columns(numbers, first, second)
     lines = down.start + np.flatnonzero(grid.kinds[down.start : down.stop, [first, second]].all(axis=1))
     if not values or len(lines) < 2:
         return None
     valued = np.flatnonzero((grid.kinds[lines][:, values] == Kind.NUMBER).any(axis=1))
     if not len(valued):
         return None
-    # The header is the last line with words over the values, or a first line whose labels never recur.
-    worded = np.flatnonzero((grid.kinds[lines[: valued[0]]][:, values] == Kind.TEXT).any(axis=1))
-    lines = lines[worded[-1] + 1 :] if len(worded) else lines
     sides = [_column(grid, lines, column) for column in (first, second)]
-    everywhere = np.concatenate(
-        [np.array([loose_key(x) for x in labels], dtype=object)[at] for at, labels in sides]
-    )
-    codes = pd.factorize(everywhere)[0].reshape(2, -1)
+    everywhere = [np.array([loose_key(x) for x in labels], dtype=object)[at] for at, labels in sides]
+    codes = pd.factorize(np.concatenate(everywhere))[0].reshape(2, -1)
     recurs = np.bincount(codes.ravel())[codes] > 1
-    if not len(worded) and (not recurs[:, 0].any() or abs(_roles(grid, lines[0], first, second)) == 2):
-        lines, codes, recurs = lines[1:], codes[:, 1:], recurs[:, 1:]
+    worded = (grid.kinds[lines[: valued[0]]][:, values] == Kind.TEXT).any(axis=1)
+    start = _start(grid, lines, (first, second), worded, codes)
+    lines, codes, recurs = lines[start:], codes[:, start:], recurs[:, start:]
     end = _end(grid, lines, values, recurs[0] | recurs[1])
     lines, codes = lines[:end], codes[:, :end]
     if len(lines) < 2:
@@ -127,7 +124,9 @@ def _keys(grid: Grid, down: range, first: int, second: int, numbers: list[int], 
     overlap = len(rows & columns) / len(rows | columns)
     # Columns of figures headed "Receipts" and "Outlays" are no labels.
     named = abs(_roles(grid, header, first, second)) == 2 and not {first, second} & set(numbers)
-    if square:
+    if max(values) < second:
+        fits = False
+    elif square:
         fits = overlap >= 0.5 and len(rows & columns) >= 2 and (codes[0] != codes[1]).mean() > 0.3
     else:
         fits = len(values) == 1 and all(1 < len(side) <= 0.75 * len(lines) for side in (rows, columns))
@@ -136,7 +135,28 @@ def _keys(grid: Grid, down: range, first: int, second: int, numbers: list[int], 
     return _Keys(first, second, lines, header, overlap, distinct, length) if fits or named else None
 
 
-def _end(grid: Grid, lines: Ints, values: list[int], recurs: np.ndarray) -> int:
+def _value_columns(numbers: list[int], first: int, second: int) -> list[int]:
+    """Numbers before the labels are usually years or line numbers, so they count only if none follow."""
+    return [c for c in numbers if c > second] or [c for c in numbers if c not in (first, second)]
+
+
+def _start(grid: Grid, lines: Ints, columns: tuple[int, int], worded: Flags, codes: Ints) -> int:
+    """Where the header ends. `worded` marks the opening lines that have words in place of values."""
+
+    def is_heading(k: int, most_known: int) -> bool:
+        known = np.isin(codes[:, k], codes[:, k + 1 :]).sum()
+        return bool(known <= most_known or abs(_roles(grid, lines[k], *columns)) == 2)
+
+    start = 0
+    for k in np.flatnonzero(worded)[:20].tolist():
+        # A line with known labels is a cell whose value is unreadable, not one more heading.
+        if is_heading(k, 0 if start else 1):
+            start = k + 1
+    # A year may head the values.
+    return start or int(is_heading(0, 0))
+
+
+def _end(grid: Grid, lines: Ints, values: list[int], recurs: Flags) -> int:
     """Where notes or another table start: after a break, at a line with no value or with no known label."""
     words = (grid.kinds[lines][:, values] == Kind.TEXT).all(axis=1)
     broken = np.diff(grid.rows[lines], prepend=grid.rows[lines[:1]]) > 1
@@ -189,7 +209,8 @@ def _table(grid: Grid, keys: _Keys, outer: _Keys | None, value: int, square: boo
     at = np.full((len(rows), len(columns)), -1, dtype=np.intp)
     cells, firsts = np.unique(i * len(columns) + j, return_index=True)
     at.flat[cells] = lines[firsts]
-    region = Range(int(lines[0]) if keys.header is None else keys.header, keys.first, int(lines[-1]), value)
+    top = int(lines[0]) if keys.header is None else keys.header
+    region = Range(top, min(keys.first, value), int(lines[-1]), max(keys.second, value))
     found = Found(
         grid, "long", region, rows, columns, at, np.array([[value]]), header=keys.header, notes=notes
     )
@@ -199,6 +220,10 @@ def _table(grid: Grid, keys: _Keys, outer: _Keys | None, value: int, square: boo
             f"{grid.address(at[i[k], j[k]], value)} and {grid.address(lines[k], value)} both give the cell "
             f"in row {rows[i[k]]!r}, column {columns[j[k]]!r}. "
             f"{_remedy(grid, at[i[k], j[k]], lines[k], value)}"
+        )
+    if keys.header is not None and grid.kinds[keys.header, value] == Kind.NUMBER:
+        found.doubts.append(
+            f"{grid.line_name(keys.header)} was taken for headings, though it holds a number."
         )
     _check_unlabelled(found, keys, value)
     _separate_totals(found, value, square)

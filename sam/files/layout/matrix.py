@@ -30,6 +30,9 @@ def assemble(rows: Side, columns: Side, *, square: bool, given: bool) -> Found |
         found.doubts[:0] = doubts
         found.aside = [*_aside(rows), *_aside(columns)]
         found.notes += notes
+        if max(len(rows.levels), len(columns.levels)) > 1:
+            lines = [side.grid.T.line_name(level) for side in (rows, columns) for level in side.levels]
+            found.notes.append(f"Labels were read from {listing(lines, 16)}.")
     return found
 
 
@@ -96,8 +99,8 @@ def _unlabelled(side: Side, lines: list[Line]) -> str | None:
 
 
 def _rectangular(rows: Side, columns: Side) -> Found | None:
-    for side in (rows, columns):
-        _settle_edges(side)
+    _settle_edges(rows, columns)
+    _settle_edges(columns, rows)
     down, across = Levels(rows), Levels(columns)
     row_names, column_names = name_accounts(down, across)
     if not (row_names.unique and column_names.unique):
@@ -136,7 +139,7 @@ def _headings(levels: Levels, names: Names, other: Side) -> list[Line]:
     ]
 
 
-def _settle_edges(side: Side) -> None:
+def _settle_edges(side: Side, other: Side) -> None:
     """With no partner to go by, a labelled line belongs if it adjoins the table and is not a note."""
     core = side.core
     longest = max(len(line.label) for line in core)
@@ -144,7 +147,10 @@ def _settle_edges(side: Side) -> None:
         if line.optional and line.at < core[0].at:
             line.optional = not (line.label and line.valued)
         elif line.optional:
-            note = not line.valued and (line.gap or len(line.label) > 1.5 * longest + 3 or ":" in line.label)
+            remarks = side.grid.kinds[line.at, [x.at for x in other.core]].any()
+            note = not line.valued and (
+                remarks or line.gap or len(line.label) > 1.5 * longest + 3 or ":" in line.label
+            )
             if (
                 not line.label
                 or note
@@ -235,7 +241,7 @@ def _explain(found: Found, rows: Side, columns: Side, pairing: Pairing, names: d
             f"Spelt differently as row and as column, and taken for one account: {listing(spelt, 5)}."
         )
     if renamed := both(pairing.renamed):
-        report = found.notes if _mostly_labelled_alike(pairing) else found.doubts
+        report = found.notes if _mostly_labelled_alike(pairing) and not pairing.unproven else found.doubts
         report.append(
             f"Named differently as row and as column, and paired by position: {listing(renamed, 5)}."
         )

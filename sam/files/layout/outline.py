@@ -51,7 +51,14 @@ def _probes(grid: Grid, seed: Seed) -> list[int]:
             break
         if key in header or not seed.recurs:
             probes.setdefault(key, int(row))
-    return list(probes.values())
+    found = list(probes.values())
+    if seed.recurs:
+        return found
+    # Not so a line of remarks.
+    across = np.arange(seed.stub + 1, len(grid.columns))
+    return [
+        row for row in found if has_values(grid, row, across) or not grid.kinds[row, across].any()
+    ] or found
 
 
 def _first_line(grid: Grid, seed: Seed, probes: list[int]) -> int:
@@ -62,6 +69,9 @@ def _first_line(grid: Grid, seed: Seed, probes: list[int]) -> int:
         label = grid.label(row, seed.stub)
         own = header.get(grid.key(row, seed.stub)) if label else None
         kinds = grid.kinds[row, probes]
+        if not label:
+            # Units such as "(t)" look like marks for unknown cells.
+            kinds = np.where(kinds == Kind.UNKNOWN_MARK, Kind.TEXT, kinds)
         texts = {
             grid.label(row, column) for column, kind in zip(probes, kinds, strict=True) if kind == Kind.TEXT
         }

@@ -22,6 +22,8 @@ class Pairing:
     shared: list[Pair]
     renamed: list[Pair] = field(default_factory=list)
     lone: list[Pair] = field(default_factory=list)
+    # Whether some pair by position has no support from the arithmetic.
+    unproven: bool = False
     # Rows, and columns, that adjoin the table and have numbers but were left out.
     strays: tuple[list[Line], list[Line]] = field(default_factory=lambda: ([], []))
 
@@ -187,3 +189,8 @@ class _Edges:
             if balances or np.abs(gaps[: len(before)]).sum() < (0.9 if all(doubtful[0]) else 0.5) * old:
                 into += doubtful[:size]
                 return
+        # A table may be too far out for its sums to tell. Leaving an account out would do more harm.
+        for row, column in doubtful:
+            if row and column and _touches(self.rows, row) and _touches(self.columns, column):
+                into.append((row, column))
+                self.pairing.unproven = True

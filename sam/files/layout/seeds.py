@@ -81,8 +81,11 @@ def corner_seeds(grid: Grid) -> Iterator[Seed]:
     """Corners where labels stand above numbers and to the left of them, in reading order."""
     heads, stubs = _labels_over_numbers(grid), _labels_over_numbers(grid.T).T
     for header in np.flatnonzero(heads.any(axis=1)):
-        below = stubs[header + 1 : header + 1 + 2 * MOST_LEVELS].any(axis=0)
-        left = np.flatnonzero(below)
+        window = slice(header + 1, header + 1 + 2 * MOST_LEVELS)
+        words = stubs[window].sum(axis=0)
+        # A stray word does not make labels of a column of numbers, where there are labels further left.
+        figures = ((grid.kinds[window] == Kind.NUMBER) & ~stubs[window]).sum(axis=0)
+        left = np.flatnonzero((words > 0) & ~((figures >= words) & (np.cumsum(words) > words)))
         nearest = np.searchsorted(left, np.flatnonzero(heads[header])) - 1
         for stub in left[np.unique(nearest[nearest >= 0])]:
             yield Seed(int(header), int(stub), False, int(header), int(stub))
