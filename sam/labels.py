@@ -72,7 +72,23 @@ def require_unique(labels: pd.Index, what: str) -> None:
         raise LabelError(f"The {what} repeat {listing(repeated)}. Give each its own label, or add them up.")
 
 
-def positions(given: pd.Index, wanted: pd.Index, *, what: str, against: str) -> NDArray[np.intp]:
+def some_positions(
+    given: Iterable[Hashable], among: pd.Index, *, what: str, against: str
+) -> NDArray[np.intp]:
+    """Where each given label stands among the others, of which the given ones may be only a part."""
+    place, labels = {label: i for i, label in enumerate(among)}, list(given)
+    if extra := [label for label in labels if label not in place]:
+        hints = (f"{label!r}{suggest(label, among)}" for label in extra[:5])
+        raise LabelError(
+            f"The {what} name {listing(hints, total=len(extra))}, not among the {against}. "
+            "Use the same labels in both."
+        )
+    return np.array([place[label] for label in labels], dtype=np.intp)
+
+
+def positions(
+    given: pd.Index, wanted: pd.Index, *, what: str, against: str, remedy: str = ""
+) -> NDArray[np.intp]:
     """Where each wanted label stands among the given ones. The two must be the same set."""
     require_unique(given, what)
     place = {label: i for i, label in enumerate(given)}
@@ -87,6 +103,6 @@ def positions(given: pd.Index, wanted: pd.Index, *, what: str, against: str) -> 
         if missing:
             faults.append(f"Missing from the {what}: {listing(map(repr, missing), 5)}.")
         raise LabelError(
-            f"The {what} do not match the {against}. {' '.join(faults)} Use the same labels in both."
+            f"The {what} do not match the {against}. {' '.join(faults)} Use the same labels in both{remedy}."
         )
     return np.array([place[label] for label in wanted], dtype=np.intp)

@@ -7,6 +7,7 @@ from scipy import optimize, sparse
 
 import sam
 from sam.numerics import dual
+from sam.numerics.program import Program
 from tests.tables import FLOWS, LABELS, balanced_flows, frame
 
 PRIOR = [[0, 60, 35, 10], [100, 0, 0, 5], [0, 38, 0, 4], [8, 6, -2, 0]]
@@ -99,9 +100,8 @@ def test_general_constraints_agree_with_a_general_solver(seed):
         tol=1e-14,
     ).x
     redundant = sparse.csr_array(np.vstack([G, G[0] + G[1]]))
-    np.testing.assert_allclose(
-        dual.minimise_entropy(x0, redundant, np.append(c, c[0] + c[1])).x, x0 * z, rtol=1e-5
-    )
+    program = Program.scaling(x0, redundant, np.append(c, c[0] + c[1]))
+    np.testing.assert_allclose(dual.minimise(program).x, x0 * z, rtol=1e-5)
 
 
 @rough
@@ -208,7 +208,7 @@ def test_trivial_tables(flows):
         (PRIOR, {"method": "entrpy"}, "did you mean 'entropy'"),
         (PRIOR, {"totals": "average"}, "not a choice of totals"),
         (frame(), {"totals": {"agr": 1, "man": 1, "hh": 1, "govt": 1}}, "did you mean 'gov'"),
-        ([[0, np.nan], [1, 0]], {}, "1 unknown cell"),
+        ([[np.nan, 1], [1, 0]], {}, "don't determine 1 unknown cell"),
     ],
 )
 def test_bad_calls(flows, options, message):

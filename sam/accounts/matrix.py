@@ -1,5 +1,7 @@
 """The social accounting matrix."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.operands import as_frame, by_account, numbers_by_account
+from sam.accounts.selection import Picker
 from sam.accounts.source import Source
 from sam.errors import LabelError, SamError
 from sam.labels import positions, require_unique, show
@@ -99,6 +102,26 @@ class SAM:
 
 def as_sam(table: Any) -> SAM:
     return table if isinstance(table, SAM) else SAM(table)
+
+
+def with_flows(table: SAM, flows: Any) -> SAM:
+    """The same accounts with other cells, to which the printed totals and the source don't apply."""
+    frame = pd.DataFrame(flows, index=table.flows.index, columns=table.flows.columns, copy=False)
+    return SAM(frame, descriptions=table.descriptions, groups=table.groups, unit=table.unit)
+
+
+def picker(table: SAM, more_groups: Sequence[tuple[Any, Any]] = ()) -> Picker:
+    """`more_groups` pairs accounts with groups, which replace the table's own groups of those names."""
+    aliases = table.source.column_headings if table.source else None
+    groups: dict[Any, list[int]] = defaultdict(list)
+    added: dict[Any, list[int]] = defaultdict(list)
+    for i, group in enumerate(() if table.groups is None else table.groups):
+        if not pd.isna(group) and group != "":
+            groups[group].append(i)
+    plain = Picker(table.accounts, aliases=aliases)
+    for accounts, group in more_groups:
+        added[group] += plain.pick(accounts, "The groups").tolist()
+    return Picker(table.accounts, groups | added, aliases)
 
 
 def cell_address(table: SAM, i: int, j: int) -> str | None:

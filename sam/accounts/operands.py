@@ -8,7 +8,8 @@ import pandas as pd
 from scipy import sparse
 
 from sam.errors import LabelError, SamError
-from sam.labels import positions, show
+from sam.labels import positions, show, some_positions
+from sam.numerics.arrays import Floats
 
 
 def _from_xarray(data: Any) -> Any:
@@ -16,7 +17,7 @@ def _from_xarray(data: Any) -> Any:
     return data.to_pandas() if hasattr(data, "dims") and getattr(data, "ndim", 0) in (1, 2) else data
 
 
-def as_frame(data: Any, what: str) -> pd.DataFrame:
+def as_frame(data: Any, what: str, *, infinite: bool = False) -> pd.DataFrame:
     """A float copy of a DataFrame, DataArray, array or sparse matrix. NaN stays, and means unknown."""
     data = data.toarray() if sparse.issparse(data) else _from_xarray(data)
     if not isinstance(data, pd.DataFrame):
@@ -37,12 +38,12 @@ def as_frame(data: Any, what: str) -> pd.DataFrame:
         data = pd.DataFrame(data)
     if all(dtype.kind in "iuf" for dtype in data.dtypes):
         values = data.to_numpy(dtype=float, na_value=np.nan, copy=True)
-        wrong = np.isinf(values)
+        wrong = np.isinf(values) & (not infinite)
     else:
         cells = data.to_numpy(dtype=object)
-        real = np.vectorize(_is_real, otypes=[bool])(cells)
+        real = np.vectorize(is_real, otypes=[bool])(cells)
         values = np.where(real, cells, np.nan).astype(float)
-        wrong = np.isinf(values) | ~(real | pd.isna(cells))
+        wrong = (np.isinf(values) & (not infinite)) | ~(real | pd.isna(cells))
     if wrong.any():
         i, j = np.argwhere(wrong)[0]
         raise SamError(
@@ -53,26 +54,57 @@ def as_frame(data: Any, what: str) -> pd.DataFrame:
     return pd.DataFrame(values, index=data.index.copy(), columns=data.columns.copy(), copy=False)
 
 
-def _is_real(value: object) -> bool:
+def is_real(value: object) -> bool:
     return hasattr(value, "__float__") and not isinstance(value, bool | np.bool_ | str | np.complexfloating)
 
 
-def by_account(data: Any, accounts: pd.Index, what: str) -> pd.Series:
+def as_number(value: Any, what: str) -> float:
+    if not is_real(value) or np.ndim(value) or not np.isfinite(float(value)):
+        raise SamError(f"{what} is {value!r}, which is not a finite number. Give a number.")
+    return float(value)
+
+
+def is_labelled(data: Any) -> bool:
+    return isinstance(data, pd.DataFrame | pd.Series) or hasattr(data, "dims")
+
+
+def by_account(
+    data: Any, accounts: pd.Index, what: str, against: str = "accounts", remedy: str = ""
+) -> pd.Series:
     """One value for each account, in their order: by label if `data` has labels, else by position."""
     data = _from_xarray(data)
     if isinstance(data, Mapping):
         data = pd.Series(list(data.values()), index=pd.Index(list(data), tupleize_cols=False))
     if isinstance(data, pd.Series):
-        values = data.to_numpy()[positions(data.index, accounts, what=what, against="accounts")]
+        values = data.to_numpy()[positions(data.index, accounts, what=what, against=against, remedy=remedy)]
     else:
         values = np.array(data)
         if values.shape != (len(accounts),):
             raise LabelError(
-                f"The {what} have shape {values.shape}, but there are {len(accounts)} accounts. "
-                "Give one for each account, best as a Series or a dict."
+                f"The {what} have shape {values.shape}, but there are {len(accounts)} {against}. "
+                "Give one for each, best as a Series or a dict."
             )
     return pd.Series(values, index=accounts)
 
 
 def numbers_by_account(data: Any, accounts: pd.Index, what: str) -> pd.Series:
-    return as_frame(by_account(data, accounts, what).to_frame("value"), what)["value"].rename(None)
+    return _numbers(by_account(data, accounts, what), what)
+
+
+def _numbers(values: pd.Series, what: str) -> pd.Series:
+    return as_frame(values.to_frame("value"), what)["value"].rename(None)
+
+
+def some_totals(data: Any, labels: pd.Index, what: str, against: str) -> Floats:
+    """A total for each label, NaN where it is free.
+
+    A dict may leave labels out. A Series may not: one that has lost a label by accident looks just the same.
+    """
+    totals = np.full(len(labels), np.nan)
+    if isinstance(data, Mapping):
+        given = pd.Series(list(data.values()), index=pd.Index(list(data), tupleize_cols=False), dtype=object)
+        totals[some_positions(data, labels, what=what, against=against)] = _numbers(given, what)
+    elif data is not None:
+        remedy = ". To leave a total free, make it NaN, or pass a dict of the totals that you know"
+        totals[:] = _numbers(by_account(data, labels, what, against, remedy), what)
+    return totals

@@ -33,6 +33,7 @@ class Source:
     _total_addresses: dict[tuple[str, str], str] = field(repr=False)
     # Cells written as 0 in a file that leaves true zeros blank: amounts too small to show.
     _rounded_away: Flags = field(repr=False)
+    _blank: Flags = field(repr=False)
 
     def address(self, row: object, column: object) -> str | None:
         """The address, such as `C6`, of the cell with these labels; None if the file has no such cell."""
@@ -40,6 +41,10 @@ class Source:
         if i is None or j is None or min(self._sheet_rows[i, j], self._sheet_columns[i, j]) < 0:
             return None
         return address(self._sheet_rows[i, j], self._sheet_columns[i, j])
+
+    def is_blank(self, row: object, column: object) -> bool:
+        """Whether the file leaves this cell empty, as opposed to writing a zero."""
+        return bool(self._blank[self._places[0][str(row)], self._places[1][str(column)]])
 
     def total_address(self, label: object, line: str) -> str | None:
         """The address of the total printed for a "row" or a "column"; None if there is none."""
@@ -51,8 +56,12 @@ class Source:
         shown: Flags = self._rounded_away[np.ix_(rows, columns)] & (rows >= 0)[:, None] & (columns >= 0)
         return shown
 
+    @property
+    def where(self) -> str:
+        return f"{self.file}, sheet {self.sheet!r}" if self.sheet else self.file
+
     def __str__(self) -> str:
-        return f"{self.file}, " + (f"sheet {self.sheet!r}, " if self.sheet else "") + f"cells {self.cells}"
+        return f"{self.where}, cells {self.cells}"
 
     def __deepcopy__(self, memo: object) -> "Source":
         # pandas deep-copies a frame's attrs at every operation, and nothing here ever changes.

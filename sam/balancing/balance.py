@@ -1,169 +1,183 @@
 """Balance a SAM."""
 
 import warnings
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from sam.accounts.matrix import SAM, as_sam, cell_name
+from sam.accounts.matrix import SAM, as_sam, picker, with_flows
+from sam.balancing import obstacles
+from sam.balancing.arguments import constraints_stated, errors_stated, values_stated
 from sam.balancing.causes import likely_causes
+from sam.balancing.cells import Cells
 from sam.balancing.gaps import measure
-from sam.balancing.obstacles import conflict, describe_zeroing
-from sam.balancing.problem import Problem
+from sam.balancing.knowledge import Knowledge
+from sam.balancing.methods import METHODS, formulate, reweigh
+from sam.balancing.precision import precision
+from sam.balancing.result import Balanced
+from sam.balancing.rules import Rules
 from sam.balancing.totals import resolve_totals
-from sam.errors import ConvergenceError, InfeasibleError, SamError, SamWarning
+from sam.balancing.zeroing import largest
+from sam.errors import ConvergenceError, SamError, SamWarning
 from sam.labels import show, suggest
 from sam.numerics.arrays import Flags, Floats
-from sam.numerics.dual import TOLERANCE, Solution, minimise_entropy
-from sam.numerics.network import route
-from sam.wording import count, figure, listing, percent
-
-METHODS = ("entropy",)
-# The solver can meet its tolerance by shrinking a cell that ought to be zero. Past this ratio, find out.
-_SHRUNK = 1e-3
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Balanced:
-    """`table` is the balanced SAM and `prior` the one it was made from.
-
-    `totals` names the rule for the totals: "free", "file", "mean" or "given". `residual` is the largest miss
-    of any constraint in `table`, as a share of that constraint's gross flows.
-    """
-
-    table: SAM
-    prior: SAM
-    method: str
-    totals: str
-    iterations: int
-    residual: float
-    warnings: tuple[str, ...]
-
-    @property
-    def changes(self) -> pd.DataFrame:
-        """Each cell that moved, largest change first: row, column, before, after, change, relative_change."""
-        before, after = self.prior.flows.to_numpy(), self.table.flows.to_numpy()
-        rows, columns = np.nonzero(before != after)
-        order = np.argsort(-np.abs(after - before)[rows, columns], kind="stable")
-        rows, columns = rows[order], columns[order]
-        old, new = before[rows, columns], after[rows, columns]
-        labels = self.table.accounts.to_flat_index()
-        figures = {
-            "before": old,
-            "after": new,
-            "change": new - old,
-            "relative_change": (new - old) / np.abs(old),
-        }
-        return pd.DataFrame({"row": labels[rows], "column": labels[columns], **figures})
-
-    @property
-    def summary(self) -> str:
-        """What balancing did, in two sentences."""
-        before, after = self.prior.flows.to_numpy(), self.table.flows.to_numpy()
-        accounts = count(len(before), "account")
-        if np.array_equal(before, after):
-            return f"The table of {accounts} balances already. No cell was changed."
-        totals = {"free": "free totals", "file": "the printed totals", "mean": "mean totals"}
-        return (
-            f"Balanced {accounts} by minimum cross-entropy, with "
-            f"{totals.get(self.totals, 'the given totals')}. {count(int((before != after).sum()), 'cell')} "
-            f"changed, by {percent(np.abs(after - before).sum() / np.abs(before).sum())} of the table in "
-            f"all; the grand total went from {figure(before.sum())} to {figure(after.sum())}."
-        )
-
-    def __repr__(self) -> str:
-        changes = self.changes.head(5)
-        largest = ["Largest changes:", changes.to_string(index=False)] if len(changes) else []
-        return "\n".join([self.summary, *largest, *(f"Warning: {text}" for text in self.warnings)])
+from sam.numerics.elimination import Undetermined
+from sam.numerics.feasibility import Outcome, solve
+from sam.numerics.program import TOLERANCE, Program
+from sam.wording import count, figure, listing
 
 
 def balance(
-    table: Any, *, method: str = "entropy", totals: Any = None, allow_zeroing: bool = False
+    table: Any,
+    *,
+    method: str = "entropy",
+    totals: Any = None,
+    fixed: Any = None,
+    std: Any = None,
+    lower: Any = None,
+    upper: Any = None,
+    constraints: Any = (),
+    knowledge: Knowledge | None = None,
+    keep_signs: bool = False,
+    allow_zeroing: bool = False,
 ) -> Balanced:
-    """The table nearest to this one in which every account's receipts equal its outlays.
+    """The table nearest to this one in which receipts equal outlays, and all that is stated holds.
 
-    Minimises the cross-entropy `sum(|x0| (z ln z - z + 1))`, `z = x / x0`, which keeps zeros and signs.
-
-    table: a SAM, or anything that `SAM` accepts.
+    table: a SAM, or anything that `SAM` accepts. NaN marks an unknown cell, which is worked out.
+    method: "entropy" minimises `sum(|x0| (z ln z - z + 1))`, `z = x / x0`, and "coefficients" the same for
+        the column coefficients; both keep zeros and signs. "least-squares" minimises
+        `sum(((x - x0) / std)^2)`, and gives standard errors and a test of the data.
     totals: None leaves the accounts' totals free. "file" fixes them at those printed beside the table, and
-        "mean" at the average of receipts and outlays. Or give one for each account.
+        "mean" at the average of receipts and outlays. Or give a dict of some, or a Series with NaN for free.
+    fixed: `{(row, column): value}`. A value of None, or a plain list of cells and blocks, keeps them as they
+        are. A table of values, with NaN for free cells, also serves. `Constraint` says how blocks are named.
+    std: standard errors, as a table; or one for all cells; or a dict by cell, block or account. Each is an
+        amount, a percentage such as "5%", or "exact", "good", "fair", "poor", "guess" or "unknown".
+    lower, upper: bounds on each cell, as a dict by cell or block, a table, or one number for all.
+    constraints: a list of `Constraint`.
+    knowledge: any of the above, from `read_knowledge`.
+    keep_signs: under least squares, stop a cell at zero rather than let it change sign.
     allow_zeroing: cells that no balanced table can keep are set to zero if together they are under 0.01% of
         the table. Larger ones raise InfeasibleError unless this is true.
     """
-    given = as_sam(table)
     # A copy, so that the result's account of changes survives later edits to the caller's table.
-    prior = SAM(**vars(given))
-    if method not in METHODS:
+    prior = SAM(**vars(as_sam(table)))
+    if not isinstance(method, str) or method not in METHODS:
         raise SamError(
             f"There is no method {method!r}{suggest(method, METHODS)}. Choose from: {listing(METHODS)}."
         )
-    _require_known(prior)
-    rule, targets = resolve_totals(prior, totals)
-    notes = [
-        f"Likely typing error, which balancing would spread: {c}"
-        for c in likely_causes(prior, measure(prior))
-    ]
+    if not isinstance(knowledge, Knowledge | None):
+        raise SamError("Argument knowledge takes what sam.read_knowledge(path) returns.")
+    labels = (prior.accounts, prior.accounts)
+    knowledge = (knowledge or Knowledge()) + Knowledge(
+        fixed=values_stated(fixed, labels, "fixed"),
+        errors=errors_stated(std, prior.accounts),
+        lower=values_stated(lower, labels, "lower"),
+        upper=values_stated(upper, labels, "upper"),
+        constraints=constraints_stated(constraints),
+    )
+    warned: list[str] = []
+
+    def warn(message: str) -> None:
+        warned.append(message)
+        warnings.warn(message, SamWarning, stacklevel=3)
+
+    names = picker(prior, knowledge.groups)
+    cells = Cells(prior, knowledge, names)
+    before = np.where(cells.unknown, np.nan, cells.x0)
+    amended = (
+        SAM(**{**vars(prior), "flows": with_flows(prior, cells.spread(before)).flows})
+        if cells.places
+        else prior
+    )
+    rule, targets = resolve_totals(amended, totals, warn)
+    rules = Rules(cells, knowledge, names, targets)
     # Warn before solving: a typing error is often why there is no solution.
-    for note in notes:
-        warnings.warn(note, SamWarning, stacklevel=2)
+    for cause in likely_causes(amended, measure(amended)):
+        warn(f"Likely typing error, which balancing would spread: {cause}")
 
-    problem = Problem.of(prior.flows.to_numpy(), targets)
-    lost, solution = _solve(prior, problem)
-    if lost.any():
-        notes.append(describe_zeroing(prior, problem, lost, allowed=allow_zeroing))
-        warnings.warn(notes[-1], SamWarning, stacklevel=2)
-    flows = problem.without(lost).table(solution.x)
-    residual = _verify(prior, flows, targets, solution.iterations)
-    frame = pd.DataFrame(flows, index=prior.flows.index, columns=prior.flows.columns, copy=False)
-    balanced = SAM(frame, descriptions=prior.descriptions, groups=prior.groups, unit=prior.unit)
-    return Balanced(balanced, prior, method, rule, solution.iterations, residual, tuple(notes))
+    program, notes = formulate(cells, rules, method, keep_signs)
+    outcome = _solve(cells, rules, program, obstacles.stranded(cells))
+    lost, iterations = outcome.lost, outcome.solution.iterations
+    if (unwished := lost & ~_wished_away(cells, rules)).any():
+        warn(obstacles.zeroing(cells, rules, unwished, allowed=allow_zeroing))
+    if method == "coefficients":
+        _verify(cells, rules, program, outcome)
+        if free := int(np.isnan(rules.hard_totals()).sum()):
+            notes.append(
+                f"The free totals of {count(free, 'account')} are those that the entropy method finds."
+            )
+        second = reweigh(cells, rules, program.emptied(lost), outcome.solution.x)
+        outcome = solve(second.emptied(lost))
+        iterations += outcome.solution.iterations
+    residual, x = _verify(cells, rules, program, outcome), outcome.solution.x
+    for message in _surprises(cells, rules, program.emptied(lost), x):
+        warn(message)
+
+    balanced = with_flows(prior, cells.spread(x))
+    rule = "given" if rule == "free" and knowledge.totals else rule
+    report = rules.report(prior.flows.to_numpy()[cells.rows, cells.columns], x)
+    result = Balanced(
+        balanced, prior, method, rule, iterations, residual, report, tuple(notes), tuple(warned)
+    )
+    return result if program.entropy else replace(result, **precision(cells, rules, program, x))
 
 
-def _require_known(table: SAM) -> None:
-    unknown = np.argwhere(np.isnan(table.flows.to_numpy()))
-    if len(unknown):
-        cells = listing((cell_name(table, i, j) for i, j in unknown[:6]), total=len(unknown), joiner="; ")
-        raise InfeasibleError(
-            f"Can't balance a table with {count(len(unknown), 'unknown cell')}: {cells}. "
-            "Enter an estimate for each, or 0 where there is no payment."
+def _solve(cells: Cells, rules: Rules, program: Program, lost: Flags) -> Outcome:
+    try:
+        outcome = solve(program, lost)
+    except Undetermined as fault:
+        raise obstacles.undetermined(cells, fault) from None
+    if outcome.conflict:
+        raise obstacles.conflict(cells, rules, program, outcome.conflict)
+    return outcome
+
+
+def _wished_away(cells: Cells, rules: Rules) -> Flags:
+    """The cells of accounts whose total is to be zero, and those bounded to zero."""
+    closed = rules.hard_totals() == 0
+    bounded = np.where(cells.x0 > 0, cells.upper, cells.lower) == 0
+    wished: Flags = closed[cells.rows] | closed[cells.columns] | bounded
+    return wished
+
+
+def _verify(cells: Cells, rules: Rules, program: Program, outcome: Outcome) -> float:
+    """Measure the finished cells against the constraints as they were stated, not as the solver saw them."""
+    misses = program.misses(outcome.solution.x)
+    if misses.max() <= TOLERANCE and outcome.solution.settled:
+        return float(misses.max())
+    names = [*map(show, cells.table.accounts), *(rule.name for rule in rules.stated)]
+    worst = [names[k] for k in np.argsort(-misses)[: (~(misses <= TOLERANCE)).sum()]]
+    state = (
+        f"these are still out, by up to {misses.max():.2g} of their flows: {listing(worst)}"
+        if worst
+        else "the cells are still moving"
+    )
+    raise ConvergenceError(
+        f"After {count(outcome.solution.iterations, 'step')} {state}. Look for cells, totals or standard "
+        "errors of a wildly wrong size."
+    )
+
+
+def _surprises(cells: Cells, rules: Rules, program: Program, x: Floats) -> Iterator[str]:
+    """What a user might not expect of a result, and would not see among its largest changes."""
+    x0 = cells.x0
+
+    def listed(chosen: Flags) -> str:
+        return largest(chosen, x - x0, lambda k: f"{cells.name(k)} from {figure(x0[k])} to {figure(x[k])}")
+
+    if (flipped := program.movable & np.where(x0 == 0, x < 0, np.sign(x0) * x < 0)).any():
+        yield (
+            f"{count(int(flipped.sum()), 'cell')} changed sign: {listed(flipped)}. To stop such cells at "
+            "zero, add --keep-signs (in Python, keep_signs=True)."
         )
-
-
-def _solve(table: SAM, problem: Problem) -> tuple[Flags, Solution]:
-    """The cells that must go to zero, and the solution for the others."""
-
-    def solve_without(lost: Flags) -> tuple[Flags, Solution]:
-        kept = problem.without(lost)
-        return lost, minimise_entropy(kept.x0, kept.G, kept.c)
-
-    if problem.totals is None:
-        return solve_without(problem.stranded())
-    lost, solution = solve_without(np.zeros(len(problem.x0), dtype=bool))
-    sizes = np.abs(problem.totals)
-    tiny = np.abs(solution.x) < 1e-8 * np.maximum(sizes[problem.rows], sizes[problem.columns])
-    if solution.misses.max() <= TOLERANCE and not (tiny & (solution.x / problem.x0 < _SHRUNK)).any():
-        return lost, solution
-    routing = route(*problem.arcs, problem.c)
-    if routing and routing.shortfall:
-        raise conflict(table, problem, routing)
-    return solve_without(routing.idle) if routing and routing.idle.any() else (lost, solution)
-
-
-def _verify(table: SAM, flows: Floats, totals: Floats | None, iterations: int) -> float:
-    """Measure the finished table, without reference to the solver's own figures."""
-    receipts, outlays = flows.sum(axis=1), flows.sum(axis=0)
-    gross_in, gross_out = np.abs(flows).sum(axis=1), np.abs(flows).sum(axis=0)
-    tests = [(receipts - outlays, gross_in + gross_out)]
-    if totals is not None:
-        sides = ((receipts, gross_in), (outlays, gross_out))
-        tests += [(sums - totals, np.maximum(gross, np.abs(totals))) for sums, gross in sides]
-    misses = np.max([np.abs(miss) / np.where(size > 0, size, 1) for miss, size in tests], axis=0)
-    if not misses.max() <= TOLERANCE:
-        worst = (show(table.accounts[k]) for k in np.argsort(-misses)[: (~(misses <= TOLERANCE)).sum()])
-        raise ConvergenceError(
-            f"After {count(iterations, 'step')} these accounts are still out, by up to {misses.max():.2g} "
-            f"of their flows: {listing(worst)}. Look in them for cells or totals of a wildly wrong size."
-        )
-    return float(misses.max())
+    gone = program.movable & (np.abs(x) < TOLERANCE * np.abs(x0)) & ~_wished_away(cells, rules)
+    if gone.any():
+        yield f"{count(int(gone.sum()), 'cell')} fell to zero: {listed(gone)}."
+    if (negative := cells.unknown & (x < 0) & (cells.upper > 0)).any():
+        found = largest(negative, x, lambda k: f"{cells.name(k)} {figure(x[k])}")
+        yield f"{count(int(negative.sum()), 'unknown cell')} came out negative: {found}."
+    if idle := [rules.stated[k].name for k in rules.empty() if rules.stated[k].account is None]:
+        yield f"These cover only empty cells: {listing(idle)}. The row receives and the column pays."

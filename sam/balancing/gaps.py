@@ -7,7 +7,7 @@ import pandas as pd
 
 from sam.accounts.matrix import SAM
 from sam.numerics.arrays import Flags, Floats
-from sam.numerics.dual import TOLERANCE
+from sam.numerics.program import TOLERANCE
 from sam.numerics.rounding import allowance, cell_steps, printed_step
 
 

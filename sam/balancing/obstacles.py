@@ -1,61 +1,70 @@
-"""Why a table can't be balanced as it stands, in its user's terms."""
+"""Why a SAM can't be balanced as it stands, in its user's terms."""
+
+from collections.abc import Iterable
 
 import numpy as np
 
-from sam.accounts.matrix import SAM, cell_name
-from sam.balancing.problem import Problem
+from sam.balancing.cells import Cells
+from sam.balancing.margins import Margins
+from sam.balancing.rules import Rules
+from sam.balancing.zeroing import describe_zeroing, largest
 from sam.errors import InfeasibleError
 from sam.labels import show
-from sam.numerics.arrays import Flags
-from sam.numerics.network import Routing, circuits
-from sam.wording import count, figure, listing, percent
+from sam.numerics.arrays import Flags, Ints
+from sam.numerics.elimination import Undetermined
+from sam.numerics.feasibility import Conflict, find_conflict
+from sam.numerics.network import circuits
+from sam.numerics.program import Program
+from sam.wording import count, figure, listing
 
-NEGLIGIBLE = 1e-4
+_MOST_LINES = 10
+_MOST_MENDS = 4
 
 
-def _names(table: SAM, chosen: Flags) -> str:
-    return listing(map(show, table.accounts[chosen]), 12)
+def _names(cells: Cells, chosen: Flags) -> str:
+    return listing(map(show, cells.table.accounts[chosen]), 12)
 
 
-def describe_zeroing(table: SAM, problem: Problem, lost: Flags, *, allowed: bool) -> str:
-    """The warning for cells that must go to zero. Raises if they matter and the caller has not allowed it."""
-    size = float(np.abs(problem.x0[lost]).sum())
-    share = size / float(np.abs(problem.x0).sum())
-    largest = np.flatnonzero(lost)[np.argsort(-np.abs(problem.x0[lost]), kind="stable")]
-    cells = (
-        f"{cell_name(table, problem.rows[k], problem.columns[k])} {figure(problem.x0[k])}"
-        for k in largest[:6]
-    )
-    summary = (
-        f"{count(len(largest), 'cell')} that no balanced "
-        f"table{'' if problem.totals is None else ' with these totals'} can keep, {figure(size)} in all or "
-        f"{percent(share)} of the table: {listing(cells, total=len(largest), joiner='; ')}."
-    )
-    if allowed or share < NEGLIGIBLE:
-        return f"Set to zero {summary}"
-    if problem.totals is None:
-        cause = f"{_dead_ends(table, problem, lost)} Enter the missing payments"
+def _arcs(cells: Cells) -> tuple[Ints, Ints]:
+    """Each cell's receiver and payer, exchanged if it is negative. An unknown cell may run either way."""
+    ends, unknown = (cells.rows, cells.columns), cells.unknown
+    receivers, payers = np.where(cells.x0 >= 0, *ends), np.where(cells.x0 >= 0, *ends[::-1])
+    # An empty cell carries nothing, like a payment from an account to itself.
+    payers = np.where((cells.x0 == 0) & ~unknown, receivers, payers)
+    return np.append(receivers, payers[unknown]), np.append(payers, receivers[unknown])
+
+
+def stranded(cells: Cells) -> Flags:
+    """The cells on no circuit of payments, which no balanced table can keep with their signs."""
+    component = circuits(*_arcs(cells), len(cells.table.accounts))
+    off_circuit: Flags = (component[cells.rows] != component[cells.columns]) & (cells.x0 != 0)
+    return off_circuit
+
+
+def zeroing(cells: Cells, rules: Rules, lost: Flags, *, allowed: bool) -> str:
+    dead_ends = lost & stranded(cells)
+    if np.array_equal(dead_ends, lost):
+        table, remedy = "balanced table", f"{_dead_ends(cells, lost)} Enter the missing payments"
     else:
-        touched = np.isin(np.arange(problem.accounts), [problem.rows[lost], problem.columns[lost]])
-        cause = f"The totals leave no room for them in {_names(table, touched)}. Change those totals"
-    raise InfeasibleError(
-        f"Found {summary}\n{cause}, or set these cells to zero and go ahead with --allow-zeroing "
-        "(in Python, allow_zeroing=True)."
-    )
+        only_totals = all(rule.account is not None for rule in rules.stated) and not cells.places
+        demands = "totals" if only_totals else "constraints"
+        touched = np.isin(np.arange(rules.accounts), [cells.rows[lost], cells.columns[lost]])
+        table = f"balanced table with these {demands}"
+        remedy = f"The {demands} leave no room for them in {_names(cells, touched)}. Change those {demands}"
+    return describe_zeroing(cells.x0, lost, cells.name, table=table, remedy=remedy, allowed=allowed)
 
 
-def _dead_ends(table: SAM, problem: Problem, lost: Flags) -> str:
+def _dead_ends(cells: Cells, lost: Flags) -> str:
     """The accounts, outside the main circuit, where money ends up or comes from nowhere."""
-    receivers, payers = problem.arcs
-    component = circuits(receivers, payers, problem.accounts)
-    inside = np.bincount(
-        component[receivers[~lost]], np.abs(problem.x0[~lost]), minlength=component.max() + 1
-    )
+    arcs = _arcs(cells)
+    component = circuits(*arcs, len(cells.table.accounts))
+    receivers, payers = (ends[: len(lost)] for ends in arcs)
+    inside = np.bincount(component[receivers[~lost]], np.abs(cells.x0[~lost]), minlength=component.max() + 1)
     outside = component != (inside.argmax() if inside.any() else -1)
     takes = np.isin(component, component[receivers[lost]]) & outside
     gives = np.isin(component, component[payers[lost]]) & outside
     sentences = [
-        f"{words}: {_names(table, chosen)}."
+        f"{words}: {_names(cells, chosen)}."
         for chosen, words in (
             (takes & ~gives, "Money goes to these accounts and never comes back"),
             (gives & ~takes, "Money comes from these accounts and never returns to them"),
@@ -63,33 +72,70 @@ def _dead_ends(table: SAM, problem: Problem, lost: Flags) -> str:
         )
         if chosen.any()
     ]
-    if (problem.x0[lost] < 0).any():
+    if (cells.x0[lost] < 0).any():
         sentences.append("A negative cell counts as a payment the other way.")
     return " ".join(sentences)
 
 
-def conflict(table: SAM, problem: Problem, routing: Routing) -> InfeasibleError:
-    """The error for totals that the table's zeros and signs put out of reach."""
-    assert problem.totals is not None
-    rows, columns = np.split(routing.blocked, 2)
-    sides = [("row", rows), ("column", columns)]
-    (line, short), (other, others) = sides if routing.sending else sides[::-1]
-
-    def named(noun: str, chosen: Flags) -> str:
-        return f"{noun}{'s' if chosen.sum() > 1 else ''} {_names(table, chosen)}"
-
-    needed, available = figure(problem.totals[short].sum()), figure(problem.totals[others].sum())
-    if not short.any():
-        reason = f"{named(other, others)} must come to {available}, with no negative cell to do it"
-    elif not others.any():
-        reason = f"{named(line, short)} must come to {needed}, with no positive cell to do it"
-    else:
-        reason = (
-            f"{named(line, short)} must come to {needed}, but can draw only on {named(other, others)}, "
-            f"which must come to {available}"
-        )
+def undetermined(cells: Cells, fault: Undetermined) -> InfeasibleError:
+    loose = cells.unknown
+    loose[loose] = fault.cells
     return InfeasibleError(
-        f"No table with these zeros and signs has these totals: {reason}. The shortfall is "
-        f"{figure(routing.shortfall)}. Change those totals, enter the missing cells, or leave the totals "
-        "free."
+        f"The accounts and constraints don't determine {count(int(loose.sum()), 'unknown cell')}: "
+        f"{largest(loose, cells.x0, cells.name)}. It takes {count(fault.lacking, 'more fact')}: enter an "
+        "estimate for a cell, or give the total of its account (--totals file uses the printed ones), or a "
+        "constraint on it."
     )
+
+
+def conflict(cells: Cells, rules: Rules, program: Program, found: Conflict) -> InfeasibleError:
+    """The statements that can't all hold, the shortfall, and the changes that would each remove it."""
+    totals = rules.hard_totals()
+    if (
+        program.entropy
+        and len(rules.stated) == len(totals)
+        and not (np.isnan(totals).any() or cells.places or cells.unknown.any())
+    ):
+        accounts = cells.table.accounts
+        margins = Margins((accounts, accounts), cells.rows, cells.columns, cells.x0, totals, totals)
+        if cut := find_conflict(margins.program()):
+            return margins.conflict(cut)
+
+    weights = found.weights[rules.accounts :]
+    stated = sorted(np.flatnonzero(weights).tolist(), key=lambda k: rules.stated[k].account is not None)
+    at_upper = found.pulls > 0
+    reach = np.where(at_upper, program.upper, program.lower)
+    pinned = (found.pulls != 0) & (reach == np.where(at_upper, cells.upper, cells.lower))
+    pins = np.flatnonzero(pinned)[np.argsort(-np.abs(reach[pinned]), kind="stable")].tolist()
+
+    lines = _some((str(rules.stated[k]) for k in stated), len(stated), "constraint")
+    limits = (f"{cells.name(k)} is {cells.limit(k, -1 if at_upper[k] else 1)}" for k in pins)
+    lines += _some(limits, len(pins), "fixed or bounded cell")
+    if (balancing := found.weights[: rules.accounts] != 0).any():
+        lines.append(f"receipts equal outlays in {_names(cells, balancing)}")
+    signed = (found.pulls != 0) & ~pinned & program.movable
+    if signed.any():
+        lines.append(f"these cells keep their signs: {largest(signed, cells.x0, cells.name)}")
+
+    mends = [
+        _mend(rules.stated[k].name, rules.stated[k].target, -found.shortfall / weights[k])
+        for k in stated
+        if not rules.stated[k].share
+    ] + [_mend(cells.name(k), reach[k], found.shortfall / found.pulls[k]) for k in pins[:_MOST_MENDS]]
+    shortfall = found.shortfall / (abs(weights[stated[0]]) if stated else 1.0)
+    remedy = f"To remove it, do one of these: {'; '.join(mends[:_MOST_MENDS])}. Or give" if mends else "Give"
+    return InfeasibleError(
+        "No table with these empty cells meets all of this:"
+        + "".join(f"\n  - {line}" for line in lines)
+        + f"\nThe shortfall is {figure(shortfall)}. {remedy} a doubtful figure a standard error, so that it "
+        "can give way, or enter a cell that is missing."
+    )
+
+
+def _some(lines: Iterable[str], total: int, noun: str) -> list[str]:
+    shown = [line for line, _ in zip(lines, range(_MOST_LINES), strict=False)]
+    return shown + ([f"and {count(total - len(shown), f'more {noun}')}"] if total > len(shown) else [])
+
+
+def _mend(name: str, value: float, change: float) -> str:
+    return f"{'raise' if change > 0 else 'lower'} {name} to {figure(value + change)}"

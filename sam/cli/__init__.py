@@ -7,9 +7,14 @@ from typing import Annotated
 import typer
 
 from sam import __version__
+from sam.cli.aggregate import aggregate
 from sam.cli.balance import balance
 from sam.cli.check import check
 from sam.cli.example import example
+from sam.cli.ras import ras
+from sam.cli.round import round_table
+from sam.cli.split import split
+from sam.cli.template import template
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -18,8 +23,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (check, balance, example):
-    app.command()(command)
+for command in (check, balance, template, ras, round_table, aggregate, split, example):
+    app.command("round" if command is round_table else None)(command)
 
 
 def _print_version(asked: bool) -> None:
@@ -34,7 +39,7 @@ def _about(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Check and balance social accounting matrices (SAMs).
+    """Check, balance and reshape social accounting matrices (SAMs) and input-output tables.
 
     Exit status: 0 done; 1 the data fails; 2 the call or the file can't be understood.
     """

@@ -5,10 +5,21 @@ from typing import Annotated
 import typer
 
 import sam
-from sam.cli.options import Cells, Encoding, File, Json, Mark, Output, Sheet, reading
-from sam.cli.running import print_json, running, tell
-
-_SLOW_TO_WRITE = 250_000
+from sam.cli.delivery import require_output, tell_writing, tell_written
+from sam.cli.inputs import locate, read_groups, standard_error
+from sam.cli.options import (
+    AllowZeroing,
+    Cells,
+    Concordance,
+    Encoding,
+    File,
+    Json,
+    Mark,
+    Output,
+    Sheet,
+    reading,
+)
+from sam.cli.running import print_json, running
 
 
 def balance(
@@ -18,7 +29,14 @@ def balance(
     cells: Cells = None,
     decimal: Mark = None,
     encoding: Encoding = None,
-    method: Annotated[str, typer.Option(metavar="NAME", help="entropy: minimum cross-entropy.")] = "entropy",
+    method: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="entropy: minimum cross-entropy on the cells. coefficients: on column coefficients. "
+            "least-squares: Stone and Byron's method, with standard errors and a test of the data.",
+        ),
+    ] = "entropy",
     totals: Annotated[
         str,
         typer.Option(
@@ -27,34 +45,83 @@ def balance(
             "mean: meet the average of each account's receipts and outlays.",
         ),
     ] = "free",
-    allow_zeroing: Annotated[
-        bool,
+    knowledge: Annotated[
+        list[str] | None,
         typer.Option(
-            "--allow-zeroing", help="Set to zero, however large, cells that no balanced table can keep."
+            metavar="SOURCE",
+            help="Fixed cells, totals, standard errors, bounds and constraints, as on the sheets that "
+            "sam template writes. May be repeated.",
         ),
+    ] = None,
+    ignore_sheets: Annotated[
+        bool, typer.Option("--ignore-sheets", help="Don't use the knowledge sheets in FILE itself.")
     ] = False,
+    std: Annotated[
+        str | None, typer.Option(metavar="ERROR", help="A standard error for all cells, such as 5%.")
+    ] = None,
+    keep_signs: Annotated[
+        bool, typer.Option("--keep-signs", help="Under least squares, stop cells at zero.")
+    ] = False,
+    allow_zeroing: AllowZeroing = False,
+    macro: Annotated[
+        str | None, typer.Option(metavar="SOURCE", help="A macro SAM that the table must add up to.")
+    ] = None,
+    concordance: Concordance = None,
+    macro_std: Annotated[
+        str | None, typer.Option(metavar="ERROR", help="Let the macro SAM's cells give way, such as by 1%.")
+    ] = None,
+    macro_scale: Annotated[
+        float, typer.Option(metavar="FACTOR", help="Multiply the macro SAM, if it is in another unit.")
+    ] = 1.0,
     as_json: Json = False,
 ) -> None:
-    """Balance a SAM, keeping its zeros and signs."""
-    from sam.files.writing import check_output
-    from sam.reports import records, saving, terminal
+    """Balance a SAM, with all that you know about it.
+
+    A SOURCE is a file, a sheet of FILE, or OTHERFILE!SHEET.
+    """
+    from sam.files.knowledge.reading import knowledge_from
+    from sam.reports import outcomes, records, saving, terminal
 
     with running(as_json) as messages:
-        if output:
-            check_output(output, suffixes=saving.SUFFIXES, source=file)
-        table = sam.read_sam(file, **reading(sheet, cells, decimal, encoding))
+        if not macro and (concordance or macro_std or macro_scale != 1):
+            raise sam.SamError("--concordance, --macro-std and --macro-scale need a macro SAM. Add --macro.")
+        require_output(output, file, [*(knowledge or ()), macro, concordance])
+        options = reading(sheet, cells, decimal, encoding)
+        table = sam.read_sam(file, **options)
+        assert table.source is not None
         if not as_json:
             terminal.show_source(table)
-        result = sam.balance(table, method=method, totals=totals, allow_zeroing=allow_zeroing)
-        if not as_json:
-            terminal.show_balance(result)
-        if output:
-            if table.flows.size > _SLOW_TO_WRITE:
-                tell(f"Writing {table.flows.size:,} cells to {output}...")
-            saving.save_balance(result, output, messages)
-        if as_json:
-            print_json(records.of_balance(result, output), messages)
-        else:
-            tell(
-                f"Wrote {output}." if output else "Nothing was written. To save the result, add -o FILE.xlsx."
+        named = [locate(text, file) for text in knowledge or ()]
+        own_sheet = None if ignore_sheets else table.source.sheet
+        known = knowledge_from(named, file, own_sheet, options["decimal"], encoding)
+        used = [f"{source}: {part.summary}" for part in known for source in part.sources]
+        constraints = []
+        if macro:
+            path, name = locate(macro, file)
+            summary = sam.read_sam(path, sheet=name, decimal=options["decimal"], encoding=encoding)
+            groups = read_groups(concordance, file, table, encoding)
+            constraints = sam.macro_constraints(
+                table, summary, groups, std=standard_error(macro_std), scale=macro_scale
             )
+            used.append(f"{summary.source}: a macro SAM of {len(summary.accounts)} accounts")
+        if not as_json:
+            terminal.show_used(used)
+        result = sam.balance(
+            table,
+            method=method,
+            totals=totals,
+            std=standard_error(std),
+            constraints=constraints,
+            knowledge=sum(known[1:], known[0]) if known else None,
+            keep_signs=keep_signs,
+            allow_zeroing=allow_zeroing,
+        )
+        if not as_json:
+            outcomes.show_balance(result)
+        if output:
+            tell_writing(output, table.flows.size)
+            saving.save_balance(result, output, used, messages)
+        if as_json:
+            print_json(records.of_balance(result, output, used), messages)
+        else:
+            tell_written(output)

@@ -46,3 +46,12 @@ Mark = Annotated[
 ]
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="A text file's encoding, such as cp1251.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+AllowZeroing = Annotated[
+    bool, typer.Option("--allow-zeroing", help="Set to zero, however large, cells that no solution can keep.")
+]
+Concordance = Annotated[
+    str | None,
+    typer.Option(
+        metavar="SOURCE", help="A list of accounts and their groups. By default, the table's own groups."
+    ),
+]

@@ -12,6 +12,11 @@ from sam.numerics.arrays import Flags
 NAMES = {".": "point", ",": "comma"}
 
 
+def require_mark(decimal: str | None) -> None:
+    if decimal not in (None, *NAMES):
+        raise ReadError(f"decimal must be '.' or ',', not {decimal!r}.")
+
+
 def _evidence(grid: Grid) -> tuple[dict[str, Flags], Flags]:
     """The cells that are numbers under one mark only, and those that are different numbers under each."""
     point, comma = np.isfinite(grid.point), np.isfinite(grid.comma)

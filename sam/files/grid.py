@@ -48,6 +48,8 @@ class Grid:
     separator: str | None = None
     widths: Ints | None = None
     doubts: tuple[str, ...] = ()
+    # The sheet's row and column of each number that is shown as a percentage, if the reader was asked.
+    percents: frozenset[tuple[int, int]] = frozenset()
     _keys: dict[str, str] = field(default_factory=dict)
 
     @cached_property
@@ -92,6 +94,10 @@ class Grid:
     def address(self, row: int, column: int) -> str:
         down, across = self.rows[row], self.columns[column]
         return address(across, down) if self.turned else address(down, across)
+
+    def is_percent(self, row: int, column: int) -> bool:
+        down, across = self.rows[row], self.columns[column]
+        return ((across, down) if self.turned else (down, across)) in self.percents
 
     def on_sheet(self, cells: Range) -> Range:
         rows, columns = self.rows[[cells.top, cells.bottom]], self.columns[[cells.left, cells.right]]

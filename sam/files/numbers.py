@@ -14,6 +14,8 @@ class Kind(IntEnum):
     TEXT = 5
 
 
+# How we write an unknown cell: left empty, it would read back as zero.
+UNKNOWN = "?"
 # Stands for a formula whose result was never stored.
 NO_RESULT = "#NO RESULT!"
 # Stands for text of no length, such as a formula may return. It is read as zero, but not silently.

@@ -13,9 +13,10 @@ from sam.accounts.source import Source
 from sam.addresses import Range, parse_range
 from sam.errors import ReadError, SamWarning
 from sam.files.contents import inspect_cells
-from sam.files.decimal_mark import NAMES, likely_marks, misfit, settle_mark
+from sam.files.decimal_mark import likely_marks, misfit, require_mark, settle_mark
 from sam.files.formats import read_grids
 from sam.files.grid import Grid
+from sam.files.knowledge.forms import is_side_sheet
 from sam.files.layout.found import Found, Rank
 from sam.files.layout.search import choose, find_tables
 from sam.files.layout.surroundings import other_cells, title_and_unit
@@ -97,21 +98,28 @@ def _read(
     *,
     square: bool,
 ) -> Found:
-    if decimal not in (None, *NAMES):
-        raise ReadError(f"decimal must be '.' or ',', not {decimal!r}.")
+    require_mark(decimal)
     block = None if cells is None else parse_range(cells)
     tables: list[Found] = []
     misses: list[ReadError] = []
-    for grid in read_grids(path, None if sheet is None else str(sheet), encoding):
-        if sheet is not None:
-            grid = replace(grid, hidden=False)
+
+    def search(grid: Grid) -> None:
         try:
-            tables += _search(grid, [decimal] if decimal else likely_marks(grid), block, square)
+            tables.extend(_search(grid, [decimal] if decimal else likely_marks(grid), block, square))
         except ReadError as error:
             # A range given without a sheet need only fit one of the sheets.
             if block is None:
                 raise
             misses.append(error)
+
+    side_sheets = []
+    for grid in read_grids(path, None if sheet is None else str(sheet), encoding):
+        if sheet is None and is_side_sheet(grid.sheet):
+            side_sheets.append(grid)
+        else:
+            search(grid if sheet is None else replace(grid, hidden=False))
+    for grid in [] if tables else side_sheets:
+        search(grid)
     if misses and not tables:
         raise misses[0]
     found = choose(tables, path.name, square=square)
@@ -183,6 +191,7 @@ def _source(found: Found) -> tuple[Source, str | None]:
             np.where(found.at_columns < 0, -1, grid.columns[found.at_columns]), shape
         ),
         _total_addresses=totals,
+        _blank=found.take(grid.kinds, absent=Kind.BLANK) == Kind.BLANK,
         _rounded_away=zeros & (zeros.sum() <= (empty & ~zeros).sum()),
     )
     return source, unit

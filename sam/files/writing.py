@@ -2,18 +2,18 @@
 
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from sam.errors import SamError
 
 
-def check_output(path: Path, *, suffixes: tuple[str, ...], source: Path) -> None:
+def check_output(path: Path, *, suffixes: tuple[str, ...], sources: Iterable[Path]) -> None:
     """Refuse an unusable output path before any work is done."""
-    if path.exists() and source.exists() and path.samefile(source):
+    if path.exists() and any(source.exists() and path.samefile(source) for source in sources):
         raise SamError(
-            f"{path} is the input file, which is never overwritten. Choose another name for the output."
+            f"{path} is an input file, which is never overwritten. Choose another name for the output."
         )
     if path.suffix.lower() not in suffixes or path.is_dir():
         raise SamError(f"Can't write {path}: give a file name that ends in {' or '.join(suffixes)}.")

@@ -4,23 +4,41 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.matrix import SAM
-from sam.balancing.balance import Balanced
+from sam.accounts.source import Source
+from sam.balancing.result import Balanced
+from sam.balancing.scaled import Scaled
 
 
-def as_in_file(table: SAM, prior: SAM) -> pd.DataFrame:
-    """The flows with the columns ordered and headed as in the file that `prior` was read from."""
+def as_in_file(table: pd.DataFrame, prior: SAM) -> pd.DataFrame:
+    """The table with its columns ordered and headed as in the file that `prior` was read from."""
     if prior.source is None:
-        return table.flows
+        return table
     headings = prior.source.column_headings
-    return table.flows[list(headings)].set_axis(list(headings.values()), axis=1)
+    return table[list(headings)].set_axis(list(headings.values()), axis=1)
 
 
-def changes_with_addresses(result: Balanced, most: int | None = None) -> pd.DataFrame:
-    changes, source = result.changes.iloc[:most], result.prior.source
-    cells = zip(changes["row"], changes["column"], strict=True)
-    addresses = [source.address(*cell) if source else None for cell in cells]
-    changes.insert(2, "address", np.array(addresses, dtype=object))
-    return changes
+def with_addresses(cells: pd.DataFrame, source: Source | None) -> pd.DataFrame:
+    """A list of cells, with each one's address in the file after its row and column."""
+    labels = zip(cells["row"], cells["column"], strict=True)
+    addresses = [source.address(*cell) if source and not pd.isna(cell[0]) else None for cell in labels]
+    listed = cells.copy()
+    listed.insert(list(cells).index("column") + 1, "address", np.array(addresses, dtype=object))
+    return listed
+
+
+def factors(result: Scaled, prior: pd.DataFrame) -> pd.DataFrame:
+    sides = [
+        {
+            "side": side,
+            "label": prior.axes[axis],
+            "total_before": prior.to_numpy().sum(axis=1 - axis),
+            "total": result.table.to_numpy().sum(axis=1 - axis),
+            # A line of negative cells that was emptied has no finite factor.
+            "factor": result.factors[axis].replace(np.inf, np.nan).to_numpy(),
+        }
+        for axis, side in enumerate(("row", "column"))
+    ]
+    return pd.concat(map(pd.DataFrame, sides), ignore_index=True)
 
 
 def accounts_before_and_after(result: Balanced) -> pd.DataFrame:

@@ -1,23 +1,26 @@
 """Results as plain data, ready for JSON. An unknown figure is None."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from sam.accounts.matrix import SAM
-from sam.balancing.balance import Balanced
+from sam.accounts.source import Source
 from sam.balancing.check import Check
 from sam.balancing.findings import Finding
-from sam.reports.frames import accounts_before_and_after, changes_with_addresses
+from sam.balancing.result import Balanced, changes_between
+from sam.balancing.scaled import Scaled
+from sam.reports import frames
 
 
 def _rows(frame: pd.DataFrame) -> list[Any]:
     return frame.astype(object).where(frame.notna(), None).to_dict("records")
 
 
-def _source(table: SAM) -> dict[str, Any]:
-    source = table.source
+def _source(source: Source | None, unit: str | None) -> dict[str, Any]:
     assert source is not None
     return {
         "file": source.file,
@@ -25,7 +28,7 @@ def _source(table: SAM) -> dict[str, Any]:
         "cells": source.cells,
         "form": source.form,
         "title": source.title,
-        "unit": table.unit,
+        "unit": unit,
         "set_aside": source.set_aside,
         "notes": source.notes,
     }
@@ -42,35 +45,69 @@ def _finding(finding: Finding) -> dict[str, Any]:
 
 
 def of_check(table: SAM, result: Check) -> dict[str, Any]:
-    total = float(table.flows.to_numpy().sum())
     return {
-        "source": _source(table),
+        "source": _source(table.source, table.unit),
         "summary": result.summary,
         "balanced": result.balanced,
         "within_rounding": result.within_rounding,
-        "grand_total": None if pd.isna(total) else total,
+        "grand_total": _total(table.flows),
         "accounts": _rows(result.accounts.rename_axis("account").reset_index()),
         "findings": [_finding(finding) for finding in result.findings],
     }
 
 
-def of_balance(result: Balanced, output: Path | None) -> dict[str, Any]:
-    flows = result.table.flows
+def _total(table: pd.DataFrame) -> float | None:
+    total = float(table.to_numpy().sum())
+    return None if np.isnan(total) else total
+
+
+def _matrix(table: pd.DataFrame) -> dict[str, Any]:
+    values = table.to_numpy()
+    cells = np.where(np.isnan(values), np.array(None), values)
+    return {"rows": list(table.index), "columns": list(table.columns), "values": cells.tolist()}
+
+
+def of_table(
+    table: pd.DataFrame, source: Source | None, unit: str | None, summary: str, output: Path | None
+) -> dict[str, Any]:
     return {
-        "source": _source(result.prior),
-        "summary": result.summary,
+        "source": _source(source, unit),
+        "summary": summary,
         "output": None if output is None else str(output),
+        "grand_total": _total(table),
+        "table": _matrix(table),
+    }
+
+
+def of_balance(result: Balanced, output: Path | None, used: Sequence[str]) -> dict[str, Any]:
+    source, suspects = result.prior.source, result.suspects
+    return of_table(result.table.flows, source, result.prior.unit, result.summary, output) | {
         "method": result.method,
         "totals": result.totals,
+        "used": used,
+        "notes": result.notes,
         "iterations": result.iterations,
         "residual": result.residual,
-        "grand_total_before": float(result.prior.flows.to_numpy().sum()),
-        "grand_total": float(flows.to_numpy().sum()),
-        "table": {
-            "rows": list(flows.index),
-            "columns": list(flows.columns),
-            "values": flows.to_numpy().tolist(),
-        },
-        "accounts": _rows(accounts_before_and_after(result)),
-        "changes": _rows(changes_with_addresses(result)),
+        "grand_total_before": _total(result.prior.flows),
+        "accounts": _rows(frames.accounts_before_and_after(result)),
+        "changes": _rows(frames.with_addresses(result.changes, source)),
+        "constraints": _rows(result.constraints),
+        "std": None if result.std is None else _matrix(result.std),
+        "chi_square": result.chi_square,
+        "degrees_of_freedom": result.degrees_of_freedom,
+        "p_value": result.p_value,
+        "suspects": None if suspects is None else _rows(frames.with_addresses(suspects, source)),
+    }
+
+
+def of_ras(result: Scaled, prior: pd.DataFrame, output: Path | None, used: Sequence[str]) -> dict[str, Any]:
+    source = prior.attrs["source"]
+    return of_table(result.table, source, prior.attrs["unit"], result.summary, output) | {
+        "method": result.method,
+        "used": used,
+        "iterations": result.iterations,
+        "residual": result.residual,
+        "grand_total_before": _total(prior),
+        "factors": _rows(frames.factors(result, prior)),
+        "changes": _rows(frames.with_addresses(changes_between(prior, result.table), source)),
     }

@@ -1,63 +1,161 @@
 """Save a result as a workbook, or its main table as CSV."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from sam import __version__
-from sam.balancing.balance import Balanced
+from sam.accounts.source import Source
+from sam.balancing.methods import METHODS
+from sam.balancing.result import Balanced, changes_between
+from sam.balancing.scaled import Scaled
 from sam.files.formats.text import write_text
+from sam.files.knowledge.forms import MET, POSTERIOR
 from sam.files.writing import replacing
+from sam.reports import frames
 from sam.reports.figures import decimals_for
-from sam.reports.frames import accounts_before_and_after, as_in_file, changes_with_addresses
 from sam.reports.workbook import PERCENT, Book, number_format
 from sam.wording import count
 
 SUFFIXES = (".xlsx", ".csv")
+Facts = list[tuple[str, str | None]]
 _MOST_CHANGES = 100_000
+_MOST_SUSPECTS = 1000
 _TOTALS = {
     "free": "free: only receipts equal to outlays was required",
     "file": "file: fixed at the totals printed beside the table",
     "mean": "mean: fixed at the average of each account's receipts and outlays",
+    "given": "given: fixed where a total was stated, and free elsewhere",
 }
 
 
-def save_balance(result: Balanced, path: Path, warnings: Sequence[str]) -> None:
-    """`warnings` are those of reading as well as of balancing."""
-    flows, corner = as_in_file(result.table, result.prior), result.table.unit or ""
+def save_table(
+    name: str,
+    table: pd.DataFrame,
+    unit: str | None,
+    path: Path,
+    about: Facts,
+    *,
+    decimals: int | None = None,
+    add_sheets: Callable[[Book, str], Facts] | None = None,
+) -> None:
+    """The table, any further sheets, and what there is to say about them all."""
     with replacing(path) as temporary:
         if path.suffix.lower() == ".csv":
-            write_text(flows, corner, temporary)
+            write_text(table, unit or "", temporary)
             return
-        money = number_format(decimals_for(flows.to_numpy()))
-        changes = changes_with_addresses(result, _MOST_CHANGES)
+        money = number_format(decimals_for(table.to_numpy()) if decimals is None else max(decimals, 0))
         book = Book()
-        book.add_matrix("Balanced", flows, corner, money)
-        book.add_list("Changes", changes, money, {"relative_change": PERCENT})
-        accounts = accounts_before_and_after(result).dropna(axis=1, how="all")
-        book.add_list("Accounts", accounts, money, {"gap": "0.00"})
-        book.add_facts("About", [*_facts(result, changes), *(("Warning", text) for text in warnings)])
+        book.add_matrix(name, table, unit or "", money)
+        sheets = add_sheets(book, money) if add_sheets else []
+        book.add_facts("About", [*about, *sheets])
         book.save(temporary)
 
 
-def _facts(result: Balanced, listed: pd.DataFrame) -> list[tuple[str, str | None]]:
-    source = result.prior.source
+def about(summary: str, source: Source | None, unit: str | None, warnings: Sequence[str]) -> Facts:
+    """`warnings` are those of reading as well as of the work itself."""
     assert source is not None
-    cut = f" Only the {len(listed):,} largest are listed." if len(listed) == _MOST_CHANGES else ""
     return [
-        ("Result", result.summary),
+        ("Result", summary),
+        *(("Warning", text) for text in warnings),
         ("Made by", f"sam {__version__}"),
         ("Input", str(source)),
         ("Title", source.title),
-        ("Unit", result.table.unit),
+        ("Unit", unit),
         *(("Set aside", text) for text in source.set_aside),
         *(("Reading", text) for text in source.notes),
-        ("Method", "entropy: minimum cross-entropy on the cells, which keeps zeros and signs"),
-        ("Totals", _TOTALS[result.totals]),
-        ("Solver", f"Newton's method on the dual, {count(result.iterations, 'step')}"),
-        ("Largest gap left", f"{result.residual:.1e} of an account's gross flows"),
-        ("Sheet Balanced", "The row receives and the column pays. Cells hold more decimals than they show."),
-        ("Sheet Changes", f"The cells that moved, largest first, with their addresses in the input.{cut}"),
-        ("Sheet Accounts", "Each account's receipts, outlays and gap, before and after."),
     ]
+
+
+def _add_changes(book: Book, changes: pd.DataFrame, source: Source | None, money: str) -> Facts:
+    listed = frames.with_addresses(changes.head(_MOST_CHANGES), source)
+    book.add_list("Changes", listed, money, {"relative_change": PERCENT})
+    cut = f" Only the {len(listed):,} largest are listed." if len(listed) < len(changes) else ""
+    return [
+        ("Sheet Changes", f"The cells that moved, largest first, with their addresses in the input.{cut}")
+    ]
+
+
+def save_balance(result: Balanced, path: Path, used: Sequence[str], warnings: Sequence[str]) -> None:
+    """`used` describes the knowledge that went into it."""
+    prior, unit = result.prior, result.table.unit
+
+    def add_sheets(book: Book, money: str) -> Facts:
+        facts: Facts = [
+            (
+                "Sheet Balanced",
+                "The row receives and the column pays. Cells hold more decimals than they show.",
+            )
+        ]
+        if result.std is not None:
+            errors = frames.as_in_file(result.std, prior)
+            book.add_matrix(POSTERIOR, errors, unit or "", number_format(decimals_for(errors.to_numpy())))
+            facts.append(
+                (
+                    f"Sheet {POSTERIOR}",
+                    "Each balanced cell's standard error. 95% of true cells lie within 1.96 of them, if "
+                    "the stated errors are right.",
+                )
+            )
+        facts += _add_changes(book, result.changes, prior.source, money)
+        accounts = frames.accounts_before_and_after(result).dropna(axis=1, how="all")
+        book.add_list("Accounts", accounts, money, {"gap": "0.00"})
+        facts.append(("Sheet Accounts", "Each account's receipts, outlays and gap, before and after."))
+        if len(result.constraints):
+            figures = dict.fromkeys(("target", "std", "before", "after", "gave_way"), "#,##0.00##")
+            met = result.constraints.dropna(axis=1, how="all")
+            book.add_list(MET, met, "0.00", figures)
+            facts.append(
+                (
+                    f"Sheet {MET}",
+                    "Each total and constraint, before and after, and how far it gave way. A share is "
+                    "shown as a fraction.",
+                )
+            )
+        if result.suspects is not None and len(result.suspects):
+            suspects = frames.with_addresses(result.suspects.head(_MOST_SUSPECTS), prior.source)
+            book.add_list("Suspects", suspects.dropna(axis=1, how="all"), "#,##0.00##", {"score": "0.00"})
+            facts.append(
+                (
+                    "Sheet Suspects",
+                    "The score is the distance from a figure to what all the others imply for it, in "
+                    "standard errors. Look again at figures beyond 3 or -3.",
+                )
+            )
+        return facts
+
+    how: Facts = [
+        ("Method", f"{result.method}: {METHODS[result.method]}"),
+        ("Totals", _TOTALS[result.totals]),
+        *(("Knowledge", text) for text in used),
+        *(("Assumed", text) for text in result.notes),
+        ("Test", result.verdict),
+        ("Solver", f"Newton's method on the dual, {count(result.iterations, 'step')}"),
+        ("Largest gap left", f"{result.residual:.1e} of an account's or a constraint's gross flows"),
+    ]
+    facts = about(result.summary, prior.source, unit, warnings) + how
+    save_table(
+        "Balanced", frames.as_in_file(result.table.flows, prior), unit, path, facts, add_sheets=add_sheets
+    )
+
+
+def save_ras(
+    result: Scaled, prior: pd.DataFrame, path: Path, used: Sequence[str], warnings: Sequence[str]
+) -> None:
+    source, unit = prior.attrs["source"], prior.attrs["unit"]
+
+    def add_sheets(book: Book, money: str) -> Facts:
+        facts = _add_changes(book, changes_between(prior, result.table), source, money)
+        book.add_list("Factors", frames.factors(result, prior), money, {"factor": "0.000000"})
+        return [
+            *facts,
+            (
+                "Sheet Factors",
+                "A positive cell is multiplied by its row's and its column's factors, and a negative cell "
+                "divided by them.",
+            ),
+        ]
+
+    facts = about(result.summary, source, unit, warnings) + [("Used", text) for text in used]
+    save_table("Scaled", result.table, unit, path, facts, add_sheets=add_sheets)

@@ -1,57 +1,25 @@
-"""Results as text for a terminal."""
+"""What was read, and what a check found in it, as text for a terminal."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
+import pandas as pd
 
 from sam.accounts.matrix import SAM
-from sam.balancing.balance import Balanced
+from sam.accounts.source import Source
 from sam.balancing.causes import KINDS
 from sam.balancing.check import Check
 from sam.labels import show
+from sam.reports.console import fixed, say, tabulate
 from sam.reports.figures import decimals_for
 from sam.wording import count, figure
 
 _MOST_GAPS = 20
 _MOST_MINOR = 5
-_MOST_CHANGES = 8
+_MOST_COLUMNS = 8
 _STATUS = {"gap": "no", "rounding": "yes", "balanced": "", "unknown": ""}
 
 
-def _console() -> Console:
-    # Labels are the user's text: brackets and colons in them are never markup.
-    console = Console(markup=False, emoji=False, highlight=False)
-    if not console.is_terminal:
-        console.width = 1000
-    return console
-
-
-def _say(text: str = "", style: str = "") -> None:
-    _console().print(text, style=style, soft_wrap=True)
-
-
-def _table(headings: Sequence[str], rows: Iterable[Sequence[str]], *, labels: int) -> None:
-    """The first `labels` columns hold text and the others figures. No figure is ever cut short."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
-    for k, heading in enumerate(headings):
-        table.add_column(heading, justify="left" if k < labels else "right", overflow="fold")
-    for row in rows:
-        table.add_row(*row)
-    _console().print(table)
-
-
-def _fixed(value: float, decimals: int) -> str:
-    """For a column of figures. What would show as zero, and is not, keeps its own digits."""
-    return f"{value:z,.{decimals}f}" if value == 0 or abs(value) >= 10.0**-decimals / 2 else figure(value)
-
-
 def show_source(table: SAM) -> None:
-    source = table.source
-    assert source is not None
-    total = figure(table.flows.to_numpy().sum())
-    _say(f"Read {source}: {count(len(table.accounts), 'account')}, grand total {total}.")
     kept = {
         "descriptions": table.descriptions,
         "groups": table.groups,
@@ -59,19 +27,48 @@ def show_source(table: SAM) -> None:
         "column totals": table.printed_outlays,
     }
     facts = {
-        "Title": source.title,
         "Unit": table.unit,
         "Accounts": f"{show(table.accounts[0])} to {show(table.accounts[-1])}",
         "Kept": ", ".join(name for name, data in kept.items() if data is not None),
-        "Set aside": "; ".join(source.set_aside),
     }
+    _show_read(table.source, count(len(table.accounts), "account"), table.flows, facts)
+
+
+def show_rectangle(table: pd.DataFrame) -> None:
+    ends = (f"{show(labels[0])} to {show(labels[-1])}" for labels in table.axes)
+    facts = {"Unit": table.attrs["unit"], **dict(zip(("Rows", "Columns"), ends, strict=True))}
+    shape = f"{count(table.shape[0], 'row')} and {count(table.shape[1], 'column')}"
+    _show_read(table.attrs["source"], shape, table, facts)
+
+
+def _show_read(source: Source | None, size: str, table: pd.DataFrame, facts: dict[str, str | None]) -> None:
+    assert source is not None
+    say(f"Read {source}: {size}, grand total {figure(table.to_numpy().sum())}.")
+    facts = {"Title": source.title, **facts, "Set aside": "; ".join(source.set_aside)}
     for line in (*(f"{name}: {text}" for name, text in facts.items() if text), *source.notes):
-        _say(f"  {line}")
-    _say()
+        say(f"  {line}")
+    say()
+
+
+def show_used(used: Sequence[str]) -> None:
+    if used:
+        say("\n  ".join(["Using", *used]) + "\n")
+
+
+def show_table(summary: str, table: pd.DataFrame, decimals: int | None) -> None:
+    """The table itself only if it is small enough to read on a screen."""
+    say(summary, "bold")
+    if table.shape[1] <= _MOST_COLUMNS:
+        places = decimals_for(table.to_numpy()) if decimals is None else max(decimals, 0)
+        lines = zip(table.index, table.to_numpy(), strict=True)
+        say()
+        rows = ([show(label), *(fixed(x, places) for x in line)] for label, line in lines)
+        tabulate(["", *map(show, table.columns)], rows, labels=1)
+        say()
 
 
 def show_check(result: Check, *, everything: bool) -> None:
-    _say(result.summary, "bold")
+    say(result.summary, "bold")
     accounts = result.accounts if everything else result.accounts[result.accounts["status"] != "balanced"]
     serious = int(accounts["status"].isin(["gap", "unknown"]).sum())
     shown = accounts if everything else accounts.head(min(_MOST_GAPS, serious + _MOST_MINOR))
@@ -80,13 +77,13 @@ def show_check(result: Check, *, everything: bool) -> None:
         figures[shown["status"].to_numpy() == "balanced", 2] = 0
         decimals = decimals_for(figures[:, :2])
         rows = (
-            [show(label), *(_fixed(x, decimals) for x in values), _STATUS[status]]
+            [show(label), *(fixed(x, decimals) for x in values), _STATUS[status]]
             for label, values, status in zip(shown.index, figures, shown["status"], strict=True)
         )
-        _say()
-        _table(["Account", "Receipts", "Outlays", "Gap", "Within rounding"], rows, labels=1)
+        say()
+        tabulate(["Account", "Receipts", "Outlays", "Gap", "Within rounding"], rows, labels=1)
     if len(shown) < len(accounts):
-        _say(f"and {len(accounts) - len(shown):,} more; --all lists them.")
+        say(f"and {len(accounts) - len(shown):,} more; --all lists them.")
     totals = [f.message for f in result.findings if f.kind == "printed-total"]
     if len(totals) > _MOST_MINOR and not everything:
         totals[_MOST_MINOR:] = [f"and {len(totals) - _MOST_MINOR:,} more; --all lists them."]
@@ -96,31 +93,6 @@ def show_check(result: Check, *, everything: bool) -> None:
     causes = [f.message for f in result.findings if f.kind in KINDS]
     for heading, lines in (("Printed totals", totals), ("Also found", others), ("Likely causes", causes)):
         if lines:
-            _say(f"\n{heading}", "bold")
+            say(f"\n{heading}", "bold")
         for line in lines:
-            _say(f"  {line}")
-
-
-def show_balance(result: Balanced) -> None:
-    _say(result.summary, "bold")
-    changes = result.changes.head(_MOST_CHANGES)
-    if changes.empty:
-        return
-    source = result.prior.source
-    figures = changes[["before", "after", "change"]].to_numpy()
-    decimals = max(decimals_for(figures), 2)
-    rows = (
-        [
-            (source.address(row, column) if source else None) or "",
-            show(row),
-            show(column),
-            *(_fixed(x, decimals) for x in values),
-            f"{share:+,.2%}",
-        ]
-        for row, column, values, share in zip(
-            changes["row"], changes["column"], figures, changes["relative_change"], strict=True
-        )
-    )
-    _say("\nLargest changes", "bold")
-    _table(["Cell", "Row", "Column", "Before", "After", "Change", "%"], rows, labels=3)
-    _say()
+            say(f"  {line}")

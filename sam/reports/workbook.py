@@ -11,8 +11,10 @@ from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Alignment, Font, NamedStyle, PatternFill
+from openpyxl.worksheet.datavalidation import DataValidation
 
 from sam.addresses import column_letters
+from sam.files.numbers import UNKNOWN
 from sam.labels import show
 
 PERCENT = "0.00%"
@@ -58,7 +60,7 @@ class Book:
         for label, line in zip(rows, values.tolist(), strict=True):
             # Each cell is written before the next is drawn, so one styled cell can carry the whole row.
             cell = _styled(sheet, form)
-            sheet.append(_row(_text(sheet, label, "heading"), (_number(cell, x) for x in line)))
+            sheet.append(_row(_text(sheet, label, "heading"), (_number(cell, x) or UNKNOWN for x in line)))
 
     def add_list(
         self, name: str, table: pd.DataFrame, form: str, forms: Mapping[str, str] | None = None
@@ -71,6 +73,31 @@ class Book:
             for heading, c, f in zip(headings, table.columns, formats, strict=True)
         ]
         sheet = self._sheet(name, widths, "A2")
+        self._fill(sheet, table, headings, formats)
+
+    def add_form(
+        self, name: str, table: pd.DataFrame, form: str, *, choices: Mapping[str, str], label_width: int
+    ) -> None:
+        """A list to fill in. `choices` gives the range that a column offers, without insisting on it."""
+        formats = [form if table[c].dtype.kind == "f" and table[c].notna().any() else None for c in table]
+        widths = [
+            max(16, _figure_width(table[c], f) if f else _text_width(table[c]), label_width * (c in choices))
+            for c, f in zip(table.columns, formats, strict=True)
+        ]
+        sheet = self._sheet(name, widths, "A2")
+        for k, heading in enumerate(table.columns):
+            if heading in choices:
+                offer = DataValidation("list", choices[heading], allow_blank=True, showErrorMessage=False)
+                offer.add(f"{column_letters(k)}2:{column_letters(k)}5000")
+                sheet.data_validations.append(offer)
+                # Otherwise Excel takes the code 01 for a number, and the range 1:5 for a time.
+                sheet.column_dimensions[column_letters(k)].number_format = "@"
+        self._fill(sheet, table, list(table.columns), formats)
+
+    @staticmethod
+    def _fill(
+        sheet: Any, table: pd.DataFrame, headings: Sequence[str], formats: Sequence[str | None]
+    ) -> None:
         styles = ["figure heading" if f else "heading" for f in formats]
         sheet.append([_text(sheet, *heading) for heading in zip(headings, styles, strict=True)])
         carriers = [_styled(sheet, f) if f else None for f in formats]
@@ -113,7 +140,7 @@ def _styled(sheet: Any, form: str) -> Any:
 
 
 def _number(cell: Any, value: float) -> Any:
-    if not math.isfinite(value):
+    if math.isnan(value):
         return None
     # openpyxl would round a float to 16 digits, one short of what reads back unchanged.
     cell.value = repr(float(value))

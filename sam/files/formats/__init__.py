@@ -1,10 +1,10 @@
 """Open a file of any supported format as grids. The format is told from the content, not the name."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from sam.errors import ReadError
-from sam.files.formats.archive import Archive, damage_reported
+from sam.files.formats.archive import Archive, Chooser, damage_reported
 from sam.files.formats.ods import read_ods
 from sam.files.formats.text import read_text
 from sam.files.formats.xls import read_xls
@@ -18,25 +18,27 @@ from sam.wording import listing
 _SUPPORTED = "Save the table as xlsx, xlsm, xlsb, xls, ods, CSV or TSV."
 
 
-def read_grids(path: Path, sheet: str | None, encoding: str | None) -> Iterator[Grid]:
-    """One grid for each sheet, or for the named sheet alone."""
+def read_grids(
+    path: Path, sheet: str | Chooser | None, encoding: str | None, *, percents: bool = False
+) -> Iterator[Grid]:
+    """One grid for each sheet, or for those chosen. Looking for `percents` takes a second pass."""
     data, file = _contents(path), path.name
-    choose = _chooser(file, sheet)
+    choose = sheet if callable(sheet) else _chooser(file, sheet)
     with damage_reported(file):
         if data.startswith(b"PK\x03\x04"):
             archive = Archive(data, file)
             if archive.has("xl/workbook.bin"):
-                yield from read_xlsb(archive, choose)
+                yield from read_xlsb(archive, choose, percents)
             elif archive.has("xl/workbook.xml"):
-                yield from read_xlsx(archive, choose)
+                yield from read_xlsx(archive, choose, percents)
             elif archive.has("content.xml"):
-                yield from read_ods(archive, choose)
+                yield from read_ods(archive, choose, percents)
             else:
                 raise ReadError(
                     f"{file} is a zip archive but not a workbook. Unpack it if need be. {_SUPPORTED}"
                 )
         elif data.startswith(b"\xd0\xcf\x11\xe0"):
-            yield from read_xls(data, file, choose)
+            yield from read_xls(data, file, choose, percents)
         elif (
             data.lstrip(b"\xef\xbb\xbf \r\n\t")[:6]
             .lower()
@@ -82,7 +84,7 @@ def _contents(path: Path) -> bytes:
     return data
 
 
-def _chooser(file: str, sheet: str | None) -> Callable[[Sequence[str]], list[str]]:
+def _chooser(file: str, sheet: str | None) -> Chooser:
     def choose(names: Sequence[str]) -> list[str]:
         if sheet is None:
             return list(names)

@@ -22,6 +22,7 @@ class Prepared:
     rows: Sequence[int]
     columns: Sequence[int]
     merges: tuple[Range, ...]
+    percents: frozenset[tuple[int, int]]
 
 
 @dataclass(frozen=True)
@@ -32,10 +33,12 @@ class Tab:
 
 
 def load(archive: Archive, sheets: dict[Tab, Prepared], others: dict[str, bytes]) -> Iterator[Grid]:
+    if not sheets:
+        return
     parts = {tab.part: prepared.data for tab, prepared in sheets.items()}
     with CalamineWorkbook.from_filelike(archive.rebuilt(parts | others)) as book:
         for tab, prepared in sheets.items():
             cells = book.get_sheet_by_name(tab.name).to_python(skip_empty_area=False)
             rows, columns = prepared.rows[: len(cells)], prepared.columns[: len(cells[0]) if cells else 0]
             grid = build_grid(cells, rows, columns, archive.file, tab.name)
-            yield replace(grid, merges=prepared.merges, hidden=tab.hidden)
+            yield replace(grid, merges=prepared.merges, hidden=tab.hidden, percents=prepared.percents)

@@ -4,6 +4,7 @@ An ods cell has no address: its place follows from all the cells before it. Find
 would return as blanks therefore takes a full pass over the XML, and that pass yields the cells themselves.
 """
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -30,9 +31,10 @@ class _Sheet:
     hidden: bool
     runs: list[tuple[range, list[tuple[range, Any]]]] = field(default_factory=list)
     merges: list[Range] = field(default_factory=list)
+    percents: list[tuple[range, range]] = field(default_factory=list)
 
 
-def read_ods(archive: Archive, choose: Chooser) -> Iterator[Grid]:
+def read_ods(archive: Archive, choose: Chooser, percents: bool) -> Iterator[Grid]:
     if archive.has("META-INF/manifest.xml") and b"encryption-data" in archive.read("META-INF/manifest.xml"):
         raise encrypted(archive.file)
     walk = _Walk()
@@ -42,7 +44,10 @@ def read_ods(archive: Archive, choose: Chooser) -> Iterator[Grid]:
     parser.CharacterDataHandler = walk.characters
     parser.Parse(archive.read("content.xml"), True)
     for name in choose(list(walk.sheets)):
-        yield _grid(walk.sheets[name], archive.file, name)
+        grid, runs = _grid(walk.sheets[name], archive.file, name), walk.sheets[name].percents
+        yield replace(
+            grid, percents=frozenset(at for run in runs if percents for at in itertools.product(*run))
+        )
 
 
 def _grid(sheet: _Sheet, file: str, name: str) -> Grid:
@@ -132,6 +137,8 @@ class _Walk:
         span = range(self.column, self.column + int(cell.get(_TABLE + "number-columns-repeated", 1)))
         if (value := _value(cell, self.text)) != "":
             self.line.append((span, value))
+            if cell.get(_OFFICE + "value-type") == "percentage":
+                self.sheet.percents.append((self.rows, span))
         down, across = (
             int(cell.get(f"{_TABLE}number-{axis}-spanned", 1)) - 1 for axis in ("rows", "columns")
         )

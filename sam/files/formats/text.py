@@ -3,6 +3,7 @@
 import csv
 import io
 import itertools
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -15,7 +16,7 @@ from sam.errors import ReadError
 from sam.files.formats.decoding import decode
 from sam.files.grid import Grid, build_grid
 from sam.files.limits import require_cells
-from sam.files.numbers import Kind, interpret
+from sam.files.numbers import UNKNOWN, Kind, interpret
 from sam.labels import show
 
 _SEPARATORS = "\t;,|"
@@ -44,7 +45,9 @@ def write_text(table: pd.DataFrame, corner: str, path: Path) -> None:
         writer = csv.writer(file)
         writer.writerow(header)
         for label, line in zip(rows, table.to_numpy().tolist(), strict=True):
-            writer.writerow([label, *(repr(x).removesuffix(".0") for x in line)])
+            writer.writerow(
+                [label, *(UNKNOWN if math.isnan(x) else repr(x).removesuffix(".0") for x in line)]
+            )
 
 
 def read_text(data: bytes, file: str, encoding: str | None) -> Grid:

@@ -9,6 +9,7 @@ import xlrd
 
 from sam.addresses import Range
 from sam.files.formats.archive import Chooser, encrypted
+from sam.files.formats.styles import percent_styles
 from sam.files.grid import Grid, build_grid
 from sam.files.numbers import EMPTY_TEXT
 
@@ -18,7 +19,7 @@ def error_text(code: int) -> str:
     return str(xlrd.error_text_from_code.get(code, "#ERROR!"))
 
 
-def read_xls(data: bytes, file: str, choose: Chooser) -> Iterator[Grid]:
+def read_xls(data: bytes, file: str, choose: Chooser, percents: bool) -> Iterator[Grid]:
     # An encrypted xlsx comes wrapped in the container that xls uses.
     if "EncryptedPackage".encode("utf-16-le") in data:
         raise encrypted(file)
@@ -30,6 +31,8 @@ def read_xls(data: bytes, file: str, choose: Chooser) -> Iterator[Grid]:
         if "encrypted" in str(error):
             raise encrypted(file) from None
         raise
+    codes = {number: form.format_str or "" for number, form in book.format_map.items()}
+    styles = percent_styles((style.format_key for style in book.xf_list), codes) if percents else set()
     for name in choose(book.sheet_names()):
         sheet = book.sheet_by_name(name)
         rows = [row for row in range(sheet.nrows) if sheet.row_len(row)]
@@ -41,7 +44,13 @@ def read_xls(data: bytes, file: str, choose: Chooser) -> Iterator[Grid]:
             Range(top, left, below - 1, beyond - 1) for top, below, left, beyond in sheet.merged_cells
         )
         grid = build_grid(cells, rows, range(sheet.ncols), file, name)
-        yield replace(grid, merges=merges, hidden=sheet.visibility != 0)
+        shown = frozenset(
+            (row, column)
+            for row in (rows if styles else ())
+            for column, cell in enumerate(sheet.row(row))
+            if cell.xf_index in styles
+        )
+        yield replace(grid, merges=merges, hidden=sheet.visibility != 0, percents=shown)
 
 
 def _value(cell: Any, book: Any) -> Any:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from sam.addresses import Range
 from sam.files.formats.archive import Archive, Chooser
 from sam.files.formats.calamine import Prepared, Tab, load
+from sam.files.formats.styles import percent_styles
 from sam.files.formats.xls import error_text
 from sam.files.grid import Grid
 from sam.files.limits import require_cells
@@ -17,9 +18,10 @@ _SHORT_CELLS = range(12, 19)
 _VALUES, _ERRORS = range(2, 12), (3, 11)
 _BEGIN_SHEET, _END_SHEET, _BEGIN_DATA, _END_DATA = 129, 130, 145, 146
 _DIMENSION, _SHEET, _MERGE = 148, 156, 176
+_FORMAT, _STYLE, _BEGIN_CELL_STYLES, _END_CELL_STYLES = 44, 47, 617, 618
 
 
-def read_xlsb(archive: Archive, choose: Chooser) -> Iterator[Grid]:
+def read_xlsb(archive: Archive, choose: Chooser, percents: bool) -> Iterator[Grid]:
     parts = archive.worksheet_parts("xl/_rels/workbook.bin.rels")
     tabs = {}
     for kind, body in _records(archive.read("xl/workbook.bin")):
@@ -28,8 +30,9 @@ def read_xlsb(archive: Archive, choose: Chooser) -> Iterator[Grid]:
             if link in parts:
                 name, _ = _string(body, end)
                 tabs[name] = Tab(name, parts[link], hidden=body[0] != 0)
+    styles = _percent_styles(archive) if percents else set()
     sheets = {
-        tabs[name]: _prepare(archive.read(tabs[name].part), f"{archive.file}, sheet {name!r}")
+        tabs[name]: _prepare(archive.read(tabs[name].part), styles, f"{archive.file}, sheet {name!r}")
         for name in choose(list(tabs))
     }
     return load(archive, sheets, {})
@@ -68,10 +71,22 @@ def _string(body: bytes, at: int) -> tuple[str, int]:
     return body[at + 4 : end].decode("utf-16-le"), end
 
 
-def _prepare(data: bytes, where: str) -> Prepared:
+def _percent_styles(archive: Archive) -> set[int]:
+    formats, codes, inside = [], {}, False
+    for kind, body in _records(archive.read("xl/styles.bin") if archive.has("xl/styles.bin") else b""):
+        if kind in (_BEGIN_CELL_STYLES, _END_CELL_STYLES):
+            inside = kind == _BEGIN_CELL_STYLES
+        elif kind == _FORMAT:
+            codes[int.from_bytes(body[:2], "little")] = _string(body, 2)[0]
+        elif kind == _STYLE and inside:
+            formats.append(int.from_bytes(body[2:4], "little"))
+    return percent_styles(formats, codes)
+
+
+def _prepare(data: bytes, styles: set[int], where: str) -> Prepared:
     cells: dict[int, list[tuple[int, int, bytes]]] = {}
     merges, row, inside, whole = [], 0, False, False
-    column = -1
+    column, percents = -1, set()
     for kind, body in _records(data):
         if inside and kind in _SHORT_CELLS:
             kind, body = kind - _SHORT_CELLS.start + _BLANK, struct.pack("<I", column + 1) + body
@@ -90,6 +105,8 @@ def _prepare(data: bytes, where: str) -> Prepared:
             if kind in _ERRORS or (kind == _FORMULA_TEXT and not any(body[8:12])):
                 text = error_text(body[8]) if kind in _ERRORS else EMPTY_TEXT
                 kind, body = _TEXT, body[:8] + struct.pack("<I", len(text)) + text.encode("utf-16-le")
+            if int.from_bytes(body[4:7], "little") in styles:
+                percents.add((row, column))
             cells.setdefault(row, []).append((column, kind, body[4:]))
     if not whole:
         raise ValueError("a sheet is cut short")
@@ -102,4 +119,4 @@ def _prepare(data: bytes, where: str) -> Prepared:
         stream.append(_record(_ROW, struct.pack("<I", k) + bytes(13)))
         stream += [_record(kind, packed[column] + rest) for column, kind, rest in cells[row]]
     stream += [_record(_END_DATA), _record(_END_SHEET)]
-    return Prepared(b"".join(stream), rows, columns, tuple(merges))
+    return Prepared(b"".join(stream), rows, columns, tuple(merges), frozenset(percents))

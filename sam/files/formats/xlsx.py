@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 from sam.addresses import column_letters, column_number, parse_range
 from sam.files.formats.archive import Archive, Chooser
 from sam.files.formats.calamine import Prepared, Tab, load
+from sam.files.formats.styles import percent_styles
 from sam.files.grid import Grid
 from sam.files.limits import MOST_CELLS, require_cells
 from sam.files.numbers import EMPTY_TEXT, NO_RESULT
@@ -17,10 +18,11 @@ _FORMULA = re.compile(
 _TYPE = re.compile(rb"""\st=["'](\w+)["']""")
 _ROW_OR_CELL = re.compile(rb"<row\b([^>]*)>|<c\b([^>]*?)(?:/>|>(.*?)</c>)", re.DOTALL)
 _PLACE = re.compile(rb"""\sr=["']([A-Za-z]*)([0-9]+)["']""")
-_STRINGS = "xl/sharedStrings.xml"
+_STYLE = re.compile(rb"""\ss=["']([0-9]+)["']""")
+_STRINGS, _STYLES = "xl/sharedStrings.xml", "xl/styles.xml"
 
 
-def read_xlsx(archive: Archive, choose: Chooser) -> Iterator[Grid]:
+def read_xlsx(archive: Archive, choose: Chooser, percents: bool) -> Iterator[Grid]:
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     parts = archive.worksheet_parts("xl/_rels/workbook.xml.rels")
     tabs = {}
@@ -30,8 +32,11 @@ def read_xlsx(archive: Archive, choose: Chooser) -> Iterator[Grid]:
             name = sheet.attrib["name"]
             tabs[name] = Tab(name, parts[link], sheet.get("state", "visible") != "visible")
     uncalculated = any(c.get("fullCalcOnLoad") in ("1", "true") for c in book.iterfind("{*}calcPr"))
+    styles = _percent_styles(archive) if percents else set()
     sheets = {
-        tabs[name]: _prepare(archive.read(tabs[name].part), uncalculated, f"{archive.file}, sheet {name!r}")
+        tabs[name]: _prepare(
+            archive.read(tabs[name].part), uncalculated, styles, f"{archive.file}, sheet {name!r}"
+        )
         for name in choose(list(tabs))
     }
     others = {}
@@ -41,7 +46,15 @@ def read_xlsx(archive: Archive, choose: Chooser) -> Iterator[Grid]:
     return load(archive, sheets, others)
 
 
-def _prepare(xml: bytes, uncalculated: bool, where: str) -> Prepared:
+def _percent_styles(archive: Archive) -> set[int]:
+    if not archive.has(_STYLES):
+        return set()
+    styles = ElementTree.fromstring(archive.read(_STYLES))
+    codes = {int(f.attrib["numFmtId"]): f.get("formatCode", "") for f in styles.iterfind("{*}numFmts/*")}
+    return percent_styles((int(xf.get("numFmtId", 0)) for xf in styles.iterfind("{*}cellXfs/*")), codes)
+
+
+def _prepare(xml: bytes, uncalculated: bool, styles: set[int], where: str) -> Prepared:
     if prefixed := re.search(rb"<(\w+:)worksheet\b", xml[:2000]):
         xml = xml.replace(b"<" + prefixed[1], b"<").replace(b"</" + prefixed[1], b"</")
     if b"</worksheet>" not in xml[-2000:]:
@@ -52,13 +65,20 @@ def _prepare(xml: bytes, uncalculated: bool, where: str) -> Prepared:
     merged = re.findall(rb"""<mergeCell\s+ref=["']([A-Z0-9:]+)""", xml[max(end, 0) :])
     merges = tuple(parse_range(cells.decode()) for cells in merged)
     data = _reveal_faults(xml[xml.find(b">", start) + 1 : end], uncalculated) if end > 0 else b""
+    percents = frozenset(
+        (row, column)
+        for row, column, attributes, _ in (_cells(data) if styles else ())
+        if (int(style[1]) if (style := _STYLE.search(attributes)) else 0) in styles
+    )
     rows: range | list[int]
     columns: range | list[int]
     if extent := _compact_extent(data):
         rows, columns = range(extent[0]), range(extent[1])
     else:
         data, rows, columns = _pack(data, where)
-    return Prepared(b"<worksheet><sheetData>" + data + b"</sheetData></worksheet>", rows, columns, merges)
+    return Prepared(
+        b"<worksheet><sheetData>" + data + b"</sheetData></worksheet>", rows, columns, merges, percents
+    )
 
 
 def _reveal_faults(data: bytes, uncalculated: bool) -> bytes:
@@ -93,9 +113,8 @@ def _compact_extent(data: bytes) -> tuple[int, int] | None:
     return (rows, columns) if rows * columns <= min(MOST_CELLS, max(10 * cells, 1_000_000)) else None
 
 
-def _pack(data: bytes, where: str) -> tuple[bytes, list[int], list[int]]:
-    """Move the cells together, leaving out empty rows and columns. Returns those that are left too."""
-    cells: dict[int, list[tuple[int, bytes]]] = {}
+def _cells(data: bytes) -> Iterator[tuple[int, int, bytes, bytes]]:
+    """The row, column, attributes and content of each cell that has any."""
     row = column = -1
     for tag in _ROW_OR_CELL.finditer(data):
         if tag[1] is not None:
@@ -106,7 +125,14 @@ def _pack(data: bytes, where: str) -> tuple[bytes, list[int], list[int]]:
         if place := _PLACE.search(tag[2]):
             row, column = int(place[2]) - 1, column_number(place[1].decode().upper())
         if tag[3]:
-            cells.setdefault(row, []).append((column, _PLACE.sub(b"", tag[2]) + b">" + tag[3]))
+            yield row, column, tag[2], tag[3]
+
+
+def _pack(data: bytes, where: str) -> tuple[bytes, list[int], list[int]]:
+    """Move the cells together, leaving out empty rows and columns. Returns those that are left too."""
+    cells: dict[int, list[tuple[int, bytes]]] = {}
+    for row, column, attributes, content in _cells(data):
+        cells.setdefault(row, []).append((column, _PLACE.sub(b"", attributes) + b">" + content))
     rows, columns = sorted(cells), sorted({column for line in cells.values() for column, _ in line})
     require_cells(len(rows), len(columns), where)
     letters = {column: column_letters(k).encode() for k, column in enumerate(columns)}

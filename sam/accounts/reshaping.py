@@ -1,0 +1,119 @@
+"""Merge a SAM's accounts, or split one."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sam.accounts.matrix import SAM, as_sam
+from sam.accounts.operands import as_number, by_account
+from sam.errors import LabelError, SamError
+from sam.labels import require_unique, show, some_positions
+from sam.numerics.arrays import Ints
+from sam.numerics.network import membership
+from sam.wording import figure, listing
+
+
+def grouping(table: SAM, concordance: Any) -> tuple[Ints, pd.Index]:
+    """Each account's group, as a position among the groups, which are in order of first appearance."""
+    if concordance is None and table.groups is None:
+        raise SamError("The table has no account groups. Give a concordance that names each account's group.")
+    if isinstance(concordance, pd.DataFrame):
+        if concordance.shape[1] not in (1, 2):
+            raise SamError("A concordance has two columns: the account, then its group. Drop the others.")
+        paired = concordance.shape[1] == 2
+        concordance = (concordance.set_index(concordance.columns[0]) if paired else concordance).iloc[:, 0]
+    if isinstance(concordance, Mapping) and any(isinstance(x, list | set) for x in concordance.values()):
+        pairs = [
+            (account, group)
+            for group, members in concordance.items()
+            for account in (members if isinstance(members, list | set) else [members])
+        ]
+        index = pd.Index([account for account, _ in pairs], tupleize_cols=False)
+        concordance = pd.Series([group for _, group in pairs], index=index)
+    remedy = "; an account that stays by itself is its own group"
+    groups = by_account(
+        table.groups if concordance is None else concordance,
+        table.accounts,
+        "labels of the concordance",
+        remedy=remedy,
+    )
+    if (blank := (groups.isna() | (groups == "")).to_numpy()).any():
+        raise LabelError(
+            f"No group is given for {listing(map(show, table.accounts[blank]))}. Give each account one."
+        )
+    codes, names = pd.factorize(groups)
+    return codes, pd.Index(names)
+
+
+def aggregate(table: Any, concordance: Any = None) -> SAM:
+    """Add up the rows, and the columns, of each group's accounts. Payments within one go on the diagonal.
+
+    concordance: each account's group, as a dict, a Series or a two-column DataFrame; or a dict of groups and
+        lists of their accounts. By default, the table's own groups.
+    """
+    given = as_sam(table)
+    codes, names = grouping(given, concordance)
+    S = membership(codes, len(names))
+    flows = pd.DataFrame((S @ (S @ given.flows.to_numpy()).T).T, index=names, columns=names)
+
+    def shared(texts: pd.Series | None) -> Any:
+        """Each group's text, where all its accounts have the same."""
+        if texts is None:
+            return None
+        kept = [own.iloc[0] if own.nunique(dropna=False) == 1 else "" for _, own in texts.groupby(codes)]
+        return kept if any(kept) else None
+
+    def summed(totals: pd.Series | None) -> Any:
+        return None if totals is None else S @ totals.to_numpy()
+
+    return SAM(
+        flows,
+        descriptions=shared(given.descriptions),
+        groups=None if concordance is None else shared(given.groups),
+        unit=given.unit,
+        printed_receipts=summed(given.printed_receipts),
+        printed_outlays=summed(given.printed_outlays),
+    )
+
+
+def split(table: Any, account: Hashable, shares: Any) -> SAM:
+    """Replace an account by several, which share its row and its column. A balanced table stays balanced.
+
+    shares: the new accounts and their shares, as a dict or a Series. They add up to 1.
+    """
+    given = as_sam(table)
+    at = int(
+        some_positions([account], given.accounts, what="accounts to split", against="table's accounts")[0]
+    )
+    if not isinstance(shares, Mapping | pd.Series) or not len(shares):
+        raise SamError("Give the shares as a dict of new accounts, such as {'rural': 0.4, 'urban': 0.6}.")
+    parts = np.array([as_number(share, f"The share of {show(name)}") for name, share in shares.items()])
+    if (parts < 0).any() or abs(parts.sum() - 1) > 1e-9:
+        raise SamError(
+            f"The shares are {listing(map(figure, parts))} and add up to {figure(parts.sum())}. None may be "
+            "negative, and they must add up to 1."
+        )
+    old = list(given.accounts)
+    labels = pd.Index([*old[:at], *shares.keys(), *old[at + 1 :]])
+    labels = labels.set_names(given.accounts.names) if labels.nlevels == given.accounts.nlevels else labels
+    require_unique(labels, "accounts after the split")
+    origin = np.repeat(np.arange(len(old)), np.where(np.arange(len(old)) == at, len(parts), 1))
+    weights = np.ones(len(labels))
+    weights[origin == at] = parts / parts.sum()
+    flows = given.flows.to_numpy()[np.ix_(origin, origin)] * weights * weights[:, None]
+
+    def copied(values: pd.Series | None, weighted: bool = False) -> Any:
+        if values is None:
+            return None
+        return values.to_numpy()[origin] * weights if weighted else values.to_numpy()[origin]
+
+    return SAM(
+        pd.DataFrame(flows, index=labels, columns=labels),
+        descriptions=copied(given.descriptions),
+        groups=copied(given.groups),
+        unit=given.unit,
+        printed_receipts=copied(given.printed_receipts, weighted=True),
+        printed_outlays=copied(given.printed_outlays, weighted=True),
+    )

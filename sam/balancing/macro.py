@@ -1,0 +1,116 @@
+"""Hold a detailed SAM to the cells of a macro SAM."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sam.accounts.matrix import SAM, as_sam, cell_address, picker
+from sam.accounts.operands import as_number
+from sam.accounts.reshaping import grouping
+from sam.balancing.balance import balance
+from sam.balancing.gaps import measure
+from sam.balancing.knowledge import Constraint, Spread
+from sam.errors import InfeasibleError, SamError, SamWarning
+from sam.labels import positions, show
+from sam.numerics.arrays import Floats
+from sam.numerics.network import membership
+from sam.wording import figure, listing
+
+# Tables whose sizes differ by more than this factor are in different units.
+_OTHER_UNIT = 8
+
+
+def macro_constraints(
+    table: Any, macro: Any, concordance: Any = None, *, std: Any = None, scale: float = 1.0
+) -> list[Constraint]:
+    """Constraints for `balance` which make each block of a detailed table add up to its cell of a macro SAM.
+
+    macro: the macro SAM. An unknown cell leaves its block free. So does an empty cell on the diagonal, since
+        macro SAMs often net out payments within a group.
+    concordance: each detailed account's macro account, in any form that `aggregate` takes.
+    std: makes the constraints soft, as in `Constraint`. An amount is in the detailed table's unit.
+    scale: multiplies the macro SAM, if it is in another unit.
+    """
+    detail, summary = as_sam(table), as_sam(macro)
+    codes, names = grouping(detail, concordance)
+    if summary.source:
+        # The spelling of names in a file is not to be relied on.
+        known = picker(summary)
+        found = (known.find(show(name)) for name in names)
+        names = pd.Index(
+            [name if k is None else summary.accounts[k] for name, k in zip(names, found, strict=True)]
+        )
+    order = positions(
+        summary.accounts, names, what="macro SAM's accounts", against="groups of the concordance"
+    )
+    targets = (summary.flows.to_numpy() if std is not None else _balanced(summary))[np.ix_(order, order)]
+    targets = targets * as_number(scale, "The scale")
+    S, flows = membership(codes, len(names)), detail.flows.to_numpy()
+    filled, sums = (S @ (S @ cells).T for cells in ((flows != 0).astype(float), np.nan_to_num(flows)))
+    filled, sums = filled.T > 0, sums.T
+    netted = np.flatnonzero((targets.diagonal() == 0) & filled.diagonal())
+    targets[netted, netted] = np.nan
+    _require_same_unit(sums, targets, scale)
+    if len(netted):
+        warnings.warn(
+            f"The macro SAM has no payments within {listing(map(show, names[netted]))}, and the detailed "
+            "table has. They were taken to be netted out of the macro SAM, and left free.",
+            SamWarning,
+            stacklevel=2,
+        )
+    members = [list(detail.accounts[codes == k]) for k in range(len(names))]
+    constraints = []
+    for i, j in np.argwhere(~np.isnan(targets) & (filled | (targets != 0))):
+        address = cell_address(summary, order[i], order[j])
+        constraints.append(
+            Constraint(
+                f"macro cell ({show(names[i])}, {show(names[j])})",
+                (members[i], members[j]),
+                targets[i, j],
+                std=std if targets[i, j] or not Spread.of(std or 0, "Argument std").relative else None,
+                place=f"{summary.source.where}, {address}" if summary.source and address else None,
+            )
+        )
+    return constraints
+
+
+def _balanced(macro: SAM) -> Floats:
+    """A balanced table's blocks balance too, so hard constraints from a macro SAM with gaps can't be met."""
+    gaps, flows = measure(macro), macro.flows.to_numpy()
+    off = ~gaps.exact & ~np.isnan(gaps.accounts.size)
+    if not off.any():
+        return flows
+    if gaps.accounts.real.any() or np.isnan(flows).any():
+        out = (
+            f"{show(macro.accounts[k])} by {figure(gaps.accounts.size[k])}"
+            for k in np.flatnonzero(off).tolist()
+        )
+        raise InfeasibleError(
+            "The macro SAM does not balance, so no balanced table adds up to it. It is out in "
+            f"{listing(out, 5)}. Balance it first, or let it give way with --macro-std 1% (in Python, "
+            "std='1%')."
+        )
+    mended = balance(macro).table.flows.to_numpy()
+    warnings.warn(
+        f"The macro SAM has gaps from rounding, so it was balanced first. No cell of it moved by more than "
+        f"{figure(np.abs(mended - flows).max())}.",
+        SamWarning,
+        stacklevel=3,
+    )
+    return mended
+
+
+def _require_same_unit(sums: Floats, targets: Floats, scale: float) -> None:
+    known = ~np.isnan(targets)
+    detail, macro = np.abs(sums[known]).sum(), np.abs(targets[known]).sum()
+    if scale <= 0:
+        raise SamError(f"The scale is {figure(scale)}. Give a positive number.")
+    if detail and macro and not 1 / _OTHER_UNIT < detail / macro < _OTHER_UNIT:
+        needed = f"{scale * 10.0 ** np.round(np.log10(detail / macro)):.10g}"
+        raise SamError(
+            f"The detailed table comes to {figure(detail)} and the macro SAM to {figure(macro)}, so their "
+            f"units seem to differ. Put them in one unit, or add --macro-scale {needed} (in Python, "
+            f"scale={needed})."
+        )

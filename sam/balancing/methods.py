@@ -1,0 +1,108 @@
+"""The balancing methods, which differ only in what it costs to move each cell."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from sam.balancing.cells import Cells
+from sam.balancing.rules import Rules
+from sam.errors import InfeasibleError
+from sam.numerics.arrays import Floats
+from sam.numerics.network import membership
+from sam.numerics.program import Program, sign_limits
+from sam.wording import count, figure, percent
+
+METHODS = {
+    "entropy": "minimum cross-entropy",
+    "coefficients": "minimum cross-entropy on column coefficients",
+    "least-squares": "least squares",
+}
+# A cell's standard error, as a share of the cell, where one is needed and none is stated.
+USUAL_ERROR = 0.1
+# A column whose cells cancel to less than this share of their size has no meaningful coefficients.
+_CANCELS = 0.1
+
+
+def formulate(cells: Cells, rules: Rules, method: str, keep_signs: bool) -> tuple[Program, list[str]]:
+    """The program, and what had to be assumed. For "coefficients" it is the first of two; see `reweigh`."""
+    entropy, x0, notes = method != "least-squares", cells.x0, []
+    stated = np.isfinite(cells.std) & (cells.std > 0)
+    unstated = np.isnan(cells.std) & (x0 != 0)
+    G, c, sense, noise = rules.rows()
+    if entropy and not stated.any():
+        variance = _calibrated(np.abs(x0) * unstated, x0)
+        if noise.any() and unstated.any():
+            typical = np.sum(x0[unstated] ** 2) / np.abs(x0[unstated]).sum()
+            notes.append(
+                f"No cell has a standard error. To weigh them against the soft constraints, a cell of "
+                f"{figure(float(f'{typical:.3g}'))} was given one of {percent(USUAL_ERROR)}, and other cells "
+                "one in proportion to the square root of their size."
+            )
+    else:
+        variance = np.where(stated, cells.std, USUAL_ERROR * x0) ** 2
+        if unstated.any():
+            notes.append(
+                f"A standard error of {percent(USUAL_ERROR)} was assumed for the "
+                f"{count(int(unstated.sum()), 'cell')} with none stated."
+            )
+    variance[cells.fixed | ((x0 == 0) & entropy)] = 0.0
+    variance[cells.unknown] = np.inf
+    # An empty cell that may move counts as positive.
+    least, most = sign_limits(np.where(x0 == 0, ~cells.unknown, x0) * (entropy or keep_signs))
+    least, most = np.where(variance == 0, x0, least), np.where(variance == 0, x0, most)
+    _require_room(cells, least, most)
+    lower, upper = np.maximum(cells.lower, least), np.minimum(cells.upper, most)
+    return Program(x0, variance, lower, upper, G, c, sense, noise, entropy), notes
+
+
+def _calibrated(shape: Floats, x0: Floats) -> Floats:
+    """Variances in proportion to `shape`, whose sum is what the usual error would give.
+
+    Their level matters only against soft constraints. Setting it so keeps the result free of the unit.
+    """
+    level = USUAL_ERROR**2 * np.sum(x0[shape > 0] ** 2) / (shape.sum() or 1.0)
+    variance: Floats = level * shape
+    return variance
+
+
+def _require_room(cells: Cells, least: Floats, most: Floats) -> None:
+    for sign, crossed in ((1, cells.lower > most), (-1, cells.upper < least)):
+        for k in np.flatnonzero(crossed)[:1]:
+            kept = f"{figure(cells.x0[k])} and keeps its sign" if cells.x0[k] else "empty"
+            raise InfeasibleError(
+                f"{cells.name(k)} is {kept}, so it can't be {cells.limit(k, sign)}. Enter another estimate "
+                "in the table, or change the bound."
+            )
+
+
+def reweigh(cells: Cells, rules: Rules, first: Program, x: Floats) -> Program:
+    """Cross-entropy on column coefficients, to the totals of `x`, which solves the first program.
+
+    Column j's prior is scaled to its total `y[j]`, and its terms are weighted by `1 / y[j]`.
+    """
+    by_column, x0 = membership(cells.columns, rules.accounts), cells.x0
+    before, after = by_column @ x0, by_column @ x
+    gross_before, gross = by_column @ np.abs(x0), by_column @ np.abs(x)
+    clear = np.abs(after) > _CANCELS * gross
+    scalable = clear & (before * np.sign(after) > _CANCELS * gross_before) & (by_column @ cells.unknown == 0)
+    growth = np.divide(after, before, out=np.ones(len(after)), where=scalable)
+    prior = np.where(first.movable, x0 * growth[cells.columns], x0)
+    shape = (
+        np.abs(prior)
+        * np.where(clear, np.abs(after), np.maximum(gross, gross_before))[cells.columns]
+        * first.movable
+    )
+    # A stated error makes a cell that much firmer or looser than one with the usual error.
+    stated = first.movable & ~np.isnan(cells.std)
+    looseness = np.divide(cells.std, USUAL_ERROR * x0, out=np.ones(len(x0)), where=stated) ** 2
+    free = np.isnan(rules.hard_totals())
+    return replace(
+        first,
+        x0=prior,
+        variance=np.where(first.movable, _calibrated(shape, prior) * looseness, first.variance),
+        G=sparse.vstack([first.G, by_column[free]], format="csr"),
+        c=np.append(first.c, after[free]),
+        sense=np.append(first.sense, np.zeros(free.sum())),
+        noise=np.append(first.noise, np.zeros(free.sum())),
+    )

@@ -1,0 +1,192 @@
+"""Scale a table to given totals: RAS, and GRAS if it has negative cells."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from sam.accounts.operands import some_totals
+from sam.accounts.rectangle import Rectangle
+from sam.balancing.many_way import fit_margins
+from sam.balancing.margins import Margins
+from sam.balancing.scaled import Scaled, require_met
+from sam.balancing.settled import clear, close_lines, fixed_cells, net_totals, nonzero, require_known
+from sam.balancing.zeroing import describe_zeroing
+from sam.errors import InfeasibleError, SamError, SamWarning
+from sam.labels import show, suggest
+from sam.numerics.arrays import Floats
+from sam.numerics.feasibility import SHRUNK, SPECK, shrunken, solve
+from sam.numerics.program import TOLERANCE, relative
+from sam.numerics.scaling import Factors, apply_factors, scale
+from sam.wording import figure, listing
+
+RESCALE = ("rows", "columns", "both")
+Pair = tuple[Floats, Floats]
+
+
+def ras(
+    prior: Any,
+    row_totals: Any = None,
+    column_totals: Any = None,
+    *,
+    fixed: Any = None,
+    margins: Any = None,
+    rescale: str | None = None,
+    allow_zeroing: bool = False,
+) -> Scaled:
+    """The table `r[i] prior[i,j] s[j]` that has these totals. Negative cells are divided by their factors.
+
+    prior: a DataFrame, DataArray, array, sparse matrix or SAM, of any shape.
+    row_totals, column_totals: a Series, DataArray or array with NaN where a total is free; a dict of some
+        totals; or None. Totals include the fixed cells.
+    fixed: `{(row, column): value}`, or any other form that `balance` takes.
+    margins: instead of row and column totals, for a DataArray of any number of dimensions: a list of
+        DataArrays, each the sum over the dimensions that it lacks.
+    rescale: if the row and column totals have different sums, scale those of the "rows" or of the "columns"
+        to agree with the others, or "both" to the mean. Without it, that is an error.
+    allow_zeroing: as in `balance`.
+    """
+    if margins is not None or (hasattr(prior, "dims") and prior.ndim > 2):
+        if margins is None or not (row_totals is None and column_totals is None and rescale is None):
+            raise SamError(
+                "To fit a DataArray to its margins, call ras(prior, margins=[...]) with no row totals, "
+                "column totals or rescale."
+            )
+        result = fit_margins(prior, margins, fixed, allow_zeroing)
+    else:
+        result = _scale(
+            Rectangle.of(prior, "prior"), row_totals, column_totals, fixed, rescale, allow_zeroing
+        )
+    for message in result.warnings:
+        warnings.warn(message, SamWarning, stacklevel=2)
+    return result
+
+
+def _scale(
+    prior: Rectangle,
+    row_totals: Any,
+    column_totals: Any,
+    fixed: Any,
+    rescale: str | None,
+    allow_zeroing: bool,
+) -> Scaled:
+    totals = _agreed(
+        some_totals(row_totals, prior.labels[0], "row totals", "rows"),
+        some_totals(column_totals, prior.labels[1], "column totals", "columns"),
+        rescale,
+    )
+    rows, columns, values = fixed_cells(prior, fixed)
+    Z = prior.values
+    clear(Z, rows, columns)
+    require_known(prior)
+    method = "GRAS" if Z.min() < 0 else "RAS"
+    u, v = (net_totals(total, at, values) for total, at in zip(totals, (rows, columns), strict=True))
+    closed = close_lines(Z, (totals[0] == 0) & (u == 0), (totals[1] == 0) & (v == 0))
+
+    factors = scale(Z, u, v)
+    messages: list[str] = []
+    table = apply_factors(Z, factors.rows, factors.columns) if factors.settled else None
+    if table is None or _has_specks(Z, table, factors):
+        factors, messages = _by_newton(prior, (u, v), len(values) > 0, factors, allow_zeroing)
+        table = apply_factors(Z, factors.rows, factors.columns)
+    if len(values):
+        pins = sparse.csr_array((values, (rows, columns)), shape=Z.shape)
+        table = table + pins
+    residual = _measure(prior, table, totals, factors.sweeps)
+    r, s = _normalised(factors, totals, Z)
+    lines = tuple(
+        prior.line(np.where(np.isnan(c), f, c), axis)
+        for axis, (f, c) in enumerate(zip((r, s), closed, strict=True))
+    )
+    return Scaled(prior.table(table), lines, method, factors.sweeps, residual, tuple(messages))
+
+
+def _agreed(u: Floats, v: Floats, rescale: str | None) -> Pair:
+    """Totals whose sums agree, if every row and column has one."""
+    if rescale not in (None, *RESCALE):
+        raise SamError(
+            f"rescale can't be {rescale!r}{suggest(str(rescale), RESCALE)}. Choose from: {listing(RESCALE)}."
+        )
+    if np.isnan(u).all() and np.isnan(v).all():
+        raise SamError("No totals are given. Give them for at least some rows or columns.")
+    rows, columns = u.sum(), v.sum()
+    if np.isnan(rows + columns) or rows == columns:
+        return u, v
+    if rescale and rows * columns > 0:
+        common = {"rows": columns, "columns": rows, "both": (rows + columns) / 2}[rescale]
+        return u * (common / rows), v * (common / columns)
+    if abs(rows - columns) > TOLERANCE / 4 * (np.abs(u).sum() + np.abs(v).sum()):
+        shown = [figure(x) for x in (rows, columns)]
+        remedy = (
+            ", or say which to scale: --rescale rows, columns or both (in Python, rescale='rows' and so on)"
+        )
+        raise InfeasibleError(
+            f"The row totals add up to {shown[0]} and the column totals to {shown[1]}, a difference of "
+            f"{figure(abs(rows - columns))}. Make them agree{remedy if rows * columns > 0 else ''}."
+        )
+    return u, v
+
+
+def _has_specks(Z: Any, table: Any, factors: Factors) -> bool:
+    """Whether the sweeps may have met the totals by all but wiping out a cell."""
+    spread = np.ptp(np.log(factors.rows)) + np.ptp(np.log(factors.columns))
+    if spread < -np.log(SHRUNK):
+        return False
+    rows, columns, x0 = nonzero(Z)
+    x = np.abs(table[rows, columns])
+    sums = np.maximum(np.bincount(rows, x)[rows], np.bincount(columns, x)[columns])
+    return bool((shrunken(x, x0) & (x < SPECK * sums)).any())
+
+
+def _by_newton(
+    prior: Rectangle, totals: Pair, net: bool, swept: Factors, allowed: bool
+) -> tuple[Factors, list[str]]:
+    """The general solver, for what the sweeps can't finish. Cells that must vanish are cleared in `prior`."""
+    problem = Margins(prior.labels, *nonzero(prior.values), *totals, net=net)
+    if not swept.settled and (found := problem.quick_conflict(swept.rows, swept.columns)):
+        raise problem.conflict(found)
+    outcome, messages = solve(problem.program()), []
+    if outcome.conflict:
+        raise problem.conflict(outcome.conflict)
+    if outcome.lost.any():
+        rows, columns = problem.rows[outcome.lost], problem.columns[outcome.lost]
+        lines = np.isin(np.arange(len(problem.totals)), [rows, columns + len(totals[0])])
+        messages.append(
+            describe_zeroing(
+                problem.x0,
+                outcome.lost,
+                lambda k: prior.name(problem.rows[k], problem.columns[k]),
+                table="table with these totals",
+                remedy=f"The totals leave no room for them in {problem.named(lines)}. Change those totals",
+                allowed=allowed,
+            )
+        )
+        clear(prior.values, rows, columns)
+    logs = np.clip(problem.by_line(outcome.solution.multipliers), -300, 300)
+    r, s = np.split(np.exp(logs), [len(totals[0])])
+    return Factors(r, s, swept.sweeps + outcome.solution.iterations, outcome.solution.settled), messages
+
+
+def _measure(prior: Rectangle, table: Any, totals: Pair, iterations: int) -> float:
+    gross, misses = table if table.min() >= 0 else abs(table), []
+    for axis, (noun, total) in enumerate(zip(("row", "column"), totals, strict=True)):
+        sums = table.sum(axis=1 - axis)
+        sizes = np.maximum(sums if gross is table else gross.sum(axis=1 - axis), np.abs(total))
+        off = np.where(np.isnan(total), 0.0, relative(sums - total, sizes))
+        misses.append(
+            require_met(off.max(), iterations, f"{noun} {show(prior.labels[axis][int(off.argmax())])}")
+        )
+    return max(misses)
+
+
+def _normalised(factors: Factors, totals: Pair, Z: Any) -> Pair:
+    """With every total given only the products `r s` are determined, so give both the same geometric mean."""
+    r, s = factors.rows, factors.columns
+    if np.isnan(totals[0].sum() + totals[1].sum()):
+        return r, s
+    rows, columns = ((Z.max(axis=axis) != 0) + (Z.min(axis=axis) != 0) for axis in (1, 0))
+    if sparse.issparse(Z):
+        rows, columns = rows.toarray().ravel(), columns.toarray().ravel()
+    shift = np.exp((np.log(s[columns]).mean() - np.log(r[rows]).mean()) / 2) if rows.any() else 1.0
+    return np.where(rows, r * shift, 1.0), np.where(columns, s / shift, 1.0)

@@ -1,0 +1,58 @@
+"""What `ras` returns."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sam.errors import ConvergenceError, SamError
+from sam.numerics.program import TOLERANCE
+from sam.wording import count
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Scaled:
+    """`table` is of the prior's kind and order. `factors` holds one set for each margin.
+
+    A positive cell is its prior times its factors, and a negative cell its prior divided by them. That does
+    not hold for fixed cells, or for those that had to vanish. A free total has the factor 1. `residual` is
+    the largest miss of any total, as a share of the gross size of its cells.
+    """
+
+    table: Any
+    factors: tuple[Any, ...]
+    method: str
+    iterations: int
+    residual: float
+    warnings: tuple[str, ...]
+
+    @property
+    def row_factors(self) -> Any:
+        return self._side(0)
+
+    @property
+    def column_factors(self) -> Any:
+        return self._side(1)
+
+    def _side(self, axis: int) -> Any:
+        if self.method == "IPF":
+            raise SamError("A table fitted to margins has a set of factors for each margin. Use .factors.")
+        return self.factors[axis]
+
+    @property
+    def summary(self) -> str:
+        shape = " by ".join(f"{size:,}" for size in getattr(self.table, "flows", self.table).shape)
+        return (
+            f"Scaled a table of {shape} to its totals by {self.method}, in {count(self.iterations, 'step')}. "
+            f"The largest miss is {self.residual:.1e} of a total."
+        )
+
+    def __repr__(self) -> str:
+        return "\n".join([self.summary, *(f"Warning: {text}" for text in self.warnings)])
+
+
+def require_met(residual: float, iterations: int, worst: str) -> float:
+    if not residual <= TOLERANCE:
+        raise ConvergenceError(
+            f"After {count(iterations, 'step')}, {worst} is still out by {residual:.2g} of its size. Look "
+            "there for cells or totals of a wildly wrong size."
+        )
+    return float(residual)

@@ -1,0 +1,33 @@
+"""`sam aggregate`."""
+
+import sam
+from sam.cli.delivery import deliver, require_output
+from sam.cli.inputs import read_groups
+from sam.cli.options import Cells, Concordance, Encoding, File, Json, Mark, Output, Sheet, reading
+from sam.cli.running import running
+from sam.wording import count
+
+
+def aggregate(
+    file: File,
+    output: Output = None,
+    concordance: Concordance = None,
+    sheet: Sheet = None,
+    cells: Cells = None,
+    decimal: Mark = None,
+    encoding: Encoding = None,
+    as_json: Json = False,
+) -> None:
+    """Merge a SAM's accounts by their groups, or by a concordance.
+
+    A SOURCE is a file, a sheet of FILE, or OTHERFILE!SHEET.
+    """
+    with running(as_json) as messages:
+        require_output(output, file, [concordance])
+        table = sam.read_sam(file, **reading(sheet, cells, decimal, encoding))
+        merged = sam.aggregate(table, read_groups(concordance, file, table, encoding))
+        summary = (
+            f"Merged {count(len(table.accounts), 'account')} into {len(merged.accounts):,}, by "
+            f"{concordance or 'their groups'}."
+        )
+        deliver("Aggregated", merged, table, summary, output, as_json, messages)

@@ -1,0 +1,59 @@
+"""What the commands that make a table do before and after their work."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from sam.cli.inputs import locate
+from sam.cli.running import print_json, tell
+
+if TYPE_CHECKING:
+    from sam import SAM
+
+_SLOW_TO_WRITE = 250_000
+
+
+def require_output(output: Path | None, file: Path, others: Iterable[str | None] = ()) -> None:
+    from sam.files.writing import check_output
+    from sam.reports.saving import SUFFIXES
+
+    if output:
+        sources = [file, *(locate(text, file)[0] for text in others if text)]
+        check_output(output, suffixes=SUFFIXES, sources=sources)
+
+
+def tell_writing(output: Path, cells: int) -> None:
+    if cells > _SLOW_TO_WRITE:
+        tell(f"Writing {cells:,} cells to {output}...")
+
+
+def tell_written(output: Path | None) -> None:
+    tell(f"Wrote {output}." if output else "Nothing was written. To save the result, add -o FILE.xlsx.")
+
+
+def deliver(
+    name: str,
+    table: "SAM",
+    prior: "SAM",
+    summary: str,
+    output: Path | None,
+    as_json: bool,
+    messages: list[str],
+    decimals: int | None = None,
+) -> None:
+    """Show and save a SAM that was made from `prior`, on a sheet of this name."""
+    from sam.reports import frames, records, saving, terminal
+
+    if not as_json:
+        terminal.show_source(prior)
+        terminal.show_table(summary, table.flows, decimals)
+    if output:
+        tell_writing(output, table.flows.size)
+        same_accounts = table.accounts.equals(prior.accounts)
+        flows = frames.as_in_file(table.flows, prior) if same_accounts else table.flows
+        facts = saving.about(summary, prior.source, table.unit, messages)
+        saving.save_table(name, flows, table.unit, output, facts, decimals=decimals)
+    if as_json:
+        print_json(records.of_table(table.flows, prior.source, table.unit, summary, output), messages)
+    else:
+        tell_written(output)

@@ -1,0 +1,39 @@
+"""Files and sheets that a command reads besides its main table."""
+
+from pathlib import Path
+from typing import Any
+
+import sam
+
+_FILES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".csv", ".tsv", ".txt")
+
+
+def locate(text: str, main: Path) -> tuple[Path, str | None]:
+    """The file and sheet meant by `FILE`, `FILE!SHEET`, or the name of a `SHEET` in the main file."""
+    if Path(text).is_file():
+        return Path(text), None
+    file, mark, sheet = text.partition("!")
+    if mark and (Path(file).is_file() or file.lower().endswith(_FILES)):
+        return Path(file), sheet
+    return (Path(text), None) if text.lower().endswith(_FILES) or "/" in text else (main, text)
+
+
+def read_groups(concordance: str | None, main: Path, table: "sam.SAM", encoding: str | None) -> Any:
+    """The concordance that the flag names; None, for the table's own groups, if there is no flag."""
+    if concordance is None:
+        if table.groups is None:
+            raise sam.SamError(
+                f"{main.name} has no account groups. List each account and its group on a sheet or in a CSV "
+                "file, and name that with --concordance."
+            )
+        return None
+    path, sheet = locate(concordance, main)
+    return sam.read_concordance(path, table, sheet=sheet, encoding=encoding)
+
+
+def standard_error(text: str | None) -> float | str | None:
+    """An amount as a number; a percentage or a word as it is."""
+    try:
+        return None if text is None else float(text)
+    except ValueError:
+        return text

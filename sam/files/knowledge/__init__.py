@@ -1,0 +1,1 @@
+"""The sheets on which users state what they know."""
