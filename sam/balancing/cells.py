@@ -121,7 +121,7 @@ class Cells:
         )
         return f"{relation} {figure(value)} [{self.places[by]}]"
 
-    def _covered(self, block: Located) -> tuple[Ints, Floats]:
+    def _covered(self, block: Located, *, empty_too: bool = False) -> tuple[Ints, Floats]:
         """The cells that an entry speaks of, and its value for each. A block leaves its empty cells alone."""
         value = block.entry.value
         if isinstance(value, np.ndarray):
@@ -129,7 +129,7 @@ class Cells:
             cells = self._numbers[i, j]
             return cells[cells >= 0], values[cells >= 0]
         cells = self.within(block.rows, block.columns)
-        if block.size > 1:
+        if block.size > 1 and not empty_too:
             cells = cells[(self.x0[cells] != 0) | (self.std[cells] > 0)]
         if value is None:
             return cells, self.table.flows.to_numpy()[self.rows[cells], self.columns[cells]]
@@ -140,7 +140,7 @@ class Cells:
         # A value for one cell is an exception to "keep this block", whichever is stated first.
         for block in sorted(blocks, key=lambda block: block.entry.value is None):
             block.require_one_reading()
-            cells, values = self._covered(block)
+            cells, values = self._covered(block, empty_too=True)
             if block.entry.value is None and block.size > 1:
                 cells, values = cells[~self.fixed[cells]], values[~self.fixed[cells]]
             if len(blank := cells[np.isnan(values)]):
