@@ -17,7 +17,9 @@ def test_examples_run(script, capsys):
     assert capsys.readouterr().out
 
 
-@pytest.mark.parametrize("page", ["docs/balancing.md"])
+@pytest.mark.parametrize(
+    "page", ["docs/balancing.md", "docs/knowledge.md", "docs/ras.md", "docs/reshaping.md"]
+)
 def test_the_walk_through_works(run, page):
     commands = [
         shlex.split(line, comments=True)[1:] for block in blocks(page, "sh") for line in block.splitlines()
@@ -33,3 +35,11 @@ def test_the_readmes_python_works(monkeypatch):
     names = {}
     exec(blocks("README.md", "python")[0], names)
     assert names["flows"].sum(axis=1).to_numpy() == pytest.approx(names["flows"].sum(axis=0).to_numpy())
+
+
+@pytest.mark.parametrize("page", ["docs/knowledge.md", "docs/ras.md"])
+def test_the_manuals_python_works(monkeypatch, page):
+    monkeypatch.chdir(ROOT)
+    names = {}
+    exec(blocks(page, "python")[0], names)
+    assert names["result"].residual < 1e-10

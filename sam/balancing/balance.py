@@ -99,7 +99,9 @@ def balance(
         warn(f"Likely typing error, which balancing would spread: {cause}")
 
     program, notes = formulate(cells, rules, method, keep_signs)
-    outcome = _solve(cells, rules, program, obstacles.stranded(cells))
+    outcome = _solve(
+        cells, rules, program, obstacles.stranded(cells) if program.entropy or keep_signs else None
+    )
     lost, iterations = outcome.lost, outcome.solution.iterations
     if (unwished := lost & ~_wished_away(cells, rules)).any():
         warn(obstacles.zeroing(cells, rules, unwished, allowed=allow_zeroing))
@@ -125,7 +127,7 @@ def balance(
     return result if program.entropy else replace(result, **precision(cells, rules, program, x))
 
 
-def _solve(cells: Cells, rules: Rules, program: Program, lost: Flags) -> Outcome:
+def _solve(cells: Cells, rules: Rules, program: Program, lost: Flags | None) -> Outcome:
     try:
         outcome = solve(program, lost)
     except Undetermined as fault:

@@ -10,7 +10,7 @@ from sam.balancing.rules import Rules
 from sam.errors import InfeasibleError
 from sam.numerics.arrays import Floats
 from sam.numerics.network import membership
-from sam.numerics.program import Program, sign_limits
+from sam.numerics.program import TOLERANCE, Program, sign_limits
 from sam.wording import count, figure, percent
 
 METHODS = {
@@ -83,16 +83,13 @@ def reweigh(cells: Cells, rules: Rules, first: Program, x: Floats) -> Program:
     """
     by_column, x0 = membership(cells.columns, rules.accounts), cells.x0
     before, after = by_column @ x0, by_column @ x
-    gross_before, gross = by_column @ np.abs(x0), by_column @ np.abs(x)
-    clear = np.abs(after) > _CANCELS * gross
-    scalable = clear & (before * np.sign(after) > _CANCELS * gross_before) & (by_column @ cells.unknown == 0)
+    gross, complete = by_column @ np.abs(x0), by_column @ cells.unknown == 0
+    stands = np.abs(after) > TOLERANCE * (by_column @ np.abs(x))
+    scalable = stands & complete & (before * np.sign(after) > _CANCELS * gross)
     growth = np.divide(after, before, out=np.ones(len(after)), where=scalable)
     prior = np.where(first.movable, x0 * growth[cells.columns], x0)
-    shape = (
-        np.abs(prior)
-        * np.where(clear, np.abs(after), np.maximum(gross, gross_before))[cells.columns]
-        * first.movable
-    )
+    sizes = np.where(scalable, np.abs(after), np.maximum(gross, np.abs(after)))
+    shape = np.abs(prior) * sizes[cells.columns] * first.movable
     # A stated error makes a cell that much firmer or looser than one with the usual error.
     stated = first.movable & ~np.isnan(cells.std)
     looseness = np.divide(cells.std, USUAL_ERROR * x0, out=np.ones(len(x0)), where=stated) ** 2

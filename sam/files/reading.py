@@ -2,6 +2,7 @@
 
 import os
 import warnings
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,11 +17,12 @@ from sam.files.contents import inspect_cells
 from sam.files.decimal_mark import likely_marks, misfit, require_mark, settle_mark
 from sam.files.formats import read_grids
 from sam.files.grid import Grid
-from sam.files.knowledge.forms import is_side_sheet
 from sam.files.layout.found import Found, Rank
 from sam.files.layout.search import choose, find_tables
 from sam.files.layout.surroundings import other_cells, title_and_unit
 from sam.files.numbers import Kind
+from sam.files.side_sheets import RESULTS, is_side_sheet, marks_a_result
+from sam.labels import loose_key
 from sam.numerics.arrays import Floats
 
 
@@ -70,7 +72,17 @@ def read_table(
     The frame's `attrs` hold `source`, `unit`, and dicts by label: `descriptions`, `column_descriptions`,
     `groups`, `row_totals` and `column_totals`. A dict is empty where the file has nothing for it.
     """
-    found = _read(Path(path), sheet, cells, decimal, encoding, square=False)
+    return _table(_read(Path(path), sheet, cells, decimal, encoding, square=False))
+
+
+def read_table_among(
+    path: Path, options: Mapping[str, str | None], other_uses: Sequence[str]
+) -> pd.DataFrame:
+    """`read_table`, passing over the sheets that are known to hold something else."""
+    return _table(_read(path, **options, square=False, other_uses=other_uses))
+
+
+def _table(found: Found) -> pd.DataFrame:
     frame = _frame(found)
     frame.attrs["source"], frame.attrs["unit"] = _source(found)
     for name, labels, texts in (
@@ -97,6 +109,7 @@ def _read(
     encoding: str | None,
     *,
     square: bool,
+    other_uses: Sequence[str] = (),
 ) -> Found:
     require_mark(decimal)
     block = None if cells is None else parse_range(cells)
@@ -112,12 +125,17 @@ def _read(
                 raise
             misses.append(error)
 
-    side_sheets = []
+    side_sheets, ours = [], False
     for grid in read_grids(path, None if sheet is None else str(sheet), encoding):
-        if sheet is None and is_side_sheet(grid.sheet):
+        ours = ours or (sheet is None and marks_a_result(grid))
+        if sheet is None and (
+            is_side_sheet(grid.sheet) or loose_key(grid.sheet or "") in map(loose_key, other_uses)
+        ):
             side_sheets.append(grid)
         else:
             search(grid if sheet is None else replace(grid, hidden=False))
+    if ours:
+        tables[:] = [table for table in tables if table.grid.sheet not in RESULTS]
     for grid in [] if tables else side_sheets:
         search(grid)
     if misses and not tables:

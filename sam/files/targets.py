@@ -1,5 +1,6 @@
 """A table to be scaled, and the totals that it is to meet."""
 
+import warnings
 from collections.abc import Hashable
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,9 +9,11 @@ import pandas as pd
 
 from sam.accounts.selection import Picker
 from sam.accounts.source import Source
-from sam.errors import ReadError
+from sam.errors import ReadError, SamWarning
+from sam.files.layout.sums import NOT_A_SUM
+from sam.files.layout.words import says_only_total
 from sam.files.lists import read_totals
-from sam.files.reading import read_table
+from sam.files.reading import read_table_among
 from sam.labels import loose_key, suggest
 from sam.wording import count
 
@@ -33,21 +36,23 @@ def read_with_totals(
 
     If none are named, they are those printed beside the table.
     """
-    whole = read_table(file, **options)
-    inside = [
-        None if n is None else Picker(whole.axes[1 - axis]).find(n.text) for axis, n in enumerate(named)
-    ]
+    given = [name for name in named if name]
+    whole = _read(file, options, [name.sheet for name in given if name.sheet and name.path == file])
+    inside = [_own_line(whole.axes[1 - axis], name, default=not given) for axis, name in enumerate(named)]
+    # A line of totals is never data, even if the totals are to come from elsewhere.
+    names = {loose_key(name.text) for name in given}
     rows, columns = (
-        [k for k in range(size) if k != taken] for size, taken in zip(whole.shape, inside[::-1], strict=True)
+        [k for k, label in enumerate(labels) if not says_only_total(label) and loose_key(label) not in names]
+        for labels in whole.axes
     )
     table, totals, used = whole.iloc[rows, columns], [], []
     source = whole.attrs["source"]
     for axis, (noun, name, line) in enumerate(zip(_NOUNS, named, inside, strict=True)):
         labels, printed = table.axes[axis], whole.attrs[f"{noun}_totals"]
-        if name is not None and line is not None:
+        if line is not None:
             found = _line(whole, labels, axis, line)
             where = f"{_NOUNS[1 - axis].capitalize()} {whole.axes[1 - axis][line]!r} of the table"
-        elif named == (None, None) or (name is not None and printed and _is_printed(name, source)):
+        elif not given or (name is not None and printed and _is_printed(name, source)):
             found, where = {k: printed[k] for k in labels if k in printed}, "Printed beside the table"
         elif name is not None and name.path == file and source.sheet is None:
             raise ReadError(
@@ -74,6 +79,19 @@ def read_with_totals(
             "say where they are with --row-totals and --column-totals."
         )
     return table, totals, used
+
+
+def _read(file: Path, options: dict[str, str | None], other_uses: list[str]) -> pd.DataFrame:
+    with warnings.catch_warnings():
+        # New totals are not meant to be the sums of the old cells.
+        warnings.filterwarnings("ignore", f".* {NOT_A_SUM}", SamWarning)
+        return read_table_among(file, options, other_uses)
+
+
+def _own_line(labels: pd.Index, name: Named | None, *, default: bool) -> int | None:
+    if name is not None:
+        return Picker(labels).find(name.text)
+    return len(labels) - 1 if default and says_only_total(labels[-1]) else None
 
 
 def _is_printed(name: Named, source: Source) -> bool:

@@ -43,8 +43,9 @@ def solve(program: Program, lost: Flags | None = None) -> Outcome:
     """`lost` marks any cells that the caller already knows must vanish."""
     if lost is None:
         lost = np.zeros(len(program.x0), dtype=bool)
-    may_vanish = program.movable & (program.lower <= 0) & (program.upper >= 0) & program.entropy
-    lost = _squeezed_out(program, lost & may_vanish, may_vanish) if program.entropy else lost
+    may_vanish = program.movable & (program.lower <= 0) & (program.upper >= 0)
+    lost = _squeezed_out(program, lost & may_vanish, may_vanish) if program.entropy else lost & may_vanish
+    may_vanish &= program.entropy
     solution = minimise(program.emptied(lost))
     if not solution.settled and (conflict := find_conflict(program)):
         return Outcome(solution, lost, conflict)

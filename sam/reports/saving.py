@@ -11,7 +11,7 @@ from sam.balancing.methods import METHODS
 from sam.balancing.result import Balanced, changes_between
 from sam.balancing.scaled import Scaled
 from sam.files.formats.text import write_text
-from sam.files.knowledge.forms import MET, POSTERIOR
+from sam.files.side_sheets import ABOUT, ACCOUNTS, CHANGES, FACTORS, MADE_BY, MET, POSTERIOR, SUSPECTS
 from sam.files.writing import replacing
 from sam.reports import frames
 from sam.reports.figures import decimals_for
@@ -49,7 +49,7 @@ def save_table(
         book = Book()
         book.add_matrix(name, table, unit or "", money)
         sheets = add_sheets(book, money) if add_sheets else []
-        book.add_facts("About", [*about, *sheets])
+        book.add_facts(ABOUT, [*about, *sheets])
         book.save(temporary)
 
 
@@ -59,7 +59,7 @@ def about(summary: str, source: Source | None, unit: str | None, warnings: Seque
     return [
         ("Result", summary),
         *(("Warning", text) for text in warnings),
-        ("Made by", f"sam {__version__}"),
+        (MADE_BY, f"sam {__version__}"),
         ("Input", str(source)),
         ("Title", source.title),
         ("Unit", unit),
@@ -70,7 +70,7 @@ def about(summary: str, source: Source | None, unit: str | None, warnings: Seque
 
 def _add_changes(book: Book, changes: pd.DataFrame, source: Source | None, money: str) -> Facts:
     listed = frames.with_addresses(changes.head(_MOST_CHANGES), source)
-    book.add_list("Changes", listed, money, {"relative_change": PERCENT})
+    book.add_list(CHANGES, listed, money, {"relative_change": PERCENT})
     cut = f" Only the {len(listed):,} largest are listed." if len(listed) < len(changes) else ""
     return [
         ("Sheet Changes", f"The cells that moved, largest first, with their addresses in the input.{cut}")
@@ -100,7 +100,7 @@ def save_balance(result: Balanced, path: Path, used: Sequence[str], warnings: Se
             )
         facts += _add_changes(book, result.changes, prior.source, money)
         accounts = frames.accounts_before_and_after(result).dropna(axis=1, how="all")
-        book.add_list("Accounts", accounts, money, {"gap": "0.00"})
+        book.add_list(ACCOUNTS, accounts, money, {"gap": "0.00"})
         facts.append(("Sheet Accounts", "Each account's receipts, outlays and gap, before and after."))
         if len(result.constraints):
             figures = dict.fromkeys(("target", "std", "before", "after", "gave_way"), "#,##0.00##")
@@ -115,7 +115,7 @@ def save_balance(result: Balanced, path: Path, used: Sequence[str], warnings: Se
             )
         if result.suspects is not None and len(result.suspects):
             suspects = frames.with_addresses(result.suspects.head(_MOST_SUSPECTS), prior.source)
-            book.add_list("Suspects", suspects.dropna(axis=1, how="all"), "#,##0.00##", {"score": "0.00"})
+            book.add_list(SUSPECTS, suspects.dropna(axis=1, how="all"), "#,##0.00##", {"score": "0.00"})
             facts.append(
                 (
                     "Sheet Suspects",
@@ -147,7 +147,7 @@ def save_ras(
 
     def add_sheets(book: Book, money: str) -> Facts:
         facts = _add_changes(book, changes_between(prior, result.table), source, money)
-        book.add_list("Factors", frames.factors(result, prior), money, {"factor": "0.000000"})
+        book.add_list(FACTORS, frames.factors(result, prior), money, {"factor": "0.000000"})
         return [
             *facts,
             (

@@ -41,12 +41,16 @@ class Book:
     def __init__(self) -> None:
         self._book = Workbook(write_only=True)
         self._book.properties.creator = "sam"
-        for name, bold, fill, horizontal in (
-            ("heading", True, _SHADE, "left"),
-            ("figure heading", True, _SHADE, "right"),
-            ("prose", False, PatternFill(), "left"),
+        for name, bold, fill, horizontal, indent in (
+            ("heading", True, _SHADE, "left", 0),
+            ("figure heading", True, _SHADE, "right", 0),
+            ("prose", False, PatternFill(), "left", 0),
+            ("spaced heading", True, _SHADE, "left", 1),
+            ("spaced", False, PatternFill(), "left", 1),
         ):
-            alignment = Alignment(horizontal=horizontal, vertical="top", wrap_text=True)
+            alignment = Alignment(
+                horizontal=horizontal, vertical="top", wrap_text=name != "spaced", indent=indent
+            )
             font = Font(name="Calibri", size=11, bold=bold)
             self._book.add_named_style(NamedStyle(name, font=font, fill=fill, alignment=alignment))
 
@@ -98,12 +102,17 @@ class Book:
     def _fill(
         sheet: Any, table: pd.DataFrame, headings: Sequence[str], formats: Sequence[str | None]
     ) -> None:
-        styles = ["figure heading" if f else "heading" for f in formats]
+        # Text would otherwise run into the figures on its left.
+        spaced = ["spaced" if before else None for before in (None, *formats[:-1])]
+        styles = [
+            "figure heading" if f else "spaced heading" if s else "heading"
+            for f, s in zip(formats, spaced, strict=True)
+        ]
         sheet.append([_text(sheet, *heading) for heading in zip(headings, styles, strict=True)])
         carriers = [_styled(sheet, f) if f else None for f in formats]
         for line in table.itertuples(index=False):
-            cells = zip(line, carriers, strict=True)
-            sheet.append([_text(sheet, x) if cell is None else _number(cell, x) for x, cell in cells])
+            cells = zip(line, carriers, spaced, strict=True)
+            sheet.append([_text(sheet, x, s) if cell is None else _number(cell, x) for x, cell, s in cells])
 
     def add_facts(self, name: str, facts: Sequence[tuple[str, str | None]]) -> None:
         sheet = self._sheet(name, [_text_width(topic for topic, _ in facts), _FACT_WIDTH], None)

@@ -40,8 +40,6 @@ CONSTRAINTS = Form(
 )
 GROUPS = Form("Account groups", ("Account", "Group"), ("Account", "Group"))
 FORMS = (FIXED, TOTALS, ERRORS, BOUNDS, CONSTRAINTS, GROUPS)
-# Sheets of a result, which must be taken neither for the SAM nor for knowledge when it is read back.
-POSTERIOR, MET = "Posterior errors", "Constraints met"
 
 _REMARKS = ("Note", "Source", "Comment", "Description", "Receipts", "Outlays")
 _SYNONYMS = {
@@ -71,11 +69,7 @@ def nearly_named(sheet: str) -> bool:
     alike = any(_key(word) in words for word in sheet.split()) or suggest(
         sheet, [form.name for form in FORMS]
     )
-    return bool(alike) and sheet not in (POSTERIOR, MET, "Accounts")
-
-
-def is_side_sheet(sheet: str | None) -> bool:
-    return form_named(sheet) is not None or sheet in (POSTERIOR, MET)
+    return bool(alike)
 
 
 def find_header(page: Page) -> int | None:

@@ -13,6 +13,7 @@ from sam.files.formats import read_grids
 from sam.files.knowledge import forms
 from sam.files.knowledge.lines import read_list, read_matrix
 from sam.files.page import Page
+from sam.files.side_sheets import RESULTS
 from sam.wording import listing
 
 
@@ -67,7 +68,7 @@ def _beside(path: Path, other_uses: list[str], decimal: str | None) -> list[Know
         return [
             name
             for name in names
-            if name not in other_uses and (forms.form_named(name) or forms.nearly_named(name))
+            if name not in (*other_uses, *RESULTS) and (forms.form_named(name) or forms.nearly_named(name))
         ]
 
     pages = [Page(grid, decimal) for grid in read_grids(path, choose, None, percents=True)]

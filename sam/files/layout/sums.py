@@ -8,6 +8,8 @@ from sam.files.layout.words import mentions_check, mentions_total, says_only_tot
 from sam.numerics.arrays import Floats
 from sam.numerics.rounding import printed_step
 
+NOT_A_SUM = "is not the sum of the others"
+
 # Totals are sought among this many last lines of the core, and past it.
 _TAIL = 8
 
@@ -45,8 +47,8 @@ def separate_sums(rows: Side, columns: Side, *, square: bool, given: bool) -> li
         for line in side.core:
             if says_only_total(line.label) and line.valued:
                 doubts.append(
-                    f"{side.name(line)} is not the sum of the others, so it was kept. If it is a total, "
-                    "leave it out with --cells."
+                    f"{side.name(line)} {NOT_A_SUM}, so it was kept. If it is a total, leave it out with "
+                    "--cells."
                 )
     return doubts
 
