@@ -16,6 +16,11 @@ def figure(value: float) -> str:
     return f"{value:,.{decimals}f}".rstrip("0").rstrip(".")
 
 
+def in_full(value: float) -> str:
+    """A number to twelve digits, which is enough for it to be typed back in and meet a solver's tolerance."""
+    return f"{value + 0.0:,.12g}" if 1e-4 <= abs(value) < 1e12 else f"{value + 0.0:.12g}"
+
+
 def percent(share: float) -> str:
     """A share as a percentage with three significant digits."""
     return f"{100 * share:.3g}%" if abs(share) < 9.99 else f"{100 * share:,.0f}%"

@@ -1,6 +1,9 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 import sam
 from sam import Constraint
@@ -283,6 +286,9 @@ def test_constraints_that_leave_no_room_for_a_cell():
         ({"totals": pd.Series({"agr": 1000})}, "make it NaN"),
         ({"constraints": [("agr", "man", 3)]}, "list of sam.Constraint"),
         ({"constraints": [Constraint("c", ("agr", "man"), 0, std="5%")]}, "percentage of zero"),
+        ({"constraints": [Constraint("c", ({"agr": 2}, "man"), 9)]}, "weights go on whole blocks"),
+        ({"constraints": [Constraint("c", ("agr", "man"), 1, of=("man", "hh"))]}, "all empty"),
+        ({"std": 1e200}, "too extreme"),
         ({"knowledge": "k.xlsx"}, "read_knowledge"),
     ],
 )
@@ -320,3 +326,54 @@ def test_south_africa_with_noise_fixed_cells_and_gdp(data, method, totals):
     assert flows.loc[added].to_numpy().sum() == pytest.approx(gdp, rel=1e-10)
     assert {at: flows.loc[at] for at in fixed} == fixed
     assert (flows - truth).abs().to_numpy().sum() < (noisy - truth).abs().to_numpy().sum()
+
+
+def test_data_arrays_are_matched_by_the_names_of_their_dimensions():
+    table = xr.DataArray(ROUGH.flows, dims=["to", "from"])
+    pins = xr.full_like(table, np.nan)
+    pins.loc["agr", "man"] = 555
+    assert balanced(table, fixed=pins.T)[0, 1] == 555
+    with pytest.raises(sam.LabelError, match="dimensions of the row totals"):
+        sam.ras(table, table.sum("to"), table.sum("from"))
+
+
+def test_a_share_whose_base_changes_sign_is_refused():
+    share = Constraint("share", ("c", "b"), upper=0.5, of=("a", "c"))
+    flows = frame([[0, 13, np.nan], [9, 0, 0], [0, -4, 0]], [*"abc"])
+    with pytest.raises(sam.InfeasibleError, match="takes that base to -4"):
+        sam.balance(flows, constraints=[share])
+    with pytest.raises(sam.SamError, match="has an unknown cell"):
+        sam.balance(flows, constraints=[Constraint("soft", ("a", "b"), 0.5, of=("a", "*"), std="1%")])
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"fixed": [("man", "hh")]}, "Were the two exchanged"),
+        ({"std": 0.05}, "write 5%"),
+        ({"upper": {("hh", "gov"): 0}}, "1 cell fell to zero"),
+        ({"constraints": [Constraint("c", ("gov", "agr"), upper=7, of=("*", "agr"))]}, "Did you mean 7%"),
+    ],
+)
+def test_likely_slips_are_pointed_out(options, message):
+    with pytest.warns(sam.SamWarning, match=message):
+        sam.balance(ROUGH, **options)
+
+
+def test_an_exact_account_stays_exact_where_it_crosses_a_poor_one():
+    np.testing.assert_array_equal(
+        balanced(ROUGH, std={"hh": "poor", "gov": "poor", ("gov", "*"): "exact"})[3], ROUGH.flows.loc["gov"]
+    )
+
+
+def test_a_suggested_mend_works_as_printed():
+    fixed = {("agr", "man"): 1000 / 3}
+    with pytest.raises(sam.InfeasibleError) as error:
+        sam.balance(ROUGH, fixed=fixed, constraints=[Constraint("c", ("agr", "man"), 333.3333)])
+    mended = float(re.search(r"raise c to ([\d.]+)", str(error.value))[1])
+    assert_balances(balanced(ROUGH, fixed=fixed, constraints=[Constraint("c", ("agr", "man"), mended)]))
+
+
+def test_masked_totals_are_free():
+    masked = np.ma.array([1000, 1, 1, 1], mask=[0, 1, 1, 1])
+    np.testing.assert_array_equal(balanced(ROUGH, totals=masked), balanced(ROUGH, totals={"agr": 1000}))

@@ -138,3 +138,19 @@ def test_standard_errors_of_a_table_too_large_for_a_cells_by_cells_matrix():
     # By symmetry, the n - 1 constraints take equal shares of the variance of the n (n - 1) cells they touch.
     np.testing.assert_allclose(result.std, np.where(np.eye(n), 1, np.sqrt(1 - 1 / n)))
     assert result.degrees_of_freedom == n - 1
+
+
+@pytest.mark.parametrize("keep_signs", [False, True])
+def test_an_empty_cell_with_an_error_of_its_own_can_close_a_dead_end(keep_signs):
+    flows = fit([[0, 50, 10], [40, 0, 10], [0, 0, 0]], std={(2, 0): 100}, keep_signs=keep_signs).table.flows
+    assert flows.iloc[2, 0] == pytest.approx(20, abs=0.01)
+
+
+def test_errors_too_far_apart_for_the_test_are_announced():
+    prior = np.array([[0, 137, 0, 53], [110, 0, 82, 0], [0, 57, 0, 48], [76, 0, 23, 0]])
+    loose = np.fliplr(np.eye(4))
+    assert fit(prior, std=np.where(loose, 1e3, 0.01) * (prior > 0)).chi_square == pytest.approx(
+        10_000, rel=1e-5
+    )
+    with pytest.warns(sam.SamWarning, match="lost their accuracy"):
+        fit(prior, std=np.where(loose, 1e5, 0.01) * (prior > 0))

@@ -82,3 +82,18 @@ def test_a_rectangular_list(text_file):
         "g": {"farm": 5, "mill": 80, "shop": 1},
         "f": {"farm": 2, "mill": 0, "shop": 41},
     }
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_matrix_with_repeated_figures_is_not_taken_for_a_list_with_numbers_for_labels(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    shape = rng.integers(3, 7, 2)
+    values = (rng.integers(1, 9, shape) * rng.choice([1, 10.25])) * (rng.random(shape) < 0.6) + np.eye(
+        *shape
+    ) * 700
+    rows = [f"r{k}" if seed % 2 else str(11 + k) for k in range(shape[0])]
+    lines = [
+        [None, *(f"c{k}" for k in range(shape[1]))],
+        *([r, *x] for r, x in zip(rows, values.tolist(), strict=True)),
+    ]
+    np.testing.assert_array_equal(sam.read_table(write(tmp_path / "t.csv", lines)), values)

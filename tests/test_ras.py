@@ -221,5 +221,7 @@ def test_margins_that_cannot_be_met(cube):
         sam.ras(cube.where((cube.region != "s") | (cube.good != "b"), 0), margins=[by_year, by_region])
     with pytest.raises(sam.LabelError, match="Missing from the labels of 'good' in margin 1: 'd'"):
         sam.ras(cube, margins=[by_year[:, :3]])
+    with pytest.raises(sam.LabelError, match="one value of 'year'"):
+        sam.ras(cube, margins=[cube.sel(year=2020).sum("region")])
     with pytest.raises(sam.SamError, match="margins="):
         sam.ras(cube, by_year, by_region)

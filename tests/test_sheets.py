@@ -193,6 +193,8 @@ def test_a_cell_shown_as_a_percentage_is_one(tmp_path, make):
         ("Name,Row,Column,Equals\nc,agr,man,", "D2) needs either a value"),
         ("Name,Row,Column,Equals\nc,agr,man,5\nC,hh,man,6", "D3: constraint 'c' has that on an earlier line"),
         ("Name,Row,Column,Equals\nc,agr,man,12%", "D2: a percentage can't stand here"),
+        ("Name,Row,Column,Equals\nc,agr,man,5\n# d,hh,man,6\n,gov,hh,", "A4: this line has no name"),
+        ("Account;Total;Error\nagr;1.100;1.5%", "B2: '1.100' could have"),
         ("a,b\n1,2", "has no sheet named"),
     ],
 )
@@ -328,3 +330,32 @@ def test_ras_leaves_an_empty_total_free_and_keeps_fixed_cells(run):
     fixed = write(Path("f.csv"), [["Row", "Column", "Value"], ["a", "z", 6]])
     result = run("ras", table, "--row-totals", "Aim", "--fixed", fixed, "--json")
     np.testing.assert_allclose(values(result), [[2, 4, 6], [4, 5, -1]])
+
+
+def test_ras_with_both_the_old_sums_and_targets_beside_the_table(run):
+    rows = [[None, "x", "y", "Total", "Target"], ["a", 1, 2, 3, 60], ["b", 3, 4, 7, 40], ["Total", 4, 6, 10]]
+    table = write(Path("t.xlsx"), [*rows, ["Target", 50, 50]])
+    for cells in ([], ["--cells", "B2:C3"]):
+        result = run("ras", table, *cells, "--row-totals", "Target", "--column-totals", "Target", "--json")
+        np.testing.assert_allclose(values(result), [[27.577, 32.423], [22.423, 17.577]], atol=5e-4)
+
+
+def test_a_copy_of_the_sams_sheet_serves_for_fixed_cells(run, rough):
+    rows = [
+        ["Title"],
+        ["Type", "Code", *LABELS, "Total"],
+        *(["any", label] for label in LABELS),
+        [None, "Total", 9],
+    ]
+    rows[2] += [None, 600, None, None, 600]
+    result = run("balance", rough, "--knowledge", write(Path("k.xlsx"), **{"Fixed cells": rows}), "--json")
+    np.testing.assert_allclose(values(result), expected(fixed={("agr", "man"): 600}))
+
+
+def test_a_result_keeps_its_groups(run):
+    run("balance", ROOT / "tables" / "britain-1962-draft.xlsx", "-o", "b.xlsx")
+    run("round", "b.xlsx", "-o", "r.xlsx")
+    assert run("aggregate", "r.xlsx", "--json").json["table"]["rows"][:2] == [
+        "Production",
+        "Income and outlay",
+    ]

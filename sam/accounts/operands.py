@@ -14,6 +14,8 @@ from sam.numerics.arrays import Floats
 
 def _from_xarray(data: Any) -> Any:
     """Recognised by its methods, so that xarray is never imported for callers who don't use it."""
+    if hasattr(data, "data_vars"):
+        raise SamError("This is an xarray Dataset. Pass one of its variables, which is a DataArray.")
     return data.to_pandas() if hasattr(data, "dims") and getattr(data, "ndim", 0) in (1, 2) else data
 
 
@@ -64,6 +66,20 @@ def as_number(value: Any, what: str) -> float:
     return float(value)
 
 
+def oriented(data: Any, table: Any, what: str, axis: int | None = None) -> Any:
+    """If both are DataArrays, `data` with its dimensions in the table's order. Totals lie along `axis`."""
+    if not (hasattr(data, "dims") and hasattr(table, "dims")) or len(table.dims) != 2:
+        return data
+    wanted = table.dims if axis is None else (table.dims[axis],)
+    if set(data.dims) == set(wanted):
+        return data.transpose(*wanted)
+    if any(dim in table.dims and dim != own for dim, own in zip(data.dims, wanted, strict=False)):
+        raise LabelError(
+            f"The dimensions of the {what} are {data.dims}, and must be {wanted}. Check which is which."
+        )
+    return data
+
+
 def is_labelled(data: Any) -> bool:
     return isinstance(data, pd.DataFrame | pd.Series) or hasattr(data, "dims")
 
@@ -78,13 +94,17 @@ def by_account(
     if isinstance(data, pd.Series):
         values = data.to_numpy()[positions(data.index, accounts, what=what, against=against, remedy=remedy)]
     else:
-        values = np.array(data)
+        values = np.array(data, dtype=object if isinstance(data, list | tuple) else None)
+        if isinstance(data, np.ma.MaskedArray):
+            values = np.where(data.mask, np.array(None), values)
+        # The sums of a sparse matrix come as a single row or column.
+        values = values.ravel() if isinstance(data, np.matrix) else values
         if values.shape != (len(accounts),):
             raise LabelError(
                 f"The {what} have shape {values.shape}, but there are {len(accounts)} {against}. "
                 "Give one for each, best as a Series or a dict."
             )
-    return pd.Series(values, index=accounts)
+    return pd.Series(values, index=accounts).infer_objects()
 
 
 def numbers_by_account(data: Any, accounts: pd.Index, what: str) -> pd.Series:

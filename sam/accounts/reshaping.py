@@ -9,7 +9,7 @@ import pandas as pd
 from sam.accounts.matrix import SAM, as_sam
 from sam.accounts.operands import as_number, by_account
 from sam.errors import LabelError, SamError
-from sam.labels import require_unique, show, some_positions
+from sam.labels import require_unique, show, suggest
 from sam.numerics.arrays import Ints
 from sam.numerics.network import membership
 from sam.wording import figure, listing
@@ -24,11 +24,13 @@ def grouping(table: SAM, concordance: Any) -> tuple[Ints, pd.Index]:
             raise SamError("A concordance has two columns: the account, then its group. Drop the others.")
         paired = concordance.shape[1] == 2
         concordance = (concordance.set_index(concordance.columns[0]) if paired else concordance).iloc[:, 0]
-    if isinstance(concordance, Mapping) and any(isinstance(x, list | set) for x in concordance.values()):
+    if isinstance(concordance, Mapping) and _lists_members(concordance, table.accounts):
         pairs = [
             (account, group)
             for group, members in concordance.items()
-            for account in (members if isinstance(members, list | set) else [members])
+            for account in (
+                members if isinstance(members, list | set | tuple | pd.Index | np.ndarray) else [members]
+            )
         ]
         index = pd.Index([account for account, _ in pairs], tupleize_cols=False)
         concordance = pd.Series([group for _, group in pairs], index=index)
@@ -39,12 +41,22 @@ def grouping(table: SAM, concordance: Any) -> tuple[Ints, pd.Index]:
         "labels of the concordance",
         remedy=remedy,
     )
-    if (blank := (groups.isna() | (groups == "")).to_numpy()).any():
+    if (
+        blank := (
+            groups.isna() | (groups == "") | ~groups.map(pd.api.types.is_hashable).astype(bool)
+        ).to_numpy()
+    ).any():
         raise LabelError(
             f"No group is given for {listing(map(show, table.accounts[blank]))}. Give each account one."
         )
     codes, names = pd.factorize(groups)
     return codes, pd.Index(names)
+
+
+def _lists_members(concordance: Mapping[Any, Any], accounts: pd.Index) -> bool:
+    """Whether the keys are groups. A tuple may be a label of several levels, so there the keys decide."""
+    tuples = () if set(concordance) == set(accounts) else (tuple,)
+    return any(isinstance(x, (list, set, pd.Index, np.ndarray, *tuples)) for x in concordance.values())
 
 
 def aggregate(table: Any, concordance: Any = None) -> SAM:
@@ -84,9 +96,11 @@ def split(table: Any, account: Hashable, shares: Any) -> SAM:
     shares: the new accounts and their shares, as a dict or a Series. They add up to 1.
     """
     given = as_sam(table)
-    at = int(
-        some_positions([account], given.accounts, what="accounts to split", against="table's accounts")[0]
-    )
+    if not isinstance(account, Hashable) or account not in set(given.accounts):
+        raise LabelError(
+            f"The table has no account {account!r}{suggest(account, given.accounts)}. Name one to split."
+        )
+    at = list(given.accounts).index(account)
     if not isinstance(shares, Mapping | pd.Series) or not len(shares):
         raise SamError("Give the shares as a dict of new accounts, such as {'rural': 0.4, 'urban': 0.6}.")
     parts = np.array([as_number(share, f"The share of {show(name)}") for name, share in shares.items()])

@@ -76,6 +76,10 @@ class Picker:
             return self._text(name.text, name.place, loose=True)
         if isinstance(name, str):
             return self._text(name, what, loose=False)
+        if isinstance(name, bool | np.bool_ | Mapping):
+            raise LabelError(
+                f"{what}: {name!r} names no {self._noun}. Give labels; weights go on whole blocks."
+            )
         if name is Ellipsis or (isinstance(name, slice) and name == slice(None)):
             return list(range(len(self.labels)))
         if isinstance(name, Hashable) and name in self._exact:

@@ -33,7 +33,6 @@ class Source:
     _total_addresses: dict[tuple[str, str], str] = field(repr=False)
     # Cells written as 0 in a file that leaves true zeros blank: amounts too small to show.
     _rounded_away: Flags = field(repr=False)
-    _blank: Flags = field(repr=False)
 
     def address(self, row: object, column: object) -> str | None:
         """The address, such as `C6`, of the cell with these labels; None if the file has no such cell."""
@@ -41,10 +40,6 @@ class Source:
         if i is None or j is None or min(self._sheet_rows[i, j], self._sheet_columns[i, j]) < 0:
             return None
         return address(self._sheet_rows[i, j], self._sheet_columns[i, j])
-
-    def is_blank(self, row: object, column: object) -> bool:
-        """Whether the file leaves this cell empty, as opposed to writing a zero."""
-        return bool(self._blank[self._places[0][str(row)], self._places[1][str(column)]])
 
     def total_address(self, label: object, line: str) -> str | None:
         """The address of the total printed for a "row" or a "column"; None if there is none."""

@@ -12,16 +12,20 @@ from sam.balancing.knowledge import Constraint, Entry, Spread, as_block
 from sam.errors import LabelError, SamError
 from sam.labels import positions, require_unique, show, some_positions
 
+_NO_BOUND = {"lower": -np.inf, "upper": np.inf}
+
 
 def values_stated(data: Any, labels: tuple[pd.Index, pd.Index], name: str) -> tuple[Entry, ...]:
     """`fixed`, `lower` or `upper`. A value of None, which only `fixed` allows, is the cell's own."""
     what = f"Argument {name}"
     if data is None:
         return ()
+    if name == "fixed" and isinstance(data, tuple) and len(data) == 2:
+        data = [data]
     if name == "fixed" and isinstance(data, list | set) and all(isinstance(key, tuple) for key in data):
-        data = dict.fromkeys(data)
-    if name == "fixed" and isinstance(data, tuple):
-        data = {data: None}
+        return tuple(Entry(*as_block(key, what), None, what) for key in data)
+    if isinstance(data, pd.Series):
+        data = data.dropna().to_dict()
     if name != "fixed" and np.isscalar(data):
         data = {(ALL, ALL): data}
     if not isinstance(data, Mapping):
@@ -33,6 +37,7 @@ def values_stated(data: Any, labels: tuple[pd.Index, pd.Index], name: str) -> tu
             what,
         )
         for key, value in data.items()
+        if not (isinstance(value, float) and value == _NO_BOUND.get(name))
     )
 
 

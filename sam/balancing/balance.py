@@ -2,12 +2,12 @@
 
 import warnings
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from sam.accounts.matrix import SAM, as_sam, picker, with_flows
+from sam.accounts.operands import oriented
 from sam.balancing import obstacles
 from sam.balancing.arguments import constraints_stated, errors_stated, values_stated
 from sam.balancing.causes import likely_causes
@@ -70,6 +70,11 @@ def balance(
         )
     if not isinstance(knowledge, Knowledge | None):
         raise SamError("Argument knowledge takes what sam.read_knowledge(path) returns.")
+    if not all(isinstance(flag, bool | np.bool_) for flag in (keep_signs, allow_zeroing)):
+        raise SamError("Arguments keep_signs and allow_zeroing take True or False.")
+    fixed, std, lower, upper = (
+        oriented(data, table, "table of cells") for data in (fixed, std, lower, upper)
+    )
     labels = (prior.accounts, prior.accounts)
     knowledge = (knowledge or Knowledge()) + Knowledge(
         fixed=values_stated(fixed, labels, "fixed"),
@@ -87,24 +92,25 @@ def balance(
     names = picker(prior, knowledge.groups)
     cells = Cells(prior, knowledge, names)
     before = np.where(cells.unknown, np.nan, cells.x0)
-    amended = (
-        SAM(**{**vars(prior), "flows": with_flows(prior, cells.spread(before)).flows})
-        if cells.places
-        else prior
-    )
+    amended = prior
+    if cells.places or knowledge.errors:
+        amended = SAM(**{**vars(prior), "flows": with_flows(prior, cells.spread(before)).flows})
     rule, targets = resolve_totals(amended, totals, warn)
     rules = Rules(cells, knowledge, names, targets)
     # Warn before solving: a typing error is often why there is no solution.
+    for doubt in (*cells.doubts, *rules.doubts()):
+        warn(doubt)
     for cause in likely_causes(amended, measure(amended)):
         warn(f"Likely typing error, which balancing would spread: {cause}")
 
     program, notes = formulate(cells, rules, method, keep_signs)
     outcome = _solve(
-        cells, rules, program, obstacles.stranded(cells) if program.entropy or keep_signs else None
+        cells, rules, program, obstacles.stranded(cells, program) if program.entropy or keep_signs else None
     )
     lost, iterations = outcome.lost, outcome.solution.iterations
-    if (unwished := lost & ~_wished_away(cells, rules)).any():
-        warn(obstacles.zeroing(cells, rules, unwished, allowed=allow_zeroing))
+    bounded_away = np.where(cells.x0 > 0, cells.upper, cells.lower) == 0
+    if (unwished := lost & ~_closed(cells, rules) & ~bounded_away).any():
+        warn(obstacles.zeroing(cells, rules, program, unwished, allowed=allow_zeroing))
     if method == "coefficients":
         _verify(cells, rules, program, outcome)
         if free := int(np.isnan(rules.hard_totals()).sum()):
@@ -115,16 +121,17 @@ def balance(
         outcome = solve(second.emptied(lost))
         iterations += outcome.solution.iterations
     residual, x = _verify(cells, rules, program, outcome), outcome.solution.x
-    for message in _surprises(cells, rules, program.emptied(lost), x):
+    rules.require_shares(x)
+    for message in _surprises(cells, rules, program.emptied(unwished), x):
         warn(message)
 
     balanced = with_flows(prior, cells.spread(x))
     rule = "given" if rule == "free" and knowledge.totals else rule
     report = rules.report(prior.flows.to_numpy()[cells.rows, cells.columns], x)
-    result = Balanced(
-        balanced, prior, method, rule, iterations, residual, report, tuple(notes), tuple(warned)
+    tests = {} if program.entropy else precision(cells, rules, program, x, warn)
+    return Balanced(
+        balanced, prior, method, rule, iterations, residual, report, tuple(notes), tuple(warned), **tests
     )
-    return result if program.entropy else replace(result, **precision(cells, rules, program, x))
 
 
 def _solve(cells: Cells, rules: Rules, program: Program, lost: Flags | None) -> Outcome:
@@ -137,18 +144,18 @@ def _solve(cells: Cells, rules: Rules, program: Program, lost: Flags | None) -> 
     return outcome
 
 
-def _wished_away(cells: Cells, rules: Rules) -> Flags:
-    """The cells of accounts whose total is to be zero, and those bounded to zero."""
-    closed = rules.hard_totals() == 0
-    bounded = np.where(cells.x0 > 0, cells.upper, cells.lower) == 0
-    wished: Flags = closed[cells.rows] | closed[cells.columns] | bounded
-    return wished
+def _closed(cells: Cells, rules: Rules) -> Flags:
+    """The cells of accounts whose total is to be zero."""
+    zero = rules.hard_totals() == 0
+    closed: Flags = zero[cells.rows] | zero[cells.columns]
+    return closed
 
 
 def _verify(cells: Cells, rules: Rules, program: Program, outcome: Outcome) -> float:
     """Measure the finished cells against the constraints as they were stated, not as the solver saw them."""
-    misses = program.misses(outcome.solution.x)
-    if misses.max() <= TOLERANCE and outcome.solution.settled:
+    x = outcome.solution.x
+    misses, within_bounds = program.misses(x), ((cells.lower <= x) & (x <= cells.upper)).all()
+    if misses.max() <= TOLERANCE and within_bounds and outcome.solution.settled:
         return float(misses.max())
     names = [*map(show, cells.table.accounts), *(rule.name for rule in rules.stated)]
     worst = [names[k] for k in np.argsort(-misses)[: (~(misses <= TOLERANCE)).sum()]]
@@ -175,7 +182,7 @@ def _surprises(cells: Cells, rules: Rules, program: Program, x: Floats) -> Itera
             f"{count(int(flipped.sum()), 'cell')} changed sign: {listed(flipped)}. To stop such cells at "
             "zero, add --keep-signs (in Python, keep_signs=True)."
         )
-    gone = program.movable & (np.abs(x) < TOLERANCE * np.abs(x0)) & ~_wished_away(cells, rules)
+    gone = program.movable & (np.abs(x) < TOLERANCE * np.abs(x0)) & ~_closed(cells, rules)
     if gone.any():
         yield f"{count(int(gone.sum()), 'cell')} fell to zero: {listed(gone)}."
     if (negative := cells.unknown & (x < 0) & (cells.upper > 0)).any():

@@ -11,7 +11,7 @@ from sam.accounts.selection import Picker
 from sam.balancing.knowledge import Entry, Knowledge, Spread
 from sam.errors import InfeasibleError, SamError
 from sam.numerics.arrays import Flags, Floats, Ints
-from sam.wording import count, figure
+from sam.wording import count, figure, in_full
 
 
 @dataclass(frozen=True)
@@ -76,6 +76,7 @@ class Cells:
         self.lower, self.upper = np.full(len(self.x0), -np.inf), np.full(len(self.x0), np.inf)
         self.lower_by, self.upper_by = np.full(len(self.x0), -1), np.full(len(self.x0), -1)
         self.places: list[str] = []
+        self.doubts = list(dict.fromkeys(filter(None, (self._doubt(b) for blocks in stated for b in blocks))))
         self._fix(fixed)
         self._set_errors(errors)
         self.std[np.isnan(self.x0)] = np.inf
@@ -119,7 +120,29 @@ class Cells:
         relation = (
             "fixed at" if self.lower_by[k] == self.upper_by[k] else "at least" if sign > 0 else "at most"
         )
-        return f"{relation} {figure(value)} [{self.places[by]}]"
+        return f"{relation} {in_full(value)} [{self.places[by]}]"
+
+    def _doubt(self, block: Located) -> str | None:
+        """What looks like a slip in an entry: a row and a column exchanged, or 0.05 written for 5%."""
+        value, place = block.entry.value, block.entry.place
+        if isinstance(value, np.ndarray):
+            return None
+        inside = self.within(block.rows, block.columns)
+        says_zero = value == 0 or (value == Spread(0.0) and block.size == 1)
+        if not len(inside) and not says_zero and len(self.within(block.columns, block.rows)):
+            return (
+                f"{place}: row '{block.entry.rows}', column '{block.entry.columns}' is empty, so this "
+                "changes nothing. Were the two exchanged? The row receives and the column pays."
+            )
+        sizes = np.abs(self.x0[inside])
+        if isinstance(value, Spread) and not value.relative and 0 < value.size < 1 and len(sizes) > 1:
+            typical = float(np.median(np.nan_to_num(sizes)))
+            if typical > 1000 * value.size:
+                return (
+                    f"{place}: a standard error of {figure(value.size)} is an amount, for cells of about "
+                    f"{figure(typical)}. If you mean a share of each cell, write {figure(100 * value.size)}%."
+                )
+        return None
 
     def _covered(self, block: Located, *, empty_too: bool = False) -> tuple[Ints, Floats]:
         """The cells that an entry speaks of, and its value for each. A block leaves its empty cells alone."""
@@ -159,7 +182,9 @@ class Cells:
         self.places.append(block.entry.place)
 
     def _set_errors(self, blocks: Sequence[Located]) -> None:
-        """Where blocks overlap, the smaller block holds; between blocks of one size, the larger error."""
+        """Where blocks overlap, the smaller block holds; between blocks of one size, an exact one, or
+        else the larger error.
+        """
         if not blocks:
             return
         free = ~self.fixed & ~np.isnan(self.x0)
@@ -171,7 +196,9 @@ class Cells:
                     f"{block.entry.place}: {self.name(cells[0])} is unknown, so it can't have a standard "
                     "error. Enter an estimate in the table, or take this out."
                 )
-            tied = (block.size == smallest[cells]) & (values > self.std[cells])
+            tied = (block.size == smallest[cells]) & (
+                (values == 0) | ((values > self.std[cells]) & (self.std[cells] != 0))
+            )
             wins = free[cells] & ((block.size < smallest[cells]) | tied)
             self.std[cells[wins]], smallest[cells[wins]], winner[cells[wins]] = (
                 values[wins],

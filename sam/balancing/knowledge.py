@@ -107,7 +107,9 @@ class Constraint:
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, as_number(value, f"{self.title}: {name}"))
         if (self.equals is None) == (self.lower is None and self.upper is None):
-            raise SamError(f"{self.title} needs either a value that it equals, or one or both of its limits.")
+            raise SamError(
+                f"{self.title} needs either a value that it equals or one or two limits, and not both."
+            )
         if self.lower is not None and self.upper is not None and self.lower > self.upper:
             raise SamError(
                 f"{self.title} has a lower limit of {figure(self.lower)}, above its upper limit of "
@@ -165,7 +167,7 @@ class Knowledge:
         counts = {
             "fixed cell or block": len(self.fixed),
             "total": len(self.totals),
-            "standard error": len(self.errors),
+            "standard error": len({entry.place for entry in self.errors}),
             "bound": len(self.lower) + len(self.upper),
             "constraint": len(self.constraints),
             "group": len({group for _, group in self.groups}),

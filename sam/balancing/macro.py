@@ -34,6 +34,8 @@ def macro_constraints(
     scale: multiplies the macro SAM, if it is in another unit.
     """
     detail, summary = as_sam(table), as_sam(macro)
+    if as_number(scale, "The scale") <= 0:
+        raise SamError(f"The scale is {figure(scale)}. Give a positive number.")
     codes, names = grouping(detail, concordance)
     if summary.source:
         # The spelling of names in a file is not to be relied on.
@@ -45,8 +47,10 @@ def macro_constraints(
     order = positions(
         summary.accounts, names, what="macro SAM's accounts", against="groups of the concordance"
     )
-    targets = (summary.flows.to_numpy() if std is not None else _balanced(summary))[np.ix_(order, order)]
-    targets = targets * as_number(scale, "The scale")
+    targets = (summary.flows.to_numpy() if std is not None else _balanced(summary, scale))[
+        np.ix_(order, order)
+    ]
+    targets = targets * scale
     S, flows = membership(codes, len(names)), detail.flows.to_numpy()
     filled, sums = (S @ (S @ cells).T for cells in ((flows != 0).astype(float), np.nan_to_num(flows)))
     filled, sums = filled.T > 0, sums.T
@@ -76,7 +80,7 @@ def macro_constraints(
     return constraints
 
 
-def _balanced(macro: SAM) -> Floats:
+def _balanced(macro: SAM, scale: float) -> Floats:
     """A balanced table's blocks balance too, so hard constraints from a macro SAM with gaps can't be met."""
     gaps, flows = measure(macro), macro.flows.to_numpy()
     off = ~gaps.exact & ~np.isnan(gaps.accounts.size)
@@ -95,7 +99,7 @@ def _balanced(macro: SAM) -> Floats:
     mended = balance(macro).table.flows.to_numpy()
     warnings.warn(
         f"The macro SAM has gaps from rounding, so it was balanced first. No cell of it moved by more than "
-        f"{figure(np.abs(mended - flows).max())}.",
+        f"{figure(scale * np.abs(mended - flows).max())}, in the detailed table's unit.",
         SamWarning,
         stacklevel=3,
     )
@@ -105,8 +109,6 @@ def _balanced(macro: SAM) -> Floats:
 def _require_same_unit(sums: Floats, targets: Floats, scale: float) -> None:
     known = ~np.isnan(targets)
     detail, macro = np.abs(sums[known]).sum(), np.abs(targets[known]).sum()
-    if scale <= 0:
-        raise SamError(f"The scale is {figure(scale)}. Give a positive number.")
     if detail and macro and not 1 / _OTHER_UNIT < detail / macro < _OTHER_UNIT:
         needed = f"{scale * 10.0 ** np.round(np.log10(detail / macro)):.10g}"
         raise SamError(

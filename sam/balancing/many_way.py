@@ -22,7 +22,12 @@ from sam.wording import figure, listing
 
 def fit_margins(prior: Any, margins: Any, fixed: Any, allow_zeroing: bool) -> Scaled:
     """Minimum cross-entropy, which is the limit of iterative proportional fitting."""
-    if not hasattr(prior, "dims") or not prior.size or len(set(prior.dims)) < prior.ndim:
+    if (
+        not hasattr(prior, "dims")
+        or hasattr(prior, "data_vars")
+        or not prior.size
+        or len(set(prior.dims)) < prior.ndim
+    ):
         raise SamError(
             "With margins, the prior must be a DataArray with cells, and dimensions of distinct names."
         )
@@ -116,10 +121,15 @@ def _place(array: Any, flat: int) -> str:
 
 def _aligned(prior: Any, margin: Any, what: str) -> Any:
     """The margin with the prior's labels, in the prior's order. A plain number is the grand total."""
-    if not hasattr(margin, "dims"):
-        if np.ndim(margin):
+    if not hasattr(margin, "dims") or hasattr(margin, "data_vars"):
+        if not np.isscalar(margin):
             raise SamError(f"Give {what} as a DataArray, whose dimensions say which margin it is.")
         return prior.sum(keep_attrs=False).copy(data=np.array(as_number(margin, what.capitalize())))
+    if picked := [dim for dim in prior.dims if dim in margin.coords and dim not in margin.dims]:
+        raise LabelError(
+            f"The figures of {what} are for one value of {picked[0]!r}, but would be taken for the sum over "
+            "it. Keep that dimension, with NaN for the other values."
+        )
     for dim in margin.dims:
         if dim not in prior.dims:
             raise LabelError(

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from sam.balancing.cells import Cells
 from sam.balancing.rules import Rules
-from sam.errors import InfeasibleError
+from sam.errors import InfeasibleError, SamError
 from sam.numerics.arrays import Floats
 from sam.numerics.network import membership
 from sam.numerics.program import TOLERANCE, Program, sign_limits
@@ -28,6 +28,18 @@ def formulate(cells: Cells, rules: Rules, method: str, keep_signs: bool) -> tupl
     """The program, and what had to be assumed. For "coefficients" it is the first of two; see `reweigh`."""
     entropy, x0, notes = method != "least-squares", cells.x0, []
     stated = np.isfinite(cells.std) & (cells.std > 0)
+    if entropy and (idle := stated & (x0 == 0)).any():
+        notes.append(
+            f"Entropy keeps zeros, so the standard errors of {count(int(idle.sum()), 'empty cell')} were "
+            "not used."
+        )
+        stated &= ~idle
+    sizes = np.concatenate([np.abs(x0[x0 != 0]), cells.std[stated]])
+    if len(wild := sizes[(sizes < 1e-100) | (sizes > 1e100)]):
+        raise SamError(
+            f"A cell or a standard error is {wild[0]:g}, too extreme to compute with. Use 0 or mark it "
+            "unknown."
+        )
     unstated = np.isnan(cells.std) & (x0 != 0)
     G, c, sense, noise = rules.rows()
     if entropy and not stated.any():

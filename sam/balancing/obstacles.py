@@ -15,7 +15,7 @@ from sam.numerics.elimination import Undetermined
 from sam.numerics.feasibility import Conflict, find_conflict
 from sam.numerics.network import circuits
 from sam.numerics.program import Program
-from sam.wording import count, figure, listing
+from sam.wording import count, figure, in_full, listing
 
 _MOST_LINES = 10
 _MOST_MENDS = 4
@@ -25,26 +25,26 @@ def _names(cells: Cells, chosen: Flags) -> str:
     return listing(map(show, cells.table.accounts[chosen]), 12)
 
 
-def _arcs(cells: Cells) -> tuple[Ints, Ints]:
+def _arcs(cells: Cells, program: Program) -> tuple[Ints, Ints]:
     """Each cell's receiver and payer, exchanged if it is negative. An unknown cell may run either way."""
     ends, unknown = (cells.rows, cells.columns), cells.unknown
     receivers, payers = np.where(cells.x0 >= 0, *ends), np.where(cells.x0 >= 0, *ends[::-1])
-    # An empty cell carries nothing, like a payment from an account to itself.
-    payers = np.where((cells.x0 == 0) & ~unknown, receivers, payers)
+    # A cell that stays empty carries nothing, like a payment from an account to itself.
+    payers = np.where((cells.x0 == 0) & (program.variance == 0), receivers, payers)
     return np.append(receivers, payers[unknown]), np.append(payers, receivers[unknown])
 
 
-def stranded(cells: Cells) -> Flags:
+def stranded(cells: Cells, program: Program) -> Flags:
     """The cells on no circuit of payments, which no balanced table can keep with their signs."""
-    component = circuits(*_arcs(cells), len(cells.table.accounts))
+    component = circuits(*_arcs(cells, program), len(cells.table.accounts))
     off_circuit: Flags = (component[cells.rows] != component[cells.columns]) & (cells.x0 != 0)
     return off_circuit
 
 
-def zeroing(cells: Cells, rules: Rules, lost: Flags, *, allowed: bool) -> str:
-    dead_ends = lost & stranded(cells)
+def zeroing(cells: Cells, rules: Rules, program: Program, lost: Flags, *, allowed: bool) -> str:
+    dead_ends = lost & stranded(cells, program)
     if np.array_equal(dead_ends, lost):
-        table, remedy = "balanced table", f"{_dead_ends(cells, lost)} Enter the missing payments"
+        table, remedy = "balanced table", f"{_dead_ends(cells, program, lost)} Enter the missing payments"
     else:
         only_totals = all(rule.account is not None for rule in rules.stated) and not cells.places
         demands = "totals" if only_totals else "constraints"
@@ -54,9 +54,9 @@ def zeroing(cells: Cells, rules: Rules, lost: Flags, *, allowed: bool) -> str:
     return describe_zeroing(cells.x0, lost, cells.name, table=table, remedy=remedy, allowed=allowed)
 
 
-def _dead_ends(cells: Cells, lost: Flags) -> str:
+def _dead_ends(cells: Cells, program: Program, lost: Flags) -> str:
     """The accounts, outside the main circuit, where money ends up or comes from nowhere."""
-    arcs = _arcs(cells)
+    arcs = _arcs(cells, program)
     component = circuits(*arcs, len(cells.table.accounts))
     receivers, payers = (ends[: len(lost)] for ends in arcs)
     inside = np.bincount(component[receivers[~lost]], np.abs(cells.x0[~lost]), minlength=component.max() + 1)
@@ -121,7 +121,12 @@ def conflict(cells: Cells, rules: Rules, program: Program, found: Conflict) -> I
         _mend(rules.stated[k].name, rules.stated[k].target, -found.shortfall / weights[k])
         for k in stated
         if not rules.stated[k].share
-    ] + [_mend(cells.name(k), reach[k], found.shortfall / found.pulls[k]) for k in pins[:_MOST_MENDS]]
+    ]
+    for k in pins[:_MOST_LINES]:
+        change, held = found.shortfall / found.pulls[k], cells.fixed[k]
+        # A bound helps only as far as the cell's own sign allows.
+        if held or not (program.entropy and cells.x0[k] * (reach[k] + change) < 0):
+            mends.append(_mend(cells.name(k) if held else f"the bound on {cells.name(k)}", reach[k], change))
     shortfall = found.shortfall / (abs(weights[stated[0]]) if stated else 1.0)
     remedy = f"To remove it, do one of these: {'; '.join(mends[:_MOST_MENDS])}. Or give" if mends else "Give"
     return InfeasibleError(
@@ -138,4 +143,5 @@ def _some(lines: Iterable[str], total: int, noun: str) -> list[str]:
 
 
 def _mend(name: str, value: float, change: float) -> str:
-    return f"{'raise' if change > 0 else 'lower'} {name} to {figure(value + change)}"
+    mended = value + change if abs(value + change) > 1e-12 * abs(value) else 0
+    return f"{'raise' if change > 0 else 'lower'} {name} to {in_full(mended)}"

@@ -1,5 +1,6 @@
 """Standard errors, the chi-square test and the suspects of least squares, in the user's labels."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,9 +14,16 @@ from sam.numerics.posterior import posterior
 from sam.numerics.program import Program
 
 
-def precision(cells: Cells, rules: Rules, program: Program, x: Floats) -> dict[str, Any]:
+def precision(
+    cells: Cells, rules: Rules, program: Program, x: Floats, warn: Callable[[str], None]
+) -> dict[str, Any]:
     """The fields of `Balanced` that only least squares fills."""
     found, flows = posterior(program), cells.table.flows
+    if not found.accurate:
+        warn(
+            "The standard errors differ so widely that the posterior errors, the chi-square and the scores "
+            "have lost their accuracy. Mark the loosest cells unknown, or the firmest exact."
+        )
     labels = flows.index.to_flat_index()
     own = {
         "kind": np.where(cells.fixed, "fixed cell", "cell"),

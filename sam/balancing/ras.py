@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from sam.accounts.operands import some_totals
+from sam.accounts.operands import oriented, some_totals
 from sam.accounts.rectangle import Rectangle
 from sam.balancing.many_way import fit_margins
 from sam.balancing.margins import Margins
@@ -47,7 +47,7 @@ def ras(
         to agree with the others, or "both" to the mean. Without it, that is an error.
     allow_zeroing: as in `balance`.
     """
-    if margins is not None or (hasattr(prior, "dims") and prior.ndim > 2):
+    if margins is not None or (hasattr(prior, "dims") and getattr(prior, "ndim", 0) > 2):
         if margins is None or not (row_totals is None and column_totals is None and rescale is None):
             raise SamError(
                 "To fit a DataArray to its margins, call ras(prior, margins=[...]) with no row totals, "
@@ -72,11 +72,18 @@ def _scale(
     allow_zeroing: bool,
 ) -> Scaled:
     totals = _agreed(
-        some_totals(row_totals, prior.labels[0], "row totals", "rows"),
-        some_totals(column_totals, prior.labels[1], "column totals", "columns"),
+        some_totals(
+            oriented(row_totals, prior.given, "row totals", 0), prior.labels[0], "row totals", "rows"
+        ),
+        some_totals(
+            oriented(column_totals, prior.given, "column totals", 1),
+            prior.labels[1],
+            "column totals",
+            "columns",
+        ),
         rescale,
     )
-    rows, columns, values = fixed_cells(prior, fixed)
+    rows, columns, values = fixed_cells(prior, oriented(fixed, prior.given, "fixed cells"))
     Z = prior.values
     clear(Z, rows, columns)
     require_known(prior)
@@ -111,6 +118,10 @@ def _agreed(u: Floats, v: Floats, rescale: str | None) -> Pair:
     if np.isnan(u).all() and np.isnan(v).all():
         raise SamError("No totals are given. Give them for at least some rows or columns.")
     rows, columns = u.sum(), v.sum()
+    if np.isnan(rows + columns) and rescale:
+        raise SamError(
+            "Some totals are free, so there is no difference of sums to rescale. Leave out rescale."
+        )
     if np.isnan(rows + columns) or rows == columns:
         return u, v
     if rescale and rows * columns > 0:

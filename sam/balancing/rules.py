@@ -1,5 +1,6 @@
 """The linear constraints on a SAM's cells: balance, totals, and the user's own."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,11 +11,12 @@ from scipy import sparse
 from sam.accounts.selection import Picker
 from sam.balancing.cells import Cells
 from sam.balancing.knowledge import Constraint, Knowledge, Spread, terms_of
-from sam.errors import SamError
+from sam.errors import InfeasibleError, SamError
 from sam.labels import show
 from sam.numerics.arrays import Floats, Ints
 from sam.numerics.network import incidence, membership
-from sam.wording import count, figure
+from sam.numerics.program import TOLERANCE
+from sam.wording import count, figure, in_full, percent
 
 _RELATIONS = {0: "=", 1: ">=", -1: "<="}
 _WORDS = {0: "is", 1: "is at least", -1: "is at most"}
@@ -36,7 +38,7 @@ class Rule:
     share: bool = False
 
     def __str__(self) -> str:
-        target = f"{figure(100 * self.target)}% of its base" if self.share else figure(self.target)
+        target = f"{figure(100 * self.target)}% of its base" if self.share else in_full(self.target)
         return f"{self.name} {_WORDS[self.sense]} {target}" + (f" [{self.place}]" if self.place else "")
 
 
@@ -56,9 +58,11 @@ class Rules:
         sums, bases = [membership(cells.rows, self.accounts)[owners] if owners else nothing], [nothing]
         for constraint in knowledge.constraints:
             own, base = (self._sum(part, constraint.title) for part in (constraint.cells, constraint.of))
+            if constraint.of is not None:
+                _require_base(constraint, base, cells)
             for sense, target in ((0, constraint.equals), (1, constraint.lower), (-1, constraint.upper)):
                 if target is not None:
-                    self.stated.append(_rule(constraint, sense, target, base @ cells.x0))
+                    self.stated.append(_rule(constraint, sense, target))
                     sums.append(own)
                     bases.append(base)
         self._sums, self._bases = sparse.vstack(sums, format="csr"), sparse.vstack(bases, format="csr")
@@ -130,6 +134,24 @@ class Rules:
         values: Floats = (self._sums @ x) / np.where(bases == 0, np.nan, bases)
         return values
 
+    def doubts(self) -> Iterator[str]:
+        """Shares that look like percentages written without their sign."""
+        for rule, now in zip(self.stated, self.values(self._cells.x0), strict=True):
+            if rule.share and rule.target > 1 and 0 < now < rule.target / 20:
+                yield f"{rule}, against {percent(now)} in the table. Did you mean {figure(rule.target)}%?"
+
+    def require_shares(self, x: Floats) -> None:
+        """A share is solved for as a linear row, which stands for it only while its base keeps its sign."""
+        before, after = self._bases @ self._cells.x0, self._bases @ x
+        gone = np.abs(after) <= TOLERANCE * (abs(self._bases) @ (np.abs(self._cells.x0) + np.abs(x)))
+        turned = (self.column("sense") != 0) & ((before < 0) != (after < 0))
+        for k in np.flatnonzero((self.column("share") > 0) & (gone | turned))[:1]:
+            raise InfeasibleError(
+                f"{self.stated[k]}, but the nearest table takes that base to "
+                f"{figure(0 if gone[k] else after[k])}, where the share does not hold. Put a bound on the "
+                "base, or state the constraint in amounts."
+            )
+
     def report(self, before: Floats, after: Floats) -> pd.DataFrame:
         target, sense, std = self.column("target"), self.column("sense"), self.column("std")
         reached = self.values(after)
@@ -148,15 +170,23 @@ class Rules:
         return pd.DataFrame(figures)
 
 
-def _rule(constraint: Constraint, sense: int, target: float, base: Floats) -> Rule:
+def _require_base(constraint: Constraint, base: sparse.csr_array, cells: Cells) -> None:
+    if not base.nnz:
+        raise SamError(
+            f"{constraint.title} is a share of cells that are all empty. The row receives and the column "
+            "pays."
+        )
+    if constraint.std is not None and (cells.unknown[base.indices].any() or not (base @ cells.x0).any()):
+        raise SamError(
+            f"{constraint.title} has a standard error, which needs the size of its base, but that is zero "
+            "or has an unknown cell. Enter an estimate in the table, or take the standard error out."
+        )
+
+
+def _rule(constraint: Constraint, sense: int, target: float) -> Rule:
     spread = None if constraint.std is None else Spread.of(constraint.std, constraint.title)
     share = constraint.of is not None
-    if share and spread is not None and spread.size:
-        if not base.any():
-            raise SamError(
-                f"{constraint.title} has a standard error, but its base is zero or unknown in the table. "
-                "Enter an estimate of the base, or take the standard error out."
-            )
+    if share and spread is not None:
         # A percentage is in points of the share. A word of reliability is still relative to the share.
         spread = spread if spread.graded else Spread(spread.size)
     std = _amount(spread, target, constraint.title)

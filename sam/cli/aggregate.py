@@ -25,9 +25,9 @@ def aggregate(
     with running(as_json) as messages:
         require_output(output, file, [concordance])
         table = sam.read_sam(file, **reading(sheet, cells, decimal, encoding))
-        merged = sam.aggregate(table, read_groups(concordance, file, table, encoding))
+        groups, origin = read_groups(concordance, file, table, encoding)
+        merged = sam.aggregate(table, groups)
         summary = (
-            f"Merged {count(len(table.accounts), 'account')} into {len(merged.accounts):,}, by "
-            f"{concordance or 'their groups'}."
+            f"Merged {count(len(table.accounts), 'account')} into {len(merged.accounts):,}, by {origin}."
         )
         deliver("Aggregated", merged, table, summary, output, as_json, messages)

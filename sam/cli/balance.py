@@ -99,11 +99,11 @@ def balance(
         if macro:
             path, name = locate(macro, file)
             summary = sam.read_sam(path, sheet=name, decimal=options["decimal"], encoding=encoding)
-            groups = read_groups(concordance, file, table, encoding)
+            groups, origin = read_groups(concordance, file, table, encoding)
             constraints = sam.macro_constraints(
                 table, summary, groups, std=standard_error(macro_std), scale=macro_scale
             )
-            used.append(f"{summary.source}: a macro SAM of {len(summary.accounts)} accounts")
+            used.append(f"{summary.source}: a macro SAM of {len(summary.accounts)} accounts, for {origin}")
         if not as_json:
             terminal.show_used(used)
         result = sam.balance(

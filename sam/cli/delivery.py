@@ -52,7 +52,7 @@ def deliver(
         same_accounts = table.accounts.equals(prior.accounts)
         flows = frames.as_in_file(table.flows, prior) if same_accounts else table.flows
         facts = saving.about(summary, prior.source, table.unit, messages)
-        saving.save_table(name, flows, table.unit, output, facts, decimals=decimals)
+        saving.save_sam(name, table, flows, output, facts, decimals)
     if as_json:
         print_json(records.of_table(table.flows, prior.source, table.unit, summary, output), messages)
     else:

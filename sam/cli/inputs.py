@@ -18,17 +18,28 @@ def locate(text: str, main: Path) -> tuple[Path, str | None]:
     return (Path(text), None) if text.lower().endswith(_FILES) or "/" in text else (main, text)
 
 
-def read_groups(concordance: str | None, main: Path, table: "sam.SAM", encoding: str | None) -> Any:
-    """The concordance that the flag names; None, for the table's own groups, if there is no flag."""
+def read_groups(
+    concordance: str | None, main: Path, table: "sam.SAM", encoding: str | None
+) -> tuple[Any, str]:
+    """The concordance that the flag names, else the sheet of groups, else None; and what to call it."""
+    from sam.files.formats import has_sheet
+    from sam.files.knowledge.forms import GROUPS
+
+    if (
+        concordance is None
+        and has_sheet(main, GROUPS.name)
+        and sam.read_knowledge(main, sheet=GROUPS.name).groups
+    ):
+        concordance = GROUPS.name
     if concordance is None:
         if table.groups is None:
             raise sam.SamError(
                 f"{main.name} has no account groups. List each account and its group on a sheet or in a CSV "
                 "file, and name that with --concordance."
             )
-        return None
+        return None, "the groups beside the table"
     path, sheet = locate(concordance, main)
-    return sam.read_concordance(path, table, sheet=sheet, encoding=encoding)
+    return sam.read_concordance(path, table, sheet=sheet, encoding=encoding), f"the groups in {concordance!r}"
 
 
 def standard_error(text: str | None) -> float | str | None:

@@ -52,6 +52,7 @@ AllowZeroing = Annotated[
 Concordance = Annotated[
     str | None,
     typer.Option(
-        metavar="SOURCE", help="A list of accounts and their groups. By default, the table's own groups."
+        metavar="SOURCE",
+        help="A list of accounts and their groups. By default, the sheet Account groups or the table's own.",
     ),
 ]

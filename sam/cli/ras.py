@@ -43,6 +43,8 @@ def ras(
     With neither --row-totals nor --column-totals, it meets the totals printed beside the table. A total that
     is not given is free. A SOURCE is a file, a sheet of FILE, or OTHERFILE!SHEET.
     """
+    from sam.files.formats import has_sheet
+    from sam.files.knowledge.forms import FIXED
     from sam.files.targets import Named, read_with_totals
     from sam.reports import outcomes, records, saving, terminal
 
@@ -54,6 +56,8 @@ def ras(
         )
         prior, totals, used = read_with_totals(file, options, (rows, columns))
         known = None
+        if not fixed and has_sheet(file, FIXED.name) and prior.attrs["source"].sheet != FIXED.name:
+            fixed = FIXED.name
         if fixed:
             path, name = locate(fixed, file)
             known = sam.read_knowledge(path, sheet=name, decimal=options["decimal"], encoding=encoding)

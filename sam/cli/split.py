@@ -1,5 +1,6 @@
 """`sam split`."""
 
+from fractions import Fraction
 from typing import Annotated
 
 import typer
@@ -26,10 +27,14 @@ def split(
     as_json: Json = False,
 ) -> None:
     """Split one of a SAM's accounts by shares."""
+    from sam.accounts.matrix import picker
+
     with running(as_json) as messages:
         require_output(output, file)
         shares = _shares(parts)
         table = sam.read_sam(file, **reading(sheet, cells, decimal, encoding))
+        found = picker(table).find(account)
+        account = account if found is None else table.accounts[found]
         named = listing(f"{name} ({percent(share)})" for name, share in shares.items())
         result = sam.split(table, account, shares)
         deliver("Split", result, table, f"Split {account} into {named}.", output, as_json, messages)
@@ -40,11 +45,15 @@ def _shares(parts: list[str]) -> dict[str, float]:
     for part in parts:
         name, _, share = (text.strip() for text in part.rpartition("="))
         try:
-            value = float(share.removesuffix("%")) / (100 if share.endswith("%") else 1)
-        except ValueError:
+            value = float(Fraction(share.removesuffix("%").replace(",", "."))) / (
+                100 if share.endswith("%") else 1
+            )
+        except (ValueError, ZeroDivisionError):
             name = ""
         if not name:
-            raise sam.SamError(f"{part!r} is not a name and a share. Write rural=0.4 or rural=40%.")
+            raise sam.SamError(
+                f"{part!r} is not a name and a share. Write rural=0.4, rural=40% or rural=2/5."
+            )
         if name in shares:
             raise sam.SamError(f"{name!r} is given twice. Give each new account its own name.")
         shares[name] = value

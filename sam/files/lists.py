@@ -30,6 +30,11 @@ def read_concordance(
     page, cells = _read(Path(path), sheet, None, encoding, picker(given), "account", numbers=False)
     spellings: dict[str, str] = {}
     groups = {k: spellings.setdefault(loose_key(page.text(at)), page.text(at)) for k, at in cells.items()}
+    bare: dict[str, str] = {}
+    for group in spellings.values():
+        if (twin := bare.setdefault(loose_key(group).strip(".,;:"), group)) != group:
+            message = f"{page.grid.where} has the groups {twin!r} and {group!r}, which were kept apart."
+            warnings.warn(message, SamWarning, stacklevel=2)
     if missing := [show(label) for k, label in enumerate(given.accounts) if not groups.get(k)]:
         raise ReadError(
             f"{page.grid.where} gives no group for {listing(missing)}. Give every account one; an account "
@@ -133,10 +138,13 @@ def _value_column(page: Page, key: int, first: int, words: tuple[str, ...], numb
             c for c in columns if any(word in grid.key(row, c) for row in range(max(first - 2, 0), first))
         ]
         columns = headed or columns
+    exact = [c for c in columns if first and grid.key(first - 1, c) == words[0]]
+    columns = exact or columns
     if len(columns) != 1:
         found = listing(grid.address(first, column) for column in columns) or "none"
         raise ReadError(
             f"{grid.where}: beside the labels there must be one column of {words[0]}s, but it has "
-            f"{'several, at ' * bool(columns)}{found}. Give just one the heading {words[0].capitalize()!r}."
+            f"{'several, at ' * bool(columns)}{found}. Give just one the heading "
+            f"{' '.join(words[::-1]).capitalize()!r}."
         )
     return columns[0]

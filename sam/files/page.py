@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,7 +21,6 @@ class Page:
 
     grid: Grid
     decimal: str | None
-    _marks: dict[str, Cell] = field(default_factory=dict)
 
     def place(self, at: Cell) -> str:
         return f"{self.grid.where}, {self.grid.address(*at)}"
@@ -73,11 +72,15 @@ class Page:
 
     def settle_mark(self, cells: Iterable[Cell]) -> None:
         """Note the decimal mark that these cells show. One mark holds for a sheet."""
+        marks: dict[str, Cell] = {}
         for at in cells:
-            if len(readings := self._readings(at)[0]) == 1:
-                self._marks.setdefault(next(iter(readings)), at)
-        if len(self._marks) == 2:
-            first, second = sorted(self._marks.values())
+            readings, percent = self._readings(at)
+            if len(readings) == 1:
+                marks.setdefault(mark := next(iter(readings)), at)
+                # Percentages are typed by hand, and say little about amounts that were pasted in.
+                self.decimal = self.decimal if percent else mark
+        if len(marks) == 2:
+            first, second = sorted(marks.values())
             raise self.fault(
                 second,
                 f"{self.text(second)!r} has another decimal mark than {self.text(first)!r} in "
@@ -91,7 +94,7 @@ class Page:
             raise self.fault(at, f"{text!r} is not a number. Enter a number, or leave the cell empty.")
         if len(set(readings.values())) == 1:
             return next(iter(readings.values())), percent
-        mark = next(iter(self._marks), self.decimal)
+        mark = self.decimal
         if mark is None and self.grid.separator == "," and "," not in text:
             mark = "."
         if mark is None:

@@ -21,7 +21,7 @@ from sam.files.layout.found import Found, Rank
 from sam.files.layout.search import choose, find_tables
 from sam.files.layout.surroundings import other_cells, title_and_unit
 from sam.files.numbers import Kind
-from sam.files.side_sheets import RESULTS, is_side_sheet, marks_a_result
+from sam.files.side_sheets import ACCOUNTS, RESULTS, is_side_sheet, marks_a_result, restore_texts
 from sam.labels import loose_key
 from sam.numerics.arrays import Floats
 
@@ -77,9 +77,10 @@ def read_table(
 
 def read_table_among(
     path: Path, options: Mapping[str, str | None], other_uses: Sequence[str]
-) -> pd.DataFrame:
-    """`read_table`, passing over the sheets that are known to hold something else."""
-    return _table(_read(path, **options, square=False, other_uses=other_uses))
+) -> tuple[pd.DataFrame, Found]:
+    """`read_table`, passing over sheets that are known to hold something else; and where the table lies."""
+    found = _read(path, **options, square=False, other_uses=other_uses)
+    return _table(found), found
 
 
 def _table(found: Found) -> pd.DataFrame:
@@ -125,8 +126,9 @@ def _read(
                 raise
             misses.append(error)
 
-    side_sheets, ours = [], False
+    side_sheets, ours, accounts = [], False, None
     for grid in read_grids(path, None if sheet is None else str(sheet), encoding):
+        accounts = grid if grid.sheet == ACCOUNTS else accounts
         ours = ours or (sheet is None and marks_a_result(grid))
         if sheet is None and (
             is_side_sheet(grid.sheet) or loose_key(grid.sheet or "") in map(loose_key, other_uses)
@@ -148,6 +150,8 @@ def _read(
             table for table in _search(found.grid, [mark], block, square) if table.block.overlaps(found.block)
         ]
         found = choose(again, path.name, square=square)
+    if ours and accounts:
+        restore_texts(found, accounts)
     found.notes += [note] if note else []
     inspect_cells(found, given=block is not None)
     found.doubts = [*found.grid.doubts, *(doubt[0].upper() + doubt[1:] for doubt in found.doubts)]
@@ -209,7 +213,6 @@ def _source(found: Found) -> tuple[Source, str | None]:
             np.where(found.at_columns < 0, -1, grid.columns[found.at_columns]), shape
         ),
         _total_addresses=totals,
-        _blank=found.take(grid.kinds, absent=Kind.BLANK) == Kind.BLANK,
         _rounded_away=zeros & (zeros.sum() <= (empty & ~zeros).sum()),
     )
     return source, unit

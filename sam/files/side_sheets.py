@@ -2,6 +2,7 @@
 
 from sam.files.grid import Grid
 from sam.files.knowledge.forms import form_named
+from sam.files.layout.found import Found
 
 ABOUT, MADE_BY = "About", "Made by"
 POSTERIOR, MET = "Posterior errors", "Constraints met"
@@ -24,3 +25,16 @@ def marks_a_result(grid: Grid) -> bool:
             for row in range(len(grid.rows))
         )
     )
+
+
+def restore_texts(found: Found, accounts: Grid) -> None:
+    """Give a result's table the descriptions and groups that its workbook lists on the sheet of accounts."""
+    lines = {accounts.label(row, 0): row for row in range(1, len(accounts.rows))}
+    if not lines.keys() >= set(found.rows):
+        return
+    texts = {
+        accounts.label(0, column): [accounts.label(lines[label], column) for label in found.rows]
+        for column in range(min(3, len(accounts.columns)))
+    }
+    found.descriptions = found.descriptions or texts.get("Description")
+    found.groups = found.groups or texts.get("Group")

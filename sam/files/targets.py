@@ -1,20 +1,20 @@
 """A table to be scaled, and the totals that it is to meet."""
 
-import warnings
 from collections.abc import Hashable
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
-from sam.accounts.selection import Picker
-from sam.accounts.source import Source
-from sam.errors import ReadError, SamWarning
-from sam.files.layout.sums import NOT_A_SUM
+from sam.errors import ReadError
+from sam.files.formats import has_sheet
+from sam.files.layout.found import Found
 from sam.files.layout.words import says_only_total
 from sam.files.lists import read_totals
+from sam.files.numbers import Kind
+from sam.files.page import Cell, Page
 from sam.files.reading import read_table_among
-from sam.labels import loose_key, suggest
+from sam.labels import loose_key
 from sam.wording import count
 
 _NOUNS = ("row", "column")
@@ -37,8 +37,7 @@ def read_with_totals(
     If none are named, they are those printed beside the table.
     """
     given = [name for name in named if name]
-    whole = _read(file, options, [name.sheet for name in given if name.sheet and name.path == file])
-    inside = [_own_line(whole.axes[1 - axis], name, default=not given) for axis, name in enumerate(named)]
+    whole, place = read_table_among(file, options, [n.sheet for n in given if n.sheet and n.path == file])
     # A line of totals is never data, even if the totals are to come from elsewhere.
     names = {loose_key(name.text) for name in given}
     rows, columns = (
@@ -46,65 +45,61 @@ def read_with_totals(
         for labels in whole.axes
     )
     table, totals, used = whole.iloc[rows, columns], [], []
-    source = whole.attrs["source"]
-    for axis, (noun, name, line) in enumerate(zip(_NOUNS, named, inside, strict=True)):
-        labels, printed = table.axes[axis], whole.attrs[f"{noun}_totals"]
-        if line is not None:
-            found = _line(whole, labels, axis, line)
-            where = f"{_NOUNS[1 - axis].capitalize()} {whole.axes[1 - axis][line]!r} of the table"
-        elif not given or (name is not None and printed and _is_printed(name, source)):
-            found, where = {k: printed[k] for k in labels if k in printed}, "Printed beside the table"
-        elif name is not None and name.path == file and source.sheet is None:
-            raise ReadError(
-                f"{file.name} has no {_NOUNS[1 - axis]} "
-                f"{name.text!r}{suggest(name.text, whole.axes[1 - axis])}, and there is no file of that "
-                f"name. Check --{noun}-totals."
-            )
-        elif name is not None:
-            found = read_totals(name.path, name.sheet, labels, noun, options["decimal"], options["encoding"])
-            where = name.path.name + (f", sheet {name.sheet!r}" if name.sheet else "")
+    for axis, (noun, name) in enumerate(zip(_NOUNS, named, strict=True)):
+        labels = table.axes[axis]
+        if name is not None:
+            found, where = _named(name, file, place, labels, axis, options)
         else:
-            found, where = {}, ""
-        free = len(labels) - len(found)
+            printed = {} if given else whole.attrs[f"{noun}_totals"]
+            found, where = {k: printed[k] for k in labels if k in printed}, "Printed beside the table"
+        free = f", which leaves {len(labels) - len(found):,} free" * (len(found) < len(labels))
         totals.append(found)
         used.append(
-            f"{where}: {count(len(found), f'{noun} total')}"
-            + (f", which leaves {free:,} free" if free else "")
+            f"{where}: {count(len(found), f'{noun} total')}{free}"
             if found
             else f"No {noun} totals: they are free"
         )
     if not any(totals):
         raise ReadError(
-            f"No totals were found for {source}. Put them in a last column and a last row named Total, or "
-            "say where they are with --row-totals and --column-totals."
+            f"No totals were found for {whole.attrs['source']}. Put them in a last column and a last row "
+            "named Total, or say where they are with --row-totals and --column-totals."
         )
     return table, totals, used
 
 
-def _read(file: Path, options: dict[str, str | None], other_uses: list[str]) -> pd.DataFrame:
-    with warnings.catch_warnings():
-        # New totals are not meant to be the sums of the old cells.
-        warnings.filterwarnings("ignore", f".* {NOT_A_SUM}", SamWarning)
-        return read_table_among(file, options, other_uses)
+def _named(
+    name: Named, file: Path, place: Found, labels: pd.Index, axis: int, options: dict[str, str | None]
+) -> tuple[dict[Hashable, float], str]:
+    """The totals under that heading beside the table, or else in that list; and which it was."""
+    noun, other = _NOUNS[axis], _NOUNS[1 - axis]
+    if cells := _headed(place, name.text, axis):
+        page = Page(place.grid, place.grid.decimal)
+        # A dash among totals is zero, as it is in the table. Only an empty cell leaves its total free.
+        dashes = {label for label in labels if place.grid.kinds[cells[label]] == Kind.ZERO_MARK}
+        found = {k: 0.0 if k in dashes else page.amount(cells[k]) for k in labels if page.text(cells[k])}
+        return found, f"The {other} {name.text!r}"
+    if name.path == file and name.sheet is not None and not has_sheet(file, name.sheet):
+        raise ReadError(
+            f"{place.grid.where} has no {other} {name.text!r} beside the table, and there is no sheet or "
+            f"file of that name. Check --{noun}-totals."
+        )
+    found = read_totals(name.path, name.sheet, labels, noun, options["decimal"], options["encoding"])
+    return found, name.path.name + (f", sheet {name.sheet!r}" if name.sheet else "")
 
 
-def _own_line(labels: pd.Index, name: Named | None, *, default: bool) -> int | None:
-    if name is not None:
-        return Picker(labels).find(name.text)
-    return len(labels) - 1 if default and says_only_total(labels[-1]) else None
-
-
-def _is_printed(name: Named, source: Source) -> bool:
-    """Whether the name is that of a line which the reader has already taken for the table's totals."""
-    return any(
-        loose_key(text).endswith(f"({loose_key(name.text)})")
-        for text in source.set_aside
-        if text.startswith("totals")
-    )
-
-
-def _line(whole: pd.DataFrame, labels: pd.Index, axis: int, line: int) -> dict[Hashable, float]:
-    """The totals in one of the table's own lines. An empty or unknown cell there leaves its total free."""
-    source, own = whole.attrs["source"], whole.axes[1 - axis][line]
-    values = (whole[own] if axis == 0 else whole.loc[own])[labels].dropna()
-    return {k: x for k, x in values.items() if not source.is_blank(*((k, own) if axis == 0 else (own, k)))}
+def _headed(place: Found, heading: str, axis: int) -> dict[Hashable, Cell]:
+    """For each row (axis 0), its cell in the column with this heading, if any; likewise for columns."""
+    if place.form != "matrix":
+        return {}
+    grid, region, block = place.grid if axis == 0 else place.grid.T, place.region, place.block
+    headers = range(region.top, block.top) if axis == 0 else range(region.left, block.left)
+    lines = [
+        k for k in range(len(grid.columns)) if any(grid.key(h, k) == loose_key(heading) for h in headers)
+    ]
+    if len(lines) > 1:
+        raise ReadError(
+            f"{grid.where} has several {_NOUNS[1 - axis]}s named {heading!r}. Rename all but one."
+        )
+    own = (place.at_rows.max(axis=1), place.at_columns.max(axis=0))[axis].tolist()
+    cells = ((at, line) if axis == 0 else (line, at) for line in lines for at in own)
+    return dict(zip((place.rows, place.columns)[axis], cells, strict=False))

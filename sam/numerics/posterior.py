@@ -23,6 +23,8 @@ class Posterior:
 
     A score is the distance from a figure to what all the other figures imply for it, in standard errors of
     that distance. It is NaN if they imply nothing, or if an exact figure has an exact twin.
+
+    These are not `accurate` if the variances are too far apart for double precision.
     """
 
     std: Floats
@@ -30,6 +32,7 @@ class Posterior:
     degrees: int
     cell_scores: Floats
     row_scores: Floats
+    accurate: bool
 
 
 def posterior(program: Program) -> Posterior:
@@ -38,7 +41,7 @@ def posterior(program: Program) -> Posterior:
     rows = {name: getattr(program, name)[equations] for name in ("G", "c", "sense", "noise")}
     reduced = reduce(replace(program, lower=-unlimited, upper=unlimited, **rows))
     G, V = reduced.G, reduced.variance
-    inverse, degrees, null = _pseudo_inverse(G, V)
+    inverse, degrees, null, accurate = _pseudo_inverse(G, V)
     discrepancy = reduced.c - G @ reduced.y0
     multipliers = inverse @ discrepancy
 
@@ -62,7 +65,9 @@ def posterior(program: Program) -> Posterior:
     cell_scores[~unknown] = own_scores[:known]
     row_scores = np.full(len(equations), np.nan)
     row_scores[equations] = -scores(reduced.mix.T.tocsr())[1]
-    return Posterior(std, max(float(discrepancy @ multipliers), 0.0), degrees, cell_scores, row_scores)
+    return Posterior(
+        std, max(float(discrepancy @ multipliers), 0.0), degrees, cell_scores, row_scores, accurate
+    )
 
 
 def _pivoted_cholesky(matrix: Floats, tolerance: float) -> tuple[Floats, Ints, int]:
@@ -72,8 +77,8 @@ def _pivoted_cholesky(matrix: Floats, tolerance: float) -> tuple[Floats, Ints, i
     return factor, order - 1, rank
 
 
-def _pseudo_inverse(G: sparse.csr_array, V: Floats) -> tuple[Floats, int, Floats]:
-    """A generalised inverse of `G V G'`, its rank, and a random vector of its null space."""
+def _pseudo_inverse(G: sparse.csr_array, V: Floats) -> tuple[Floats, int, Floats, bool]:
+    """A generalised inverse of `G V G'`, its rank, a random null vector, and whether its digits held."""
     # The rank depends only on which cells may move. Variances of very different sizes would blur it.
     squares, moves = G.power(2), (V > 0).astype(float)
     scale = unit_scale(squares @ moves)
@@ -93,7 +98,7 @@ def _pseudo_inverse(G: sparse.csr_array, V: Floats) -> tuple[Floats, int, Floats
     )
     inverse *= scale
     inverse *= scale[:, None]
-    return inverse, rank, null
+    return inverse, rank, null, bool(found >= rank and (factor.diagonal()[:rank] ** 2 > 1e-13).all())
 
 
 def _quadratic_forms(rows: sparse.csr_array, matrix: Floats) -> Floats:

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from sam import __version__
+from sam.accounts.matrix import SAM
 from sam.accounts.source import Source
 from sam.balancing.methods import METHODS
 from sam.balancing.result import Balanced, changes_between
@@ -38,7 +39,7 @@ def save_table(
     about: Facts,
     *,
     decimals: int | None = None,
-    add_sheets: Callable[[Book, str], Facts] | None = None,
+    add_sheets: Callable[[Book, str], Facts],
 ) -> None:
     """The table, any further sheets, and what there is to say about them all."""
     with replacing(path) as temporary:
@@ -48,7 +49,7 @@ def save_table(
         money = number_format(decimals_for(table.to_numpy()) if decimals is None else max(decimals, 0))
         book = Book()
         book.add_matrix(name, table, unit or "", money)
-        sheets = add_sheets(book, money) if add_sheets else []
+        sheets = add_sheets(book, money)
         book.add_facts(ABOUT, [*about, *sheets])
         book.save(temporary)
 
@@ -66,6 +67,25 @@ def about(summary: str, source: Source | None, unit: str | None, warnings: Seque
         *(("Set aside", text) for text in source.set_aside),
         *(("Reading", text) for text in source.notes),
     ]
+
+
+def save_sam(
+    name: str, table: SAM, flows: pd.DataFrame, path: Path, facts: Facts, decimals: int | None
+) -> None:
+    """`flows` are the table's, as they are to be shown."""
+
+    def add_sheets(book: Book, money: str) -> Facts:
+        columns = {
+            "description": table.descriptions,
+            "group": table.groups,
+            "receipts": table.receipts,
+            "outlays": table.outlays,
+        }
+        accounts = pd.DataFrame(columns, index=table.accounts).rename_axis("account").reset_index()
+        book.add_list(ACCOUNTS, accounts.dropna(axis=1, how="all"), money)
+        return []
+
+    save_table(name, flows, table.unit, path, facts, decimals=decimals, add_sheets=add_sheets)
 
 
 def _add_changes(book: Book, changes: pd.DataFrame, source: Source | None, money: str) -> Facts:

@@ -1,5 +1,6 @@
 """Open a file of any supported format as grids. The format is told from the content, not the name."""
 
+import contextlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -54,6 +55,19 @@ def read_grids(
             raise ReadError(f"{file} is a text file, which has no sheets. Leave out the sheet's name.")
         else:
             yield read_text(data, file, encoding)
+
+
+def has_sheet(path: Path, name: str) -> bool:
+    found: list[str] = []
+
+    def note(names: Sequence[str]) -> list[str]:
+        found.extend(names)
+        return []
+
+    # A text file is refused as soon as a sheet is asked of it.
+    with contextlib.suppress(ReadError):
+        next(read_grids(path, note, None), None)
+    return loose_key(name) in map(loose_key, found)
 
 
 def _contents(path: Path) -> bytes:

@@ -41,7 +41,7 @@ CONSTRAINTS = Form(
 GROUPS = Form("Account groups", ("Account", "Group"), ("Account", "Group"))
 FORMS = (FIXED, TOTALS, ERRORS, BOUNDS, CONSTRAINTS, GROUPS)
 
-_REMARKS = ("Note", "Source", "Comment", "Description", "Receipts", "Outlays")
+_REMARKS = ("Note", "Remark", "Source", "Comment", "Description", "Receipts", "Outlays")
 _SYNONYMS = {
     "Standard error": ("Error", "Std", "SE", "Std error", "Reliability"),
     "At least": ("Lower", "Lower bound", "Min", "Minimum"),
@@ -72,11 +72,20 @@ def nearly_named(sheet: str) -> bool:
     return bool(alike)
 
 
+def form_hinted(sheet: str) -> Form | None:
+    """The form that a sheet shaped like the SAM may be meant as, going by its name."""
+    words = set(map(_key, re.split(r"[\s_-]+", sheet)))
+    return FIXED if "fixed" in words else ERRORS if words & {"error", "std"} else None
+
+
 def find_header(page: Page) -> int | None:
-    """The first row with two headings of ours."""
+    """The first row with two headings of ours. On a sheet with a form's name, one may head remarks."""
+    expected = form_named(page.grid.sheet) is not None
     for row in range(min(len(page.grid.rows), 30)):
         found = {_HEADINGS.get(_key(page.grid.label(row, column))) for column in page.filled(row)[:50]}
-        if len(found - {None, *_REMARKS}) >= 2:
+        own = found - {None, *_REMARKS}
+        # A copy of the SAM may head its labels "Account" and "Description", but has many more columns.
+        if len(own) >= 2 or (expected and own and None not in found and len(found) >= 2):
             return row
     return None
 

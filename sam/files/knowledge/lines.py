@@ -1,15 +1,19 @@
 """Turn the lines of a knowledge sheet into statements."""
 
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from sam.accounts.selection import ALL, Written
-from sam.balancing.knowledge import Constraint, Entry, Knowledge, Spread, Total
+from sam.balancing.knowledge import GRADES, Constraint, Entry, Knowledge, Spread, Total
 from sam.errors import ReadError, SamError
 from sam.files.knowledge import forms
+from sam.files.layout.words import says_only_total
+from sam.files.numbers import Kind
 from sam.files.page import Cell, Page
 from sam.labels import loose_key
 
+_MOST_LEVELS = 8
 _FIGURES = ("Value", "Total", "Standard error", "At least", "At most", "Weight", "Equals")
 
 
@@ -19,6 +23,8 @@ class Line:
 
     page: Page
     cells: dict[str, Cell]
+    # Whether it comes straight after another line, with no remark or empty row between.
+    follows: bool = False
 
     def has(self, *headings: str) -> bool:
         return any(h in self.cells and self.page.text(self.cells[h]) for h in headings)
@@ -33,7 +39,9 @@ class Line:
     def name(self, heading: str, *, one: bool = False) -> Written:
         if not self.has(heading):
             choices = "an account" if one else f"an account or a group, or {ALL} for all"
-            raise self.fault(heading, f"{heading} is empty. Enter {choices}.")
+            raise self.fault(
+                heading, f"{heading} is empty. Enter {choices}. To make a line a remark, start it with '# '."
+            )
         return self.page.name(self.cells[heading])
 
     def block(self) -> tuple[Written, Written]:
@@ -56,18 +64,43 @@ class Line:
 
 def read_list(page: Page, header: int, form: forms.Form) -> Knowledge:
     columns, remarks = forms.columns_of(page, header, form)
-    lines = []
+    lines, last = [], -2
     for row in range(header + 1, len(page.grid.rows)):
         filled = [column for column in page.filled(row) if column not in remarks]
-        if not filled or page.text((row, filled[0])).startswith("# "):
+        if not filled or _is_remark(page.text((row, filled[0])), len(filled)):
             continue
         page.require_width(row, header)
         if stray := [column for column in filled if column not in columns.values()]:
             raise page.fault(
                 (row, stray[0]), "this column has no heading. Move the entry, or head the column Note."
             )
-        lines.append(Line(page, {heading: (row, column) for heading, column in columns.items()}))
+        cells = {heading: (row, column) for heading, column in columns.items()}
+        line = Line(page, cells, follows=page.grid.rows[row] == last + 1)
+        if not (form is forms.TOTALS and says_only_total(page.text(cells["Account"]))):
+            lines.append(line)
+        last = page.grid.rows[row]
     return _read(page, lines, form)
+
+
+def _is_remark(text: str, cells: int) -> bool:
+    return text.startswith("# ") or (cells == 1 and bool(re.match(r"(?i)(?:source|note)s?: ", text)))
+
+
+def _label_lines(page: Page, header: int) -> tuple[int, int]:
+    """The row and the column of labels. Of several levels, they are those that have most labels in common."""
+    grid, rows = page.grid, range(header, len(page.grid.rows))
+    side = min(column for row in rows for column in page.filled(row))
+
+    def words(cells: Iterable[Cell]) -> set[str]:
+        return {grid.key(*at) for at in cells if grid.kinds[at] == Kind.TEXT and not page.is_number(at)}
+
+    across = {row: words((row, column) for column in page.filled(row)) for row in rows[:_MOST_LEVELS]}
+    down = {
+        column: words((row, column) for row in rows[1:])
+        for column in range(side, len(grid.columns))[:_MOST_LEVELS]
+    }
+    shared, *best = max((len(across[i] & down[j] - set(GRADES)), -i, -j) for i in across for j in down)
+    return (-best[0], -best[1]) if 2 * shared > len(across[-best[0]]) > 2 else (header, side)
 
 
 def read_matrix(page: Page, form: forms.Form) -> Knowledge:
@@ -79,12 +112,12 @@ def read_matrix(page: Page, form: forms.Form) -> Knowledge:
             f"{page.grid.where} has no row of headings. Add one ({', '.join(form.headings)}), or rename the "
             "sheet if it is not meant for balancing."
         )
-    side = min(column for row in rows[header:] for column in page.filled(row))
+    header, side = _label_lines(page, header)
     lines = [
         Line(page, {"Row": (row, side), "Column": (header, column), form.headings[-1]: (row, column)})
         for row in rows[header + 1 :]
         for column in page.filled(row)
-        if column != side
+        if column > side and not any(says_only_total(page.text(at)) for at in ((row, side), (header, column)))
     ]
     return _read(page, lines, form)
 
@@ -142,11 +175,15 @@ def _bounds(lines: Sequence[Line]) -> Knowledge:
 def _constraints(lines: Sequence[Line]) -> Knowledge:
     """Lines with the same name, or with none, add further blocks to one constraint."""
     named: dict[str, list[Line]] = {}
-    key = None
+    key = ""
     for line in lines:
+        if not (line.has("Name") or line.follows):
+            raise line.fault(
+                "Name",
+                "this line has no name, and does not come straight after another. Enter the name of its "
+                "constraint.",
+            )
         key = loose_key(line.name("Name").text) if line.has("Name") else key
-        if key is None:
-            raise line.fault("Name", "the first constraint has no name. Enter one.")
         named.setdefault(key, []).append(line)
     return Knowledge(constraints=tuple(map(_constraint, named.values())))
 
@@ -162,28 +199,28 @@ def _constraint(lines: list[Line]) -> Constraint:
         (line.name("Of row"), line.name("Of column")) for line in lines if line.has("Of row", "Of column")
     ]
 
-    def only(*headings: str) -> Line:
-        stating = [line for line in lines if line.has(*headings)]
+    def only(heading: str) -> Line | None:
+        stating = [line for line in lines if line.has(heading)]
         if len(stating) > 1:
-            heading = next(h for h in headings if stating[1].has(h))
             raise stating[1].fault(
                 heading,
                 f"constraint {name!r} has that on an earlier line. State it once, or give this line a name "
                 "of its own.",
             )
-        return stating[0] if stating else lines[0]
+        return stating[0] if stating else None
 
-    head, limits = only("Equals", "At least", "At most"), {}
+    limits, places = {}, []
     for heading, keyword in (("Equals", "equals"), ("At least", "lower"), ("At most", "upper")):
-        if head.has(heading):
-            at, remedy = head.cells[heading], "Enter an amount, or say of what under Of row and Of column."
-            limits[keyword] = head.page.figure(at)[0] if base else head.page.amount(at, remedy)
-    place = head.place(next((h for h in ("Equals", "At least", "At most") if head.has(h)), "Equals"))
+        if line := only(heading):
+            at, remedy = line.cells[heading], "Enter an amount, or say of what under Of row and Of column."
+            limits[keyword] = line.page.figure(at)[0] if base else line.page.amount(at, remedy)
+            places.append(line.place(heading))
+    place, soft = places[0] if places else lines[0].place("Equals"), only("Standard error")
     try:
         constraint = Constraint(name, cells, of=base or None, place=place, **limits)
     except SamError as error:
         raise ReadError(str(error)) from None
-    return replace(constraint, std=only("Standard error").spread())
+    return replace(constraint, std=soft and soft.spread())
 
 
 def _groups(lines: Sequence[Line]) -> Knowledge:

@@ -80,11 +80,15 @@ def _gather(pages: list[Page], chosen: list[Page]) -> list[Knowledge]:
     for page in pages:
         grid, header = page.grid, forms.find_header(page)
         form = forms.form_named(grid.sheet) or (None if header is None else forms.form_headed(page, header))
-        if form is None or not grid.kinds.size:
+        if not grid.kinds.size or grid.sheet in RESULTS:
+            continue
+        if form is None and header is None and len(grid.columns) > 2:
+            form = forms.form_hinted(grid.sheet or "")
+        if form is None:
             continue
         if not any(page is other for other in chosen):
             warnings.warn(
-                f"{grid.where} looks like a list of {form.name.lower()}, but was not used. To use it, name "
+                f"{grid.where} looks like {form.name.lower()}, but was not used. To use it, name "
                 f"the sheet {form.name!r}.",
                 SamWarning,
                 stacklevel=4,

@@ -124,7 +124,7 @@ def _keys(grid: Grid, down: range, first: int, second: int, numbers: list[int], 
     overlap = len(rows & columns) / len(rows | columns)
     # Columns of figures headed "Receipts" and "Outlays" are no labels.
     named = abs(_roles(grid, header, first, second)) == 2 and not {first, second} & set(numbers)
-    if max(values) < second:
+    if max(values) < second or _is_matrix(grid, lines, first, second, numbers):
         fits = False
     elif square:
         fits = overlap >= 0.5 and len(rows & columns) >= 2 and (codes[0] != codes[1]).mean() > 0.3
@@ -133,6 +133,17 @@ def _keys(grid: Grid, down: range, first: int, second: int, numbers: list[int], 
     distinct = len(np.unique(codes[0] * (codes.max() + 1) + codes[1]))
     length = float(np.mean([len(label) for _, labels in sides for label in labels]))
     return _Keys(first, second, lines, header, overlap, distinct, length) if fits or named else None
+
+
+def _is_matrix(grid: Grid, lines: Ints, first: int, second: int, numbers: list[int]) -> bool:
+    """Whether these supposed codes are a matrix's figures, which repeat too, beside its labels."""
+    if first not in numbers and second not in numbers:
+        return False
+    stubs = [c for c in range(first) if len(_column(grid, lines, c)[1]) == len(lines)]
+    # Line numbers before a list are just as distinct, so there it takes more to tell.
+    figures = len(numbers) > 4 or (grid.point[lines][:, [first, second]] % 1 > 0).any()
+    figures = figures or (grid.point[lines][:, [first, second]] == 0).any()
+    return any(c not in numbers or figures for c in stubs)
 
 
 def _value_columns(numbers: list[int], first: int, second: int) -> list[int]:

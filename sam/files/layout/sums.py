@@ -8,8 +8,6 @@ from sam.files.layout.words import mentions_check, mentions_total, says_only_tot
 from sam.numerics.arrays import Floats
 from sam.numerics.rounding import printed_step
 
-NOT_A_SUM = "is not the sum of the others"
-
 # Totals are sought among this many last lines of the core, and past it.
 _TAIL = 8
 
@@ -47,8 +45,8 @@ def separate_sums(rows: Side, columns: Side, *, square: bool, given: bool) -> li
         for line in side.core:
             if says_only_total(line.label) and line.valued:
                 doubts.append(
-                    f"{side.name(line)} {NOT_A_SUM}, so it was kept. If it is a total, leave it out with "
-                    "--cells."
+                    f"{side.name(line)} is not the sum of the others, so it was kept. If it is a total, "
+                    "leave it out with --cells."
                 )
     return doubts
 
@@ -139,8 +137,9 @@ class _Sums:
         members, n = int(self.filled[base].sum()), result.entries
         blank = not np.nan_to_num(self.values[k]).any()
         if says_only_total(line.label):
-            # It may be out of date, or be formulas with no stored results.
-            agrees = bool(base) and (blank or result.loose >= 0.5 * n)
+            # It may be out of date, or be formulas with no stored results. At the end, it may hold targets.
+            last = members > 1 and not any(map(self._is_account, range(k + 1, self.end)))
+            agrees = bool(base) and (blank or last or result.loose >= 0.5 * n)
         elif members < 2 or not n:
             agrees = False
         elif _hinted(line):
