@@ -59,3 +59,8 @@ def parse_range(text: str) -> Range:
     rows = sorted((int(top) - 1, int(bottom or top) - 1))
     columns = sorted((column_number(left), column_number(right or left)))
     return Range(rows[0], columns[0], rows[1], columns[1])
+
+
+def sheet_of(file: str, sheet: str | None) -> str:
+    """A file and, unless it is a text file, its sheet, as messages name them."""
+    return f"{file}, sheet {sheet!r}" if sheet else file

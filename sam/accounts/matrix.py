@@ -10,9 +10,9 @@ import pandas as pd
 
 from sam.accounts.operands import as_frame, by_account, numbers_by_account
 from sam.accounts.selection import Picker
-from sam.accounts.source import Source
+from sam.accounts.source import Source, name_cell
 from sam.errors import LabelError, SamError
-from sam.labels import positions, require_unique, show
+from sam.labels import positions, require_unique
 from sam.wording import count, figure
 
 
@@ -129,6 +129,4 @@ def cell_address(table: SAM, i: int, j: int) -> str | None:
 
 
 def cell_name(table: SAM, i: int, j: int) -> str:
-    """A cell as messages name it: `C6 (row agr, column hh)`, without the address if there is no file."""
-    labels = f"(row {show(table.accounts[i])}, column {show(table.accounts[j])})"
-    return f"{cell_address(table, i, j) or 'cell'} {labels}"
+    return name_cell(table.source, table.accounts[i], table.accounts[j])

@@ -9,8 +9,9 @@ from scipy import sparse
 
 from sam.accounts.matrix import SAM, with_flows
 from sam.accounts.operands import as_frame
+from sam.accounts.source import Source, name_cell
 from sam.errors import SamError
-from sam.labels import require_unique, show
+from sam.labels import require_unique
 from sam.numerics.arrays import Floats
 
 
@@ -45,15 +46,10 @@ class Rectangle:
             require_unique(axis, name)
         return cls(values, (labels[0], labels[1]), table)
 
-    @property
-    def source(self) -> Any:
-        given = self.given
-        return given.source if isinstance(given, SAM) else getattr(given, "attrs", {}).get("source")
-
     def name(self, i: int, j: int) -> str:
-        row, column = self.labels[0][i], self.labels[1][j]
-        address = self.source.address(row, column) if hasattr(self.source, "address") else None
-        return f"{address or 'cell'} (row {show(row)}, column {show(column)})"
+        given = self.given
+        source = given.source if isinstance(given, SAM) else getattr(given, "attrs", {}).get("source")
+        return name_cell(source if isinstance(source, Source) else None, self.labels[0][i], self.labels[1][j])
 
     def table(self, values: Any) -> Any:
         given, (index, columns) = self.given, self.labels

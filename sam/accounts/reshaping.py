@@ -10,7 +10,7 @@ from sam.accounts.matrix import SAM, as_sam
 from sam.accounts.operands import as_number, by_account
 from sam.errors import LabelError, SamError
 from sam.labels import require_unique, show, suggest
-from sam.numerics.arrays import Ints
+from sam.numerics.arrays import Floats, Ints
 from sam.numerics.network import membership
 from sam.wording import figure, listing
 
@@ -59,6 +59,13 @@ def _lists_members(concordance: Mapping[Any, Any], accounts: pd.Index) -> bool:
     return any(isinstance(x, (list, set, pd.Index, np.ndarray, *tuples)) for x in concordance.values())
 
 
+def block_sums(cells: Floats, codes: Ints) -> Floats:
+    """A square table with the rows, and the columns, of each group added up."""
+    S = membership(codes, codes.max() + 1)
+    sums: Floats = (S @ (S @ cells).T).T
+    return sums
+
+
 def aggregate(table: Any, concordance: Any = None) -> SAM:
     """Add up the rows, and the columns, of each group's accounts. Payments within one go on the diagonal.
 
@@ -67,8 +74,7 @@ def aggregate(table: Any, concordance: Any = None) -> SAM:
     """
     given = as_sam(table)
     codes, names = grouping(given, concordance)
-    S = membership(codes, len(names))
-    flows = pd.DataFrame((S @ (S @ given.flows.to_numpy()).T).T, index=names, columns=names)
+    flows = pd.DataFrame(block_sums(given.flows.to_numpy(), codes), index=names, columns=names)
 
     def shared(texts: pd.Series | None) -> Any:
         """Each group's text, where all its accounts have the same."""
@@ -78,7 +84,7 @@ def aggregate(table: Any, concordance: Any = None) -> SAM:
         return kept if any(kept) else None
 
     def summed(totals: pd.Series | None) -> Any:
-        return None if totals is None else S @ totals.to_numpy()
+        return None if totals is None else np.bincount(codes, totals.to_numpy())
 
     return SAM(
         flows,

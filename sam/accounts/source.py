@@ -1,11 +1,12 @@
 """Where a table came from."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from sam.addresses import address
+from sam.addresses import address, sheet_of
+from sam.labels import show
 from sam.numerics.arrays import Flags, Ints
 
 
@@ -53,7 +54,7 @@ class Source:
 
     @property
     def where(self) -> str:
-        return f"{self.file}, sheet {self.sheet!r}" if self.sheet else self.file
+        return sheet_of(self.file, self.sheet)
 
     def __str__(self) -> str:
         return f"{self.where}, cells {self.cells}"
@@ -61,3 +62,9 @@ class Source:
     def __deepcopy__(self, memo: object) -> "Source":
         # pandas deep-copies a frame's attrs at every operation, and nothing here ever changes.
         return self
+
+
+def name_cell(source: Source | None, row: Hashable, column: Hashable) -> str:
+    """A cell as messages name it: `C6 (row agr, column hh)`, without the address if there is no file."""
+    place = source.address(row, column) if source else None
+    return f"{place or 'cell'} (row {show(row)}, column {show(column)})"

@@ -2,9 +2,11 @@
 
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from sam.accounts.matrix import SAM, as_sam, picker, with_flows
 from sam.accounts.operands import oriented
@@ -91,10 +93,10 @@ def balance(
 
     names = picker(prior, knowledge.groups)
     cells = Cells(prior, knowledge, names)
-    before = np.where(cells.unknown, np.nan, cells.x0)
     amended = prior
     if cells.places or knowledge.errors:
-        amended = SAM(**{**vars(prior), "flows": with_flows(prior, cells.spread(before)).flows})
+        stated = cells.spread(np.where(cells.unknown, np.nan, cells.x0))
+        amended = replace(prior, flows=pd.DataFrame(stated, prior.flows.index, prior.flows.columns))
     rule, targets = resolve_totals(amended, totals, warn)
     rules = Rules(cells, knowledge, names, targets)
     # Warn before solving: a typing error is often why there is no solution.

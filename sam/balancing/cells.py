@@ -164,14 +164,15 @@ class Cells:
         for block in sorted(blocks, key=lambda block: block.entry.value is None):
             block.require_one_reading()
             cells, values = self._covered(block, empty_too=True)
+            held = self.std[cells] == 0
             if block.entry.value is None and block.size > 1:
-                cells, values = cells[~self.fixed[cells]], values[~self.fixed[cells]]
+                cells, values, held = cells[~held], values[~held], held[~held]
             if len(blank := cells[np.isnan(values)]):
                 raise SamError(
                     f"{block.entry.place}: {self.name(blank[0])} is unknown, so it can't be kept as it is. "
                     "Give it a value, or leave it out of the block."
                 )
-            if len(clash := np.flatnonzero(self.fixed[cells] & (self.x0[cells] != values))):
+            if len(clash := np.flatnonzero(held & (self.x0[cells] != values))):
                 raise self._clash(cells[clash[0]], 1, f"fixed at {figure(values[clash[0]])}", block)
             self._hold(cells, values, block)
 

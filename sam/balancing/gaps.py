@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.matrix import SAM
+from sam.labels import show
 from sam.numerics.arrays import Flags, Floats
 from sam.numerics.program import TOLERANCE
 from sam.numerics.rounding import allowance, cell_steps, printed_step
+from sam.wording import figure, listing
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,14 @@ class Gaps:
     @property
     def exact(self) -> Flags:
         return np.abs(self.accounts.size) <= self.noise
+
+
+def list_gaps(table: SAM, gaps: Gaps) -> str:
+    """The accounts that are known to be out of balance, worst first; empty if there is none."""
+    sizes = gaps.accounts.size
+    off = np.flatnonzero(np.abs(sizes) > gaps.noise)
+    worst = off[np.argsort(-np.abs(sizes[off]), kind="stable")].tolist()
+    return listing((f"{show(table.accounts[k])} by {figure(sizes[k])}" for k in worst), 5)
 
 
 def measure(table: SAM) -> Gaps:

@@ -8,14 +8,13 @@ import pandas as pd
 
 from sam.accounts.matrix import SAM, as_sam, cell_address, picker
 from sam.accounts.operands import as_number
-from sam.accounts.reshaping import grouping
+from sam.accounts.reshaping import block_sums, grouping
 from sam.balancing.balance import balance
-from sam.balancing.gaps import measure
+from sam.balancing.gaps import list_gaps, measure
 from sam.balancing.knowledge import Constraint, Spread
 from sam.errors import InfeasibleError, SamError, SamWarning
 from sam.labels import positions, show
 from sam.numerics.arrays import Floats
-from sam.numerics.network import membership
 from sam.wording import figure, listing
 
 # Tables whose sizes differ by more than this factor are in different units.
@@ -47,16 +46,12 @@ def macro_constraints(
     order = positions(
         summary.accounts, names, what="macro SAM's accounts", against="groups of the concordance"
     )
-    targets = (summary.flows.to_numpy() if std is not None else _balanced(summary, scale))[
-        np.ix_(order, order)
-    ]
-    targets = targets * scale
-    S, flows = membership(codes, len(names)), detail.flows.to_numpy()
-    filled, sums = (S @ (S @ cells).T for cells in ((flows != 0).astype(float), np.nan_to_num(flows)))
-    filled, sums = filled.T > 0, sums.T
+    cells = summary.flows.to_numpy() if std is not None else _balanced(summary, scale)
+    targets, flows = cells[np.ix_(order, order)] * scale, detail.flows.to_numpy()
+    filled = block_sums((flows != 0).astype(float), codes) > 0
     netted = np.flatnonzero((targets.diagonal() == 0) & filled.diagonal())
     targets[netted, netted] = np.nan
-    _require_same_unit(sums, targets, scale)
+    _require_same_unit(block_sums(np.nan_to_num(flows), codes), targets, scale)
     if len(netted):
         warnings.warn(
             f"The macro SAM has no payments within {listing(map(show, names[netted]))}, and the detailed "
@@ -83,17 +78,12 @@ def macro_constraints(
 def _balanced(macro: SAM, scale: float) -> Floats:
     """A balanced table's blocks balance too, so hard constraints from a macro SAM with gaps can't be met."""
     gaps, flows = measure(macro), macro.flows.to_numpy()
-    off = ~gaps.exact & ~np.isnan(gaps.accounts.size)
-    if not off.any():
+    if not (out := list_gaps(macro, gaps)):
         return flows
     if gaps.accounts.real.any() or np.isnan(flows).any():
-        out = (
-            f"{show(macro.accounts[k])} by {figure(gaps.accounts.size[k])}"
-            for k in np.flatnonzero(off).tolist()
-        )
         raise InfeasibleError(
             "The macro SAM does not balance, so no balanced table adds up to it. It is out in "
-            f"{listing(out, 5)}. Balance it first, or let it give way with --macro-std 1% (in Python, "
+            f"{out}. Balance it first, or let it give way with --macro-std 1% (in Python, "
             "std='1%')."
         )
     mended = balance(macro).table.flows.to_numpy()

@@ -10,7 +10,7 @@ from sam.errors import InfeasibleError
 from sam.labels import show
 from sam.numerics.arrays import Flags, Floats, Ints
 from sam.numerics.feasibility import Conflict, find_conflict
-from sam.numerics.network import blocked, membership
+from sam.numerics.network import blocked, directed, membership
 from sam.numerics.program import Program
 from sam.wording import figure, listing
 
@@ -44,8 +44,7 @@ class Margins:
 
     def quick_conflict(self, r: Floats, s: Floats) -> Conflict | None:
         """The factors of lines in conflict run away from the others, which mostly spares a search of all."""
-        ends = (self.rows, self.columns + len(r))
-        tails, heads = np.where(self.x0 > 0, *ends), np.where(self.x0 > 0, *ends[::-1])
+        tails, heads = directed(self.x0, self.rows, self.columns + len(r))
         supply, level = np.append(self.row_totals, -self.column_totals), np.log(np.append(r, 1 / s))
         cuts = [blocked(tails, heads, supply, level), blocked(heads, tails, -supply, -level)]
         lines = min((cut for cut in cuts if cut is not None), key=len, default=None)

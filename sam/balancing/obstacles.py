@@ -13,7 +13,7 @@ from sam.labels import show
 from sam.numerics.arrays import Flags, Ints
 from sam.numerics.elimination import Undetermined
 from sam.numerics.feasibility import Conflict, find_conflict
-from sam.numerics.network import circuits
+from sam.numerics.network import circuits, directed
 from sam.numerics.program import Program
 from sam.wording import count, figure, in_full, listing
 
@@ -27,8 +27,8 @@ def _names(cells: Cells, chosen: Flags) -> str:
 
 def _arcs(cells: Cells, program: Program) -> tuple[Ints, Ints]:
     """Each cell's receiver and payer, exchanged if it is negative. An unknown cell may run either way."""
-    ends, unknown = (cells.rows, cells.columns), cells.unknown
-    receivers, payers = np.where(cells.x0 >= 0, *ends), np.where(cells.x0 >= 0, *ends[::-1])
+    receivers, payers = directed(cells.x0, cells.rows, cells.columns)
+    unknown = cells.unknown
     # A cell that stays empty carries nothing, like a payment from an account to itself.
     payers = np.where((cells.x0 == 0) & (program.variance == 0), receivers, payers)
     return np.append(receivers, payers[unknown]), np.append(payers, receivers[unknown])

@@ -5,11 +5,9 @@ from typing import Any
 import numpy as np
 
 from sam.accounts.matrix import SAM, as_sam, with_flows
-from sam.balancing.gaps import measure
+from sam.balancing.gaps import list_gaps, measure
 from sam.errors import InfeasibleError, SamError
-from sam.labels import show
 from sam.numerics.controlled import round_circulation
-from sam.wording import figure, listing
 
 _MOST_DIGITS = 1e15
 
@@ -26,12 +24,9 @@ def round_table(table: Any, decimals: int = 0) -> SAM:
         raise SamError(f"The number of decimals must be a small whole number, not {decimals!r}.")
     if given.flows.isna().any(axis=None):
         raise InfeasibleError("The table has unknown cells. Balance it first, which works them out.")
-    gaps = measure(given)
-    if not gaps.exact.all():
-        worst = np.argsort(-np.abs(gaps.accounts.size) * ~gaps.exact)[: (~gaps.exact).sum()]
-        out = (f"{show(given.accounts[k])} by {figure(gaps.accounts.size[k])}" for k in worst)
+    if out := list_gaps(given, measure(given)):
         raise InfeasibleError(
-            f"Only a balanced table can be rounded, and these are out: {listing(out, 5)}. Balance it first."
+            f"Only a balanced table can be rounded, and these are out: {out}. Balance it first."
         )
     flows, n, power = given.flows.to_numpy().copy(), len(given.accounts), 10.0 ** abs(int(decimals))
     rows, columns = np.nonzero(flows)

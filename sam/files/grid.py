@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sam.addresses import Range, address, column_letters
+from sam.addresses import Range, address, column_letters, sheet_of
 from sam.files.limits import require_cells
 from sam.files.numbers import Kind, interpret
 from sam.labels import loose_key
@@ -89,7 +89,7 @@ class Grid:
 
     @property
     def where(self) -> str:
-        return self.file if self.sheet is None else f"{self.file}, sheet {self.sheet!r}"
+        return sheet_of(self.file, self.sheet)
 
     def address(self, row: int, column: int) -> str:
         down, across = self.rows[row], self.columns[column]
@@ -143,7 +143,7 @@ def build_grid(
     cells: Sequence[Sequence[Any]], rows: Sequence[int], columns: Sequence[int], file: str, sheet: str | None
 ) -> Grid:
     """A grid from equally long lists of numbers and strings, and their rows and columns on the sheet."""
-    require_cells(len(rows), len(columns), file if sheet is None else f"{file}, sheet {sheet!r}")
+    require_cells(len(rows), len(columns), sheet_of(file, sheet))
     raw = np.empty((len(rows), len(columns)), dtype=object)
     if raw.size:
         raw[:] = cells

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from sam.addresses import sheet_of
 from sam.errors import ReadError
 from sam.files.formats import has_sheet
 from sam.files.layout.found import Found
@@ -84,7 +85,7 @@ def _named(
             f"file of that name. Check --{noun}-totals."
         )
     found = read_totals(name.path, name.sheet, labels, noun, options["decimal"], options["encoding"])
-    return found, name.path.name + (f", sheet {name.sheet!r}" if name.sheet else "")
+    return found, sheet_of(name.path.name, name.sheet)
 
 
 def _headed(place: Found, heading: str, axis: int) -> dict[Hashable, Cell]:

@@ -145,6 +145,8 @@ def _certificate(program: Program, rows: Ints) -> Conflict | None:
 
 def _always_zero(program: Program, suspects: Flags) -> Flags:
     """The suspects that no solution can make anything but zero."""
+    if not suspects.any():
+        return suspects
     unit, cells, suspects = _unit(program), len(suspects), suspects.copy()
     equations = (program.noise == 0) & (program.sense == 0)
     A, b, _, _ = _one_sided(program, np.flatnonzero((program.noise == 0) & ~equations))

@@ -21,6 +21,11 @@ def membership(groups: Ints, count: int) -> sparse.csr_array:
     return sparse.csr_array((np.ones(items), (groups, np.arange(items))), shape=(count, items))
 
 
+def directed(values: Floats, starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
+    """Tails and heads. A negative cell runs from its end to its start."""
+    return np.where(values >= 0, starts, ends), np.where(values >= 0, ends, starts)
+
+
 def circuits(tails: Ints, heads: Ints, nodes: int) -> Ints:
     """Each node's strongly connected component. A circulation can use only arcs inside one."""
     places = (tails.astype(np.int32), heads.astype(np.int32))

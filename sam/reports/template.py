@@ -27,7 +27,7 @@ def save_template(table: SAM, path: Path) -> None:
         forms.GROUPS: {"Account": accounts, **groups, **descriptions},
     }
     choices = f"'{forms.GROUPS.name}'!$A$2:$A${len(accounts) + 1}"
-    book = Book()
+    book, money = Book(), number_format(decimals_for(table.flows.to_numpy()))
     book.add_facts("Guide", _guide(table, path.name))
     for form in forms.FORMS:
         lines = pd.DataFrame(filled.get(form, {}))
@@ -35,7 +35,7 @@ def save_template(table: SAM, path: Path) -> None:
         book.add_form(
             form.name,
             lines.reindex(columns=[*form.headings, *remarks, "Note"]),
-            number_format(decimals_for(table.flows.to_numpy())),
+            money,
             choices={} if form in filled else dict.fromkeys(_NAMING, choices),
             label_width=max(map(len, accounts)),
         )

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 from xml.parsers import expat
 
-from sam.addresses import Range
+from sam.addresses import Range, sheet_of
 from sam.files.formats.archive import Archive, Chooser, encrypted
 from sam.files.grid import Grid, build_grid
 from sam.files.limits import require_cells
@@ -57,7 +57,7 @@ def _grid(sheet: _Sheet, file: str, name: str) -> Grid:
             spans[-1] = range(spans[-1].start, max(spans[-1].stop, span.stop))
         else:
             spans.append(span)
-    require_cells(sum(len(rows) for rows, _ in sheet.runs), sum(map(len, spans)), f"{file}, sheet {name!r}")
+    require_cells(sum(len(rows) for rows, _ in sheet.runs), sum(map(len, spans)), sheet_of(file, name))
     place = {column: k for k, column in enumerate(column for span in spans for column in span)}
     cells = []
     for rows, line in sheet.runs:

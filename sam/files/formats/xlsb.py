@@ -3,7 +3,7 @@
 import struct
 from collections.abc import Iterator
 
-from sam.addresses import Range
+from sam.addresses import Range, sheet_of
 from sam.files.formats.archive import Archive, Chooser
 from sam.files.formats.calamine import Prepared, Tab, load
 from sam.files.formats.styles import percent_styles
@@ -32,7 +32,7 @@ def read_xlsb(archive: Archive, choose: Chooser, percents: bool) -> Iterator[Gri
                 tabs[name] = Tab(name, parts[link], hidden=body[0] != 0)
     styles = _percent_styles(archive) if percents else set()
     sheets = {
-        tabs[name]: _prepare(archive.read(tabs[name].part), styles, f"{archive.file}, sheet {name!r}")
+        tabs[name]: _prepare(archive.read(tabs[name].part), styles, sheet_of(archive.file, name))
         for name in choose(list(tabs))
     }
     return load(archive, sheets, {})

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
-from sam.addresses import column_letters, column_number, parse_range
+from sam.addresses import column_letters, column_number, parse_range, sheet_of
 from sam.files.formats.archive import Archive, Chooser
 from sam.files.formats.calamine import Prepared, Tab, load
 from sam.files.formats.styles import percent_styles
@@ -35,7 +35,7 @@ def read_xlsx(archive: Archive, choose: Chooser, percents: bool) -> Iterator[Gri
     styles = _percent_styles(archive) if percents else set()
     sheets = {
         tabs[name]: _prepare(
-            archive.read(tabs[name].part), uncalculated, styles, f"{archive.file}, sheet {name!r}"
+            archive.read(tabs[name].part), uncalculated, styles, sheet_of(archive.file, name)
         )
         for name in choose(list(tabs))
     }

@@ -8,12 +8,12 @@ from sam.accounts.selection import ALL, Written
 from sam.balancing.knowledge import GRADES, Constraint, Entry, Knowledge, Spread, Total
 from sam.errors import ReadError, SamError
 from sam.files.knowledge import forms
+from sam.files.layout.seeds import MOST_LEVELS
 from sam.files.layout.words import says_only_total
 from sam.files.numbers import Kind
 from sam.files.page import Cell, Page
 from sam.labels import loose_key
 
-_MOST_LEVELS = 8
 _FIGURES = ("Value", "Total", "Standard error", "At least", "At most", "Weight", "Equals")
 
 
@@ -94,10 +94,10 @@ def _label_lines(page: Page, header: int) -> tuple[int, int]:
     def words(cells: Iterable[Cell]) -> set[str]:
         return {grid.key(*at) for at in cells if grid.kinds[at] == Kind.TEXT and not page.is_number(at)}
 
-    across = {row: words((row, column) for column in page.filled(row)) for row in rows[:_MOST_LEVELS]}
+    across = {row: words((row, column) for column in page.filled(row)) for row in rows[:MOST_LEVELS]}
     down = {
         column: words((row, column) for row in rows[1:])
-        for column in range(side, len(grid.columns))[:_MOST_LEVELS]
+        for column in range(side, len(grid.columns))[:MOST_LEVELS]
     }
     shared, *best = max((len(across[i] & down[j] - set(GRADES)), -i, -j) for i in across for j in down)
     return (-best[0], -best[1]) if 2 * shared > len(across[-best[0]]) > 2 else (header, side)

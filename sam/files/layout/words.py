@@ -1,4 +1,7 @@
-"""Words that hint at a line's role. A hint lowers the evidence asked of the arithmetic, no more."""
+"""Words that hint at a line's role. A hint lowers the evidence asked of the arithmetic.
+
+Only a last line named just "Total" needs none, since it may hold targets.
+"""
 
 import re
 
