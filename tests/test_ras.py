@@ -27,6 +27,10 @@ def test_totals_are_matched_by_label():
     assert result.row_factors.prod() == pytest.approx(result.column_factors.prod())
 
 
+def test_the_summary_gives_the_shape_whatever_the_labels():
+    assert "2 by 2" in sam.ras(PRIOR.rename(columns={"x": "flows"}), [6, 4], None).summary
+
+
 def test_its_own_totals_leave_it_unchanged():
     result = sam.ras(PRIOR, PRIOR.sum(axis=1), PRIOR.sum())
     np.testing.assert_array_equal(result.table, PRIOR)

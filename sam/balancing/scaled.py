@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from sam.accounts.matrix import SAM
 from sam.errors import ConvergenceError, SamError
 from sam.numerics.program import TOLERANCE
 from sam.wording import count
@@ -39,7 +40,8 @@ class Scaled:
 
     @property
     def summary(self) -> str:
-        shape = " by ".join(f"{size:,}" for size in getattr(self.table, "flows", self.table).shape)
+        cells = self.table.flows if isinstance(self.table, SAM) else self.table
+        shape = " by ".join(f"{size:,}" for size in cells.shape)
         return (
             f"Scaled a table of {shape} to its totals by {self.method}, in {count(self.iterations, 'step')}. "
             f"The largest miss is {self.residual:.1e} of a total."
