@@ -8,13 +8,29 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from sam.errors import ConvergenceError, InfeasibleError, LabelError, ReadError, SamError, SamWarning
+from sam.errors import (
+    ConvergenceError,
+    InfeasibleError,
+    LabelError,
+    NotProductiveError,
+    ReadError,
+    SamError,
+    SamWarning,
+)
 
 if TYPE_CHECKING:
+    from sam.accounts.converter import Converter
+    from sam.accounts.input_output import InputOutput
     from sam.accounts.matrix import SAM
     from sam.accounts.reshaping import aggregate, split
+    from sam.accounts.supply_use import SupplyUse
+    from sam.analysis.change import decompose_change
+    from sam.analysis.leontief import Leontief
+    from sam.analysis.multipliers import multipliers
+    from sam.analysis.symmetric import symmetric_table, total_requirements
     from sam.balancing.balance import balance
     from sam.balancing.check import check
+    from sam.balancing.conversion import to_sam
     from sam.balancing.knowledge import Constraint
     from sam.balancing.macro import macro_constraints
     from sam.balancing.publishing import round_table
@@ -22,6 +38,7 @@ if TYPE_CHECKING:
     from sam.files.knowledge.reading import read_knowledge
     from sam.files.lists import read_concordance
     from sam.files.reading import read_sam, read_table
+    from sam.files.sectors.reading import read_input_output, read_supply_use
 
 __version__ = "0.1.0"
 
@@ -29,39 +46,62 @@ __all__ = [
     "SAM",
     "Constraint",
     "ConvergenceError",
+    "Converter",
     "InfeasibleError",
+    "InputOutput",
     "LabelError",
+    "Leontief",
+    "NotProductiveError",
     "ReadError",
     "SamError",
     "SamWarning",
+    "SupplyUse",
     "aggregate",
     "balance",
     "check",
+    "decompose_change",
     "macro_constraints",
+    "multipliers",
     "ras",
     "read_concordance",
+    "read_input_output",
     "read_knowledge",
     "read_sam",
+    "read_supply_use",
     "read_table",
     "round_table",
     "split",
+    "symmetric_table",
+    "to_sam",
+    "total_requirements",
 ]
 
 # Loaded on first use, so that `sam --help` does not wait for pandas and scipy.
 _HOMES = {
     "Constraint": "sam.balancing.knowledge",
+    "Converter": "sam.accounts.converter",
+    "InputOutput": "sam.accounts.input_output",
+    "Leontief": "sam.analysis.leontief",
     "SAM": "sam.accounts.matrix",
+    "SupplyUse": "sam.accounts.supply_use",
     "aggregate": "sam.accounts.reshaping",
     "balance": "sam.balancing.balance",
     "check": "sam.balancing.check",
+    "decompose_change": "sam.analysis.change",
     "macro_constraints": "sam.balancing.macro",
+    "multipliers": "sam.analysis.multipliers",
     "ras": "sam.balancing.ras",
     "read_concordance": "sam.files.lists",
+    "read_input_output": "sam.files.sectors.reading",
     "read_knowledge": "sam.files.knowledge.reading",
     "read_sam": "sam.files.reading",
+    "read_supply_use": "sam.files.sectors.reading",
     "read_table": "sam.files.reading",
     "round_table": "sam.balancing.publishing",
     "split": "sam.accounts.reshaping",
+    "symmetric_table": "sam.analysis.symmetric",
+    "to_sam": "sam.balancing.conversion",
+    "total_requirements": "sam.analysis.symmetric",
 }
 
 if not TYPE_CHECKING:

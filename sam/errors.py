@@ -17,6 +17,10 @@ class InfeasibleError(SamError):
     """No table meets all that is asked of it."""
 
 
+class NotProductiveError(SamError):
+    """Each round of spending calls for as much as the last, or more, so no output meets a demand."""
+
+
 class ConvergenceError(SamError):
     """A solver stopped short of its tolerance, though no conflict was found in the problem."""
 

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,7 @@ def show(label: Hashable) -> str:
     return ".".join(map(str, label)) if isinstance(label, tuple) else str(label)
 
 
+@lru_cache(maxsize=2**16)
 def loose_key(label: str) -> str:
     """What is left of a label once the habits of typists and spreadsheets are taken out of it.
 

@@ -28,7 +28,11 @@ def percent(share: float) -> str:
 
 def count(number: int, noun: str) -> str:
     """`1 cell`, `1,200 cells`."""
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+    return plural(number, noun, f"{noun}s")
+
+
+def plural(number: int, one: str, many: str) -> str:
+    return f"{number:,} {one if number == 1 else many}"
 
 
 def listing(items: Iterable[object], most: int = 8, *, total: int | None = None, joiner: str = ", ") -> str:

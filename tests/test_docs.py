@@ -18,11 +18,13 @@ def test_examples_run(script, capsys):
 
 
 @pytest.mark.parametrize(
-    "page", ["docs/balancing.md", "docs/knowledge.md", "docs/ras.md", "docs/reshaping.md"]
+    "page", ["balancing", "knowledge", "ras", "reshaping", "input-output", "sam-multipliers"]
 )
 def test_the_walk_through_works(run, page):
     commands = [
-        shlex.split(line, comments=True)[1:] for block in blocks(page, "sh") for line in block.splitlines()
+        shlex.split(line, comments=True)[1:]
+        for block in blocks(f"docs/{page}.md", "sh")
+        for line in block.splitlines()
     ]
     assert commands
     for arguments in commands:
@@ -43,3 +45,12 @@ def test_the_manuals_python_works(monkeypatch, page):
     names = {}
     exec(blocks(page, "python")[0], names)
     assert names["result"].residual < 1e-10
+
+
+@pytest.mark.parametrize("page", ["docs/input-output.md", "docs/sam-multipliers.md"])
+def test_the_manuals_multipliers_work(monkeypatch, page):
+    monkeypatch.chdir(ROOT)
+    names = {}
+    for block in blocks(page, "python"):
+        exec(block, names)
+    assert (names["result"].totals > 0).all()

@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sam.accounts.operands import as_frame, by_account, numbers_by_account
+from sam.accounts.operands import as_square, by_account, numbers_by_account
 from sam.accounts.selection import Picker
 from sam.accounts.source import Source, name_cell
-from sam.errors import LabelError, SamError
-from sam.labels import positions, require_unique
+from sam.errors import SamError
 from sam.wording import count, figure
 
 
@@ -44,18 +43,8 @@ class SAM:
         printed_outlays: Any = None,
         source: Source | None = None,
     ) -> None:
-        frame = as_frame(flows, "flows")
-        if frame.empty:
-            raise SamError("The flows are empty. A SAM needs at least one account.")
-        if frame.shape[0] != frame.shape[1] and isinstance(frame.columns, pd.RangeIndex):
-            raise LabelError(
-                f"The flows have {count(frame.shape[0], 'row')} and {count(frame.shape[1], 'column')}. "
-                "A SAM has one row and one column for each account."
-            )
+        frame = as_square(flows, "flows", "account")
         accounts = frame.index
-        require_unique(accounts, "rows")
-        if not frame.columns.equals(accounts):
-            frame = frame.iloc[:, positions(frame.columns, accounts, what="columns", against="rows")]
         fields: dict[str, Any] = {"flows": frame, "unit": unit, "source": source}
         for name, data, convert in (
             ("descriptions", descriptions, by_account),
@@ -101,6 +90,8 @@ class SAM:
 
 
 def as_sam(table: Any) -> SAM:
+    if hasattr(table, "_NOUNS"):
+        raise SamError(f"This takes a SAM, not a {type(table).__name__}. sam.to_sam(table) makes one.")
     return table if isinstance(table, SAM) else SAM(table)
 
 

@@ -8,8 +8,9 @@ import pandas as pd
 from scipy import sparse
 
 from sam.errors import LabelError, SamError
-from sam.labels import positions, show, some_positions
-from sam.numerics.arrays import Floats
+from sam.labels import positions, require_unique, show, some_positions
+from sam.numerics.arrays import Floats, Ints
+from sam.wording import count
 
 
 def _from_xarray(data: Any) -> Any:
@@ -54,6 +55,26 @@ def as_frame(data: Any, what: str, *, infinite: bool = False) -> pd.DataFrame:
             "an unknown cell."
         )
     return pd.DataFrame(values, index=data.index.copy(), columns=data.columns.copy(), copy=False)
+
+
+def as_square(data: Any, what: str, noun: str) -> pd.DataFrame:
+    """As `as_frame`, with the columns put in the order of the rows."""
+    frame = as_frame(data, what)
+    if frame.empty:
+        raise SamError(f"The {what} are empty. Give at least one {noun}.")
+    order = square_order(frame.index, frame.columns, what, noun)
+    return frame if order is None else frame.iloc[:, order]
+
+
+def square_order(rows: pd.Index, columns: pd.Index, what: str, noun: str) -> Ints | None:
+    """Where each row's column stands; None if they are in order already."""
+    if len(rows) != len(columns) and isinstance(columns, pd.RangeIndex):
+        raise LabelError(
+            f"The {what} have {count(len(rows), 'row')} and {count(len(columns), 'column')}. "
+            f"Give one row and one column for each {noun}."
+        )
+    require_unique(rows, "rows")
+    return None if columns.equals(rows) else positions(columns, rows, what="columns", against="rows")
 
 
 def is_real(value: object) -> bool:
@@ -107,8 +128,8 @@ def by_account(
     return pd.Series(values, index=accounts).infer_objects()
 
 
-def numbers_by_account(data: Any, accounts: pd.Index, what: str) -> pd.Series:
-    return _numbers(by_account(data, accounts, what), what)
+def numbers_by_account(data: Any, accounts: pd.Index, what: str, against: str = "accounts") -> pd.Series:
+    return _numbers(by_account(data, accounts, what, against), what)
 
 
 def _numbers(values: pd.Series, what: str) -> pd.Series:

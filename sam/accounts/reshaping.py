@@ -1,62 +1,21 @@
-"""Merge a SAM's accounts, or split one."""
+"""Merge a table's accounts, or split one of a SAM's."""
 
 from collections.abc import Hashable, Mapping
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 import pandas as pd
 
+from sam.accounts.concordance import grouping
+from sam.accounts.economy import E, Economy
 from sam.accounts.matrix import SAM, as_sam
-from sam.accounts.operands import as_number, by_account
+from sam.accounts.merging import merge_sectors
+from sam.accounts.operands import as_number
 from sam.errors import LabelError, SamError
 from sam.labels import require_unique, show, suggest
 from sam.numerics.arrays import Floats, Ints
 from sam.numerics.network import membership
 from sam.wording import figure, listing
-
-
-def grouping(table: SAM, concordance: Any) -> tuple[Ints, pd.Index]:
-    """Each account's group, as a position among the groups, which are in order of first appearance."""
-    if concordance is None and table.groups is None:
-        raise SamError("The table has no account groups. Give a concordance that names each account's group.")
-    if isinstance(concordance, pd.DataFrame):
-        if concordance.shape[1] not in (1, 2):
-            raise SamError("A concordance has two columns: the account, then its group. Drop the others.")
-        paired = concordance.shape[1] == 2
-        concordance = (concordance.set_index(concordance.columns[0]) if paired else concordance).iloc[:, 0]
-    if isinstance(concordance, Mapping) and _lists_members(concordance, table.accounts):
-        pairs = [
-            (account, group)
-            for group, members in concordance.items()
-            for account in (
-                members if isinstance(members, list | set | tuple | pd.Index | np.ndarray) else [members]
-            )
-        ]
-        index = pd.Index([account for account, _ in pairs], tupleize_cols=False)
-        concordance = pd.Series([group for _, group in pairs], index=index)
-    remedy = "; an account that stays by itself is its own group"
-    groups = by_account(
-        table.groups if concordance is None else concordance,
-        table.accounts,
-        "labels of the concordance",
-        remedy=remedy,
-    )
-    if (
-        blank := (
-            groups.isna() | (groups == "") | ~groups.map(pd.api.types.is_hashable).astype(bool)
-        ).to_numpy()
-    ).any():
-        raise LabelError(
-            f"No group is given for {listing(map(show, table.accounts[blank]))}. Give each account one."
-        )
-    codes, names = pd.factorize(groups)
-    return codes, pd.Index(names)
-
-
-def _lists_members(concordance: Mapping[Any, Any], accounts: pd.Index) -> bool:
-    """Whether the keys are groups. A tuple may be a label of several levels, so there the keys decide."""
-    tuples = () if set(concordance) == set(accounts) else (tuple,)
-    return any(isinstance(x, (list, set, pd.Index, np.ndarray, *tuples)) for x in concordance.values())
 
 
 def block_sums(cells: Floats, codes: Ints) -> Floats:
@@ -66,12 +25,24 @@ def block_sums(cells: Floats, codes: Ints) -> Floats:
     return sums
 
 
-def aggregate(table: Any, concordance: Any = None) -> SAM:
+@overload
+def aggregate(table: E, concordance: Any, *, industries: Any = None) -> E: ...
+@overload
+def aggregate(table: Any, concordance: Any = None) -> SAM: ...
+def aggregate(table: Any, concordance: Any = None, *, industries: Any = None) -> Any:
     """Add up the rows, and the columns, of each group's accounts. Payments within one go on the diagonal.
 
     concordance: each account's group, as a dict, a Series or a two-column DataFrame; or a dict of groups and
         lists of their accounts. By default, the table's own groups.
+    industries: for make and use tables, the industries' own concordance. Without it, the first one covers
+        both commodities and industries.
+
+    An `InputOutput` or a `SupplyUse` is merged on every block, and stays what it is.
     """
+    if isinstance(table, Economy):
+        return merge_sectors(table, concordance, industries)
+    if industries is not None:
+        raise SamError("Argument industries is for make and use tables. Give a SAM one concordance.")
     given = as_sam(table)
     codes, names = grouping(given, concordance)
     flows = pd.DataFrame(block_sums(given.flows.to_numpy(), codes), index=names, columns=names)

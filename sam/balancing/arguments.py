@@ -16,7 +16,7 @@ _NO_BOUND = {"lower": -np.inf, "upper": np.inf}
 
 
 def values_stated(data: Any, labels: tuple[pd.Index, pd.Index], name: str) -> tuple[Entry, ...]:
-    """`fixed`, `lower` or `upper`. A value of None, which only `fixed` allows, is the cell's own."""
+    """Values by cell, for the argument `name`. None, which only `fixed` allows, is the cell's own."""
     what = f"Argument {name}"
     if data is None:
         return ()
@@ -26,7 +26,7 @@ def values_stated(data: Any, labels: tuple[pd.Index, pd.Index], name: str) -> tu
         return tuple(Entry(*as_block(key, what), None, what) for key in data)
     if isinstance(data, pd.Series):
         data = data.dropna().to_dict()
-    if name != "fixed" and np.isscalar(data):
+    if name in _NO_BOUND and np.isscalar(data):
         data = {(ALL, ALL): data}
     if not isinstance(data, Mapping):
         return (_table(data, labels, name, whole=False),)
@@ -80,7 +80,10 @@ def constraints_stated(data: Any) -> tuple[Constraint, ...]:
 
 def _table(data: Any, labels: tuple[pd.Index, pd.Index], name: str, *, whole: bool) -> Entry:
     """A table of values. Unless it must be `whole`, one with labels may cover only a block."""
-    frame, what = as_frame(data, f"table given as {name}", infinite=name != "fixed"), f"Argument {name}"
+    frame, what = (
+        as_frame(data, f"table given as {name}", infinite=name in (*_NO_BOUND, "std")),
+        f"Argument {name}",
+    )
     if not is_labelled(data):
         if frame.shape != (shape := tuple(map(len, labels))):
             raise LabelError(

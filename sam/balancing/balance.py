@@ -1,4 +1,4 @@
-"""Balance a SAM."""
+"""Balance a SAM, or input-output tables."""
 
 import warnings
 from collections.abc import Iterator
@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sam.accounts.economy import Economy
 from sam.accounts.matrix import SAM, as_sam, picker, with_flows
 from sam.accounts.operands import oriented
 from sam.balancing import obstacles
@@ -15,6 +16,7 @@ from sam.balancing.arguments import constraints_stated, errors_stated, values_st
 from sam.balancing.causes import likely_causes
 from sam.balancing.cells import Cells
 from sam.balancing.gaps import measure
+from sam.balancing.joint import balance_tables
 from sam.balancing.knowledge import Knowledge
 from sam.balancing.methods import METHODS, formulate, reweigh
 from sam.balancing.precision import precision
@@ -47,7 +49,9 @@ def balance(
 ) -> Balanced:
     """The table nearest to this one in which receipts equal outlays, and all that is stated holds.
 
-    table: a SAM, or anything that `SAM` accepts. NaN marks an unknown cell, which is worked out.
+    table: a SAM, or anything that `SAM` accepts. NaN marks an unknown cell, which is worked out. A
+        `SupplyUse` or an `InputOutput` has all its blocks balanced together, and comes back as it was given.
+        The other arguments then name its accounts as `to_sam` does.
     method: "entropy" minimises `sum(|x0| (z ln z - z + 1))`, `z = x / x0`, and "coefficients" the same for
         the column coefficients; both keep zeros and signs. "least-squares" minimises
         `sum(((x - x0) / std)^2)`, and gives standard errors and a test of the data.
@@ -64,8 +68,6 @@ def balance(
     allow_zeroing: cells that no balanced table can keep are set to zero if together they are under 0.01% of
         the table. Larger ones raise InfeasibleError unless this is true.
     """
-    # A copy, so that the result's account of changes survives later edits to the caller's table.
-    prior = SAM(**vars(as_sam(table)))
     if not isinstance(method, str) or method not in METHODS:
         raise SamError(
             f"There is no method {method!r}{suggest(method, METHODS)}. Choose from: {listing(METHODS)}."
@@ -77,19 +79,39 @@ def balance(
     fixed, std, lower, upper = (
         oriented(data, table, "table of cells") for data in (fixed, std, lower, upper)
     )
-    labels = (prior.accounts, prior.accounts)
-    knowledge = (knowledge or Knowledge()) + Knowledge(
-        fixed=values_stated(fixed, labels, "fixed"),
-        errors=errors_stated(std, prior.accounts),
-        lower=values_stated(lower, labels, "lower"),
-        upper=values_stated(upper, labels, "upper"),
-        constraints=constraints_stated(constraints),
-    )
+
+    def solve_for(prior: SAM, closing: Flags | None = None) -> Balanced:
+        labels = (prior.accounts, prior.accounts)
+        stated = (knowledge or Knowledge()) + Knowledge(
+            fixed=values_stated(fixed, labels, "fixed"),
+            errors=errors_stated(std, prior.accounts),
+            lower=values_stated(lower, labels, "lower"),
+            upper=values_stated(upper, labels, "upper"),
+            constraints=constraints_stated(constraints),
+        )
+        return _balance(prior, stated, method, totals, closing, keep_signs, allow_zeroing)
+
+    if isinstance(table, Economy):
+        return balance_tables(table, solve_for)
+    # A copy, so that the result's account of changes survives later edits to the caller's table.
+    return solve_for(SAM(**vars(as_sam(table))))
+
+
+def _balance(
+    prior: SAM,
+    knowledge: Knowledge,
+    method: str,
+    totals: Any,
+    closing: Flags | None,
+    keep_signs: bool,
+    allow_zeroing: bool,
+) -> Balanced:
+    """`closing` marks unknown cells that only close the circuit of input-output tables."""
     warned: list[str] = []
 
     def warn(message: str) -> None:
         warned.append(message)
-        warnings.warn(message, SamWarning, stacklevel=3)
+        warnings.warn(message, SamWarning, stacklevel=5 if closing is None else 6)
 
     names = picker(prior, knowledge.groups)
     cells = Cells(prior, knowledge, names)
@@ -124,7 +146,7 @@ def balance(
         iterations += outcome.solution.iterations
     residual, x = _verify(cells, rules, program, outcome), outcome.solution.x
     rules.require_shares(x)
-    for message in _surprises(cells, rules, program.emptied(unwished), x):
+    for message in _surprises(cells, rules, program.emptied(unwished), x, closing):
         warn(message)
 
     balanced = with_flows(prior, cells.spread(x))
@@ -172,7 +194,9 @@ def _verify(cells: Cells, rules: Rules, program: Program, outcome: Outcome) -> f
     )
 
 
-def _surprises(cells: Cells, rules: Rules, program: Program, x: Floats) -> Iterator[str]:
+def _surprises(
+    cells: Cells, rules: Rules, program: Program, x: Floats, closing: Flags | None
+) -> Iterator[str]:
     """What a user might not expect of a result, and would not see among its largest changes."""
     x0 = cells.x0
 
@@ -187,7 +211,8 @@ def _surprises(cells: Cells, rules: Rules, program: Program, x: Floats) -> Itera
     gone = program.movable & (np.abs(x) < TOLERANCE * np.abs(x0)) & ~_closed(cells, rules)
     if gone.any():
         yield f"{count(int(gone.sum()), 'cell')} fell to zero: {listed(gone)}."
-    if (negative := cells.unknown & (x < 0) & (cells.upper > 0)).any():
+    own = True if closing is None else ~closing[cells.rows, cells.columns]
+    if (negative := cells.unknown & own & (x < 0) & (cells.upper > 0)).any():
         found = largest(negative, x, lambda k: f"{cells.name(k)} {figure(x[k])}")
         yield f"{count(int(negative.sum()), 'unknown cell')} came out negative: {found}."
     if idle := [rules.stated[k].name for k in rules.empty() if rules.stated[k].account is None]:

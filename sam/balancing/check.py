@@ -1,4 +1,4 @@
-"""Say what is wrong with a SAM."""
+"""Say what is wrong with a SAM, or with input-output tables."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,10 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sam.accounts.economy import Economy
+from sam.accounts.identities import describe, failures, identities
 from sam.accounts.matrix import SAM, as_sam, cell_address, cell_name
 from sam.balancing.causes import likely_causes
 from sam.balancing.findings import Finding
 from sam.balancing.gaps import Gaps, measure
+from sam.errors import SamError
 from sam.labels import show
 from sam.numerics.arrays import Flags
 from sam.wording import count, figure, listing
@@ -54,31 +57,63 @@ class Check:
 def check(table: Any) -> Check:
     """Compare each account's receipts with its outlays, and look for the causes of any gaps.
 
-    `table` is a SAM, or anything that `SAM` accepts.
+    `table` is a SAM, or anything that `SAM` accepts. For a `SupplyUse` or an `InputOutput`, the accounts are
+    its identities: a row receives its use and pays its supply; a column receives its output and pays its
+    inputs.
     """
+    if isinstance(table, Economy):
+        return _check_identities(table)
     table = as_sam(table)
     gaps = measure(table)
-    gap = gaps.accounts
-    status = np.select([np.isnan(gap.size), gaps.exact, gap.real], ["unknown", "balanced", "gap"], "rounding")
-    accounts = pd.DataFrame(
-        {
-            "receipts": table.receipts.to_numpy(),
-            "outlays": table.outlays.to_numpy(),
-            "gap": gap.size,
-            "rounding": gap.rounding,
-            "status": status,
-        },
-        index=table.accounts,
-    ).iloc[np.lexsort((-np.abs(gap.size) * ~gaps.exact, status != "unknown", ~gap.real))]
-    findings = (
+    accounts = _accounts(table.accounts, table.receipts, table.outlays, gaps.accounts.rounding, gaps.noise)
+    return _verdict(
+        accounts,
         *_gap_findings(accounts),
         *_printed_totals(table, gaps),
         *_structure(table),
         *likely_causes(table, gaps),
     )
-    return Check(
-        bool(gaps.exact.all()), bool(np.isin(status, ["balanced", "rounding"]).all()), accounts, findings
-    )
+
+
+def _accounts(labels: pd.Index, receipts: Any, outlays: Any, rounding: Any, noise: Any) -> pd.DataFrame:
+    receipts, outlays, rounding, noise = map(np.asarray, (receipts, outlays, rounding, noise))
+    gap = receipts - outlays
+    exact, real = np.abs(gap) <= noise, np.abs(gap) > rounding
+    status = np.select([np.isnan(gap), exact, real], ["unknown", "balanced", "gap"], "rounding")
+    columns = {"receipts": receipts, "outlays": outlays, "gap": gap, "rounding": rounding, "status": status}
+    return pd.DataFrame(columns, index=labels).iloc[
+        np.lexsort((-np.abs(gap) * ~exact, status != "unknown", ~real))
+    ]
+
+
+def _verdict(accounts: pd.DataFrame, *findings: Finding) -> Check:
+    status = accounts["status"]
+    balanced, nearly = (status == "balanced").all(), status.isin(["balanced", "rounding"]).all()
+    return Check(bool(balanced), bool(nearly), accounts, findings)
+
+
+def _check_identities(table: Economy) -> Check:
+    every, failed = identities(table), failures(table)
+    if every.empty:
+        raise SamError("There is nothing to check. Give the table its final demand or its primary inputs.")
+
+    def names(lines: pd.DataFrame) -> list[str]:
+        return [
+            f"{table._NOUNS[axis]} {show(x)}" for axis, x in zip(lines["axis"], lines["label"], strict=True)
+        ]
+
+    sides = np.where(every["axis"] == 0, [every["use"], every["supply"]], [every["supply"], every["use"]])
+    accounts = _accounts(pd.Index(names(every)), sides[0], sides[1], every["rounding"], every["noise"])
+    findings = [
+        Finding("gap", f"{text[0].upper()}{text[1:]}.", (name,))
+        for name, text in zip(names(failed), describe(table, failed), strict=True)
+    ]
+    findings += [finding for finding in _gap_findings(accounts) if finding.kind == "rounding"]
+    for axis, (noun, output) in enumerate(zip(table._NOUNS, table._outputs(), strict=True)):
+        if len(idle := table.use.axes[axis][output == 0]) and (axis or noun == "commodity"):
+            message = f"No output: {noun} {listing(map(show, idle))}."
+            findings.append(Finding("no-output", message, tuple(f"{noun} {show(x)}" for x in idle)))
+    return _verdict(accounts, *findings)
 
 
 def _gap_findings(accounts: pd.DataFrame) -> Iterator[Finding]:

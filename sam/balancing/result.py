@@ -52,12 +52,15 @@ class Balanced:
 
         Cells that were unknown come first, then the largest changes.
         """
-        return changes_between(self.prior.flows, self.table.flows)
+        return changes_between(*self._flows())
+
+    def _flows(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        return self.prior.flows, self.table.flows
 
     @property
     def summary(self) -> str:
         """What balancing did, in a few sentences."""
-        before, after = self.prior.flows.to_numpy(), self.table.flows.to_numpy()
+        before, after = (flows.to_numpy() for flows in self._flows())
         accounts, known = count(len(before), "account"), ~np.isnan(before)
         if np.array_equal(before, after):
             return f"The table of {accounts} balances already. No cell was changed."

@@ -11,9 +11,11 @@ from sam.cli.aggregate import aggregate
 from sam.cli.balance import balance
 from sam.cli.check import check
 from sam.cli.example import example
+from sam.cli.multipliers import multipliers
 from sam.cli.ras import ras
 from sam.cli.round import round_table
 from sam.cli.split import split
+from sam.cli.symmetric import symmetric
 from sam.cli.template import template
 
 app = typer.Typer(
@@ -23,7 +25,18 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (check, balance, template, ras, round_table, aggregate, split, example):
+for command in (
+    check,
+    balance,
+    template,
+    ras,
+    round_table,
+    aggregate,
+    split,
+    multipliers,
+    symmetric,
+    example,
+):
     app.command("round" if command is round_table else None)(command)
 
 
@@ -39,7 +52,7 @@ def _about(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Check, balance and reshape social accounting matrices (SAMs) and input-output tables.
+    """Check, balance and analyse social accounting matrices (SAMs) and input-output tables.
 
     Exit status: 0 done; 1 the data fails; 2 the call or the file can't be understood.
     """

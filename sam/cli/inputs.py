@@ -18,18 +18,20 @@ def locate(text: str, main: Path) -> tuple[Path, str | None]:
     return (Path(text), None) if text.lower().endswith(_FILES) or "/" in text else (main, text)
 
 
+def has_groups(main: Path) -> bool:
+    from sam.files.formats import has_sheet
+    from sam.files.knowledge.forms import GROUPS
+
+    return has_sheet(main, GROUPS.name) and bool(sam.read_knowledge(main, sheet=GROUPS.name).groups)
+
+
 def read_groups(
     concordance: str | None, main: Path, table: "sam.SAM", encoding: str | None
 ) -> tuple[Any, str]:
     """The concordance that the flag names, else the sheet of groups, else None; and what to call it."""
-    from sam.files.formats import has_sheet
     from sam.files.knowledge.forms import GROUPS
 
-    if (
-        concordance is None
-        and has_sheet(main, GROUPS.name)
-        and sam.read_knowledge(main, sheet=GROUPS.name).groups
-    ):
+    if concordance is None and has_groups(main):
         concordance = GROUPS.name
     if concordance is None:
         if table.groups is None:

@@ -9,7 +9,7 @@ from typing import Any
 
 import typer
 
-from sam.errors import ConvergenceError, InfeasibleError, SamError, SamWarning
+from sam.errors import ConvergenceError, InfeasibleError, NotProductiveError, SamError, SamWarning
 
 
 @contextmanager
@@ -34,7 +34,8 @@ def running(as_json: bool) -> Iterator[list[str]]:
             tell(f"Error: {error}")
             if as_json:
                 print_json({"error": {"kind": type(error).__name__, "message": str(error)}}, messages)
-            raise typer.Exit(1 if isinstance(error, InfeasibleError | ConvergenceError) else 2) from None
+            data_fails = isinstance(error, InfeasibleError | NotProductiveError | ConvergenceError)
+            raise typer.Exit(1 if data_fails else 2) from None
 
 
 def tell(message: str) -> None:

@@ -1,4 +1,4 @@
-"""Two-column lists that say something of each of a table's labels: its group, or its total."""
+"""Lists that say something of each of a table's labels, such as its group or its total."""
 
 import os
 import warnings
@@ -64,29 +64,50 @@ def _read(
     numbers: bool,
 ) -> tuple[Page, dict[int, Cell]]:
     """The sheet, and the cell that goes with each label listed on it."""
+    page, key, first = find_list(path, sheet, decimal, encoding, names, noun, turnable=True)
+    value = _value_column(page, key, first, ("total", noun) if numbers else ("group",), numbers)
+    return page, entries(page, key, first, value, names, noun, numbers=numbers)
+
+
+def find_list(
+    path: Path,
+    sheet: str | None,
+    decimal: str | None,
+    encoding: str | None,
+    names: Picker,
+    noun: str,
+    *,
+    turnable: bool,
+) -> tuple[Page, int, int]:
+    """The sheet, its column of labels, and the row of the first."""
     found = []
     for grid in read_grids(path, sheet, encoding, percents=True):
         # The list may run down the sheet or across it.
-        options = [(side, *_labels(side, names)) for side in (grid, grid.T)]
+        options = [(side, *_labels(side, names)) for side in (grid, grid.T)[: 1 + turnable]]
         grid, column, matches = max(options, key=lambda option: option[2])
         if matches:
             found.append((grid, column))
     if not found:
-        raise ReadError(f"{path.name} lists none of the table's {noun}s. Give it a column of their labels.")
+        raise ReadError(f"{path.name} names no {noun} of the table. Give it a column of the table's labels.")
     narrow = [(grid, column) for grid, column in found if len(grid.columns) < len(names.labels)] or found
     if len(narrow) > 1:
         raise ReadError(
-            f"Several sheets of {path.name} list the {noun}s: "
+            f"Several sheets of {path.name} list the table's labels: "
             f"{listing(repr(grid.sheet) for grid, _ in narrow)}. Name one, as in "
             f"'{path.name}!{narrow[-1][0].sheet}' (in Python, with sheet=)."
         )
     grid, key = narrow[0]
     for doubt in grid.doubts:
         warnings.warn(doubt, SamWarning, stacklevel=3)
-    page = Page(grid, decimal)
+    first = next(row for row in range(len(grid.rows)) if names.find(grid.label(row, key)) is not None)
+    return Page(grid, decimal), key, first
+
+
+def entries(
+    page: Page, key: int, first: int, value: int, names: Picker, noun: str, *, numbers: bool
+) -> dict[int, Cell]:
+    grid = page.grid
     owners = [names.find(grid.label(row, key)) for row in range(len(grid.rows))]
-    first = next(row for row, owner in enumerate(owners) if owner is not None)
-    value = _value_column(page, key, first, ("total", noun) if numbers else ("group",), numbers)
     cells: dict[int, Cell] = {}
     for row, owner in enumerate(owners):
         text, entry = page.text((row, key)), (row, value)
@@ -105,7 +126,7 @@ def _read(
             )
         elif not grid.turned:
             page.require_width(row, max(first - 1, 0) if len(page.filled(max(first - 1, 0))) > 1 else first)
-    return page, cells
+    return cells
 
 
 def _is_slip(page: Page, entry: Cell, text: str, names: Picker) -> bool:

@@ -46,10 +46,10 @@ def read_sam(
     The result's `source` says what was read and what was set aside. A cell that holds no number is NaN.
     """
     found = _read(Path(path), sheet, cells, decimal, encoding, square=True)
-    source, unit = _source(found)
+    source, unit = source_of(found)
     receipts, outlays = (_series(totals, found.rows) for totals in found.totals(found.grid.values))
     return SAM(
-        _frame(found),
+        frame_of(found),
         descriptions=found.descriptions,
         groups=found.groups,
         unit=unit,
@@ -84,8 +84,8 @@ def read_table_among(
 
 
 def _table(found: Found) -> pd.DataFrame:
-    frame = _frame(found)
-    frame.attrs["source"], frame.attrs["unit"] = _source(found)
+    frame = frame_of(found)
+    frame.attrs["source"], frame.attrs["unit"] = source_of(found)
     for name, labels, texts in (
         ("descriptions", found.rows, found.descriptions),
         ("column_descriptions", found.columns, found.column_descriptions),
@@ -175,7 +175,7 @@ def _search(grid: Grid, marks: list[str], block: Range | None, square: bool) -> 
     return min(searches, key=sense)
 
 
-def _frame(found: Found) -> pd.DataFrame:
+def frame_of(found: Found) -> pd.DataFrame:
     # Adding zero turns -0.0 into 0.0.
     return pd.DataFrame(found.take(found.grid.values) + 0.0, index=found.rows, columns=found.columns)
 
@@ -184,7 +184,7 @@ def _series(totals: Floats, labels: list[str]) -> pd.Series | None:
     return None if np.isnan(totals).all() else pd.Series(totals, index=labels)
 
 
-def _source(found: Found) -> tuple[Source, str | None]:
+def source_of(found: Found) -> tuple[Source, str | None]:
     grid = found.grid
     title, unit = title_and_unit(found)
     shape = (len(found.rows), len(found.columns))

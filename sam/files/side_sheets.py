@@ -7,8 +7,36 @@ from sam.files.layout.found import Found
 ABOUT, MADE_BY = "About", "Made by"
 POSTERIOR, MET = "Posterior errors", "Constraints met"
 CHANGES, ACCOUNTS, SUSPECTS, FACTORS = "Changes", "Accounts", "Suspects", "Factors"
+COEFFICIENTS, IMPORTS, EMPLOYMENT, ROLES = "Coefficients", "Imports", "Employment", "Roles"
+# The sheets after the first in a workbook of multipliers, by their tables' keys in JSON.
+STUDY_SHEETS = {
+    "coefficients": COEFFICIENTS,
+    "effects": "Effects by account",
+    "inverse_type_ii": "Inverse, type II",
+    **{
+        key: key.replace("_", " ").capitalize()
+        for keys in (
+            "leakages ratios inverse primary_inputs linkages extraction prices deflators paths",
+            "decomposition transfer open_loop closed_loop m1 m2 m3 shocks displaced impact impact_totals",
+            "impact_leakages impact_value_added impact_income impact_employment impact_primary_inputs",
+        )
+        for key in keys.split()
+    },
+}
 # Users give these names to sheets of their own, so they count only in a workbook that we wrote.
-RESULTS = (ABOUT, POSTERIOR, MET, CHANGES, ACCOUNTS, SUSPECTS, FACTORS)
+RESULTS = (
+    ABOUT,
+    POSTERIOR,
+    MET,
+    CHANGES,
+    ACCOUNTS,
+    SUSPECTS,
+    FACTORS,
+    IMPORTS,
+    EMPLOYMENT,
+    ROLES,
+    *STUDY_SHEETS.values(),
+)
 
 
 def is_side_sheet(sheet: str | None) -> bool:
@@ -27,14 +55,16 @@ def marks_a_result(grid: Grid) -> bool:
     )
 
 
+def texts_listed(accounts: Grid, heading: str) -> dict[str, str]:
+    """The descriptions, or the groups, that a workbook of ours lists on its sheet of accounts."""
+    columns = [k for k in range(min(3, len(accounts.columns))) if accounts.label(0, k) == heading]
+    rows = range(1, len(accounts.rows))
+    return {accounts.label(row, 0): accounts.label(row, k) for k in columns for row in rows}
+
+
 def restore_texts(found: Found, accounts: Grid) -> None:
-    """Give a result's table the descriptions and groups that its workbook lists on the sheet of accounts."""
-    lines = {accounts.label(row, 0): row for row in range(1, len(accounts.rows))}
-    if not lines.keys() >= set(found.rows):
-        return
-    texts = {
-        accounts.label(0, column): [accounts.label(lines[label], column) for label in found.rows]
-        for column in range(min(3, len(accounts.columns)))
-    }
-    found.descriptions = found.descriptions or texts.get("Description")
-    found.groups = found.groups or texts.get("Group")
+    descriptions, groups = (
+        [texts[label] for label in found.rows] if texts.keys() >= set(found.rows) else None
+        for texts in (texts_listed(accounts, "Description"), texts_listed(accounts, "Group"))
+    )
+    found.descriptions, found.groups = found.descriptions or descriptions, found.groups or groups

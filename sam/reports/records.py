@@ -20,7 +20,7 @@ def _rows(frame: pd.DataFrame) -> list[Any]:
     return frame.astype(object).where(frame.notna(), None).to_dict("records")
 
 
-def _source(source: Source | None, unit: str | None) -> dict[str, Any]:
+def of_source(source: Source | None, unit: str | None) -> dict[str, Any]:
     assert source is not None
     return {
         "file": source.file,
@@ -46,7 +46,7 @@ def _finding(finding: Finding) -> dict[str, Any]:
 
 def of_check(table: SAM, result: Check) -> dict[str, Any]:
     return {
-        "source": _source(table.source, table.unit),
+        "source": of_source(table.source, table.unit),
         "summary": result.summary,
         "balanced": result.balanced,
         "within_rounding": result.within_rounding,
@@ -61,9 +61,9 @@ def _total(table: pd.DataFrame) -> float | None:
     return None if np.isnan(total) else total
 
 
-def _matrix(table: pd.DataFrame) -> dict[str, Any]:
+def of_matrix(table: pd.DataFrame) -> dict[str, Any]:
     values = table.to_numpy()
-    cells = np.where(np.isnan(values), np.array(None), values)
+    cells = np.where(pd.isna(values), np.array(None), values)
     return {"rows": list(table.index), "columns": list(table.columns), "values": cells.tolist()}
 
 
@@ -71,11 +71,11 @@ def of_table(
     table: pd.DataFrame, source: Source | None, unit: str | None, summary: str, output: Path | None
 ) -> dict[str, Any]:
     return {
-        "source": _source(source, unit),
+        "source": of_source(source, unit),
         "summary": summary,
         "output": None if output is None else str(output),
         "grand_total": _total(table),
-        "table": _matrix(table),
+        "table": of_matrix(table),
     }
 
 
@@ -92,7 +92,7 @@ def of_balance(result: Balanced, output: Path | None, used: Sequence[str]) -> di
         "accounts": _rows(frames.accounts_before_and_after(result)),
         "changes": _rows(frames.with_addresses(result.changes, source)),
         "constraints": _rows(result.constraints),
-        "std": None if result.std is None else _matrix(result.std),
+        "std": None if result.std is None else of_matrix(result.std),
         "chi_square": result.chi_square,
         "degrees_of_freedom": result.degrees_of_freedom,
         "p_value": result.p_value,

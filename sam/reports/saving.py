@@ -69,6 +69,17 @@ def about(summary: str, source: Source | None, unit: str | None, warnings: Seque
     ]
 
 
+def about_all(
+    summary: str, sources: Sequence[Source], unit: str | None, warnings: Sequence[str], notes: Sequence[str]
+) -> Facts:
+    """As `about`, for tables from several sheets, and with what was assumed."""
+    facts = about(summary, sources[0], unit, warnings)
+    facts[1:1] = [("Assumed", text) for text in notes]
+    for source in sources[1:]:
+        facts += [fact for fact in about("", source, None, ()) if fact[0] != MADE_BY]
+    return facts
+
+
 def save_sam(
     name: str, table: SAM, flows: pd.DataFrame, path: Path, facts: Facts, decimals: int | None
 ) -> None:

@@ -28,6 +28,11 @@ def number_format(decimals: int) -> str:
     return f'{digits};-{digits};"-"'
 
 
+def heading(key: object) -> str:
+    """A result's own name for a column, as people read it."""
+    return str(key).replace("_", " ").capitalize().replace(" type ii", ", type II")
+
+
 def _text_width(texts: Iterable[object], most: int = 50) -> int:
     return min(most, 2 + max((len(str(text)) for text in texts), default=0))
 
@@ -70,11 +75,11 @@ class Book:
         self, name: str, table: pd.DataFrame, form: str, forms: Mapping[str, str] | None = None
     ) -> None:
         """One line for each row of the frame. Figures take `form`, unless `forms` names their column."""
-        headings = [str(column).replace("_", " ").capitalize() for column in table.columns]
+        headings = list(map(heading, table.columns))
         formats = [(forms or {}).get(c, form) if table[c].dtype.kind == "f" else None for c in table.columns]
         widths = [
-            max(len(heading) + 4, _figure_width(table[c], f) if f else _text_width(table[c]))
-            for heading, c, f in zip(headings, table.columns, formats, strict=True)
+            max(len(text) + 4, _figure_width(table[c], f) if f else _text_width(table[c]))
+            for text, c, f in zip(headings, table.columns, formats, strict=True)
         ]
         sheet = self._sheet(name, widths, "A2")
         self._fill(sheet, table, headings, formats)
@@ -89,9 +94,9 @@ class Book:
             for c, f in zip(table.columns, formats, strict=True)
         ]
         sheet = self._sheet(name, widths, "A2")
-        for k, heading in enumerate(table.columns):
-            if heading in choices:
-                offer = DataValidation("list", choices[heading], allow_blank=True, showErrorMessage=False)
+        for k, column in enumerate(table.columns):
+            if column in choices:
+                offer = DataValidation("list", choices[column], allow_blank=True, showErrorMessage=False)
                 offer.add(f"{column_letters(k)}2:{column_letters(k)}5000")
                 sheet.data_validations.append(offer)
                 # Otherwise Excel takes the code 01 for a number, and the range 1:5 for a time.
@@ -108,7 +113,7 @@ class Book:
             "figure heading" if f else "spaced heading" if s else "heading"
             for f, s in zip(formats, spaced, strict=True)
         ]
-        sheet.append([_text(sheet, *heading) for heading in zip(headings, styles, strict=True)])
+        sheet.append([_text(sheet, *cell) for cell in zip(headings, styles, strict=True)])
         carriers = [_styled(sheet, f) if f else None for f in formats]
         for line in table.itertuples(index=False):
             cells = zip(line, carriers, spaced, strict=True)

@@ -200,14 +200,14 @@ def _flags(table: Found) -> str:
     sheet = table.grid.sheet
     if sheet is None:
         return f"--cells {table.cells}"
-    quoted = (
-        sheet
-        if re.fullmatch(r"[\w.]+", sheet)
-        else f"'{sheet}'"
-        if re.search(r'["$`!]', sheet)
-        else f'"{sheet}"'
+    return f"--sheet {quoted(sheet)} --cells {table.cells}"
+
+
+def quoted(name: str) -> str:
+    """A name as it would be typed in a shell."""
+    return (
+        name if re.fullmatch(r"[\w.]+", name) else f"'{name}'" if re.search(r'["$`!]', name) else f'"{name}"'
     )
-    return f"--sheet {quoted} --cells {table.cells}"
 
 
 def _shape(table: Found, square: bool) -> str:

@@ -1,0 +1,102 @@
+"""Lay input-output tables out as the accounts of a SAM, and read them back."""
+
+import numpy as np
+import pandas as pd
+
+from sam.accounts.blocks import refilled, unused
+from sam.accounts.economy import E, Economy, has_role, rebuilt
+from sam.accounts.input_output import InputOutput
+from sam.accounts.matrix import SAM
+from sam.accounts.supply_use import SupplyUse
+from sam.labels import show
+from sam.numerics.arrays import Flags, Floats, Ints
+
+_SUPPLY, _DEMAND, _INPUTS = "other supply", "final demand", "primary inputs"
+
+
+class Circuit:
+    """Commodities pay industries, which pay for commodities and primary inputs.
+
+    The tables say nothing of how income reaches final demand, so one last account, "institutions", receives
+    every primary input and pays for every category. Its cells are the `closing` ones.
+    """
+
+    def __init__(self, table: Economy) -> None:
+        self.table = table
+        self.labels: list[str] = []
+        self.groups: list[str] = []
+        self._texts: list[str] = []
+        rows, columns = table.use.axes
+        if isinstance(table, SupplyUse):
+            self.sellers, self.buyers = (
+                self._add(rows, "commodities", "com."),
+                self._add(columns, "industries", "ind."),
+            )
+        else:
+            self.sellers = self.buyers = self._add(rows, "sectors")
+        self.inputs = self._add(table.primary_inputs.index, _INPUTS)
+        self.supply = self._add(table.other_supply.columns, _SUPPLY)
+        self.demand = self._add(table.final_demand.columns, _DEMAND)
+        self.pool = int(self._add(pd.Index(["institutions"]), "institutions")[0])
+        self.closing: Flags = np.zeros((len(self.labels),) * 2, dtype=bool)
+        # Margins are paid by some commodities to others, so their account closes by itself.
+        self.closing[self.pool, self.supply[~has_role(table, table.other_supply.columns, "margins")]] = True
+        self.closing[self.pool, self.inputs] = self.closing[self.demand, self.pool] = True
+
+    def _add(self, labels: pd.Index, group: str, prefix: str = "") -> Ints:
+        table, start, taken = self.table, len(self.labels), set(self.labels)
+        texts = (
+            table.descriptions if group in ("commodities", "sectors", _INPUTS) else table.column_descriptions
+        )
+        for label in labels:
+            name = prefix + show(label)
+            self.labels.append(unused(f"{name} ({group})", taken) if name in taken else name)
+            taken.add(self.labels[-1])
+            self.groups.append(group)
+            self._texts.append(texts.get(label, ""))
+        return np.arange(start, len(self.labels))
+
+    def _places(self) -> dict[str, tuple[Ints, Ints]]:
+        places = {
+            "use": (self.sellers, self.buyers),
+            "final_demand": (self.sellers, self.demand),
+            "primary_inputs": (self.inputs, self.buyers),
+            "direct_inputs": (self.inputs, self.demand),
+        }
+        return places | ({"make": (self.buyers, self.sellers)} if isinstance(self.table, SupplyUse) else {})
+
+    def cells(self, table: Economy) -> Floats:
+        """The cells of a table with these labels, and zeros for the closing ones."""
+        flows = np.zeros(self.closing.shape)
+        for name, places in self._places().items():
+            flows[np.ix_(*places)] = getattr(table, name).to_numpy()
+        flows[np.ix_(self.supply, self.sellers)] = table.other_supply.to_numpy().T
+        return flows
+
+    def as_sam(self, flows: Floats) -> SAM:
+        return SAM(
+            pd.DataFrame(flows, self.labels, self.labels),
+            descriptions=self._texts if any(self._texts) else None,
+            groups=self.groups,
+            unit=self.table.unit,
+        )
+
+    def read_back(self, like: E, flows: Floats) -> E:
+        """The tables that these cells make. Imported shares stay as they were."""
+        blocks = {
+            name: refilled(getattr(like, name), flows[np.ix_(*places)])
+            for name, places in self._places().items()
+        }
+        supply = flows[np.ix_(self.supply, self.sellers)].T
+        table = rebuilt(like, **blocks, other_supply=refilled(like.other_supply, supply))
+        if isinstance(like, InputOutput):
+            output = flows[:, self.buyers].sum(axis=0) - supply.sum(axis=1)
+            table = rebuilt(table, output=pd.Series(output, like.sectors, name="output"))
+        if like.import_matrix is not None:
+            users = np.ix_(self.sellers, np.append(self.buyers, self.demand))
+            before, after = self.cells(like)[users], flows[users]
+            growth = np.divide(after, before, out=np.ones(before.shape), where=np.nan_to_num(before) != 0)
+            columns = [*like.use.columns, *like.final_demand.columns]
+            places = [columns.index(label) for label in like.import_matrix.columns]
+            table = rebuilt(table, import_matrix=like.import_matrix * growth[:, places])
+        return table

@@ -1,0 +1,312 @@
+"""What make and use tables and a symmetric table have in common: who buys what, and what it is paid to."""
+
+import copy
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from sam.accounts.blocks import is_table, joined, lines, part, stacked, texts, unused
+from sam.accounts.operands import as_frame, is_labelled
+from sam.accounts.roles import COLUMN, ROLES, ROW, SUPPLY, VALUE_ADDED, Roles, declare, resolve, with_role
+from sam.accounts.selection import Picker
+from sam.accounts.source import Source, name_cell
+from sam.errors import InfeasibleError, LabelError, SamError
+from sam.labels import positions, require_unique, show, some_positions
+from sam.numerics.arrays import Flags, Floats
+from sam.wording import count, listing
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Economy:
+    """The rows of `use` are sold, and its columns produce.
+
+        use              final_demand      other_supply
+        primary_inputs   direct_inputs
+
+    `import_matrix` is the imported part of some columns of `use` and `final_demand`. `notes` says what was
+    assumed in making this table from another.
+    """
+
+    use: pd.DataFrame
+    final_demand: pd.DataFrame
+    primary_inputs: pd.DataFrame
+    direct_inputs: pd.DataFrame
+    other_supply: pd.DataFrame
+    import_matrix: pd.DataFrame | None
+    employment: pd.Series | None
+    roles: Roles
+    descriptions: dict[Hashable, str]
+    column_descriptions: dict[Hashable, str]
+    unit: str | None
+    sources: tuple[Source, ...]
+    notes: tuple[str, ...]
+    # The gap that rounding explains in each row's and each column's identity.
+    _rounding: tuple[Floats, Floats]
+    # What a row and a column are called in their identities; what they list; and one of each.
+    _NOUNS: ClassVar[tuple[str, str]]
+    _PLURALS: ClassVar[tuple[str, str]]
+    _SOLD: ClassVar[str]
+    _PRODUCER: ClassVar[str]
+
+    def _set(self, **fields: Any) -> None:
+        for name, value in fields.items():
+            object.__setattr__(self, name, value)
+
+    def _fill(self, use: pd.DataFrame, final_demand: Any, value_added: Any, **given: Any) -> None:
+        (rows, columns), (sold, producers) = use.axes, self._PLURALS
+        demand = lines(final_demand, rows, 0, "final demand", sold)
+        added = lines(value_added, columns, 1, "value added", producers)
+        primary = stacked(added, lines(given["primary_inputs"], columns, 1, "primary inputs", producers))
+        supply, imports = lines(given["other_supply"], rows, 0, "other supply", sold), given["imports"]
+        require_unique(joined(rows, primary.index), f"{sold} and primary inputs")
+        require_unique(joined(columns, demand.columns), f"{producers} and final-demand columns")
+        names = texts(given["descriptions"], "descriptions")
+        column_names = texts(given["column_descriptions"], "column_descriptions")
+        places = {ROW: primary.index, COLUMN: demand.columns, SUPPLY: supply.columns}
+        roles = resolve(given["roles"], places, names | column_names)
+        declared = {x for role, labels in roles.items() if ROW in ROLES[role] for x in labels}
+        self._set(
+            use=use,
+            final_demand=demand,
+            primary_inputs=primary,
+            direct_inputs=part(
+                given["direct_inputs"],
+                primary.index,
+                demand.columns,
+                "direct inputs",
+                (f"{ROW}s", f"{COLUMN}s"),
+            ),
+            other_supply=supply,
+            import_matrix=None,
+            employment=None,
+            roles=with_role(roles, "value-added", *(x for x in added.index if x not in declared)),
+            descriptions=names,
+            column_descriptions=column_names,
+            unit=given["unit"],
+            sources=tuple(given["sources"]),
+            notes=(),
+        )
+        if isinstance(imports, str):
+            raise SamError(f"To say which column holds the imports, write roles={{'imports': {imports!r}}}.")
+        whole = is_table(imports) and np.shape(imports)[1] > 1
+        if whole:
+            self._take_import_matrix(imports)
+        self._take_employment()
+        self._take_supply_columns()
+        if imports is not None and not self._has("imports", self.other_supply.columns).any():
+            totals = self.import_matrix.to_numpy().sum(axis=1) if self.import_matrix is not None else imports
+            self._add_imports(lines(totals, rows, 0, "imports", sold))
+        elif imports is not None and not whole:
+            raise SamError("Imports are given twice: as a vector, and as a declared column. Keep one.")
+
+    def _take_import_matrix(self, imports: Any) -> None:
+        rows, users = self.use.index, joined(self.use.columns, self.final_demand.columns)
+        matrix = as_frame(imports, "import matrix")
+        if is_labelled(imports):
+            order = positions(matrix.index, rows, what="import matrix's rows", against=self._PLURALS[0])
+            require_unique(matrix.columns, "import matrix's columns")
+            some_positions(matrix.columns, users, what="import matrix's columns", against="table's columns")
+            matrix = matrix.iloc[order].set_axis(rows)
+        elif matrix.shape in (self.use.shape, (len(rows), len(users))):
+            matrix = pd.DataFrame(matrix.to_numpy(), rows, users[: matrix.shape[1]])
+        else:
+            raise LabelError(
+                f"The import matrix has shape {matrix.shape}. Give it that of the flows, or labels."
+            )
+        # A column that cancels all the others holds the imports themselves, as a deduction.
+        values = np.nan_to_num(matrix.to_numpy())
+        least = matrix.columns[values.sum(axis=0).argmin()]
+        if np.abs(values.sum(axis=1)).sum() < 0.01 * np.abs(values).sum() and least in self.final_demand:
+            self._set(roles=with_role(self.roles, "imports", least))
+        self._set(import_matrix=matrix.loc[:, ~self._has("imports", matrix.columns)])
+
+    def _take_employment(self) -> None:
+        if (jobs := self._has("employment", self.primary_inputs.index)).any():
+            self._set(
+                employment=self.primary_inputs[jobs].sum(skipna=False).rename("employment"),
+                primary_inputs=self.primary_inputs[~jobs],
+                direct_inputs=self.direct_inputs[~jobs],
+                roles={role: labels for role, labels in self.roles.items() if role != "employment"},
+            )
+
+    def _take_supply_columns(self) -> None:
+        """Imports, margins and taxes that stand among final demand are deductions from it."""
+        columns = self.final_demand.columns
+        imports = self._has("imports", columns)
+        moved = imports | self._has("margins", columns) | self._has("product-taxes", columns)
+        # Some publishers print imports as positive figures, to be subtracted.
+        signs = np.where(imports & (self.final_demand.sum().to_numpy() > 0), 1.0, -1.0)
+        supply = stacked(self.other_supply, (self.final_demand * signs + 0.0).loc[:, moved], axis=1)
+        require_unique(supply.columns, "columns of supply")
+        self._set(
+            other_supply=supply,
+            final_demand=self.final_demand.loc[:, ~moved],
+            direct_inputs=self.direct_inputs.loc[:, ~moved],
+        )
+
+    def _add_imports(self, column: pd.DataFrame) -> None:
+        name = unused(
+            "imports", self.other_supply.columns, self.final_demand.columns, self.primary_inputs.index
+        )
+        column = (column * (-1 if np.nansum(column.to_numpy()) < 0 else 1) + 0.0).set_axis([name], axis=1)
+        self._set(
+            other_supply=stacked(self.other_supply, column, axis=1),
+            roles=with_role(self.roles, "imports", name),
+        )
+
+    def _has(self, role: str, labels: pd.Index) -> Flags:
+        return has_role(self, labels, role)
+
+    def _outputs(self) -> tuple[Floats, Floats]:
+        """Home output by row, and by column."""
+        raise NotImplementedError
+
+    def _blocks(self) -> Iterator[tuple[pd.DataFrame, Source | None]]:
+        """Every block of cells, and the sheet that it was read from."""
+        source = self.sources[0] if self.sources else None
+        for block in (
+            self.use,
+            self.final_demand,
+            self.primary_inputs,
+            self.direct_inputs,
+            self.other_supply,
+        ):
+            yield block, source
+
+    @property
+    def imports(self) -> pd.Series:
+        """The imports that the rows include, by row. Those bought as primary inputs are not among them."""
+        chosen = self.other_supply.loc[:, self._has("imports", self.other_supply.columns)]
+        return pd.Series(chosen.to_numpy().sum(axis=1), self.use.index, name="imports")
+
+    @property
+    def value_added(self) -> pd.Series:
+        """The sum of the primary inputs declared as labour, surplus, taxes or value-added."""
+        if unsaid := undeclared(self):
+            raise SamError(
+                f"Value added can't be told while these primary inputs have no role: {listing(unsaid)}. "
+                f"Declare each, as in {declare('value-added')}."
+            )
+        if not len(self.primary_inputs):
+            raise SamError("The table has no primary inputs. Give value_added to have it.")
+        chosen = self.primary_inputs[has_role(self, self.primary_inputs.index, *VALUE_ADDED)]
+        return pd.Series(chosen.to_numpy().sum(axis=0), self.use.columns, name="value added")
+
+    def _summary(self) -> str:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        parts = {
+            "Final demand": self.final_demand.columns,
+            "Primary inputs": self.primary_inputs.index,
+            "Other supply": self.other_supply.columns,
+        }
+        shown = []
+        for name, labels in parts.items():
+            roles = [role_of(self, label, name != "Primary inputs") for label in labels]
+            named = [show(x) + f" [{role}]" * bool(role) for x, role in zip(labels, roles, strict=True)]
+            # The last lines of a long block are its taxes and value added, which need roles too.
+            named[8:-8] = [f"{len(named) - 16:,} more"] if len(named) > 24 else named[8:-8]
+            shown += [f"  {name}: {'; '.join(named)}"] * bool(named)
+        unit = f" ({self.unit})" if self.unit else ""
+        return "\n".join([self._summary() + unit, *shown, *self.notes])
+
+
+E = TypeVar("E", bound=Economy)
+
+
+def rebuilt(table: E, **fields: Any) -> E:
+    """The table with some fields replaced by others that are lined up already."""
+    twin = copy.copy(table)
+    twin._set(**fields)
+    return twin
+
+
+def recast(table: Economy, kind: type[E], **fields: Any) -> E:
+    """As `rebuilt`, into the other kind of table."""
+    twin = object.__new__(kind)
+    twin._set(
+        **{name: getattr(table, name) for name in Economy.__dataclass_fields__ if name.islower()} | fields
+    )
+    return twin
+
+
+def copied(table: E) -> E:
+    """A table that later edits to this one's frames won't reach."""
+    frames = {name: x.copy() for name, x in vars(table).items() if isinstance(x, pd.DataFrame | pd.Series)}
+    return rebuilt(table, **frames)
+
+
+def has_role(table: Economy, labels: pd.Index, *roles: str) -> Flags:
+    members = {label for role in roles for label in table.roles.get(role, ())}
+    return np.array([label in members for label in labels], dtype=bool)
+
+
+def role_of(table: Economy, label: Hashable, is_column: bool = False) -> str | None:
+    fits = (role for role, places in ROLES.items() if (places != (ROW,) if is_column else ROW in places))
+    return next((role for role in fits if label in table.roles.get(role, ())), None)
+
+
+def buyers(table: Economy) -> Picker:
+    """Picks what is sold, or a category of final demand, by its label, description or role."""
+    categories = [label for label in table.final_demand.columns if label not in table.use.index]
+    labels, roles = joined(table.use.index, categories), ("households", "exports")
+    groups = {
+        role: np.flatnonzero(has_role(table, labels, role)).tolist() for role in roles if role in table.roles
+    }
+    return Picker(labels, groups, aliases(table), f"{table._SOLD}, category")
+
+
+def producers(table: Economy) -> Picker:
+    return Picker(table.use.columns, aliases=aliases(table), noun=table._PRODUCER)
+
+
+def aliases(table: Economy) -> dict[str, str]:
+    return {show(label): text for label, text in (table.column_descriptions | table.descriptions).items()}
+
+
+def undeclared(table: Economy) -> list[str]:
+    """The primary inputs that have no role."""
+    rows = table.primary_inputs.index
+    return [show(x) for x in rows[~has_role(table, rows, *(r for r in ROLES if ROW in ROLES[r]))]]
+
+
+def require_known(table: Economy, only: Sequence[pd.DataFrame] = ()) -> None:
+    for block, source in table._blocks():
+        if (not only or any(block is x for x in only)) and (unknown := block.isna().to_numpy()).any():
+            cells = (name_cell(source, block.index[i], block.columns[j]) for i, j in np.argwhere(unknown)[:4])
+            raise InfeasibleError(
+                f"The table has {count(int(unknown.sum()), 'unknown cell')} in one block: "
+                f"{listing(cells, total=int(unknown.sum()))}. Enter the figures, or balance the table, which "
+                "works out those that the identities determine."
+            )
+    if not only and table.import_matrix is not None and table.import_matrix.isna().any(axis=None):
+        raise InfeasibleError("The import matrix has unknown cells. Enter the figures, or leave it out.")
+
+
+def with_row(
+    table: E, name: str, role: str | None, by_column: Floats, by_category: Floats | None = None
+) -> E:
+    """The table with one more primary input."""
+    name = unused(name, table.use.index, table.primary_inputs.index, table.final_demand.columns)
+    direct = np.zeros(table.final_demand.shape[1]) if by_category is None else by_category
+    return rebuilt(
+        table,
+        primary_inputs=stacked(table.primary_inputs, pd.DataFrame(by_column[None], [name])),
+        direct_inputs=stacked(table.direct_inputs, pd.DataFrame(direct[None], [name])),
+        roles=with_role(table.roles, role, name) if role else table.roles,
+    )
+
+
+def with_column(table: E, name: str, by_row: Floats) -> E:
+    """The table with one more column of final demand."""
+    name = unused(name, table.use.columns, table.final_demand.columns, table.primary_inputs.index)
+    empty = np.zeros(len(table.primary_inputs))
+    return rebuilt(
+        table,
+        final_demand=stacked(table.final_demand, pd.DataFrame({name: by_row}), axis=1),
+        direct_inputs=stacked(table.direct_inputs, pd.DataFrame({name: empty}), axis=1),
+    )

@@ -1,0 +1,110 @@
+"""A symmetric input-output table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sam.accounts.blocks import per_unit, stacked
+from sam.accounts.economy import Economy
+from sam.accounts.identities import rounding, sides, warn_of_faults
+from sam.accounts.operands import as_square, numbers_by_account
+from sam.accounts.source import Source
+from sam.errors import SamError
+from sam.numerics.arrays import Floats
+from sam.wording import count, figure
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class InputOutput(Economy):
+    """Sales between sectors, which may be products or industries: the row sells and the column buys.
+
+    flows: a square table whose rows and columns carry the same labels, in any order.
+    output: by default, each row's sum with final demand, less imports; or else each column's sum with its
+        primary inputs.
+
+    The other arguments are those of `SupplyUse`. In a domestic table, imports are a row of primary inputs;
+    in a total table they are a column, and the flows include them.
+    """
+
+    output: pd.Series
+    _NOUNS = ("row", "column")
+    _PLURALS = ("sectors", "sectors")
+    _SOLD = _PRODUCER = "sector"
+
+    def __init__(
+        self,
+        flows: Any,
+        final_demand: Any = None,
+        value_added: Any = None,
+        *,
+        output: Any = None,
+        primary_inputs: Any = None,
+        direct_inputs: Any = None,
+        imports: Any = None,
+        other_supply: Any = None,
+        roles: Any = None,
+        descriptions: Any = None,
+        column_descriptions: Any = None,
+        unit: str | None = None,
+        sources: Sequence[Source] = (),
+    ) -> None:
+        self._fill(
+            as_square(flows, "flows", "sector"),
+            final_demand,
+            value_added,
+            primary_inputs=primary_inputs,
+            direct_inputs=direct_inputs,
+            imports=imports,
+            other_supply=other_supply,
+            roles=roles,
+            descriptions=descriptions,
+            column_descriptions=column_descriptions,
+            unit=unit,
+            sources=sources,
+        )
+        self._set(output=pd.Series(0.0, self.sectors, name="output"))
+        (other, uses), (_, inputs) = sides(self)
+        rows, columns = self.final_demand.shape[1] > 0, len(self.primary_inputs) > 0
+        if output is not None:
+            x = numbers_by_account(output, self.sectors, "outputs", "sectors").to_numpy()
+        elif rows or columns:
+            x = np.where(np.isnan(uses - other) & columns, inputs, uses - other) if rows else inputs
+        else:
+            raise SamError(
+                "The sectors' outputs can't be told from the flows alone. Give output or final_demand."
+            )
+        self._set(output=pd.Series(x, self.sectors, name="output"))
+        by_row, by_column = rounding(self, *[x[:, None] if output is not None else np.zeros((len(x), 0))] * 2)
+        # An output that is a row's sum brings that row's rounding into its column's identity.
+        self._set(_rounding=(by_row, by_column + by_row * (output is None and rows)))
+        warn_of_faults(self)
+
+    def _outputs(self) -> tuple[Floats, Floats]:
+        return self.output.to_numpy(), self.output.to_numpy()
+
+    @property
+    def flows(self) -> pd.DataFrame:
+        return self.use
+
+    @property
+    def sectors(self) -> pd.Index:
+        return self.use.index
+
+    @property
+    def coefficients(self) -> pd.DataFrame:
+        """`A`: each input per unit of each sector's output."""
+        return per_unit(self.use, self.output.to_numpy(), "sector")
+
+    def to_frame(self) -> pd.DataFrame:
+        """The whole table as it would be printed, without totals. Imports by row are a negative column."""
+        top = stacked(self.use, self.final_demand, 0.0 - self.other_supply, axis=1)
+        nothing = pd.DataFrame(0.0, self.primary_inputs.index, self.other_supply.columns)
+        return stacked(top, stacked(self.primary_inputs, self.direct_inputs, nothing, axis=1))
+
+    def _summary(self) -> str:
+        return (
+            f"Input-output table of {count(len(self.sectors), 'sector')}, output {figure(self.output.sum())}"
+        )

@@ -1,0 +1,72 @@
+"""What the lines around a table's flows stand for. Users declare it; nothing is guessed from a label."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from sam.accounts.selection import Picker
+from sam.errors import LabelError, SamError
+from sam.labels import show, suggest
+from sam.wording import listing
+
+ROW, COLUMN, SUPPLY = "primary input", "final-demand column", "column of supply"
+# Where each role may stand.
+ROLES = {
+    "labour": (ROW,),
+    "surplus": (ROW,),
+    "taxes": (ROW,),
+    "value-added": (ROW,),
+    "product-taxes": (ROW, COLUMN, SUPPLY),
+    "imports": (ROW, COLUMN, SUPPLY),
+    "other": (ROW,),
+    "employment": (ROW,),
+    "households": (COLUMN,),
+    "exports": (COLUMN,),
+    "margins": (COLUMN, SUPPLY),
+}
+VALUE_ADDED = ("labour", "surplus", "taxes", "value-added")
+Roles = dict[str, tuple[Hashable, ...]]
+
+
+def declare(role: str, labels: str = "LABEL") -> str:
+    """How to declare a role, for messages."""
+    return f"--role {role}={labels} (in Python, roles={{'{role}': ...}})"
+
+
+def require_role(role: Any, place: str = "The roles") -> None:
+    if role not in ROLES:
+        raise SamError(
+            f"{place}: {role!r} is not a role{suggest(role, ROLES)}. Give each role with its labels, such as "
+            f"labour with the row of wages. The roles are {listing(ROLES, 20)}."
+        )
+
+
+def resolve(given: Any, lines: Mapping[str, pd.Index], aliases: Mapping[Hashable, str]) -> Roles:
+    """The labels in each role. `lines` holds the labels that stand in each place."""
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping):
+        raise SamError("Argument roles takes a dict, such as {'labour': 'wages', 'imports': ['m1', 'm2']}.")
+    roles: Roles = {}
+    for role, names in given.items():
+        require_role(role)
+        if isinstance(names, list | tuple) and not names:
+            continue
+        labels = list(dict.fromkeys(label for place in ROLES[role] for label in lines[place]))
+        known = {show(label): aliases[label] for label in labels if aliases.get(label)}
+        noun = " or ".join(place for place in ROLES[role] if len(lines[place])) or ROLES[role][0]
+        picker = Picker(pd.Index(labels, tupleize_cols=False), aliases=known, noun=noun)
+        try:
+            roles[role] = tuple(labels[k] for k in picker.pick(names, f"Role {role}"))
+        except LabelError as error:
+            raise LabelError(f"{error} They are: {listing(map(repr, labels), 30) or 'none'}.") from None
+        for other in roles.keys() - {role}:
+            shared = {label for place in set(ROLES[role]) & set(ROLES[other]) for label in lines[place]}
+            if twice := [label for label in roles[role] if label in roles[other] and label in shared]:
+                raise LabelError(f"{twice[0]!r} is declared as both {other} and {role}. Give it one role.")
+    return roles
+
+
+def with_role(roles: Roles, role: str, *labels: Hashable) -> Roles:
+    return {**roles, role: tuple(dict.fromkeys((*roles.get(role, ()), *labels)))} if labels else roles

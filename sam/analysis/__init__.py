@@ -1,0 +1,1 @@
+"""The Leontief model, multipliers and decompositions."""

@@ -1,0 +1,192 @@
+"""The multipliers of a SAM: `M = (I - A)^-1` over its endogenous accounts."""
+
+import warnings
+from collections.abc import Hashable, Iterator, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sam.accounts.matrix import SAM, picker
+from sam.accounts.vectors import Vectors
+from sam.analysis.outcomes import AccountImpact, Prices
+from sam.analysis.productivity import require_productive, solving
+from sam.analysis.propensities import average, marginal_for
+from sam.analysis.pyatt_round import Decomposition, decompose
+from sam.analysis.shocks import picked, push, rises, supply_led
+from sam.balancing.check import check
+from sam.errors import InfeasibleError, LabelError, SamError, SamWarning
+from sam.labels import show
+from sam.numerics.linear import System
+from sam.numerics.paths import strongest
+from sam.wording import count, figure, listing
+
+_LEAK = "Too little leaks from these accounts. Make one of them, or an account that they pay, exogenous."
+
+
+class AccountMultipliers:
+    """What a unit injected into each endogenous account brings about. Made by `sam.multipliers`.
+
+    `coefficients` holds the propensities used: every account's receipts per unit of each endogenous
+    account's outlays. `notes` says what was assumed.
+    """
+
+    def __init__(self, table: SAM, *, exogenous: Any, marginal: Any, constrained: Any) -> None:
+        self.table = table = SAM(**vars(table))
+        self._picker = picker(table)
+        outside = np.isin(np.arange(len(table.accounts)), picked(exogenous, self._picker, "Exogenous"))
+        if outside.all() or not outside.any():
+            raise SamError(
+                "Some accounts, but not all, must be exogenous: usually government, saving and the rest of "
+                "the world. Name them with --exogenous A,B,C (in Python, exogenous=[...]). The accounts "
+                f"are {listing(map(show, table.accounts), 30)}."
+            )
+        notes = [*_require_balance(table)]
+        self._inside = inside = ~outside
+        self.exogenous: pd.Index = table.accounts[outside]
+        self.endogenous: pd.Index = table.accounts[inside]
+        self._average = average(table, inside, notes)
+        shares = (
+            self._average if marginal is None else marginal_for(table, self._average, inside, marginal, notes)
+        )
+        self._kind = "Accounting" if marginal is None else "Fixed-price"
+        self.coefficients = pd.DataFrame(shares, table.accounts, self.endogenous)
+        self._held = self._among(picked(constrained, self._picker, "Constrained"), "constrained")
+        self.constrained: pd.Index = self.endogenous[self._held]
+        self._A, self._leaks = shares[inside], shares[outside]
+        self._system = System(supply_led(self._A, self._held))
+        require_productive(self._system, self.endogenous, _LEAK)
+        if len(self._held):
+            notes.append(
+                f"Demand does not move the totals of {listing(map(show, self.constrained))}. A shock there "
+                "is a change in supply."
+            )
+        self.notes = tuple(notes)
+
+    def _among(self, places: Any, use: str) -> Any:
+        """Positions among all accounts, as positions among the endogenous ones."""
+        if len(wrong := places[~self._inside[places]]):
+            raise LabelError(
+                f"{listing(map(show, self.table.accounts[wrong]))} is exogenous, so it can't be {use}. Name "
+                "an endogenous account."
+            )
+        return np.cumsum(self._inside)[places] - 1
+
+    @cached_property
+    def matrix(self) -> pd.DataFrame:
+        """The change in each row's total per unit injected into each column."""
+        with solving():
+            M = self._system.columns(np.arange(len(self.endogenous)))
+        return pd.DataFrame(M, self.endogenous, self.endogenous)
+
+    @cached_property
+    def leakages(self) -> pd.DataFrame:
+        """What each exogenous account receives per unit injected. Unconstrained, each column adds up to 1."""
+        with solving():
+            leaks = self._system.solve(self._leaks.T, transposed=True).T
+        return pd.DataFrame(leaks, self.exogenous, self.endogenous)
+
+    def impact(self, shock: Any) -> AccountImpact:
+        """The effects of injections by endogenous account, given as in `Leontief.output`.
+
+        A dict may also name an exogenous account: the amount is then spread as that account's outlays are.
+        """
+        spent = np.zeros(len(self._inside))
+        if isinstance(shock, Mapping):
+            payers = {name: shock[name] for name in shock if name in set(self.exogenous)}
+            shock = {name: shock[name] for name in shock if name not in payers}
+            amounts = Vectors.of(payers, self.table.accounts, "shocks", "accounts").values[:, 0]
+            paying = amounts != 0
+            spent = average(self.table, paying, None) @ amounts[paying]
+        given = Vectors.of(shock, self.endogenous, "shocks", "endogenous accounts")
+        demand = spent[self._inside, None]
+        led = given.values + demand
+        led[self._held] = given.values[self._held]
+        with solving():
+            y = self._system.solve(led)
+        return AccountImpact(
+            given.like(y),
+            given.like(self._leaks @ y + spent[~self._inside, None], self.exogenous, "exogenous"),
+            given.like((y - self._A @ y - demand)[self._held], self.constrained, "constrained"),
+        )
+
+    def cost_push(self, costs: Any = None, *, fixed: Any = None) -> Prices:
+        """`p = A'p + v`, on average cost shares and with no constraint. All rises are shares: 0.1 is 10%.
+
+        costs: `{account or group: rise}`. For an exogenous account, what is paid to it per unit rises. For an
+            endogenous one, its unit cost rises by that share of its price.
+        fixed: `{account or group: rise}`, for prices that are set outside the model; 0 freezes one.
+        """
+        dearer, held = (
+            np.nan_to_num(rises(costs, self._picker, "costs")),
+            rises(fixed, self._picker, "fixed prices"),
+        )
+        inside = self._inside
+        self._among(np.flatnonzero(~np.isnan(held)), "given a fixed price")
+        system = System(self._average[inside])
+        require_productive(system, self.endogenous, _LEAK)
+        p = push(system, dearer[~inside] @ self._average[~inside] + dearer[inside], held[inside])
+        return Prices(pd.Series(1 + p, self.endogenous, name="price"))
+
+    def decompose(self, groups: Any = None, *, steps: int | None = None) -> Decomposition:
+        """The decompositions of Pyatt and Round, and of Stone.
+
+        groups: each endogenous account's group, as for `aggregate`; by default, the table's own groups.
+        steps: the length of a circuit through the groups; by default, their number.
+        """
+        return decompose(self.table, self._inside, self._system.A, groups, steps)
+
+    def paths(self, origin: Hashable, destination: Hashable, *, most: int = 20) -> pd.DataFrame:
+        """The paths, through no account twice, that carry most of the origin's effect on the destination.
+
+        Each has its direct influence, its multiplier, their product, and that as a share of the whole effect.
+        """
+        ends = [
+            self._among(self._picker.pick(name, "A path's end"), "on a path")
+            for name in (origin, destination)
+        ]
+        if any(len(end) != 1 for end in ends) or ends[0][0] == ends[1][0]:
+            raise SamError(
+                "A path runs from one account to another. Name two different accounts, not groups."
+            )
+        if isinstance(most, bool) or not isinstance(most, int | np.integer) or most < 1:
+            raise SamError(f"Argument most is {most!r}. Give the number of paths wanted.")
+        (start,), (end,), M = ends[0].tolist(), ends[1].tolist(), self.matrix.to_numpy()
+        found, complete = strongest(self._system.A, M, start, end, most)
+        if not complete:
+            message = f"The search stopped at {count(len(found), 'path')}. There are more; ask for fewer."
+            warnings.warn(message, SamWarning, stacklevel=2)
+        paths = pd.DataFrame(
+            {
+                "path": pd.Series([tuple(self.endogenous[list(x.nodes)]) for x in found], dtype=object),
+                "direct": np.array([x.direct for x in found]),
+                "multiplier": np.array([x.multiplier for x in found]),
+            }
+        )
+        paths["total"] = paths["direct"] * paths["multiplier"]
+        paths["share"] = paths["total"] / (M[end, start] or np.nan)
+        return paths.sort_values("total", key=abs, ascending=False, kind="stable", ignore_index=True)
+
+    @property
+    def summary(self) -> str:
+        return (
+            f"{self._kind} multipliers for {count(len(self.endogenous), 'endogenous account')}. Exogenous: "
+            f"{listing(map(show, self.exogenous), 12)}."
+        )
+
+    def __repr__(self) -> str:
+        return "\n".join([self.summary, *self.notes, repr(self.matrix)])
+
+
+def _require_balance(table: SAM) -> Iterator[str]:
+    result = check(table)
+    if not result.within_rounding:
+        gaps = result.accounts.loc[result.accounts["status"] == "gap", "gap"]
+        worst = listing((f"{show(label)} by {figure(gap)}" for label, gap in gaps.items()), 5)
+        raise InfeasibleError(
+            f"Multipliers need a balanced SAM. {result.summary}{f' Worst are {worst}.' if worst else ''} Run "
+            "sam check to find the causes, and sam balance to remove the gaps."
+        )
+    if not result.balanced:
+        yield f"{result.summary} Each column was divided by its own sum."

@@ -1,0 +1,62 @@
+"""Split a SAM's multipliers into effects within groups of accounts, between them, and round the circuit."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sam.accounts.concordance import group_some
+from sam.accounts.matrix import SAM
+from sam.analysis.productivity import solving
+from sam.errors import SamError
+from sam.numerics.arrays import Flags, Floats
+from sam.numerics.linear import System
+from sam.wording import count
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Decomposition:
+    """`M = m3 @ m2 @ m1` (Pyatt and Round), and `M = I + transfer + open_loop + closed_loop` (Stone).
+
+    With `Q` the payments within groups, `m1 = (I - Q)^-1` and `T = m1 (A - Q)`, `m2` is the sum of the first
+    `steps` powers of `T`, from `I` on, and `m3 = (I - T^steps)^-1`.
+    """
+
+    m1: pd.DataFrame
+    m2: pd.DataFrame
+    m3: pd.DataFrame
+    transfer: pd.DataFrame
+    open_loop: pd.DataFrame
+    closed_loop: pd.DataFrame
+    groups: pd.Series
+    steps: int
+
+    def __repr__(self) -> str:
+        sums = pd.DataFrame(
+            {name: getattr(self, name).sum() for name in ("transfer", "open_loop", "closed_loop")}
+        )
+        return f"Decomposition over {count(self.groups.nunique(), 'group')}. Column sums:\n{sums!r}"
+
+
+def decompose(table: SAM, inside: Flags, A: Floats, groups: Any, steps: int | None) -> Decomposition:
+    codes, names = group_some(table, inside, groups)
+    if len(names) < 2:
+        raise SamError(
+            "A decomposition needs at least two groups of endogenous accounts, such as production, factors "
+            "and institutions."
+        )
+    steps = len(names) if steps is None else steps
+    if isinstance(steps, bool) or not isinstance(steps, int | np.integer) or not 1 <= steps <= 10_000:
+        raise SamError(f"Argument steps is {steps!r}. Give the number of groups on a circuit, such as 3.")
+    unit, Q = np.eye(len(A)), A * (codes[:, None] == codes)
+    with solving():
+        m1 = System(Q).solve(unit)
+        T, m2, power = m1 @ (A - Q), np.zeros(A.shape), unit
+        for _ in range(steps):
+            m2, power = m2 + power, power @ T
+        m3 = System(power).solve(unit)
+    labels = table.accounts[inside]
+    parts = (m1, m2, m3, m1 - unit, (m2 - unit) @ m1, (m3 - unit) @ m2 @ m1)
+    a, b, c, d, e, f = (pd.DataFrame(part, labels, labels) for part in parts)
+    return Decomposition(a, b, c, d, e, f, pd.Series(names[codes], labels, name="group"), int(steps))

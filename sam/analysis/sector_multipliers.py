@@ -1,0 +1,291 @@
+"""Multipliers and impacts from a symmetric table, or from make and use tables."""
+
+import warnings
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sam.accounts.blocks import joined, unused
+from sam.accounts.converter import Converter
+from sam.accounts.economy import Economy, aliases, copied, has_role, undeclared
+from sam.accounts.roles import declare
+from sam.accounts.selection import Picker
+from sam.accounts.vectors import Vectors, labels_in
+from sam.analysis import importance
+from sam.analysis.chain import Chain
+from sam.analysis.households import Households
+from sam.analysis.outcomes import Impact, Prices
+from sam.analysis.productivity import require_productive, solving
+from sam.analysis.shocks import picked, push, rises, supply_led
+from sam.analysis.valuation import has_imports
+from sam.errors import LabelError, SamError, SamWarning
+from sam.labels import show
+from sam.numerics.arrays import Floats
+from sam.numerics.linear import System
+from sam.wording import listing, plural
+
+
+class SectorMultipliers:
+    """What a unit of final demand for each commodity, or sector, brings about. Made by `sam.multipliers`.
+
+    `table` is the table as the model uses it, and `notes` says what was assumed. Results are worked out when
+    they are first asked for.
+    """
+
+    def __init__(
+        self,
+        table: Economy,
+        *,
+        domestic: bool,
+        induced: bool,
+        household_income: Any,
+        employment: Any,
+        constrained: Any,
+    ) -> None:
+        self._chain = chain = Chain(copied(table), domestic=domestic)
+        self.table, self.induced = chain.table, induced
+        self._nouns = table._SOLD, table._PLURALS[0]
+        jobs = table.employment if employment is None else employment
+        if jobs is not None:
+            # An industry left out of a dict would otherwise employ nobody.
+            jobs = pd.Series(dict(jobs)) if isinstance(jobs, Mapping) else jobs
+            jobs = Vectors.of(jobs, chain.industries, "employment figures", table._PLURALS[1]).values[:, 0]
+        self._per_unit = chain.per_unit(jobs)
+        self._held = picked(constrained, self._picker(), "Argument constrained")
+        self.constrained: pd.Index = chain.commodities[self._held]
+        self._households = Households(chain, household_income) if induced else None
+        self._A = self._households.border(chain.A) if self._households else chain.A
+        self._system = (
+            chain.system if not (induced or len(self._held)) else System(supply_led(self._A, self._held))
+        )
+        remedy = "Give a larger household income, so that less of each unit is spent." if induced else ""
+        require_productive(self._system, joined(chain.commodities, ["households"] * induced), remedy)
+        self.notes = tuple(self._notes())
+
+    def _picker(self) -> Picker:
+        return Picker(self._chain.commodities, aliases=aliases(self.table), noun=self._nouns[0])
+
+    def _notes(self) -> Iterator[str]:
+        chain = self._chain
+        yield from chain.table.notes
+        if not chain.domestic and has_imports(chain.table):
+            yield "Imported inputs count as home-made, so these are total requirements, not home effects."
+        if (idle := chain.g == 0).any():
+            yield f"No output, and so no inputs: {listing(map(show, chain.industries[idle]))}."
+        if self._households:
+            yield self._households.note
+        if len(self._held):
+            yield (
+                f"Demand does not move the output of {listing(map(show, self.constrained))}. A shock there "
+                "is a change in supply."
+            )
+        if unsaid := undeclared(chain.table):
+            yield (
+                f"Value added is not shown, since these primary inputs have no role: {listing(unsaid)}. "
+                f"Declare each, as in {declare('labour')}."
+            )
+
+    def _effects(self, per_unit: Floats, direct: Floats) -> Floats:
+        """For rows of amounts per unit of each industry's output, and per unit of household income."""
+        rows = self._chain.by_commodity(per_unit)
+        rows = np.column_stack([rows, direct]) if self._households else rows
+        with solving():
+            return self._system.solve(rows.T, transposed=True).T[:, : len(self._chain.q)]
+
+    @property
+    def _household_inputs(self) -> Floats:
+        return self._households.direct if self._households else np.zeros(len(self._chain.inputs))
+
+    @cached_property
+    def matrix(self) -> pd.DataFrame:
+        """Each industry's output per unit of final demand for each commodity: the Leontief inverse.
+
+        With induced effects, households are a last row and column.
+        """
+        chain, n = self._chain, len(self._chain.q)
+        with solving():
+            L = self._system.columns(np.arange(self._system.size))
+        last = [unused("households", chain.commodities, chain.industries)] * self.induced
+        cells = np.vstack([chain.by_industry(L[:n]), L[n:]])
+        return pd.DataFrame(cells, joined(chain.industries, last), joined(chain.commodities, last))
+
+    @cached_property
+    def primary_inputs(self) -> pd.DataFrame:
+        """Each primary input per unit of final demand. Unconstrained type I columns add up to 1."""
+        chain = self._chain
+        return pd.DataFrame(self._effects(chain.W, self._household_inputs), chain.inputs, chain.commodities)
+
+    @cached_property
+    def effects(self) -> pd.DataFrame:
+        """Output, value added, labour income, imports and employment per unit of final demand."""
+        chain, sums = self._chain, self._chain.measures()
+        direct = [
+            self._household_inputs[has_role(chain.table, chain.inputs, *sums.get(name, ()))].sum()
+            for name in self._per_unit
+        ]
+        effects = self._effects(np.array(list(self._per_unit.values())), np.array(direct))
+        return pd.DataFrame(effects.T, chain.commodities, list(self._per_unit))
+
+    @cached_property
+    def multipliers(self) -> pd.DataFrame:
+        """The effects as multiples of the direct ones, in the industries that make the commodity."""
+        direct = self._chain.by_commodity(np.array(list(self._per_unit.values()))).T
+        return self.effects.div(np.where(direct == 0, np.nan, direct))
+
+    @property
+    def converter(self) -> Converter:
+        """From the table's categories of final demand to the model's commodities and primary inputs."""
+        return self._chain.converter
+
+    def linkages(self) -> pd.DataFrame:
+        """As `Leontief.linkages`, in the plain type I model."""
+        with solving():
+            return importance.linkages(self._chain.system, self._chain.q, self._chain.commodities)
+
+    def extraction(self, of: str = "output") -> pd.DataFrame:
+        """As `Leontief.extraction`, in the plain type I model. `of` is a column of `effects`."""
+        chain = self._chain
+        weights = chain.by_commodity(chain.measure(self._per_unit, of)[None])[0]
+        return importance.extraction(chain.solve(np.eye(len(chain.q))), chain.q, weights, chain.commodities)
+
+    def impact(self, shock: Any, *, converter: Converter | None = None) -> Impact:
+        """The effects of a change in final demand, given as in `Leontief.output`.
+
+        shock: by commodity, as demand for home output at basic prices; or by category of final demand, as
+            spending that is split as in the table, with its imports and taxes. A dict may mix the two.
+        converter: other categories for the shock. Its commodities are valued as in the given table.
+        """
+        chain, n = self._chain, len(self._chain.q)
+        own = self.converter if converter is None else chain.at_home(converter)
+        given, home, spent = self._split(shock, own, only_categories=converter is not None)
+        bought = np.asarray(own.quantities(spent))
+        demand = home + bought
+        if (idle := (chain.q == 0) & demand.any(axis=1)).any():
+            names = listing(map(show, chain.commodities[idle]))
+            message = f"The shock falls on {names}, which has no output in the table, and so needs no inputs."
+            warnings.warn(message, SamWarning, stacklevel=2)
+        inputs = joined(chain.inputs, [x for x in own.direct.index if x not in set(chain.inputs)])
+        roles = np.array([chain.role_of(label) for label in inputs], dtype=object)
+        if strangers := [
+            show(x) for x, role in zip(inputs, roles, strict=True) if not role and x not in chain.inputs
+        ]:
+            warnings.warn(
+                f"These direct inputs of the converter are in none of the totals: {listing(strangers)}. Name "
+                "each after one of the table's primary inputs, or after a role, such as labour.",
+                SamWarning,
+                stacklevel=2,
+            )
+        paid = np.zeros((len(inputs), demand.shape[1]))
+        paid[inputs.get_indexer(own.direct.index)] = np.asarray(own.direct_inputs(spent))
+
+        led = demand.copy()
+        led[self._held] = home[self._held]
+        led = np.vstack([led, paid[roles == "labour"].sum(axis=0)]) if self.induced else led
+        with solving():
+            x = self._system.solve(led)
+        g = chain.by_industry(x[:n])
+        paid[: len(chain.inputs)] += chain.W @ g + np.outer(self._household_inputs, x[n:].sum(axis=0))
+        by_industry = {name: per_unit[:, None] * g for name, per_unit in self._per_unit.items()}
+        totals = {name: values.sum(axis=0) for name, values in by_industry.items()}
+        totals |= {
+            name: paid[np.isin(roles, members)].sum(axis=0) for name, members in chain.measures().items()
+        }
+        demand[self._held] = bought[self._held]
+
+        def industries(name: str) -> Any:
+            return (
+                given.like(by_industry[name], chain.industries, "industry") if name in by_industry else None
+            )
+
+        return Impact(
+            demand=given.like(demand, chain.commodities, "commodity"),
+            commodity_output=given.like(x[:n], chain.commodities, "commodity"),
+            output=industries("output"),
+            value_added=industries("value_added"),
+            income=industries("income"),
+            employment=industries("employment"),
+            primary_inputs=given.like(paid, inputs, "input"),
+            displaced=given.like(((x - self._A @ x)[:n] - demand)[self._held], self.constrained, "commodity"),
+            totals=given.like(np.array(list(totals.values())), pd.Index(list(totals)), "measure"),
+        )
+
+    def _split(self, shock: Any, own: Converter, *, only_categories: bool) -> tuple[Vectors, Floats, Floats]:
+        """The shock, and its parts by commodity and by category."""
+        commodities, against = self._chain.commodities, "categories"
+        sold, categories = commodities[:0], own.categories
+        if not only_categories:
+            named = labels_in(shock)
+            self._refuse_absent(named)
+            categories = categories[~categories.isin(commodities)]
+            if isinstance(shock, Mapping):
+                sold, against = commodities, f"{self._nouns[1]} and categories"
+            elif named.isdisjoint(categories):
+                sold, categories, against = commodities, categories[:0], self._nouns[1]
+            elif not named.isdisjoint(commodities):
+                sold = commodities
+        given = Vectors.of(shock, joined(sold, categories), "shocks", against)
+        home, spent = (np.zeros((len(x), given.values.shape[1])) for x in (commodities, own.categories))
+        home[: len(sold)] = given.values[: len(sold)]
+        spent[own.categories.get_indexer(categories)] = given.values[len(sold) :]
+        return given, home, spent
+
+    def _refuse_absent(self, named: set[Any]) -> None:
+        given, known = self._chain.given, {*self._chain.commodities, *self.converter.categories}
+        for labels, reason in (
+            (given.use.index, "no industry makes it"),
+            (given.final_demand.columns, "its column adds up to zero, so it has no shares"),
+        ):
+            for label in (named - known) & set(labels):
+                raise LabelError(f"There can be no shock to {show(label)}: {reason}. Leave it out.")
+
+    def cost_push(
+        self, costs: Any = None, *, fixed: Any = None, converter: Converter | None = None
+    ) -> Prices:
+        """Prices when rises in costs are passed on in full. All rises are shares: 0.1 is 10%.
+
+        costs: `{name: rise}`. For a primary input, or a role such as "labour", its price rises. For an
+            industry, its unit cost rises by that share of its price, as under a new tax.
+        fixed: `{commodity: rise}`, for prices that are set outside the model; 0 freezes one.
+        converter: other categories to give deflators for.
+        """
+        chain = self._chain
+        own = self.converter if converter is None else chain.at_home(converter)
+        inputs = joined(chain.inputs, [x for x in own.direct.index if x not in set(chain.inputs)])
+        if set(inputs) & set(chain.industries):
+            raise SamError("A primary input has the label of an industry. Rename it, to tell the two apart.")
+        groups: dict[str, list[int]] = {}
+        for k, label in enumerate(inputs):
+            if role := chain.role_of(label):
+                groups.setdefault(role, []).append(k)
+        picker = Picker(
+            joined(inputs, chain.industries),
+            groups,
+            aliases(self.table),
+            f"primary input, {self.table._PRODUCER}",
+        )
+        dearer, extra = np.split(np.nan_to_num(rises(costs, picker, "costs")), [len(inputs)])
+        direct = dearer[: len(chain.inputs)] @ chain.W + extra
+        p = push(
+            chain.system, chain.by_commodity(direct[None])[0], rises(fixed, self._picker(), "fixed prices")
+        )
+        prices = pd.Series(1 + p, chain.commodities, name="price")
+        return Prices(
+            prices,
+            pd.Series(1 + p @ chain.B + direct, chain.industries, name="unit cost"),
+            own.prices(prices, 1 + dearer[inputs.get_indexer(own.direct.index)]).rename("deflator"),
+        )
+
+    @property
+    def summary(self) -> str:
+        output = self.effects["output"][self._chain.q != 0]
+        return (
+            f"Type {'II' if self.induced else 'I'} multipliers for "
+            f"{plural(len(self._chain.q), *self._nouns)}. Output multipliers run from {output.min():.3f} "
+            f"({show(output.idxmin())}) to {output.max():.3f} ({show(output.idxmax())})."
+        )
+
+    def __repr__(self) -> str:
+        return "\n".join([self.summary, *self.notes, "Effects per unit of final demand:", repr(self.effects)])

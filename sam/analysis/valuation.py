@@ -1,0 +1,240 @@
+"""Restate a table so that its rows hold only what is made, at the prices that the makers get."""
+
+import warnings
+from collections.abc import Hashable
+
+import numpy as np
+import pandas as pd
+
+from sam.accounts.blocks import joined, refilled, stacked
+from sam.accounts.economy import E, Economy, has_role, rebuilt, require_known, with_column, with_row
+from sam.accounts.identities import completed
+from sam.accounts.roles import declare
+from sam.accounts.supply_use import SupplyUse
+from sam.errors import SamError, SamWarning
+from sam.labels import show
+from sam.numerics.arrays import Flags, Floats
+from sam.wording import count, figure, listing
+
+NOT_MADE = "{} (not made)"
+
+
+def restated(table: E, *, domestic: bool) -> E:
+    """At basic prices, without imports if `domestic`, and with unmade commodities as primary inputs."""
+    require_known(table)
+    columns = table.other_supply.columns
+    if (unsaid := ~has_role(table, columns, "imports", "margins", "product-taxes")).any():
+        raise SamError(
+            f"These columns of supply have no role: {listing(map(repr, columns[unsaid]))}. Declare each as "
+            f"imports, margins or product-taxes, as in {declare('imports')}."
+        )
+    if domestic:
+        _doubt_imports(table)
+    table = at_basic_prices(completed(table))
+    return without_unmade(without_imports(table) if domestic else table)
+
+
+def has_imports(table: Economy) -> bool:
+    return bool(has_role(table, table.other_supply.columns, "imports").any())
+
+
+def _doubt_imports(table: Economy) -> None:
+    totals = table.final_demand.sum()
+    if not has_imports(table) and len(totals) and totals.min() < -0.02 * totals[totals > 0].sum():
+        warnings.warn(
+            f"Final-demand column {show(totals.idxmin())} adds up to {figure(totals.min())}. If it holds "
+            f"imports, say {declare('imports', show(totals.idxmin()))}. Until then imported inputs count as "
+            "home-made, which overstates the effects on the home economy.",
+            SamWarning,
+            stacklevel=4,
+        )
+
+
+def _uses(table: Economy) -> Floats:
+    return np.hstack([table.use.to_numpy(), table.final_demand.to_numpy()])
+
+
+def _users(table: Economy) -> pd.Index:
+    return joined(table.use.columns, table.final_demand.columns)
+
+
+def _exports(table: Economy) -> Flags:
+    return np.append(
+        np.zeros(table.use.shape[1], bool), has_role(table, table.final_demand.columns, "exports")
+    )
+
+
+def _with_uses(table: E, uses: Floats, gone: tuple[str, ...], notes: list[str]) -> E:
+    """The table with other cells, and without the columns of supply that have the roles now `gone`."""
+    flows, demand = np.hsplit(uses + 0.0, [table.use.shape[1]])
+    supply = table.other_supply
+    rows = table.primary_inputs.index
+    roles = {
+        role: tuple(x for x in labels if role not in gone or x in rows)
+        for role, labels in table.roles.items()
+    }
+    return rebuilt(
+        table,
+        use=refilled(table.use, flows),
+        final_demand=refilled(table.final_demand, demand),
+        other_supply=supply.loc[:, ~has_role(table, supply.columns, *gone)],
+        roles={role: labels for role, labels in roles.items() if labels},
+        notes=(*table.notes, *notes),
+    )
+
+
+def _supply(table: Economy, role: str) -> pd.DataFrame:
+    return table.other_supply.loc[:, has_role(table, table.other_supply.columns, role)]
+
+
+def _ratio(top: Floats, bottom: Floats) -> Floats:
+    return np.divide(top, bottom, out=np.zeros(np.broadcast(top, bottom).shape), where=bottom != 0)
+
+
+def strip_prices(table: Economy, bought: Floats, exported: Flags) -> tuple[Floats, Floats]:
+    """Purchases at basic prices, and each column's taxes on products, at the table's average rates.
+
+    Margins go to the commodities that supply them. Exports bear taxes only if the commodity has no other use.
+    """
+    uses = _uses(table)
+    total, at_home = uses.sum(axis=1), uses[:, ~_exports(table)].sum(axis=1)
+    taxed = (at_home <= 0)[:, None] | ~exported
+    rates = _ratio(
+        _supply(table, "product-taxes").to_numpy().sum(axis=1), np.where(at_home > 0, at_home, total)
+    )
+    taxes = rates[:, None] * bought * taxed
+    basic = bought - taxes
+    for margin in _supply(table, "margins").to_numpy().T:
+        paid = _ratio(np.maximum(margin, 0), total)[:, None] * bought
+        earned = np.maximum(-margin, 0)
+        basic += np.outer(_ratio(earned, earned.sum()), paid.sum(axis=0)) - paid
+    return basic, taxes.sum(axis=0)
+
+
+def at_basic_prices(table: E) -> E:
+    margins, taxes = _supply(table, "margins"), _supply(table, "product-taxes")
+    if margins.empty and taxes.empty:
+        return table
+    for name, column in margins.items():
+        if abs(column.sum()) > 0.02 * column.abs().sum():
+            raise SamError(
+                f"The margins in column {show(name)} add up to {figure(column.sum())}, not to zero. Enter "
+                "them as negative figures for the trade and transport services that earn them."
+            )
+    basic, paid = strip_prices(table, _uses(table), _exports(table))
+    note = (
+        "The use table was taken to basic prices: each commodity's margins and taxes on products were shared "
+        "among its users in proportion to their purchases"
+        + (", with no taxes on exports." if _exports(table).any() else ".")
+    )
+    table = _with_uses(table, basic, ("margins", "product-taxes"), [note])
+    if taxes.empty:
+        return table
+    return with_row(table, "taxes on products", "product-taxes", *np.split(paid, [table.use.shape[1]]))
+
+
+def imported(table: Economy) -> tuple[Floats, Floats]:
+    """The imported part of each use, and the imports that no use takes.
+
+    Columns that the import matrix lacks share what it leaves, pro rata. Exports come last.
+    """
+    uses, users, exports = _uses(table), _users(table), _exports(table)
+    M, known = np.zeros(uses.shape), np.zeros(len(users), dtype=bool)
+    if table.import_matrix is not None:
+        places = users.get_indexer(table.import_matrix.columns)
+        M[:, places], known[places] = table.import_matrix.to_numpy(), True
+    rest = table.imports.to_numpy() - M.sum(axis=1)
+    for takers in (~known & ~exports, ~known & exports):
+        base = uses[:, takers].sum(axis=1)
+        share = np.clip(_ratio(rest, np.maximum(base, 0)), 0, 1)
+        M[:, takers] = share[:, None] * uses[:, takers]
+        rest = rest - share * base
+    return M, np.where(np.abs(rest) > 1e-10 * np.abs(uses).sum(axis=1), rest, 0.0)
+
+
+def home_shares(table: Economy) -> Floats:
+    """The share made at home of each commodity that home final users buy."""
+    uses, (M, _) = _uses(table), imported(table)
+    home = ~_exports(table)
+    final = home & (np.arange(len(home)) >= table.use.shape[1])
+    own, overall = (_ratio(M[:, k].sum(axis=1), uses[:, k].sum(axis=1)) for k in (final, home))
+    usable = (uses[:, final].sum(axis=1) > 0) & (own >= 0) & (own <= 1)
+    return 1 - np.where(usable, own, np.clip(overall, 0, 1))
+
+
+def without_imports(table: E) -> E:
+    if not has_imports(table):
+        return table
+    uses, (M, rest), n = _uses(table), imported(table), table.use.shape[1]
+    rule = "Each commodity's imports were shared among its users in proportion to their purchases"
+    if table.import_matrix is not None:
+        notes = ["Imports were taken out as the import matrix shows them."]
+        if absent := [show(x) for x in _users(table) if x not in set(table.import_matrix.columns)]:
+            notes.append(f"It lacks {listing(absent, 4)}, which shared the remaining imports pro rata.")
+        if over := int(((M - uses > 1e-9 * uses) & (uses >= 0)).sum()):
+            notes.append(f"Imports exceed use in {count(over, 'cell')}, which are now negative.")
+    elif _exports(table).any():
+        notes = [f"{rule}; exports took only what home users could not."]
+    else:
+        notes = [f"{rule}, exports too, since no column is declared as exports."]
+    if (large := np.abs(rest) > table._rounding[0]).any():
+        found = (f"{show(x)} {figure(r)}" for x, r in zip(table.use.index[large], rest[large], strict=True))
+        notes.append(
+            "Imports less their uses stay in a column of their own. A negative figure, such as a margin on "
+            f"imports, is demand for home output: {listing(found)}."
+        )
+    table, totals = (
+        rebuilt(_with_uses(table, uses - M, ("imports",), notes), import_matrix=None),
+        M.sum(axis=0),
+    )
+    if rest.any():
+        table, totals = with_column(table, "imports not allocated", 0.0 - rest), np.append(totals, rest.sum())
+    return with_row(table, "imported inputs", "imports", totals[:n], totals[n:])
+
+
+def without_unmade(table: E) -> E:
+    """What is used but not made is an input from outside, like a primary input, though no value added."""
+    unmade = table._outputs()[0] == 0
+    if isinstance(table, SupplyUse):
+        unmade = ~table.make.to_numpy().any(axis=0)
+    uses, n = _uses(table), table.use.shape[1]
+    moved: list[Hashable] = []
+    for k in np.flatnonzero(unmade & uses.any(axis=1)).tolist():
+        moved.append(table.use.index[k])
+        table = with_row(table, NOT_MADE.format(show(moved[-1])), "other", uses[k, :n], uses[k, n:])
+    notes = [f"Used but not made, so listed among the primary inputs: {listing(map(show, moved))}."] * bool(
+        moved
+    )
+    if not unmade.any():
+        return table
+
+    def cleared(block: pd.DataFrame) -> pd.DataFrame:
+        return block[~unmade] if isinstance(table, SupplyUse) else block.mul(~unmade, axis=0) + 0.0
+
+    blocks = {name: cleared(getattr(table, name)) for name in ("use", "final_demand", "other_supply")}
+    matrix = None if table.import_matrix is None else cleared(table.import_matrix)
+    kept = rebuilt(table, **blocks, import_matrix=matrix, notes=(*table.notes, *notes))
+    if not isinstance(table, SupplyUse):
+        return kept
+    return rebuilt(
+        kept, make=table.make.loc[:, ~unmade], _rounding=(table._rounding[0][~unmade], table._rounding[1])
+    )
+
+
+def split_purchases(given: Economy, bought: Floats, *, domestic: bool) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Final purchases, valued as in the use table, as demand for home output and as direct inputs."""
+    table, rows = completed(given), given.use.index
+    basic, taxes = strip_prices(table, bought, np.zeros(bought.shape[1], dtype=bool))
+    table = at_basic_prices(table)
+    direct = {} if _supply(given, "product-taxes").empty else {table.primary_inputs.index[-1]: taxes}
+    if domestic and has_imports(table):
+        made = home_shares(table)[:, None] * basic
+        direct[without_imports(table).primary_inputs.index[-1]] = (basic - made).sum(axis=0)
+        basic = made
+    unmade = table._outputs()[0] == 0
+    direct |= {
+        NOT_MADE.format(show(rows[k])): basic[k] for k in np.flatnonzero(unmade & basic.any(axis=1)).tolist()
+    }
+    kept = ~unmade if isinstance(table, SupplyUse) else np.ones(len(rows), dtype=bool)
+    home = pd.DataFrame((basic * ~unmade[:, None])[kept], rows[kept])
+    return home, stacked(home.iloc[:0], *(pd.DataFrame(line[None], [name]) for name, line in direct.items()))

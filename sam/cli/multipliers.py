@@ -1,0 +1,221 @@
+"""`sam multipliers`."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import sam
+from sam.cli.delivery import require_output, tell_writing, tell_written
+from sam.cli.inputs import has_groups, locate, read_groups
+from sam.cli.options import Cells, Concordance, Encoding, File, Json, Mark, Output, Sheet, reading
+from sam.cli.running import print_json, running
+from sam.cli.shocks import is_source, rises, scenarios
+from sam.cli.tables import Balance, FinalDemand, Imports, Make, MakeCells, PrimaryInputs, Roles, Tables
+
+if TYPE_CHECKING:
+    from sam.reports.studies import Study
+
+
+def _repeated(flag: str, metavar: str, text: str) -> Any:
+    return typer.Option(flag, metavar=metavar, help=f"{text} May be repeated.")
+
+
+def multipliers(
+    file: File,
+    output: Output = None,
+    exogenous: Annotated[
+        list[str] | None, _repeated("--exogenous", "A,B,C", "For a SAM: the exogenous accounts or groups.")
+    ] = None,
+    make: Make = None,
+    roles: Roles = None,
+    shocks: Annotated[
+        list[str] | None,
+        _repeated(
+            "--shock",
+            "NAME=AMOUNT|SOURCE",
+            "Extra demand for a sector, an account or a category of final demand; or a list of labels with a "
+            "column of amounts for each scenario.",
+        ),
+    ] = None,
+    constrained: Annotated[
+        list[str] | None,
+        _repeated(
+            "--constrained", "A,B", "Those whose supply can't respond. A shock to one changes its supply."
+        ),
+    ] = None,
+    costs: Annotated[
+        list[str] | None,
+        _repeated(
+            "--cost", "NAME=RISE%", "A rise in an input's price, or in a sector's costs, to be passed on."
+        ),
+    ] = None,
+    prices: Annotated[
+        list[str] | None, _repeated("--price", "NAME=RISE%", "A price that is set outside the model.")
+    ] = None,
+    induced: Annotated[
+        bool,
+        typer.Option("--induced", help="Add type II multipliers. Needs the roles labour and households."),
+    ] = False,
+    household_income: Annotated[
+        float | None,
+        typer.Option(metavar="AMOUNT", help="For type II: the households' income from all sources."),
+    ] = None,
+    employment: Annotated[
+        str | None, typer.Option(metavar="SOURCE", help="A list of the industries and their jobs.")
+    ] = None,
+    imports: Imports = None,
+    total: Annotated[
+        bool, typer.Option("--total", help="Leave imports in the flows, as total requirements do.")
+    ] = False,
+    marginal: Annotated[
+        str | None,
+        typer.Option(
+            metavar="SOURCE", help="For a SAM: marginal propensities, with a column for each spender."
+        ),
+    ] = None,
+    decompose: Annotated[
+        bool, typer.Option("--decompose", help="For a SAM: split the multipliers by its groups of accounts.")
+    ] = False,
+    paths: Annotated[
+        tuple[str, str] | None, typer.Option(metavar="FROM TO", help="For a SAM: the main structural paths.")
+    ] = None,
+    concordance: Concordance = None,
+    balance: Balance = False,
+    sheet: Sheet = None,
+    cells: Cells = None,
+    make_cells: MakeCells = None,
+    final_demand: FinalDemand = None,
+    primary_inputs: PrimaryInputs = None,
+    decimal: Mark = None,
+    encoding: Encoding = None,
+    as_json: Json = False,
+) -> None:
+    """Work out multipliers, and the effects of a shock to demand or to costs.
+
+    With --exogenous, FILE is a SAM. With --make, it is a use table. Otherwise it is a symmetric input-output
+    table. A SOURCE is a file, a sheet of FILE, or OTHERFILE!SHEET.
+    """
+    from sam.reports import multipliers as reports
+
+    with running(as_json) as messages:
+        sources = [make, imports, employment, marginal, concordance, *filter(is_source, shocks or ())]
+        require_output(output, file, sources)
+        tables = Tables(make, make_cells, final_demand, primary_inputs, imports, roles, balance)
+        for_tables = {
+            "--make": make,
+            "--role": roles,
+            "--imports": imports,
+            "--total": total,
+            "--induced": induced,
+            "--household-income": household_income is not None,
+            "--employment": employment,
+            "--make-cells": make_cells,
+            "--final-demand": final_demand,
+            "--primary-inputs": primary_inputs,
+        }
+        for_sams = {
+            "--marginal": marginal,
+            "--decompose": decompose,
+            "--paths": paths,
+            "--concordance": concordance,
+        }
+        for flag in (flag for flag, given in (for_tables if exogenous else for_sams).items() if given):
+            kind, remedy = (
+                ("input-output tables", "Leave out one") if exogenous else ("a SAM", "Add --exogenous")
+            )
+            raise sam.SamError(f"{flag} is for {kind}, and --exogenous marks a SAM. {remedy}.")
+        options = reading(sheet, cells, decimal, encoding)
+        call = _Call(file, options, shocks or [], _names(constrained, "--constrained"), not as_json)
+        if exogenous:
+            study = call.on_sam(
+                _names(exogenous, "--exogenous"), concordance, marginal, decompose, paths, balance
+            )
+        else:
+            study = call.on_tables(tables, total, induced, household_income, employment)
+        if costs or prices:
+            study.add_prices(rises(costs, "--cost"), rises(prices, "--price"))
+        if not as_json:
+            reports.show_study(study)
+        if output:
+            tell_writing(output, sum(part.frame.size for part in study.parts))
+            reports.save_study(study, output, messages)
+        if as_json:
+            print_json(reports.of_study(study, output), messages)
+        else:
+            tell_written(output)
+
+
+def _names(texts: list[str] | None, flag: str) -> list[Any]:
+    from sam.accounts.selection import Written
+
+    return [Written(text, flag) for text in texts or ()]
+
+
+@dataclass(frozen=True)
+class _Call:
+    file: Path
+    options: dict[str, Any]
+    shocks: list[str]
+    constrained: list[Any]
+    shown: bool
+
+    def on_sam(
+        self,
+        exogenous: list[Any],
+        concordance: str | None,
+        marginal: str | None,
+        decompose: bool,
+        paths: tuple[str, str] | None,
+        balance: bool,
+    ) -> "Study":
+        from sam.accounts.matrix import picker
+        from sam.files.columns import read_propensities
+        from sam.reports import studies, terminal
+
+        table = read = sam.read_sam(self.file, **self.options)
+        if self.shown:
+            terminal.show_source(table)
+        if concordance or decompose or has_groups(self.file):
+            groups, _ = read_groups(concordance, self.file, table, self.options["encoding"])
+            table = table if groups is None else sam.SAM(**vars(table) | {"groups": groups})
+        balanced = sam.balance(table) if balance else None
+        table, names = balanced.table if balanced else table, picker(table)
+        shares = read_propensities(*locate(marginal, self.file), names, *self._marks) if marginal else None
+        model = sam.multipliers(table, exogenous=exogenous, constrained=self.constrained, marginal=shares)
+        study = studies.of_accounts(model, read, [balanced.summary] if balanced else [])
+        study.add_impacts(scenarios(self.shocks, names, self.file, self.options))
+        if decompose:
+            study.add_decomposition()
+        if paths:
+            study.add_paths(*_names(list(paths), "--paths"))
+        return study
+
+    def on_tables(
+        self, tables: Tables, total: bool, induced: bool, income: float | None, employment: str | None
+    ) -> "Study":
+        from sam.accounts.economy import buyers, producers
+        from sam.files.columns import read_employment
+        from sam.reports import sectors, studies
+
+        given = tables.read(self.file, self.options)
+        if self.shown:
+            sectors.show_tables(given)
+        table, done = tables.prepare(given)
+        jobs = (
+            read_employment(*locate(employment, self.file), producers(table), *self._marks)
+            if employment
+            else None
+        )
+        common: dict[str, Any] = {"domestic": not total, "employment": jobs, "constrained": self.constrained}
+        models = [sam.multipliers(table, **common)]
+        if induced or income is not None:
+            models.append(sam.multipliers(table, induced=induced, household_income=income, **common))
+        study = studies.of_sectors(models, given, done)
+        study.add_impacts(scenarios(self.shocks, buyers(table), self.file, self.options))
+        return study
+
+    @property
+    def _marks(self) -> tuple[str | None, str | None]:
+        return self.options["decimal"], self.options["encoding"]

@@ -1,0 +1,63 @@
+"""`sam symmetric`."""
+
+from typing import Annotated
+
+import typer
+
+import sam
+from sam.cli.delivery import require_output, tell_writing, tell_written
+from sam.cli.options import Cells, Encoding, File, Json, Mark, Output, Sheet, reading
+from sam.cli.running import print_json, running
+from sam.cli.tables import Balance, FinalDemand, Imports, MakeCells, PrimaryInputs, Roles, Tables
+
+
+def symmetric(
+    file: File,
+    make: Annotated[str, typer.Option(metavar="SOURCE", help="The make or supply table.")],
+    output: Output = None,
+    model: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="Product by product: A (product technology), almon (the same without negatives) or B "
+            "(industry technology). Industry by industry: C or D (fixed industry or product sales "
+            "structures).",
+        ),
+    ] = "B",
+    domestic: Annotated[bool, typer.Option("--domestic", help="Take imports out of the flows.")] = False,
+    roles: Roles = None,
+    imports: Imports = None,
+    balance: Balance = False,
+    sheet: Sheet = None,
+    cells: Cells = None,
+    make_cells: MakeCells = None,
+    final_demand: FinalDemand = None,
+    primary_inputs: PrimaryInputs = None,
+    decimal: Mark = None,
+    encoding: Encoding = None,
+    as_json: Json = False,
+) -> None:
+    """Turn make and use tables into a symmetric input-output table.
+
+    FILE holds the use table. A SOURCE is a file, a sheet of FILE, or OTHERFILE!SHEET.
+    """
+    from sam.reports import sectors
+
+    with running(as_json) as messages:
+        require_output(output, file, [make, imports])
+        tables = Tables(make, make_cells, final_demand, primary_inputs, imports, roles, balance)
+        given = tables.read(file, reading(sheet, cells, decimal, encoding))
+        if not as_json:
+            sectors.show_tables(given)
+        ready, done = tables.prepare(given)
+        table = sam.symmetric_table(ready, model, domestic=domestic)
+        notes = [*done, *table.notes]
+        if not as_json:
+            sectors.show_symmetric(table, notes)
+        if output:
+            tell_writing(output, 2 * table.flows.size)
+            sectors.save_symmetric(table, notes, output, messages)
+        if as_json:
+            print_json(sectors.of_symmetric(given, table, notes, output), messages)
+        else:
+            tell_written(output)

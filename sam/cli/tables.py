@@ -1,0 +1,83 @@
+"""The options that say where input-output tables are, and the reading that they ask for."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import sam
+from sam.cli.inputs import locate
+
+if TYPE_CHECKING:
+    from sam.accounts.economy import Economy
+
+Make = Annotated[
+    str | None, typer.Option(metavar="SOURCE", help="The make or supply table. FILE is then the use table.")
+]
+MakeCells = Annotated[
+    str | None, typer.Option(metavar="RANGE", help="The range of the make table's numbers.")
+]
+FinalDemand = Annotated[
+    str | None, typer.Option(metavar="RANGE", help="The range of final demand, if it is not found.")
+]
+PrimaryInputs = Annotated[
+    str | None, typer.Option(metavar="RANGE", help="The range of the primary inputs, if they are not found.")
+]
+Imports = Annotated[str | None, typer.Option(metavar="SOURCE", help="An import matrix.")]
+Roles = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--role",
+        metavar="ROLE=LABELS",
+        help="What some rows or columns hold; repeat for each role. Rows: labour, surplus, taxes, "
+        "value-added, product-taxes, imports, other, employment. Columns: households, exports, imports, "
+        "margins, product-taxes.",
+    ),
+]
+Balance = Annotated[bool, typer.Option("--balance", help="Balance the tables first, by cross-entropy.")]
+
+
+@dataclass(frozen=True)
+class Tables:
+    make: str | None
+    make_cells: str | None
+    final_demand: str | None
+    primary_inputs: str | None
+    imports: str | None
+    roles: list[str] | None
+    balance: bool
+
+    def read(self, file: Path, options: dict[str, Any]) -> "Economy":
+        imports, imports_sheet = locate(self.imports, file) if self.imports else (None, None)
+        options = options | {
+            "final_demand": self.final_demand,
+            "primary_inputs": self.primary_inputs,
+            "imports": imports,
+            "imports_sheet": imports_sheet,
+            "roles": self._roles(),
+        }
+        if self.make is None:
+            if self.make_cells:
+                raise sam.SamError("--make-cells needs --make, to say which sheet the range is on.")
+            return sam.read_input_output(file, **options)
+        make, make_sheet = locate(self.make, file)
+        return sam.read_supply_use(make, file, make_sheet=make_sheet, make_cells=self.make_cells, **options)
+
+    def prepare(self, table: "Economy") -> tuple[Any, list[str]]:
+        """The table to work on, and what was done to it."""
+        if not self.balance:
+            return table, []
+        result = sam.balance(table)
+        return result.table, [result.summary]
+
+    def _roles(self) -> dict[str, list[str]]:
+        from sam.files.sectors.roles import spelt
+
+        roles: dict[str, list[str]] = {}
+        for text in self.roles or ():
+            role, _, labels = text.partition("=")
+            if not labels.strip():
+                raise sam.SamError(f"--role {text}: give a role and its labels, as in --role labour=V001.")
+            roles.setdefault(spelt(role), []).append(labels.strip())
+        return roles

@@ -1,0 +1,104 @@
+"""Lists of labels with columns of figures beside them: shocks, employment, marginal propensities."""
+
+import math
+from collections.abc import Hashable
+from pathlib import Path
+
+import pandas as pd
+
+from sam.accounts.selection import Picker
+from sam.addresses import sheet_of
+from sam.errors import ReadError
+from sam.files.decimal_mark import require_mark
+from sam.files.lists import entries, find_list
+from sam.files.numbers import Kind
+from sam.files.page import Cell, Page
+from sam.labels import show, suggest
+from sam.wording import listing
+
+
+def read_columns(
+    path: Path, sheet: str | None, names: Picker, noun: str, decimal: str | None, encoding: str | None
+) -> pd.DataFrame:
+    """The labels listed, with each column of amounts to their right under its heading. A blank is NaN."""
+    page, headings, rows = _read_columns(path, sheet, names, noun, decimal, encoding, shares=False)
+    cells = [[_amount(page, (row, column)) for column in headings] for row in rows.values()]
+    return pd.DataFrame(cells, names.labels[list(rows)], list(headings.values()))
+
+
+def read_employment(
+    path: Path, sheet: str | None, names: Picker, decimal: str | None, encoding: str | None
+) -> pd.Series:
+    frame = read_columns(path, sheet, names, "industry", decimal, encoding)
+    if frame.shape[1] > 1:
+        raise ReadError(
+            f"{sheet_of(path.name, sheet)} has several columns of figures: "
+            f"{listing(map(repr, frame.columns))}. Keep one, for the table's year."
+        )
+    jobs = frame.iloc[:, 0].reindex(names.labels)
+    if missing := list(map(show, jobs.index[jobs.isna()])):
+        raise ReadError(
+            f"{sheet_of(path.name, sheet)} has no figure for {listing(missing)}. Enter one, or 0."
+        )
+    return jobs
+
+
+def read_propensities(
+    path: Path, sheet: str | None, names: Picker, decimal: str | None, encoding: str | None
+) -> dict[tuple[Hashable, Hashable], float]:
+    """The cells of a table that has the accounts that receive down its side, and those that spend across."""
+    page, headings, rows = _read_columns(path, sheet, names, "account", decimal, encoding, shares=True)
+    spenders: dict[int, int] = {}
+    for column, text in headings.items():
+        if (k := names.find(text)) is None or spenders.setdefault(k, column) != column:
+            raise ReadError(
+                f"{page.grid.where}: {page.grid.T.line_name(column)} is headed {text!r}"
+                f"{suggest(text, names.labels) * (k is None)}. Head each column with another account that "
+                "spends."
+            )
+    return {
+        (names.labels[i], names.labels[j]): 0.0 if _is_dash(page, at) else page.figure(at)[0]
+        for i, row in rows.items()
+        for j, column in spenders.items()
+        if page.text(at := (row, column))
+    }
+
+
+def _is_dash(page: Page, at: Cell) -> bool:
+    return bool(page.grid.kinds[at] == Kind.ZERO_MARK)
+
+
+def _amount(page: Page, at: Cell) -> float:
+    return math.nan if not page.text(at) else 0.0 if _is_dash(page, at) else page.amount(at)
+
+
+def _read_columns(
+    path: Path,
+    sheet: str | None,
+    names: Picker,
+    noun: str,
+    decimal: str | None,
+    encoding: str | None,
+    *,
+    shares: bool,
+) -> tuple[Page, dict[int, str], dict[int, int]]:
+    """The sheet, the heading of each column of numbers, and the row of each label."""
+    require_mark(decimal)
+    page, key, first = find_list(path, sheet, decimal, encoding, names, noun, turnable=not shares)
+    grid = page.grid
+    named = [row for row in range(first, len(grid.rows)) if names.find(grid.label(row, key)) is not None]
+    figures = (Kind.NUMBER, Kind.ERROR, Kind.UNKNOWN_MARK)
+    columns = [
+        column
+        for column in range(key + 1, len(grid.columns))
+        if any(page.is_number((row, column)) or grid.kinds[row, column] in figures for row in named)
+    ]
+    if not columns:
+        raise ReadError(
+            f"{grid.where} has no numbers to the right of its labels. Enter them, as plain numbers."
+        )
+    for column in columns:
+        rows = entries(page, key, first, column, names, noun, numbers=True)
+    page.settle_mark((row, column) for row in named for column in columns)
+    headings = {column: grid.label(first - 1, column) if first else "" for column in columns}
+    return page, headings, {owner: at[0] for owner, at in rows.items()}

@@ -1,0 +1,1 @@
+"""Find flows, final demand, primary inputs and totals on the sheets of input-output tables."""

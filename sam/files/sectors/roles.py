@@ -1,0 +1,60 @@
+"""Roles as users type them, and the sheet on which a workbook lists them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sam.accounts.roles import ROLES, require_role
+from sam.accounts.selection import Written
+from sam.errors import ReadError
+from sam.files import side_sheets
+from sam.files.grid import Grid
+from sam.files.page import Page
+from sam.labels import loose_key
+
+HEADINGS = ("Label", "Role")
+
+
+def is_roles_sheet(grid: Grid) -> bool:
+    return loose_key(grid.sheet or "") == loose_key(side_sheets.ROLES)
+
+
+def spelt(role: str) -> str:
+    """A role as it may be typed: `Value added`, `value_added`, `labor`."""
+    plain = "-".join(role.lower().replace("_", " ").split()).replace("labor", "labour")
+    return plain if plain in ROLES else role
+
+
+def read_roles(grid: Grid | None, given: Any) -> Any:
+    """The roles on the sheet, if there is one. A role that is given replaces the sheet's lines for it."""
+    roles: dict[str, Any] = {}
+    if grid is not None and grid.kinds.size:
+        page = Page(grid, None)
+        headed = (
+            (
+                row,
+                [
+                    next((k for k in page.filled(row) if grid.key(row, k) == loose_key(h)), -1)
+                    for h in HEADINGS
+                ],
+            )
+            for row in range(len(grid.rows))
+        )
+        header, (label, role) = next(((row, at) for row, at in headed if min(at) >= 0), (-1, (0, 0)))
+        if header < 0:
+            raise ReadError(
+                f"{grid.where} needs two columns, headed Label and Role. Add them, or rename the sheet."
+            )
+        for row in range(header + 1, len(grid.rows)):
+            if name := spelt(page.text((row, role))):
+                require_role(name, page.place((row, role)))
+                roles.setdefault(name, []).append(page.name((row, label)))
+    if not isinstance(given, Mapping):
+        return roles if given is None else given
+    return roles | {role: _written(names, f"Role {role}") for role, names in given.items()}
+
+
+def _written(names: Any, place: str) -> Any:
+    """Labels from a file are text, in which case and spaces don't count."""
+    if isinstance(names, list | tuple | set):
+        return [_written(name, place) for name in names]
+    return Written(str(names), place) if isinstance(names, str | int) else names
