@@ -74,13 +74,25 @@ def require_unique(labels: pd.Index, what: str) -> None:
         raise LabelError(f"The {what} repeat {listing(repeated)}. Give each its own label, or add them up.")
 
 
+def among(labels: Iterable[Hashable], others: Iterable[Hashable]) -> NDArray[np.bool_]:
+    """Which labels are among the others. Unlike pandas' `isin`, it takes labels of any number of levels."""
+    known = set(others)
+    return np.array([label in known for label in labels], dtype=bool)
+
+
+def places_of(labels: Iterable[Hashable], others: Iterable[Hashable]) -> NDArray[np.intp]:
+    """Where each label stands among others that are known to include it."""
+    place = {label: i for i, label in enumerate(others)}
+    return np.array([place[label] for label in labels], dtype=np.intp)
+
+
 def some_positions(
-    given: Iterable[Hashable], among: pd.Index, *, what: str, against: str
+    given: Iterable[Hashable], others: pd.Index, *, what: str, against: str
 ) -> NDArray[np.intp]:
     """Where each given label stands among the others, of which the given ones may be only a part."""
-    place, labels = {label: i for i, label in enumerate(among)}, list(given)
+    place, labels = {label: i for i, label in enumerate(others)}, list(given)
     if extra := [label for label in labels if label not in place]:
-        hints = (f"{label!r}{suggest(label, among)}" for label in extra[:5])
+        hints = (f"{label!r}{suggest(label, others)}" for label in extra[:5])
         raise LabelError(
             f"The {what} name {listing(hints, total=len(extra))}, not among the {against}. "
             "Use the same labels in both."

@@ -197,3 +197,12 @@ def test_later_edits_do_not_reach_the_model():
     model = sam.Leontief(A)
     A.iloc[0, 0] = 0.9
     assert_same(model.output(T_DEMAND), T_OUTPUT)
+
+
+def test_only_a_bare_matrix_goes_by_position():
+    with pytest.raises(sam.LabelError):
+        sam.Leontief(pd.DataFrame(T.to_numpy())).output(pd.Series({"1": 100, "0": 0}))
+    bare, weights = sam.Leontief(T.to_numpy()), pd.Series({"b": 3.0, "a": 1.0})
+    assert_same(
+        bare.extraction(T_OUTPUT, per_unit=weights), sam.Leontief(T).extraction(T_OUTPUT, per_unit=weights)
+    )

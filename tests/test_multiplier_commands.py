@@ -107,7 +107,9 @@ def test_a_symmetric_workbook_reads_back_whole(run, island, model, domestic):
     assert_same(pd.read_excel("out.xlsx", index_col=0), table.to_frame())
     assert_same(saved.to_frame(), table.to_frame())
     assert_same(saved.output, table.output)
-    assert saved.roles == table.roles
+    assert {role: set(x) for role, x in saved.roles.items()} == {
+        role: set(x) for role, x in table.roles.items()
+    }
     effects = table_of(run("multipliers", "out.xlsx", "--employment", "Employment", "--json").json["table"])
     assert_same(effects, sam.multipliers(table).effects)
 

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import sam
+from tests.conftest import ROOT
 from tests.economies import ROLES, T_DEMAND, T_FLOWS, assert_same, blocks, economy, shuffled
 
 seeds = st.integers(0, 10_000)
@@ -93,7 +94,10 @@ def test_type_two_is_the_sum_of_rounds_of_spending(income):
         shock, totals = {"homes": share * step["income"]}, totals + step
     assert_same(second.impact({"c2": 1}).totals, totals)
     assert_same(second.effects.loc["c2"], totals)
-    with pytest.raises(sam.NotProductiveError, match="larger household income"):
+    with (
+        pytest.raises(sam.NotProductiveError, match="larger household income"),
+        pytest.warns(sam.SamWarning, match="more than the income"),
+    ):
         sam.multipliers(tables, induced=True, household_income=10)
 
 
@@ -132,6 +136,8 @@ def test_imports_that_nobody_declared_are_doubted():
         ({"exogenous": "homes"}, "for a SAM"),
         ({"household_income": 5}, "induced"),
         ({"employment": {"i0": 1}}, "Missing.*'i1'"),
+        ({"employment": np.ones((4, 2))}, "have 2 columns"),
+        ({"employment": [1, 2, -3, 4]}, "negative in i2"),
         ({"constrained": "i0"}, "no commodity 'i0'"),
     ],
 )
@@ -220,3 +226,38 @@ def test_growth_alone_is_all_level():
     parts = sam.decompose_change(economy(0), doubled).parts
     assert_same(parts.pop("demand_level"), economy(0).industry_output)
     np.testing.assert_allclose(parts, 0, atol=1e-9)
+
+
+@pytest.fixture
+def island():
+    return sam.read_supply_use(*[ROOT / "tables" / "island.xlsx"] * 2)
+
+
+@pytest.mark.parametrize("domestic", [True, False])
+def test_imports_that_nobody_makes_stay_imports(island, domestic):
+    model = sam.multipliers(island, domestic=domestic)
+    assert_same(sam.multipliers(sam.symmetric_table(island), domestic=domestic).effects, model.effects)
+    fuel = sam.Converter.from_flows(pd.DataFrame({"fuel": [1.0]}, ["oil"]))
+    assert model.impact({"fuel": 7}, converter=fuel).totals["imports"] == pytest.approx(7)
+    assert_same(model.cost_push({"oil": 1}).prices - 1, model.primary_inputs.loc["oil (imported)"])
+    with pytest.raises(sam.LabelError, match="Nobody makes oil"):
+        model.cost_push(fixed={"oil": 0.5})
+
+
+def test_a_shock_to_a_role_is_shared_among_its_columns():
+    tables = economy(0, roles=ROLES | {"households": ["homes", "capital"]})
+    model, spent = sam.multipliers(tables), spending(tables)[["homes", "capital"]]
+    assert_same(model.impact({"households": spent.sum()}).output, model.impact(spent.to_dict()).output)
+
+
+def test_shocks_that_could_mislead():
+    table = sam.InputOutput(T_FLOWS, pd.DataFrame({"homes": [-30, 189], "stocks": [50, -49]}, T_FLOWS.index))
+    with pytest.warns(sam.SamWarning, match="stocks nearly cancel"):
+        sam.multipliers(table).impact({"stocks": 1})
+    assert np.isnan(sam.multipliers(table).cost_push({"a": 0.1}).deflators["stocks"])
+    data = blocks(0)
+    tables = sam.SupplyUse(
+        data["make"], data["use"], (data["final_demand"].sum(axis=1) - data["imports"]).rename("c1")
+    )
+    with pytest.raises(sam.LabelError, match="both a commodity and a category"):
+        sam.multipliers(tables).impact({"c1": 1})

@@ -67,7 +67,7 @@ def laid_out(flows, demand, inputs, random, prefixes=("", "")):
     for label, line in down:
         cells = [] if line is None else [None if np.isnan(x) else round(x, 6) for x in line]
         code = prefixes[0] + label if label in flows.index else label
-        rows.append([code, *[f"About {label}" if label else ""] * described, *cells])
+        rows.append([code, *[f"{label[::-1]} and the like" if label else ""] * described, *cells])
     return [*rows, [], ["Source: a statistical office."]]
 
 
@@ -82,7 +82,9 @@ def test_any_layout_of_a_symmetric_table(tmp_path_factory, seed):
     codes = [f"{k + 1:02}" for k in range(n)]
     flows = (10 * true.flows).set_axis(codes).set_axis(codes, axis=1)
     demand = pd.DataFrame(
-        np.outer(10 * true.final_demand, [0.5, 0.3, 0.2]), codes, ["Homes", "State", "Abroad"]
+        10 * true.final_demand.to_numpy() * random.dirichlet([5, 3, 2], n),
+        codes,
+        ["Homes", "State", "Abroad"],
     )
     inputs = (10 * true.primary_inputs).set_axis(codes, axis=1)
     prefixes = [("", ""), ("CPA_", ""), ("DOM_", "D"), ("Product ", "Industry ")][random.integers(4)]
@@ -256,10 +258,7 @@ def test_an_import_matrix_beside_total_or_domestic_use(tmp_path, domestic):
         ["man", 30, 40, 70, 90],
         ["srv", 0, 5, 5, 0],
     ]
-    if domestic:
-        rows = changed(T, B5=155, C5=520, D5=245)
-    else:
-        rows = changed(T, F2=180, F3=630, F4=30)
+    rows = changed(T, B5=155, C5=520, D5=245) if domestic else changed(T, F2=180, F3=630, F4=30)
     table = sam.read_input_output(
         book := write(tmp_path / "io.xlsx", IO=rows, M=imports), sheet="IO", imports=book, imports_sheet="M"
     )
@@ -275,3 +274,96 @@ def test_a_sheet_of_roles(tmp_path):
     book = write(tmp_path / "io.xlsx", Table=T, Roles=changed(roles, B2="wage"))
     with pytest.raises(sam.LabelError, match=r"sheet 'Roles', B2.*did you mean 'Wages'"):
         sam.read_input_output(book)
+
+
+def test_round_numbers_are_not_labels(read):
+    rows = [["", "Farms", "Mills", "Homes", "Total"], ["Farms", 60, 50, 40, 150], ["Mills", 50, 40, 50, 140]]
+    assert list(read([*rows, ["Wages", 40, 50], ["Total", 150, 140]]).sectors) == ["Farms", "Mills"]
+
+
+def test_a_renamed_last_sector_in_a_draft(read):
+    with pytest.raises(sam.ReadError, match="one sector under two names"):
+        read(changed(T, D1="Other", E4=190))
+
+
+def test_lines_that_detail_another(read):
+    details = [["Salaries", 150, 410, 300], T[5], ["Rents", 30, 20, 70], ["B1G", 350, 900, 500]]
+    for rows in ([*T[:5], *details, T[6]], [*T[:5], ["of which: women", 90, 350, 100], T[5]]):
+        assert_is_t(read(rows))
+    table = read([*T[:5], *details, T[6]], roles={"value-added": "B1G", "labour": "Wages"})
+    assert table.roles == {"value-added": ("Profits",), "labour": ("Wages",)}
+
+
+def test_a_subtotal_that_subtracts_imports(read):
+    more = [
+        ["EXP", "Less IMP", "TFUSE", "X"],
+        [130, 30, 300, 1000],
+        [650, 250, 1300, 2000],
+        [95, 75, 150, 1000],
+    ]
+    table = read(
+        [[*row[:5], *rest] for row, rest in zip(T, more, strict=False)] + T[4:], roles={"imports": "Less*"}
+    )
+    assert_is_t(table)
+    assert table.imports.tolist() == [30, 250, 75]
+
+
+@pytest.mark.parametrize("last", ["Total uses", "TS_BP"])
+def test_output_is_not_the_supply_after_it(read, last):
+    rows = changed(T, F2=130, F3=650, F4=95, G1="Total use", G2=1030, G3=2250, G4=1075)
+    more = [["EU", 10, 150, 70], ["Others", 20, 100, 5], ["P7", 30, 250, 75], [last, 1030, 2250, 1075]]
+    table = read(rows + more, roles={"imports": "P7"})
+    assert_is_t(table)
+    assert table.imports.tolist() == [30, 250, 75]
+
+
+@pytest.mark.parametrize("totals", [True, False])
+def test_a_line_that_equals_a_sum_by_chance(read, totals):
+    rows = [
+        ["", "a", "b", "Homes", "State", "Abroad", "Total"],
+        ["a", 10, 30, 40, 15, 25, 120],
+        ["b", 25, 15, 70, 40, 30, 180],
+    ]
+    rows += [["Wages", 35, 45], ["Profits", 50, 90], ["Total", 120, 180]]
+    table = read(rows if totals else [row[:6] for row in rows[:5]])
+    assert (list(table.final_demand), list(table.primary_inputs.index)) == (
+        ["Homes", "State", "Abroad"],
+        ["Wages", "Profits"],
+    )
+
+
+def test_households_on_both_sides(read):
+    rows = changed(T, D1="Households", A4="Households")
+    with pytest.warns(sam.SamWarning, match="read as a sector.*--cells B2:C3"):
+        read(rows)
+    table = read(rows, cells="B2:C3", roles={"labour": "Households", "households": "Households"})
+    closed = np.linalg.inv(np.eye(3) - np.array([row[1:4] for row in T[1:4]]) / [1000, 2000, 1000])
+    np.testing.assert_allclose(sam.multipliers(table, induced=True, household_income=1000).matrix, closed)
+
+
+def test_rows_under_final_demand_alone(read):
+    rows = [*T[:4], ["Purchases abroad", None, None, None, 45], *T[4:]]
+    with pytest.warns(sam.SamWarning, match=r"Row 5 \(Purchases abroad\).*left out"):
+        assert_is_t(read(rows))
+    assert read(rows, primary_inputs="B5:D7").direct_inputs.loc["Purchases abroad", "Homes"] == 45
+
+
+def test_columns_of_supply_before_the_industries(tmp_path):
+    supply = [
+        ["", "Supply", "Duty", "i", "j", "Output", "Imports"],
+        ["p", 107, 2, 90, 0, 90, 15],
+        ["q", 124, 9, 10, 100, 110, 5],
+    ]
+    use = [["", "i", "j", "Homes"], ["p", 20, 30, 57], ["q", 10, 40, 74], ["Wages", 70, 30]]
+    book = write(tmp_path / "pair.xlsx", Supply=supply, Use=use)
+    assert list(sam.read_supply_use(book, book).other_supply) == ["Imports", "Duty"]
+
+
+def test_thousands_points_are_settled_by_the_identities(text_file):
+    rows = [[f"{x * 3:,}".replace(",", ".") if isinstance(x, int) else x for x in row[:6]] for row in T[:6]]
+    assert sam.read_input_output(text_file(csv_text(rows, ";"))).output.tolist() == [3000, 6000, 3000]
+
+
+def test_coefficients_beside_money(read):
+    with pytest.raises(sam.ReadError, match="look like coefficients"):
+        read([["", "a", "b", "Demand"], ["a", 0.15, 0.25, 350], ["b", 0.2, 0.05, 1700]])

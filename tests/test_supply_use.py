@@ -307,3 +307,70 @@ def test_the_callers_frames_are_not_shared():
         block.iloc[:] = 0
     assert sam.check(tables).balanced
     assert tables.use.to_numpy().all()
+
+
+def test_outputs_that_cancel_or_are_negative():
+    flows = [[10, 40, 0], [10, 10, 0], [0.1, 0.2, 0]]
+    assert sam.InputOutput(flows, [45, 50, 0], imports=[0, 0, 0.3]).output[2] == 0
+    with pytest.raises(sam.InfeasibleError, match="output of sector 1 is -30"):
+        _ = sam.InputOutput(flows, [45, 50, 0], imports=[0, 100, 0.3]).coefficients
+
+
+def test_imports_have_one_sign_between_them():
+    demand = pd.DataFrame({"homes": [30, 160], "imports": [-15, -20], "freight": [5, 0]}, T_FLOWS.index)
+    for sign in (1, -1):
+        table = sam.InputOutput(T_FLOWS, demand * [1, sign, sign], roles={"imports": ["imports", "freight"]})
+        assert_same(table.output, T_OUTPUT)
+    assert_same(sam.InputOutput(T_FLOWS, T_DEMAND, imports=-T_FLOWS / 10).import_matrix, T_FLOWS / 10)
+
+
+def test_imports_are_not_taken_out_twice():
+    rows = pd.DataFrame([[6, 8], [34, 112]], ["m", "wages"], T_FLOWS.columns)
+    with pytest.raises(sam.SamError, match="row 'm', so the flows are domestic already"):
+        sam.InputOutput(T_FLOWS, T_DEMAND, rows, imports=T_FLOWS / 10)
+
+
+def test_balancing_keeps_the_import_matrix_with_the_imports():
+    data = blocks(0)
+    matrix = data["use"].mul(data["imports"] / data["use"].sum(axis=1), axis=0)
+    with pytest.warns(sam.SamWarning, match="out of balance"):
+        tables = economy(0, use=data["use"] * 1.2, imports=matrix)
+    after = sam.balance(tables).table
+    assert_same(after.import_matrix.sum(axis=1), after.imports)
+
+
+def test_balancing_says_when_it_drops_a_stated_output():
+    with pytest.warns(sam.SamWarning, match="out of balance"):
+        table = sam.InputOutput(T_FLOWS, T_DEMAND, [40, 120], output=[120, 200])
+    with pytest.warns(sam.SamWarning, match="output given for a fits neither"):
+        assert_same(sam.balance(table).table.output, T_OUTPUT)
+
+
+def test_negative_wages_are_reported():
+    with pytest.warns(sam.SamWarning, match="row value added 1, column 0 -10"):
+        sam.symmetric_table(
+            sam.SupplyUse([[60, 40], [0, 100]], [[20, 5], [40, 10]], None, [[20, 75], [20, 10]]), "A"
+        )
+
+
+def test_labels_of_several_levels():
+    def tiered(block):
+        for axis, labels in enumerate(block.axes):
+            if labels[0] in ("c0", "i0"):
+                block = block.set_axis(pd.MultiIndex.from_product([["home"], labels]), axis=axis)
+        return block
+
+    data = {name: tiered(block) for name, block in blocks(0).items()}
+    uses = pd.concat(
+        [data["use"].set_axis(data["use"].columns.to_flat_index(), axis=1), data["final_demand"]], axis=1
+    )
+    tables = sam.SupplyUse(
+        **data | {"imports": uses.mul(data["imports"] / uses.sum(axis=1), axis=0)}, roles=ROLES
+    )
+    plain = economy(0, roles={name: x for name, x in ROLES.items() if name != "exports"})
+    np.testing.assert_allclose(
+        sam.multipliers(sam.symmetric_table(tables)).effects, sam.multipliers(plain).effects
+    )
+    assert sam.check(
+        sam.aggregate(tables, dict.fromkeys([*tables.commodities, *tables.industries], "all"))
+    ).balanced

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.operands import as_frame, is_labelled, numbers_by_account
-from sam.errors import LabelError, SamError
+from sam.accounts.vectors import is_bare
+from sam.errors import InfeasibleError, LabelError, SamError
 from sam.labels import positions, require_unique, show, some_positions
 from sam.numerics.arrays import Floats
 from sam.wording import figure, listing
@@ -41,7 +42,7 @@ def lines(data: Any, labels: pd.Index, axis: int, name: str, against: str) -> pd
                 f"The array of {name} has {len(frame)} {('rows', 'columns')[axis]}, but there are "
                 f"{len(labels)} {against}. Give one for each."
             )
-        if not is_labelled(data) or isinstance(frame.columns, pd.RangeIndex):
+        if not is_labelled(data) or is_bare(frame.columns):
             many = frame.shape[1] > 1
             frame.columns = pd.Index([f"{name} {k + 1}" if many else name for k in range(frame.shape[1])])
         frame = frame.set_axis(labels, axis=0)
@@ -95,6 +96,13 @@ def unused(name: str, *taken: Collection[Hashable]) -> str:
 def per_unit(block: pd.DataFrame, totals: Floats, noun: str) -> pd.DataFrame:
     """Each column divided by its total. An empty column with no total has zero coefficients."""
     values = block.to_numpy()
+    if (negative := totals < 0).any():
+        found = zip(block.columns[negative], totals[negative], strict=True)
+        raise InfeasibleError(
+            f"The output of {noun} {listing(f'{show(label)} is {figure(x)}' for label, x in found)}. "
+            "Coefficients need outputs above zero. Check for imports that are counted twice, or are in "
+            "another unit."
+        )
     if (idle := (totals == 0) & values.any(axis=0)).any():
         found = zip(block.columns[idle], np.abs(values[:, idle]).sum(axis=0), strict=True)
         raise SamError(

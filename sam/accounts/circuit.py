@@ -9,7 +9,7 @@ from sam.accounts.input_output import InputOutput
 from sam.accounts.matrix import SAM
 from sam.accounts.supply_use import SupplyUse
 from sam.labels import show
-from sam.numerics.arrays import Flags, Floats, Ints
+from sam.numerics.arrays import Flags, Floats, Ints, ratio
 
 _SUPPLY, _DEMAND, _INPUTS = "other supply", "final demand", "primary inputs"
 
@@ -82,7 +82,7 @@ class Circuit:
         )
 
     def read_back(self, like: E, flows: Floats) -> E:
-        """The tables that these cells make. Imported shares stay as they were."""
+        """The tables that these cells make. An import matrix moves with the uses, then the imports."""
         blocks = {
             name: refilled(getattr(like, name), flows[np.ix_(*places)])
             for name, places in self._places().items()
@@ -90,7 +90,7 @@ class Circuit:
         supply = flows[np.ix_(self.supply, self.sellers)].T
         table = rebuilt(like, **blocks, other_supply=refilled(like.other_supply, supply))
         if isinstance(like, InputOutput):
-            output = flows[:, self.buyers].sum(axis=0) - supply.sum(axis=1)
+            output = blocks["use"].to_numpy().sum(axis=0) + blocks["primary_inputs"].to_numpy().sum(axis=0)
             table = rebuilt(table, output=pd.Series(output, like.sectors, name="output"))
         if like.import_matrix is not None:
             users = np.ix_(self.sellers, np.append(self.buyers, self.demand))
@@ -98,5 +98,10 @@ class Circuit:
             growth = np.divide(after, before, out=np.ones(before.shape), where=np.nan_to_num(before) != 0)
             columns = [*like.use.columns, *like.final_demand.columns]
             places = [columns.index(label) for label in like.import_matrix.columns]
-            table = rebuilt(table, import_matrix=like.import_matrix * growth[:, places])
+            matrix = like.import_matrix * growth[:, places]
+            covered = ratio(like.import_matrix.to_numpy().sum(axis=1), like.imports.to_numpy())
+            wanted, now = covered * table.imports.to_numpy(), matrix.to_numpy().sum(axis=1)
+            table = rebuilt(
+                table, import_matrix=matrix.mul(np.where(wanted * now > 0, ratio(wanted, now), 1), axis=0)
+            )
         return table

@@ -11,13 +11,14 @@ from sam.accounts.blocks import joined, lines, stacked
 from sam.accounts.operands import as_frame
 from sam.accounts.vectors import Vectors
 from sam.errors import SamError, SamWarning
-from sam.labels import require_unique, show, some_positions
+from sam.labels import places_of, require_unique, show, some_positions
 from sam.numerics.arrays import Flags, Floats
 from sam.numerics.rounding import allowance, cell_steps
 from sam.wording import figure, listing, plural
 
 # Shares printed to one decimal may miss 1 by a tenth, which is too much to pass over.
 _MOST_ROUNDING = 0.02
+_MOST_GROSS = 10
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -75,6 +76,13 @@ class Converter:
     def quantities(self, spending: Any) -> Any:
         """The commodities bought. `spending` is by category, given as in `Leontief.output`."""
         given = self._spending(spending)
+        if (wild := self._wild() & given.values.any(axis=1)).any():
+            warnings.warn(
+                f"The entries of {listing(map(show, self.categories[wild]))} nearly cancel, so a change in "
+                "its total moves each of them many times as much. It is safer given by commodity.",
+                SamWarning,
+                stacklevel=2,
+            )
         return given.like(self.shares.to_numpy() @ given.values, self.commodities, "commodity")
 
     def direct_inputs(self, spending: Any) -> Any:
@@ -83,12 +91,15 @@ class Converter:
         return given.like(self.direct.to_numpy() @ given.values, self.direct.index, "input")
 
     def prices(self, commodity_prices: Any, direct_prices: Any = None) -> Any:
-        """Each category's deflator, from price indexes. Those left out of a dict, or not given, stay at 1."""
+        """Each category's deflator, from price indexes. Those left out of a dict, or not given, stay at 1.
+
+        It is NaN for a category whose entries cancel, or nearly.
+        """
         p = Vectors.of(commodity_prices, self.commodities, "prices", "commodities", rest=1.0)
         given = {} if direct_prices is None else direct_prices
         d = Vectors.of(given, self.direct.index, "direct prices", "direct inputs", rest=1.0)
         deflators = self.shares.to_numpy().T @ p.values + self.direct.to_numpy().T @ d.for_cases_of(p)
-        deflators[self._idle()] = np.nan
+        deflators[self._idle() | self._wild()] = np.nan
         return p.like(deflators, self.categories, "category")
 
     def then(self, other: "Converter") -> "Converter":
@@ -102,7 +113,7 @@ class Converter:
         names = joined(self.direct.index, [x for x in other.direct.index if x not in set(self.direct.index)])
         direct = np.zeros((len(names), len(self.categories)))
         direct[: len(self.direct)] = self.direct
-        direct[names.get_indexer(other.direct.index)] += other.direct.to_numpy() @ between
+        direct[places_of(other.direct.index, names)] += other.direct.to_numpy() @ between
         return Converter(
             pd.DataFrame(other.shares.to_numpy() @ between, other.commodities, self.categories),
             pd.DataFrame(direct, names, self.categories),
@@ -110,6 +121,10 @@ class Converter:
 
     def _idle(self) -> Flags:
         return ~np.asarray(stacked(self.shares, self.direct).to_numpy().any(axis=0))
+
+    def _wild(self) -> Flags:
+        """Categories, such as changes in stocks, whose purchases and sales nearly cancel."""
+        return np.asarray(np.abs(stacked(self.shares, self.direct).to_numpy()).sum(axis=0) > _MOST_GROSS)
 
     def _require_shares(self, spending: Floats) -> None:
         if (lost := self._idle() & spending.any(axis=1)).any():

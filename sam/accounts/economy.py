@@ -8,13 +8,12 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 import pandas as pd
 
-from sam.accounts.blocks import is_table, joined, lines, part, stacked, texts, unused
-from sam.accounts.operands import as_frame, is_labelled
-from sam.accounts.roles import COLUMN, ROLES, ROW, SUPPLY, VALUE_ADDED, Roles, declare, resolve, with_role
+from sam.accounts.blocks import joined, stacked, unused
+from sam.accounts.roles import ROLES, ROW, VALUE_ADDED, Roles, declare, with_role
 from sam.accounts.selection import Picker
 from sam.accounts.source import Source, name_cell
-from sam.errors import InfeasibleError, LabelError, SamError
-from sam.labels import positions, require_unique, show, some_positions
+from sam.errors import InfeasibleError, SamError
+from sam.labels import among, loose_key, show
 from sam.numerics.arrays import Flags, Floats
 from sam.wording import count, listing
 
@@ -55,111 +54,6 @@ class Economy:
         for name, value in fields.items():
             object.__setattr__(self, name, value)
 
-    def _fill(self, use: pd.DataFrame, final_demand: Any, value_added: Any, **given: Any) -> None:
-        (rows, columns), (sold, producers) = use.axes, self._PLURALS
-        demand = lines(final_demand, rows, 0, "final demand", sold)
-        added = lines(value_added, columns, 1, "value added", producers)
-        primary = stacked(added, lines(given["primary_inputs"], columns, 1, "primary inputs", producers))
-        supply, imports = lines(given["other_supply"], rows, 0, "other supply", sold), given["imports"]
-        require_unique(joined(rows, primary.index), f"{sold} and primary inputs")
-        require_unique(joined(columns, demand.columns), f"{producers} and final-demand columns")
-        names = texts(given["descriptions"], "descriptions")
-        column_names = texts(given["column_descriptions"], "column_descriptions")
-        places = {ROW: primary.index, COLUMN: demand.columns, SUPPLY: supply.columns}
-        roles = resolve(given["roles"], places, names | column_names)
-        declared = {x for role, labels in roles.items() if ROW in ROLES[role] for x in labels}
-        self._set(
-            use=use,
-            final_demand=demand,
-            primary_inputs=primary,
-            direct_inputs=part(
-                given["direct_inputs"],
-                primary.index,
-                demand.columns,
-                "direct inputs",
-                (f"{ROW}s", f"{COLUMN}s"),
-            ),
-            other_supply=supply,
-            import_matrix=None,
-            employment=None,
-            roles=with_role(roles, "value-added", *(x for x in added.index if x not in declared)),
-            descriptions=names,
-            column_descriptions=column_names,
-            unit=given["unit"],
-            sources=tuple(given["sources"]),
-            notes=(),
-        )
-        if isinstance(imports, str):
-            raise SamError(f"To say which column holds the imports, write roles={{'imports': {imports!r}}}.")
-        whole = is_table(imports) and np.shape(imports)[1] > 1
-        if whole:
-            self._take_import_matrix(imports)
-        self._take_employment()
-        self._take_supply_columns()
-        if imports is not None and not self._has("imports", self.other_supply.columns).any():
-            totals = self.import_matrix.to_numpy().sum(axis=1) if self.import_matrix is not None else imports
-            self._add_imports(lines(totals, rows, 0, "imports", sold))
-        elif imports is not None and not whole:
-            raise SamError("Imports are given twice: as a vector, and as a declared column. Keep one.")
-
-    def _take_import_matrix(self, imports: Any) -> None:
-        rows, users = self.use.index, joined(self.use.columns, self.final_demand.columns)
-        matrix = as_frame(imports, "import matrix")
-        if is_labelled(imports):
-            order = positions(matrix.index, rows, what="import matrix's rows", against=self._PLURALS[0])
-            require_unique(matrix.columns, "import matrix's columns")
-            some_positions(matrix.columns, users, what="import matrix's columns", against="table's columns")
-            matrix = matrix.iloc[order].set_axis(rows)
-        elif matrix.shape in (self.use.shape, (len(rows), len(users))):
-            matrix = pd.DataFrame(matrix.to_numpy(), rows, users[: matrix.shape[1]])
-        else:
-            raise LabelError(
-                f"The import matrix has shape {matrix.shape}. Give it that of the flows, or labels."
-            )
-        # A column that cancels all the others holds the imports themselves, as a deduction.
-        values = np.nan_to_num(matrix.to_numpy())
-        least = matrix.columns[values.sum(axis=0).argmin()]
-        if np.abs(values.sum(axis=1)).sum() < 0.01 * np.abs(values).sum() and least in self.final_demand:
-            self._set(roles=with_role(self.roles, "imports", least))
-        self._set(import_matrix=matrix.loc[:, ~self._has("imports", matrix.columns)])
-
-    def _take_employment(self) -> None:
-        if (jobs := self._has("employment", self.primary_inputs.index)).any():
-            self._set(
-                employment=self.primary_inputs[jobs].sum(skipna=False).rename("employment"),
-                primary_inputs=self.primary_inputs[~jobs],
-                direct_inputs=self.direct_inputs[~jobs],
-                roles={role: labels for role, labels in self.roles.items() if role != "employment"},
-            )
-
-    def _take_supply_columns(self) -> None:
-        """Imports, margins and taxes that stand among final demand are deductions from it."""
-        columns = self.final_demand.columns
-        imports = self._has("imports", columns)
-        moved = imports | self._has("margins", columns) | self._has("product-taxes", columns)
-        # Some publishers print imports as positive figures, to be subtracted.
-        signs = np.where(imports & (self.final_demand.sum().to_numpy() > 0), 1.0, -1.0)
-        supply = stacked(self.other_supply, (self.final_demand * signs + 0.0).loc[:, moved], axis=1)
-        require_unique(supply.columns, "columns of supply")
-        self._set(
-            other_supply=supply,
-            final_demand=self.final_demand.loc[:, ~moved],
-            direct_inputs=self.direct_inputs.loc[:, ~moved],
-        )
-
-    def _add_imports(self, column: pd.DataFrame) -> None:
-        name = unused(
-            "imports", self.other_supply.columns, self.final_demand.columns, self.primary_inputs.index
-        )
-        column = (column * (-1 if np.nansum(column.to_numpy()) < 0 else 1) + 0.0).set_axis([name], axis=1)
-        self._set(
-            other_supply=stacked(self.other_supply, column, axis=1),
-            roles=with_role(self.roles, "imports", name),
-        )
-
-    def _has(self, role: str, labels: pd.Index) -> Flags:
-        return has_role(self, labels, role)
-
     def _outputs(self) -> tuple[Floats, Floats]:
         """Home output by row, and by column."""
         raise NotImplementedError
@@ -179,7 +73,7 @@ class Economy:
     @property
     def imports(self) -> pd.Series:
         """The imports that the rows include, by row. Those bought as primary inputs are not among them."""
-        chosen = self.other_supply.loc[:, self._has("imports", self.other_supply.columns)]
+        chosen = self.other_supply.loc[:, has_role(self, self.other_supply.columns, "imports")]
         return pd.Series(chosen.to_numpy().sum(axis=1), self.use.index, name="imports")
 
     @property
@@ -241,8 +135,7 @@ def copied(table: E) -> E:
 
 
 def has_role(table: Economy, labels: pd.Index, *roles: str) -> Flags:
-    members = {label for role in roles for label in table.roles.get(role, ())}
-    return np.array([label in members for label in labels], dtype=bool)
+    return among(labels, (label for role in roles for label in table.roles.get(role, ())))
 
 
 def role_of(table: Economy, label: Hashable, is_column: bool = False) -> str | None:
@@ -250,14 +143,20 @@ def role_of(table: Economy, label: Hashable, is_column: bool = False) -> str | N
     return next((role for role in fits if label in table.roles.get(role, ())), None)
 
 
+def spending_roles(table: Economy) -> list[str]:
+    """The roles by which final demand can be named, since no row or column has them as its label."""
+    labels = {*table.use.index, *table.final_demand.columns}
+    return [role for role in ("households", "exports") if role in table.roles and role not in labels]
+
+
 def buyers(table: Economy) -> Picker:
     """Picks what is sold, or a category of final demand, by its label, description or role."""
     categories = [label for label in table.final_demand.columns if label not in table.use.index]
-    labels, roles = joined(table.use.index, categories), ("households", "exports")
-    groups = {
-        role: np.flatnonzero(has_role(table, labels, role)).tolist() for role in roles if role in table.roles
-    }
-    return Picker(labels, groups, aliases(table), f"{table._SOLD}, category")
+    taken = {loose_key(show(label)) for label in (*table.use.index, *categories)}
+    labels = joined(
+        table.use.index, categories, [role for role in spending_roles(table) if role not in taken]
+    )
+    return Picker(labels, aliases=aliases(table), noun=f"{table._SOLD} or category")
 
 
 def producers(table: Economy) -> Picker:

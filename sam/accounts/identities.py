@@ -93,7 +93,12 @@ def list_failures(table: Economy) -> str:
 def warn_of_faults(table: Economy, hint: str = "") -> None:
     """Called by a constructor, so the warnings point at the constructor's caller."""
     if failed := list_failures(table):
-        remedy = hint or "sam.check lists them all, and sam.balance (or the flag --balance) removes them."
+        remedy = hint or "Balancing removes the gaps: --balance, or sam.balance in Python."
+        if table.sources and not hint:
+            remedy = (
+                "If its publisher's table balances, a line was misread: check the blocks found, and give "
+                f"their ranges with --final-demand and --primary-inputs. {remedy}"
+            )
         message = f"The table is out of balance by more than rounding explains: {failed}. {remedy}"
         warnings.warn(message, SamWarning, stacklevel=3)
     rows = table.primary_inputs.index

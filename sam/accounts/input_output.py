@@ -10,10 +10,12 @@ import pandas as pd
 from sam.accounts.blocks import per_unit, stacked
 from sam.accounts.economy import Economy
 from sam.accounts.identities import rounding, sides, warn_of_faults
+from sam.accounts.intake import fill
 from sam.accounts.operands import as_square, numbers_by_account
 from sam.accounts.source import Source
 from sam.errors import SamError
 from sam.numerics.arrays import Floats
+from sam.numerics.program import TOLERANCE
 from sam.wording import count, figure
 
 
@@ -51,7 +53,8 @@ class InputOutput(Economy):
         unit: str | None = None,
         sources: Sequence[Source] = (),
     ) -> None:
-        self._fill(
+        fill(
+            self,
             as_square(flows, "flows", "sector"),
             final_demand,
             value_added,
@@ -72,6 +75,9 @@ class InputOutput(Economy):
             x = numbers_by_account(output, self.sectors, "outputs", "sectors").to_numpy()
         elif rows or columns:
             x = np.where(np.isnan(uses - other) & columns, inputs, uses - other) if rows else inputs
+            # Uses and imports that cancel leave no output, not a speck of it.
+            specks = rounding(self, *[np.zeros((len(x), 0))] * 2)[0] * (columns & (inputs == 0))
+            x = np.where(np.abs(x) <= np.maximum(specks, TOLERANCE * np.abs(other)), 0.0, x)
         else:
             raise SamError(
                 "The sectors' outputs can't be told from the flows alone. Give output or final_demand."

@@ -11,7 +11,7 @@ from sam.accounts.economy import E, rebuilt
 from sam.accounts.input_output import InputOutput
 from sam.accounts.supply_use import SupplyUse
 from sam.errors import SamError
-from sam.labels import require_unique
+from sam.labels import among, places_of, require_unique
 from sam.numerics.arrays import Ints
 from sam.numerics.network import membership
 
@@ -41,12 +41,12 @@ def merge_sectors(table: E, concordance: Any, industries: Any) -> E:
     if table.employment is not None:
         fields["employment"] = down(table.employment.to_frame(), columns).iloc[:, 0]
     if (matrix := table.import_matrix) is not None:
-        final = matrix.loc[:, ~matrix.columns.isin(table.use.columns)]
+        final = matrix.loc[:, ~among(matrix.columns, table.use.columns)]
         if final.shape[1] < matrix.shape[1]:
-            if not table.use.columns.isin(matrix.columns).all():
+            if not among(table.use.columns, matrix.columns).all():
                 raise SamError("The import matrix lacks some industries, so it can't be merged. Add them.")
             final = stacked(
-                across(matrix.iloc[:, matrix.columns.get_indexer(table.use.columns)]), final, axis=1
+                across(matrix.iloc[:, places_of(table.use.columns, matrix.columns)]), final, axis=1
             )
         fields["import_matrix"] = down(final)
     if isinstance(table, SupplyUse):
@@ -75,5 +75,5 @@ def _groupings(table: E, concordance: Any, industries: Any) -> tuple[Grouping, G
     both = joined(rows, [label for label in columns if label not in set(rows)])
     codes, names = group_labels(both, concordance, " and ".join(dict.fromkeys(nouns)))
     # Groups are in the same order both ways, whatever the order of the industries.
-    found = [np.unique(codes[both.get_indexer(labels)], return_inverse=True) for labels in (rows, columns)]
+    found = [np.unique(codes[places_of(labels, both)], return_inverse=True) for labels in (rows, columns)]
     return (found[0][1], names[found[0][0]]), (found[1][1], names[found[1][0]])

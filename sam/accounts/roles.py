@@ -1,6 +1,7 @@
 """What the lines around a table's flows stand for. Users declare it; nothing is guessed from a label."""
 
 from collections.abc import Hashable, Mapping
+from itertools import combinations
 from typing import Any
 
 import pandas as pd
@@ -10,7 +11,7 @@ from sam.errors import LabelError, SamError
 from sam.labels import show, suggest
 from sam.wording import listing
 
-ROW, COLUMN, SUPPLY = "primary input", "final-demand column", "column of supply"
+ROW, COLUMN, SUPPLY = "primary input", "final-demand column", "line of other supply"
 # Where each role may stand.
 ROLES = {
     "labour": (ROW,),
@@ -61,11 +62,15 @@ def resolve(given: Any, lines: Mapping[str, pd.Index], aliases: Mapping[Hashable
             roles[role] = tuple(labels[k] for k in picker.pick(names, f"Role {role}"))
         except LabelError as error:
             raise LabelError(f"{error} They are: {listing(map(repr, labels), 30) or 'none'}.") from None
-        for other in roles.keys() - {role}:
-            shared = {label for place in set(ROLES[role]) & set(ROLES[other]) for label in lines[place]}
-            if twice := [label for label in roles[role] if label in roles[other] and label in shared]:
-                raise LabelError(f"{twice[0]!r} is declared as both {other} and {role}. Give it one role.")
-    return roles
+    if "value-added" in roles:
+        # It stands for whatever part of value added has no narrower role.
+        narrower = {label for role in VALUE_ADDED[:-1] for label in roles.get(role, ())}
+        roles["value-added"] = tuple(label for label in roles["value-added"] if label not in narrower)
+    for role, other in combinations(roles, 2):
+        shared = {label for place in set(ROLES[role]) & set(ROLES[other]) for label in lines[place]}
+        if twice := [label for label in roles[role] if label in roles[other] and label in shared]:
+            raise LabelError(f"{twice[0]!r} is declared as both {role} and {other}. Give it one role.")
+    return {role: labels for role, labels in roles.items() if labels}
 
 
 def with_role(roles: Roles, role: str, *labels: Hashable) -> Roles:

@@ -10,6 +10,7 @@ import pandas as pd
 from sam.accounts.blocks import per_unit
 from sam.accounts.economy import Economy, rebuilt
 from sam.accounts.identities import failures, rounding, warn_of_faults
+from sam.accounts.intake import fill
 from sam.accounts.operands import as_frame, is_labelled
 from sam.accounts.source import Source
 from sam.errors import LabelError, SamError
@@ -63,7 +64,8 @@ class SupplyUse(Economy):
     ) -> None:
         V, U = _lined_up(make, use)
         self._set(make=V)
-        self._fill(
+        fill(
+            self,
             U,
             final_demand,
             value_added,

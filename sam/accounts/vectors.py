@@ -28,8 +28,20 @@ class Vectors:
     dims: tuple[Hashable, ...] = ()
 
     @classmethod
-    def of(cls, data: Any, labels: pd.Index, what: str, against: str, *, rest: float = 0.0) -> "Vectors":
-        """A dict may leave labels out, which take the value `rest`. A Series or a DataFrame may not."""
+    def of(
+        cls,
+        data: Any,
+        labels: pd.Index,
+        what: str,
+        against: str,
+        *,
+        rest: float = 0.0,
+        unlabelled: bool = False,
+    ) -> "Vectors":
+        """A dict may leave labels out, which take the value `rest`. A Series or a DataFrame may not.
+
+        `unlabelled` says that the labels are only an array's positions, which give way to the data's own.
+        """
         if isinstance(data, Mapping) and not hasattr(data, "data_vars"):
             values = np.full((len(labels), 1), rest)
             values[some_positions(data, labels, what=what, against=against), 0] = [
@@ -43,7 +55,7 @@ class Vectors:
                     f"The {what} have length {len(frame)}, but there are {len(labels)} {against}. Give one "
                     "for each, down the rows, best as a Series or a dict."
                 )
-        elif is_bare(labels) and len(frame) == len(labels) and set(frame.index) != set(labels):
+        elif unlabelled and len(frame) == len(labels) and set(frame.index) != set(labels):
             labels = frame.index
         elif not frame.index.equals(labels):
             remedy = f", down the rows. To give only some {against}, pass a dict"
@@ -53,6 +65,13 @@ class Vectors:
             missing = show(labels[np.argwhere(np.isnan(values))[0, 0]])
             raise SamError(f"The {what} have no value (NaN) for {missing}. Give a number, which may be 0.")
         return cls(values, labels, kind, dims)
+
+    def single(self, what: str) -> Floats:
+        if self.values.shape[1] != 1:
+            raise SamError(
+                f"The {what} have {self.values.shape[1]} columns. Give one, with a figure in each row."
+            )
+        return self.values[:, 0]
 
     def for_cases_of(self, other: "Vectors") -> Floats:
         """These values for each of the other's cases. A single vector serves for them all."""

@@ -1,6 +1,6 @@
 """A table's coefficients as the chain from final demand to primary inputs, and from costs back to prices."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -13,10 +13,11 @@ from sam.accounts.economy import Economy, has_role, role_of, undeclared
 from sam.accounts.identities import closed
 from sam.accounts.roles import ROLES, ROW, VALUE_ADDED
 from sam.accounts.supply_use import SupplyUse
+from sam.accounts.vectors import Vectors
 from sam.analysis.productivity import require_productive, solving
 from sam.analysis.valuation import restated, split_purchases
 from sam.errors import SamError
-from sam.labels import some_positions, suggest
+from sam.labels import show, some_positions, suggest
 from sam.numerics.arrays import Floats
 from sam.numerics.linear import System
 from sam.wording import listing
@@ -66,19 +67,26 @@ class Chain:
             name: roles for name, roles in sums.items() if has_role(self.table, self.inputs, *roles).any()
         }
 
-    def per_unit(self, employment: Floats | None) -> dict[str, Floats]:
-        """Each measure per unit of each industry's output."""
+    def per_unit(self, employment: Any = None) -> dict[str, Floats]:
+        """Each measure per unit of each industry's output. Employment is by default the table's own."""
         found = {"output": np.ones(len(self.g))}
         for name, roles in self.measures().items():
             found[name] = self.W[has_role(self.table, self.inputs, *roles)].sum(axis=0)
-        if employment is not None:
-            jobs = pd.DataFrame(employment[None], columns=self.industries)
-            found["employment"] = per_unit(jobs, self.g, "the employment of").to_numpy()[0]
+        if (jobs := self.table.employment if employment is None else employment) is not None:
+            # An industry left out of a dict would otherwise employ nobody.
+            jobs, what = pd.Series(dict(jobs)) if isinstance(jobs, Mapping) else jobs, "employment figures"
+            jobs = Vectors.of(jobs, self.industries, what, self.table._PLURALS[1]).single(what)
+            if employment is not None and (jobs < 0).any():
+                raise SamError(
+                    f"Employment is negative in {listing(map(show, self.industries[jobs < 0]))}. Mend it."
+                )
+            row = pd.DataFrame(jobs[None], columns=self.industries)
+            found["employment"] = per_unit(row, self.g, "the employment of").to_numpy()[0]
         return found
 
     @staticmethod
     def measure(per_unit: dict[str, Floats], of: str) -> Floats:
-        if of not in per_unit:
+        if not isinstance(of, str) or of not in per_unit:
             raise SamError(
                 f"The table does not measure {of!r}{suggest(of, per_unit)}. Choose from "
                 f"{listing(per_unit)}, or declare the roles of its primary inputs."
@@ -108,6 +116,9 @@ class Chain:
         return converter.then(Converter(*(block.set_axis(converter.commodities, axis=1) for block in blocks)))
 
     def role_of(self, label: Hashable) -> str | None:
-        """A primary input's role. A converter's direct input may also be named after its role."""
-        named = label if isinstance(label, str) and ROW in ROLES.get(label, ()) else None
+        """A primary input's role. A converter's direct input may also be named after its role.
+
+        Not so for "taxes", which there would mean those on products.
+        """
+        named = label if isinstance(label, str) and label != "taxes" and ROW in ROLES.get(label, ()) else None
         return role_of(self.table, label) if label in self.inputs else named

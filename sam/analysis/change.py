@@ -13,7 +13,7 @@ from sam.accounts.roles import declare
 from sam.analysis.chain import Chain
 from sam.analysis.productivity import require_productive, solving
 from sam.errors import SamError
-from sam.labels import positions
+from sam.labels import places_of, positions
 from sam.numerics.arrays import Floats
 from sam.numerics.linear import System
 
@@ -81,9 +81,8 @@ def decompose_change(before: Economy, after: Economy, *, of: str = "output", dom
 
 def _factors(chain: Chain, of: str, commodities: pd.Index, industries: pd.Index) -> dict[str, Any]:
     """One year's factors, in the order in which they multiply. A commodity not made that year is empty."""
-    jobs = chain.table.employment
-    weights = chain.measure(chain.per_unit(None if jobs is None else jobs.to_numpy()), of)
-    rows, columns = commodities.get_indexer(chain.commodities), chain.industries.get_indexer(industries)
+    weights = chain.measure(chain.per_unit(), of)
+    rows, columns = places_of(chain.commodities, commodities), places_of(industries, chain.industries)
     place = np.zeros((len(commodities), len(rows)))
     place[rows, np.arange(len(rows))] = 1
     demand = place @ (chain.q - chain.A @ chain.q)

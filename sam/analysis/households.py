@@ -1,5 +1,6 @@
 """Households as a sector that sells labour and buys commodities, for type II multipliers."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from sam.accounts.economy import has_role
 from sam.accounts.operands import as_number
 from sam.accounts.roles import declare
 from sam.analysis.chain import Chain
-from sam.errors import SamError
+from sam.errors import SamError, SamWarning
 from sam.numerics.arrays import Floats
 from sam.wording import figure, percent
 
@@ -39,6 +40,13 @@ class Households:
         if income <= 0:
             raise SamError(
                 f"The household income is {figure(income)}. Give their total, in the table's unit."
+            )
+        if spent > 1.001 * income:
+            warnings.warn(
+                f"Households spend {figure(spent)}, more than the income given, {figure(income)}, so the "
+                "induced effects are overstated. Give their income from all sources, in the table's unit.",
+                SamWarning,
+                stacklevel=4,
             )
         self.spending, self.direct = bought / income, direct / income
         self._earnings = np.append(chain.by_commodity(chain.W[labour]).sum(axis=0), self.direct[labour].sum())

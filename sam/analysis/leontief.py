@@ -9,7 +9,7 @@ from scipy import sparse
 
 from sam.accounts.blocks import joined
 from sam.accounts.input_output import InputOutput
-from sam.accounts.operands import square_order
+from sam.accounts.operands import is_labelled, square_order
 from sam.accounts.rectangle import Rectangle
 from sam.accounts.supply_use import SupplyUse
 from sam.accounts.vectors import Vectors
@@ -26,7 +26,8 @@ class Leontief:
     """Outputs and prices from one factorisation of `I - A`.
 
     coefficients: `A[i, j]`, input i per unit of output j, as a DataFrame, a DataArray, an array or a sparse
-        matrix; or an `InputOutput`. Raises NotProductiveError unless its spectral radius is under 1.
+        matrix; or an `InputOutput`, with any imports that its flows include. Raises NotProductiveError
+        unless its spectral radius is under 1.
 
     A vector by sector is a Series, an array, or a dict, in which sectors left out are zero. Many are a
     DataFrame or an array with a column for each case, or a DataArray. Results are of the same kind, in the
@@ -108,8 +109,8 @@ class Leontief:
         income: household income per unit of each sector's output.
         spending: what households buy from each sector per unit of their income.
         """
-        row, column = self._one(income, "incomes per unit"), self._one(spending, "spending shares")
-        labels = joined(self.sectors, [name])
+        row, column, sectors = self._two(income, spending, ("incomes per unit", "spending shares"))
+        labels = joined(sectors, [name])
         require_unique(labels, "sectors, with the households,")
         A = self._system.A
         if sparse.issparse(A):
@@ -119,14 +120,15 @@ class Leontief:
 
     def ghosh_inverse(self, output: Any) -> Any:
         """`G = x^-1 (I - A)^-1 x`, for the base year's output `x`. Primary inputs times `G` are output."""
-        x = self._one(output, "outputs")
+        x = self._vectors(output, "outputs").single("outputs")
         G = self._inverse() * x / np.where(x == 0, 1, x)[:, None]
         G[x == 0] = np.eye(len(x))[x == 0]
         return self._table(G)
 
     def ghosh_output(self, primary_inputs: Any, output: Any) -> Any:
         """The value of output that these primary inputs bring about, if sales keep their base-year shares."""
-        v, x = self._vectors(primary_inputs, "primary inputs"), self._one(output, "outputs")[:, None]
+        v = self._vectors(primary_inputs, "primary inputs")
+        x = self._vectors(output, "outputs", v).single("outputs")[:, None]
         with solving():
             p = self._system.solve(v.values / np.where(x == 0, np.inf, x), transposed=True)
         return v.like(np.where(x == 0, v.values, p * x))
@@ -136,8 +138,9 @@ class Leontief:
 
         A "key" sector is above the mean both ways; the others are "backward", "forward" or "weak".
         """
+        x = self._vectors(output, "outputs")
         with solving():
-            return importance.linkages(self._system, self._one(output, "outputs"), self.sectors)
+            return importance.linkages(self._system, x.single("outputs"), x.labels)
 
     def extraction(self, output: Any, *, per_unit: Any = None) -> pd.DataFrame:
         """The output lost if each sector in turn is taken out, or the amount that `per_unit` measures.
@@ -145,18 +148,21 @@ class Leontief:
         "total": it vanishes, with its final demand. "backward": it stops buying. "forward": it stops selling,
         in the Ghosh model. To take out several at once, call `output` with their outputs fixed at 0.
         """
-        x = self._one(output, "outputs")
-        weights = np.ones(len(x)) if per_unit is None else self._one(per_unit, "amounts per unit")
-        return importance.extraction(self._inverse(), x, weights, self.sectors)
+        per_unit = np.ones(len(self.sectors)) if per_unit is None else per_unit
+        return importance.extraction(
+            self._inverse(), *self._two(output, per_unit, ("outputs", "amounts per unit"))
+        )
 
-    def _vectors(self, data: Any, what: str) -> Vectors:
-        return Vectors.of(data, self.sectors, what, "sectors")
+    def _vectors(self, data: Any, what: str, beside: Vectors | None = None) -> Vectors:
+        """With a bare matrix, a first vector brings its own labels, and one `beside` it must match them."""
+        bare = not is_labelled(self._given.given) and (beside is None or beside.labels is self.sectors)
+        if beside is not None and not bare:
+            return Vectors.of(data, beside.labels, what, "sectors")
+        return Vectors.of(data, self.sectors, what, "sectors", unlabelled=bare)
 
-    def _one(self, data: Any, what: str) -> Floats:
-        values = self._vectors(data, what).values
-        if values.shape[1] != 1:
-            raise SamError(f"The {what} have {values.shape[1]} columns. Give one figure for each sector.")
-        return values[:, 0]
+    def _two(self, first: Any, second: Any, names: tuple[str, str]) -> tuple[Floats, Floats, pd.Index]:
+        one = self._vectors(first, names[0])
+        return one.single(names[0]), self._vectors(second, names[1], one).single(names[1]), one.labels
 
     def _solve(self, given: Vectors, fixed: Any, what: str, *, transposed: bool) -> Any:
         fixed = fixed.dropna() if isinstance(fixed, pd.Series) else fixed

@@ -59,7 +59,8 @@ def marginal_for(table: SAM, shares: Floats, inside: Flags, marginal: Any, notes
             "is the account that spends."
         )
     given, stated, labels = given[:, inside], stated[:, inside], table.accounts[inside]
-    changed = given.any(axis=0)
+    if not (changed := given.any(axis=0)).any():
+        raise SamError("Argument marginal states no propensity. Give some, or leave it out.")
     shares = np.where(given, stated, shares)
     free = ~given & ~inside[:, None] & changed
     leaks, short = (shares * free).sum(axis=0), np.where(changed, 1 - shares.sum(axis=0), 0.0)

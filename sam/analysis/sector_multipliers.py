@@ -1,7 +1,7 @@
 """Multipliers and impacts from a symmetric table, or from make and use tables."""
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
@@ -13,17 +13,17 @@ from sam.accounts.converter import Converter
 from sam.accounts.economy import Economy, aliases, copied, has_role, undeclared
 from sam.accounts.roles import declare
 from sam.accounts.selection import Picker
-from sam.accounts.vectors import Vectors, labels_in
 from sam.analysis import importance
 from sam.analysis.chain import Chain
+from sam.analysis.demand import split_shock
 from sam.analysis.households import Households
 from sam.analysis.outcomes import Impact, Prices
 from sam.analysis.productivity import require_productive, solving
 from sam.analysis.shocks import picked, push, rises, supply_led
-from sam.analysis.valuation import has_imports
+from sam.analysis.valuation import IMPORTED, NOT_MADE, has_imports
 from sam.errors import LabelError, SamError, SamWarning
-from sam.labels import show
-from sam.numerics.arrays import Floats
+from sam.labels import among, places_of, show
+from sam.numerics.arrays import Floats, Ints
 from sam.numerics.linear import System
 from sam.wording import listing, plural
 
@@ -48,13 +48,8 @@ class SectorMultipliers:
         self._chain = chain = Chain(copied(table), domestic=domestic)
         self.table, self.induced = chain.table, induced
         self._nouns = table._SOLD, table._PLURALS[0]
-        jobs = table.employment if employment is None else employment
-        if jobs is not None:
-            # An industry left out of a dict would otherwise employ nobody.
-            jobs = pd.Series(dict(jobs)) if isinstance(jobs, Mapping) else jobs
-            jobs = Vectors.of(jobs, chain.industries, "employment figures", table._PLURALS[1]).values[:, 0]
-        self._per_unit = chain.per_unit(jobs)
-        self._held = picked(constrained, self._picker(), "Argument constrained")
+        self._per_unit = chain.per_unit(employment)
+        self._held = self._made(picked(constrained, self._picker(), "Argument constrained"), "constrained")
         self.constrained: pd.Index = chain.commodities[self._held]
         self._households = Households(chain, household_income) if induced else None
         self._A = self._households.border(chain.A) if self._households else chain.A
@@ -66,13 +61,25 @@ class SectorMultipliers:
         self.notes = tuple(self._notes())
 
     def _picker(self) -> Picker:
-        return Picker(self._chain.commodities, aliases=aliases(self.table), noun=self._nouns[0])
+        return Picker(self._chain.given.use.index, aliases=aliases(self.table), noun=self._nouns[0])
+
+    def _made(self, places: Ints, use: str) -> Ints:
+        """Positions among the given table's rows, as positions in the model."""
+        chain, labels = self._chain, self._chain.given.use.index[places]
+        if len(unmade := labels[~among(labels, chain.commodities[chain.q != 0])]):
+            raise LabelError(
+                f"Nobody makes {listing(map(show, unmade))}, so it can't be {use}. To raise its price, name "
+                "it among the costs."
+            )
+        return places_of(labels, chain.commodities)
 
     def _notes(self) -> Iterator[str]:
         chain = self._chain
         yield from chain.table.notes
         if not chain.domestic and has_imports(chain.table):
             yield "Imported inputs count as home-made, so these are total requirements, not home effects."
+        elif not chain.domestic:
+            yield "No imports are declared among the flows, so there are none to leave in."
         if (idle := chain.g == 0).any():
             yield f"No output, and so no inputs: {listing(map(show, chain.industries[idle]))}."
         if self._households:
@@ -155,12 +162,13 @@ class SectorMultipliers:
         """The effects of a change in final demand, given as in `Leontief.output`.
 
         shock: by commodity, as demand for home output at basic prices; or by category of final demand, as
-            spending that is split as in the table, with its imports and taxes. A dict may mix the two.
+            spending that is split as in the table, with its imports and taxes. A dict may mix the two, and
+            name the roles "households" and "exports".
         converter: other categories for the shock. Its commodities are valued as in the given table.
         """
         chain, n = self._chain, len(self._chain.q)
         own = self.converter if converter is None else chain.at_home(converter)
-        given, home, spent = self._split(shock, own, only_categories=converter is not None)
+        given, home, spent = split_shock(chain, shock, None if converter is None else own)
         bought = np.asarray(own.quantities(spent))
         demand = home + bought
         if (idle := (chain.q == 0) & demand.any(axis=1)).any():
@@ -179,7 +187,7 @@ class SectorMultipliers:
                 stacklevel=2,
             )
         paid = np.zeros((len(inputs), demand.shape[1]))
-        paid[inputs.get_indexer(own.direct.index)] = np.asarray(own.direct_inputs(spent))
+        paid[places_of(own.direct.index, inputs)] = np.asarray(own.direct_inputs(spent))
 
         led = demand.copy()
         led[self._held] = home[self._held]
@@ -212,43 +220,14 @@ class SectorMultipliers:
             totals=given.like(np.array(list(totals.values())), pd.Index(list(totals)), "measure"),
         )
 
-    def _split(self, shock: Any, own: Converter, *, only_categories: bool) -> tuple[Vectors, Floats, Floats]:
-        """The shock, and its parts by commodity and by category."""
-        commodities, against = self._chain.commodities, "categories"
-        sold, categories = commodities[:0], own.categories
-        if not only_categories:
-            named = labels_in(shock)
-            self._refuse_absent(named)
-            categories = categories[~categories.isin(commodities)]
-            if isinstance(shock, Mapping):
-                sold, against = commodities, f"{self._nouns[1]} and categories"
-            elif named.isdisjoint(categories):
-                sold, categories, against = commodities, categories[:0], self._nouns[1]
-            elif not named.isdisjoint(commodities):
-                sold = commodities
-        given = Vectors.of(shock, joined(sold, categories), "shocks", against)
-        home, spent = (np.zeros((len(x), given.values.shape[1])) for x in (commodities, own.categories))
-        home[: len(sold)] = given.values[: len(sold)]
-        spent[own.categories.get_indexer(categories)] = given.values[len(sold) :]
-        return given, home, spent
-
-    def _refuse_absent(self, named: set[Any]) -> None:
-        given, known = self._chain.given, {*self._chain.commodities, *self.converter.categories}
-        for labels, reason in (
-            (given.use.index, "no industry makes it"),
-            (given.final_demand.columns, "its column adds up to zero, so it has no shares"),
-        ):
-            for label in (named - known) & set(labels):
-                raise LabelError(f"There can be no shock to {show(label)}: {reason}. Leave it out.")
-
     def cost_push(
         self, costs: Any = None, *, fixed: Any = None, converter: Converter | None = None
     ) -> Prices:
         """Prices when rises in costs are passed on in full. All rises are shares: 0.1 is 10%.
 
-        costs: `{name: rise}`. For a primary input, or a role such as "labour", its price rises. For an
-            industry, its unit cost rises by that share of its price, as under a new tax.
-        fixed: `{commodity: rise}`, for prices that are set outside the model; 0 freezes one.
+        costs: `{name: rise}`. For a primary input, or a role such as "labour", or a commodity that nobody
+            makes, its price rises. For an industry, its unit cost rises by that share of its price.
+        fixed: `{commodity: rise}`, for prices of home output that are set outside the model; 0 freezes one.
         converter: other categories to give deflators for.
         """
         chain = self._chain
@@ -257,25 +236,29 @@ class SectorMultipliers:
         if set(inputs) & set(chain.industries):
             raise SamError("A primary input has the label of an industry. Rename it, to tell the two apart.")
         groups: dict[str, list[int]] = {}
+        active = chain.industries[chain.g != 0]
         for k, label in enumerate(inputs):
             if role := chain.role_of(label):
                 groups.setdefault(role, []).append(k)
+        for label in chain.given.use.index:
+            lines = among(inputs, (name.format(show(label)) for name in (IMPORTED, NOT_MADE)))
+            if lines.any() and label not in set(active):
+                groups[show(label)] = np.flatnonzero(lines).tolist()
         picker = Picker(
-            joined(inputs, chain.industries),
-            groups,
-            aliases(self.table),
-            f"primary input, {self.table._PRODUCER}",
+            joined(inputs, active), groups, aliases(self.table), f"primary input, {self.table._PRODUCER}"
         )
         dearer, extra = np.split(np.nan_to_num(rises(costs, picker, "costs")), [len(inputs)])
-        direct = dearer[: len(chain.inputs)] @ chain.W + extra
-        p = push(
-            chain.system, chain.by_commodity(direct[None])[0], rises(fixed, self._picker(), "fixed prices")
-        )
+        direct = dearer[: len(chain.inputs)] @ chain.W
+        direct[chain.g != 0] += extra
+        stated, held = rises(fixed, self._picker(), "fixed prices"), np.full(len(chain.q), np.nan)
+        places = np.flatnonzero(~np.isnan(stated))
+        held[self._made(places, "given a fixed price")] = stated[places]
+        p = push(chain.system, chain.by_commodity(direct[None])[0], held)
         prices = pd.Series(1 + p, chain.commodities, name="price")
         return Prices(
             prices,
             pd.Series(1 + p @ chain.B + direct, chain.industries, name="unit cost"),
-            own.prices(prices, 1 + dearer[inputs.get_indexer(own.direct.index)]).rename("deflator"),
+            own.prices(prices, 1 + dearer[places_of(own.direct.index, inputs)]).rename("deflator"),
         )
 
     @property

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
 from sam.accounts.blocks import joined, per_unit, refilled, stacked
-from sam.accounts.economy import recast, require_known
+from sam.accounts.economy import has_role, recast, require_known
 from sam.accounts.identities import closed
 from sam.accounts.input_output import InputOutput
 from sam.accounts.roles import declare
@@ -17,7 +17,7 @@ from sam.analysis.leontief import Leontief
 from sam.analysis.valuation import has_imports, restated
 from sam.balancing.ras import ras
 from sam.errors import ConvergenceError, InfeasibleError, SamError, SamWarning
-from sam.labels import require_unique, show, suggest
+from sam.labels import among, places_of, require_unique, show, suggest
 from sam.numerics.almon import purify
 from sam.numerics.arrays import Floats
 from sam.wording import count, figure, listing, percent
@@ -46,7 +46,7 @@ def total_requirements(tables: SupplyUse, by: str = "industry-by-commodity") -> 
             f"{by!r} is no choice for by{suggest(by, _REQUIREMENTS)}. Use {listing(_REQUIREMENTS)}."
         )
     require_known(tables, only=(tables.make, tables.use))
-    if not tables.other_supply.columns.isin(tables.roles.get("imports", ())).all():
+    if not has_role(tables, tables.other_supply.columns, "imports").all():
         raise SamError(
             "The use table includes margins, taxes or supply with no role, so its prices are not the make "
             "table's. Call sam.multipliers(tables, domestic=False), which takes it to basic prices."
@@ -84,7 +84,7 @@ def symmetric_table(tables: SupplyUse, model: str = "B", *, domestic: bool = Fal
     require_unique(joined(table.sectors, table.primary_inputs.index), "sectors and primary inputs")
     require_unique(joined(table.sectors, table.final_demand.columns), "sectors and final-demand columns")
     if name in ("A", "C"):
-        _report_negatives(table, name)
+        _report_negatives(table, plain, name)
     return table
 
 
@@ -129,10 +129,10 @@ def _product(left: Floats, right: Floats) -> Floats:
 def _imports(plain: SupplyUse) -> tuple[pd.DataFrame, pd.DataFrame] | None:
     """The import matrix for industries and for final demand, if it covers all the industries."""
     matrix = plain.import_matrix
-    if matrix is None or not plain.industries.isin(matrix.columns).all():
+    if matrix is None or not among(plain.industries, matrix.columns).all():
         return None
-    final = matrix.loc[:, ~matrix.columns.isin(plain.industries)]
-    return matrix.iloc[:, matrix.columns.get_indexer(plain.industries)], final
+    final = matrix.loc[:, ~among(matrix.columns, plain.industries)]
+    return matrix.iloc[:, places_of(plain.industries, matrix.columns)], final
 
 
 def _by_product(plain: SupplyUse, model: str) -> dict[str, Any]:
@@ -217,13 +217,17 @@ def _almon(plain: SupplyUse, inputs: pd.DataFrame, model_a: pd.DataFrame) -> tup
     return refilled(model_a, cells), [note] * bool(moved > 1e-9)
 
 
-def _report_negatives(table: InputOutput, model: str) -> None:
-    Z = table.flows.to_numpy()
+def _report_negatives(table: InputOutput, plain: SupplyUse, model: str) -> None:
+    """Flows, and any primary input or employment that was negative in no industry."""
+    jobs = [] if table.employment is None else [table.employment.to_frame("employment").T]
+    block = stacked(
+        table.flows, table.primary_inputs.iloc[np.flatnonzero((plain.primary_inputs >= 0).all(axis=1))], *jobs
+    )
+    Z = block.to_numpy()
     if (negative := Z < 0).any():
         worst = np.argwhere(negative)[np.argsort(Z[negative], kind="stable")[:4]]
         cells = (
-            f"row {show(table.sectors[i])}, column {show(table.sectors[j])} {figure(Z[i, j])}"
-            for i, j in worst
+            f"row {show(block.index[i])}, column {show(block.columns[j])} {figure(Z[i, j])}" for i, j in worst
         )
         warnings.warn(
             f"Model {model} gives {count(int(negative.sum()), 'negative flow')}: "

@@ -12,11 +12,11 @@ from sam.accounts.identities import completed
 from sam.accounts.roles import declare
 from sam.accounts.supply_use import SupplyUse
 from sam.errors import SamError, SamWarning
-from sam.labels import show
-from sam.numerics.arrays import Flags, Floats
+from sam.labels import places_of, show
+from sam.numerics.arrays import Flags, Floats, ratio
 from sam.wording import count, figure, listing
 
-NOT_MADE = "{} (not made)"
+IMPORTED, NOT_MADE = "{} (imported)", "{} (not made)"
 
 
 def restated(table: E, *, domestic: bool) -> E:
@@ -25,13 +25,13 @@ def restated(table: E, *, domestic: bool) -> E:
     columns = table.other_supply.columns
     if (unsaid := ~has_role(table, columns, "imports", "margins", "product-taxes")).any():
         raise SamError(
-            f"These columns of supply have no role: {listing(map(repr, columns[unsaid]))}. Declare each as "
-            f"imports, margins or product-taxes, as in {declare('imports')}."
+            f"These lines of other supply have no role: {listing(map(repr, columns[unsaid]))}. Declare each "
+            f"as imports, margins or product-taxes, as in {declare('imports')}."
         )
     if domestic:
         _doubt_imports(table)
-    table = at_basic_prices(completed(table))
-    return without_unmade(without_imports(table) if domestic else table)
+    table = without_unmade(at_basic_prices(completed(table)))
+    return without_imports(table) if domestic else table
 
 
 def has_imports(table: Economy) -> bool:
@@ -87,10 +87,6 @@ def _supply(table: Economy, role: str) -> pd.DataFrame:
     return table.other_supply.loc[:, has_role(table, table.other_supply.columns, role)]
 
 
-def _ratio(top: Floats, bottom: Floats) -> Floats:
-    return np.divide(top, bottom, out=np.zeros(np.broadcast(top, bottom).shape), where=bottom != 0)
-
-
 def strip_prices(table: Economy, bought: Floats, exported: Flags) -> tuple[Floats, Floats]:
     """Purchases at basic prices, and each column's taxes on products, at the table's average rates.
 
@@ -99,15 +95,15 @@ def strip_prices(table: Economy, bought: Floats, exported: Flags) -> tuple[Float
     uses = _uses(table)
     total, at_home = uses.sum(axis=1), uses[:, ~_exports(table)].sum(axis=1)
     taxed = (at_home <= 0)[:, None] | ~exported
-    rates = _ratio(
+    rates = ratio(
         _supply(table, "product-taxes").to_numpy().sum(axis=1), np.where(at_home > 0, at_home, total)
     )
     taxes = rates[:, None] * bought * taxed
     basic = bought - taxes
     for margin in _supply(table, "margins").to_numpy().T:
-        paid = _ratio(np.maximum(margin, 0), total)[:, None] * bought
+        paid = ratio(np.maximum(margin, 0), total)[:, None] * bought
         earned = np.maximum(-margin, 0)
-        basic += np.outer(_ratio(earned, earned.sum()), paid.sum(axis=0)) - paid
+        basic += np.outer(ratio(earned, earned.sum()), paid.sum(axis=0)) - paid
     return basic, taxes.sum(axis=0)
 
 
@@ -141,12 +137,12 @@ def imported(table: Economy) -> tuple[Floats, Floats]:
     uses, users, exports = _uses(table), _users(table), _exports(table)
     M, known = np.zeros(uses.shape), np.zeros(len(users), dtype=bool)
     if table.import_matrix is not None:
-        places = users.get_indexer(table.import_matrix.columns)
+        places = places_of(table.import_matrix.columns, users)
         M[:, places], known[places] = table.import_matrix.to_numpy(), True
     rest = table.imports.to_numpy() - M.sum(axis=1)
     for takers in (~known & ~exports, ~known & exports):
         base = uses[:, takers].sum(axis=1)
-        share = np.clip(_ratio(rest, np.maximum(base, 0)), 0, 1)
+        share = np.clip(ratio(rest, np.maximum(base, 0)), 0, 1)
         M[:, takers] = share[:, None] * uses[:, takers]
         rest = rest - share * base
     return M, np.where(np.abs(rest) > 1e-10 * np.abs(uses).sum(axis=1), rest, 0.0)
@@ -157,7 +153,7 @@ def home_shares(table: Economy) -> Floats:
     uses, (M, _) = _uses(table), imported(table)
     home = ~_exports(table)
     final = home & (np.arange(len(home)) >= table.use.shape[1])
-    own, overall = (_ratio(M[:, k].sum(axis=1), uses[:, k].sum(axis=1)) for k in (final, home))
+    own, overall = (ratio(M[:, k].sum(axis=1), uses[:, k].sum(axis=1)) for k in (final, home))
     usable = (uses[:, final].sum(axis=1) > 0) & (own >= 0) & (own <= 1)
     return 1 - np.where(usable, own, np.clip(overall, 0, 1))
 
@@ -192,21 +188,29 @@ def without_imports(table: E) -> E:
     return with_row(table, "imported inputs", "imports", totals[:n], totals[n:])
 
 
+def _unmade(table: Economy) -> Flags:
+    made = table.make.to_numpy().any(axis=0) if isinstance(table, SupplyUse) else table._outputs()[0] != 0
+    return ~np.asarray(made)
+
+
 def without_unmade(table: E) -> E:
     """What is used but not made is an input from outside, like a primary input, though no value added."""
-    unmade = table._outputs()[0] == 0
-    if isinstance(table, SupplyUse):
-        unmade = ~table.make.to_numpy().any(axis=0)
-    uses, n = _uses(table), table.use.shape[1]
+    if not (unmade := _unmade(table)).any():
+        return table
+    uses, n, M = _uses(table), table.use.shape[1], imported(table)[0]
     moved: list[Hashable] = []
     for k in np.flatnonzero(unmade & uses.any(axis=1)).tolist():
         moved.append(table.use.index[k])
-        table = with_row(table, NOT_MADE.format(show(moved[-1])), "other", uses[k, :n], uses[k, n:])
-    notes = [f"Used but not made, so listed among the primary inputs: {listing(map(show, moved))}."] * bool(
-        moved
-    )
-    if not unmade.any():
-        return table
+        # What imports leave of it is nothing, if rounding explains it.
+        bought = uses[k] if M[k].any() and np.abs(uses[k] - M[k]).sum() <= table._rounding[0][k] else M[k]
+        for name, role, line in ((IMPORTED, "imports", bought), (NOT_MADE, "other", uses[k] - bought)):
+            table = (
+                with_row(table, name.format(show(moved[-1])), role, line[:n], line[n:])
+                if line.any()
+                else table
+            )
+    notes = [f"Used but not made, so listed among the primary inputs: {listing(map(show, moved))}."]
+    notes *= bool(moved)
 
     def cleared(block: pd.DataFrame) -> pd.DataFrame:
         return block[~unmade] if isinstance(table, SupplyUse) else block.mul(~unmade, axis=0) + 0.0
@@ -227,14 +231,15 @@ def split_purchases(given: Economy, bought: Floats, *, domestic: bool) -> tuple[
     basic, taxes = strip_prices(table, bought, np.zeros(bought.shape[1], dtype=bool))
     table = at_basic_prices(table)
     direct = {} if _supply(given, "product-taxes").empty else {table.primary_inputs.index[-1]: taxes}
+    unmade, home, plain = _unmade(table), home_shares(table), without_unmade(table)
+    for k in np.flatnonzero(unmade & basic.any(axis=1)).tolist():
+        names = [name.format(show(rows[k])) for name in (IMPORTED, NOT_MADE)]
+        listed = [name for name in names if name in plain.primary_inputs.index] or names[1:]
+        shares = (1 - home[k], home[k]) if len(listed) == 2 else (1.0,)
+        direct |= {name: share * basic[k] for name, share in zip(listed, shares, strict=True)}
+    basic = basic * ~unmade[:, None]
     if domestic and has_imports(table):
-        made = home_shares(table)[:, None] * basic
-        direct[without_imports(table).primary_inputs.index[-1]] = (basic - made).sum(axis=0)
-        basic = made
-    unmade = table._outputs()[0] == 0
-    direct |= {
-        NOT_MADE.format(show(rows[k])): basic[k] for k in np.flatnonzero(unmade & basic.any(axis=1)).tolist()
-    }
-    kept = ~unmade if isinstance(table, SupplyUse) else np.ones(len(rows), dtype=bool)
-    home = pd.DataFrame((basic * ~unmade[:, None])[kept], rows[kept])
-    return home, stacked(home.iloc[:0], *(pd.DataFrame(line[None], [name]) for name, line in direct.items()))
+        direct[without_imports(plain).primary_inputs.index[-1]] = (1 - home) @ basic
+        basic = home[:, None] * basic
+    made = pd.DataFrame(basic, rows).iloc[places_of(plain.use.index, rows)]
+    return made, stacked(made.iloc[:0], *(pd.DataFrame(line[None], [name]) for name, line in direct.items()))

@@ -1,5 +1,6 @@
 """Check and balance make and use tables, or a symmetric table, as the accounts of one SAM."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,10 +10,14 @@ import pandas as pd
 
 from sam.accounts.circuit import Circuit
 from sam.accounts.economy import Economy, copied
+from sam.accounts.identities import sides
+from sam.accounts.input_output import InputOutput
 from sam.accounts.matrix import SAM
 from sam.balancing.result import Balanced
-from sam.errors import SamError
+from sam.errors import SamError, SamWarning
+from sam.labels import show
 from sam.numerics.arrays import Flags
+from sam.wording import listing
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,6 +48,19 @@ def balance_tables(tables: Economy, solve: Callable[[SAM, Flags], Balanced]) -> 
     flows = np.where(circuit.closing, np.nan, circuit.cells(prior))
     result = solve(circuit.as_sam(flows), circuit.closing)
     table = circuit.read_back(prior, result.table.flows.to_numpy())
+    if isinstance(prior, InputOutput):
+        (supply, use), (output, inputs) = sides(prior)
+        apart = np.minimum(
+            np.abs(supply - use) - prior._rounding[0], np.abs(output - inputs) - prior._rounding[1]
+        )
+        if (apart > 0).any():
+            message = (
+                f"The output given for {listing(map(show, prior.sectors[apart > 0]))} fits neither its row "
+                "nor its column, and was replaced by the balanced sum. To meet it, state it among the "
+                "totals."
+            )
+            warnings.warn(message, SamWarning, stacklevel=3)
+            result = replace(result, warnings=(*result.warnings, message))
     result = result if result.std is None else replace(result, std=result.std.iloc[:-1, :-1])
     fields: dict[str, Any] = vars(result) | {"table": table, "prior": prior}
     return BalancedTables(**fields)

@@ -97,6 +97,13 @@ def _read_columns(
         raise ReadError(
             f"{grid.where} has no numbers to the right of its labels. Enter them, as plain numbers."
         )
+    for column in columns[:-1] if not shares else ():
+        owners = {names.find(grid.label(row, column)) for row in named}
+        if None not in owners and len(owners) == len(named) and grid.kinds[first, key] == Kind.NUMBER:
+            raise ReadError(
+                f"{grid.where}: both {grid.T.line_name(key)} and {grid.T.line_name(column)} may hold the "
+                "labels. Delete the one that does not."
+            )
     for column in columns:
         rows = entries(page, key, first, column, names, noun, numbers=True)
     page.settle_mark((row, column) for row in named for column in columns)

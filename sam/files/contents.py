@@ -63,7 +63,11 @@ def _inspect_widths(found: Found, given: bool) -> None:
     assert grid.widths is not None and found.header is not None
     rows = np.unique(found.at_rows[found.at_rows >= 0])
     widths, expected = grid.widths[rows], grid.widths[found.header]
-    if len(short := rows[widths <= found.cells.right]):
+    reach = np.full(len(grid.rows), found.block.right)
+    if found.form == "matrix" and found.at_rows.shape[1] > 1:
+        # Primary inputs need not run on under final demand.
+        reach[found.at_rows[:, 0]] = np.where(found.at_rows < 0, 0, found.at_columns).max(axis=1)
+    if len(short := rows[widths <= grid.columns[reach[rows]]]):
         found.doubts.append(
             f"Fewer fields than the header in {listing(map(grid.line_name, short[:5]), total=len(short))}. "
             "The missing ones were taken to be zeros at the end; check that none is missing earlier."

@@ -1,12 +1,13 @@
 """The workbooks that one reading draws on, and the choice among the tables found in them."""
 
+import contextlib
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
 from sam.errors import ReadError
-from sam.files.decimal_mark import likely_marks, require_mark, settle_mark
+from sam.files.decimal_mark import NAMES, likely_marks, require_mark, settle_mark
 from sam.files.formats import has_sheet, read_grids
 from sam.files.grid import Grid
 from sam.files.layout.found import Rank
@@ -77,15 +78,40 @@ class Books:
     def settle(self, search: Callable[[], T], blocks: Callable[[T], list[Blocks]]) -> T:
         """The search goes by arithmetic, so it is made again if a sheet has another decimal mark."""
         found = search()
+        if reason := self._by_identities(search, blocks, found):
+            found = search()
         settled = [
-            (one.rows.grid, *settle_mark(one.outline(), self._decimal, False)) for one in blocks(found)
+            (one.rows.grid, *settle_mark(one.outline(), self._asked(one.rows.grid), False))
+            for one in blocks(found)
         ]
         self._marks |= {(grid.file, grid.sheet): mark for grid, mark, _ in settled}
         if any(mark != grid.decimal for grid, mark, _ in settled):
             found = search()
         for one, (_, _, note) in zip(blocks(found), settled, strict=True):
-            one.notes += [note] if note else []
+            one.notes += [text for text in (note, reason) if text][:1]
         return found
+
+    def _asked(self, grid: Grid) -> str | None:
+        return self._decimal or self._marks.get((grid.file, grid.sheet))
+
+    def _by_identities(
+        self, search: Callable[[], T], blocks: Callable[[T], list[Blocks]], found: T
+    ) -> str | None:
+        """Where every number could have either mark, take the one under which the table balances."""
+        grids = [one.rows.grid for one in blocks(found) if len(likely_marks(one.rows.grid)) > 1]
+        if self._decimal or not grids or not isinstance(found, Symmetric | Paired):
+            return None
+        keys, misfits = [(grid.file, grid.sheet) for grid in grids], {".": found.misfit, ",": 1.0}
+        self._marks |= dict.fromkeys(keys, ",")
+        with contextlib.suppress(ReadError):
+            misfits[","] = getattr(search(), "misfit", 1.0)
+        (near, mark), (far, _) = sorted((misfit, mark) for mark, misfit in misfits.items())
+        if near < 0.01 and far > max(10 * near, 1e-9):
+            self._marks |= dict.fromkeys(keys, mark)
+            return f"The decimal mark is a {NAMES[mark]}, since only then does the table add up."
+        for key in keys:
+            del self._marks[key]
+        return None
 
 
 def choose(candidates: Sequence[Table | None], missing: str) -> Table:

@@ -12,16 +12,21 @@ from sam.files.sectors.sums import Adder, Sums
 from sam.numerics.arrays import Floats
 from sam.wording import listing
 
+_MOST_DOUBTS = 6
 _FIGURES = (Kind.NUMBER, Kind.ZERO_MARK, Kind.UNKNOWN_MARK, Kind.ERROR)
 
 
 @dataclass(frozen=True)
 class Ending:
-    """Where a side may end: its `parts` beyond the flows, the `total` after them, and what that comes to."""
+    """Where a side may end: its `parts` beyond the flows, the `total` after them, and what that comes to.
+
+    `protected` is a line that was kept as a part, though it equals a sum of its neighbours.
+    """
 
     parts: list[int]
     total: int | None
     values: Floats
+    protected: int | None = None
 
 
 @dataclass(eq=False)
@@ -38,6 +43,10 @@ class Edge:
     core: list[int] = field(default_factory=list)
     names: list[str] = field(default_factory=list)
     aside: dict[int, str] = field(default_factory=dict)
+    # Lines before the flows that belong with those after them, and the reading of all those that holds.
+    leading: list[int] = field(default_factory=list)
+    protected: int | None = None
+    _readings: dict[int | None, tuple[Sums, Adder]] = field(default_factory=dict)
 
     @property
     def grid(self) -> Grid:
@@ -96,25 +105,30 @@ class Edge:
             adjoins = sheet[at] == sheet[lines[-1]] + 1 and self.values([at]).round(6).any()
             if self.has_figures(at) and (self.is_named(at) or adjoins):
                 lines.append(at)
-        return lines[1:]
+        return lines[1:] + self.leading[::-1]
 
     def is_named(self, at: int) -> bool:
         return bool(self.label(at) or self.words(at))
 
-    @cached_property
-    def _sorted(self) -> tuple[Sums, Floats]:
-        adder = Adder(self.values(self.core), self.values(self.beyond), list(map(self.words, self.beyond)))
-        return adder.sort(), adder.values
+    def _sorted(self, protected: int | None) -> tuple[Sums, Adder]:
+        if protected not in self._readings:
+            labels = list(map(self.words, self.beyond))
+            adder = Adder(self.values(self.core), self.values(self.beyond), labels, protected)
+            self._readings[protected] = adder.sort(), adder
+        return self._readings[protected]
 
     def lines(self, kind: str) -> list[int]:
         """The lines beyond the flows that are of a kind: a field of `Sums`."""
-        return [self.beyond[k - 1] for k in getattr(self._sorted[0], kind)]
+        return [self.beyond[k - 1] for k in getattr(self._sorted(self.protected)[0], kind)]
 
-    def endings(self, chosen: list[int] | None = None) -> list[Ending]:
-        """The lines that the user chose; or else each total that starts from the flows, and the very end."""
-        if chosen is not None:
-            return [Ending(chosen, None, self.values([*self.core, *chosen]).sum(axis=0))]
-        sums, values = self._sorted
+    def summands(self) -> dict[int, list[int]]:
+        """Each subtotal, and the lines that it adds up."""
+        sums = self._sorted(self.protected)[0]
+        return {self.beyond[k - 1]: [self.beyond[x - 1] for x in sums.runs[k]] for k in sums.subtotals}
+
+    def endings(self, protected: int | None = None) -> list[Ending]:
+        """Each total that starts from the flows, and the very end."""
+        sums, adder = self._sorted(protected)
         found: list[Ending] = []
         for total in (*sums.running, None):
             parts = [k for k in sums.parts if total is None or k < total]
@@ -122,10 +136,26 @@ class Edge:
                 break
             # The sum of the flows alone is the end only if nothing follows.
             if parts or not sums.parts or total in sums.outputs:
-                own = values[[0, *parts]].sum(axis=0) if total is None else values[total]
+                own = adder.values[[0, *parts]].sum(axis=0) if total is None else adder.values[total]
                 at = None if total is None else self.beyond[total - 1]
-                found.append(Ending([self.beyond[k - 1] for k in parts], at, own))
+                found.append(Ending([self.beyond[k - 1] for k in parts], at, own, protected))
         return found
+
+    def other_endings(self) -> list[Ending]:
+        """Those that there would be if one line, not named as a total, equalled a sum only by chance."""
+        sums, adder = self._sorted(None)
+        doubtful = [k for k in sums.runs if not adder.hinted(k) and self.is_named(self.beyond[k - 1])]
+        return [
+            end for k in doubtful[:_MOST_DOUBTS] for end in self.endings(k) if self.beyond[k - 1] in end.parts
+        ]
+
+    def cell_sums(self, ending: Ending) -> Floats:
+        """What the flows and an ending's parts add up to, whatever its total says."""
+        if ending.total is None:
+            return ending.values
+        adder = self._sorted(ending.protected)[1]
+        sums: Floats = adder.values[[0, *(self.beyond.index(at) + 1 for at in ending.parts)]].sum(axis=0)
+        return sums
 
     def name(self, lines: list[int], taken: list[str]) -> tuple[list[str], dict[str, str]]:
         """Names and descriptions for lines beyond the flows, from one level of labels if one serves."""
@@ -163,6 +193,7 @@ class Edge:
                 *self.lines("subtotals"),
                 *(k for k, why in self.aside.items() if why == "subtotals"),
             ],
+            "details of other lines": self.lines("details"),
             "other figures": [
                 *self.lines("parts"),
                 *(k for k, why in self.aside.items() if why != "subtotals"),

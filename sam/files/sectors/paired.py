@@ -35,7 +35,7 @@ def _matches(use: Sheet, other: Sheet, *, as_supply: bool) -> tuple[Match, Match
     rows, columns = use.edges(stub, header)
     down, across = other.edges(*((sold, makers) if as_supply else (makers, sold)))
     commodities = Match(rows, down if as_supply else across)
-    industries = Match(columns, across if as_supply else down)
+    industries = Match(columns, across if as_supply else down, supply=True)
     for step in (Match.drop_walls, Match.settle):
         cross(rows, columns, commodities.lines(rows), industries.lines(columns))
         sides = (commodities.second, industries.second)
@@ -78,9 +78,8 @@ def _paired(use: Sheet, make: Sheet, *, as_supply: bool) -> Paired | None:
     commodities, industries = matches
     rows, columns, sold, makers = commodities.first, industries.first, commodities.second, industries.second
     made = Ending([], None, sold.values(sold.core).sum(axis=0))
-    own = use.endings(rows), use.endings(columns)
-    down, _ = best_endings(own[0], [made])
-    across, supply = best_endings(own[1], makers.endings())
+    down, _ = best_endings((use, rows), made)
+    across, supply = best_endings((use, columns), (make, makers))
     tested = [misfit(a, b) for a, b in ((down, made), (across, supply)) if a.parts or a.total is not None]
     blocks = Blocks(rows, columns, down.parts, across.parts, (down.total, across.total))
     blocks.captions = ("Use table", "Primary inputs", "Final demand")
@@ -98,7 +97,7 @@ def _paired(use: Sheet, make: Sheet, *, as_supply: bool) -> Paired | None:
     own_share, used_share = (_concentration(edge) for edge in (sold, rows))
     rank = Rank.FITS if fit < 0.01 and down.parts else Rank.SECONDARY if own_share > 0.5 else Rank.LIST
     spare = [at for at in rows.lines("parts") if at not in down.parts]
-    fault = commodities.fault or industries.fault or _stray(sold)
+    fault = commodities.fault or industries.fault or _stray(sold) or _twins(blocks, makers, supply.parts)
     V, U = sold.values(sold.core), rows.values(rows.core)
     if rank != Rank.FITS and ((used_share > own_share and used_share > 0.8) or np.array_equal(V, U)):
         rank = Rank.UNFIT
@@ -124,6 +123,22 @@ def _stray(sold: Edge) -> str | None:
     return (
         f"{listing(map(sold.describe, strays), 5)} of {sold.grid.where}: made, but not among the use table's "
         "rows. Label each commodity alike in both, or give the ranges with --cells and --make-cells."
+    )
+
+
+def _twins(use: Blocks, makers: Edge, supply: list[int]) -> str | None:
+    """A last industry with two names would pass for final demand in one table, and imports in the other."""
+    if use.columns.given or not (supply and use.beside and use.below):
+        return None
+    column, maker, values = use.beside[0], supply[0], np.nan_to_num(use.rows.grid.values)
+    made, paid = np.nansum(makers.values([maker])), values[use.below, column].sum()
+    inputs = values[use.rows.core, column].sum() + paid
+    adjoin = (column, maker) == (use.columns.beyond[0], makers.beyond[0])
+    if not (adjoin and paid > 0.15 * inputs and abs(made - inputs) <= 0.25 * made):
+        return None
+    return (
+        f"{use.columns.describe(column)}, and {makers.describe(maker)} of {makers.grid.where}, may be one "
+        "industry under two names. If so, label them alike; if not, give the range of the flows with --cells."
     )
 
 

@@ -21,6 +21,8 @@ class Match:
 
     first: Edge
     second: Edge
+    # Whether lines before the second's flows may be columns of supply.
+    supply: bool = False
     pairs: dict[int, int] = field(init=False)
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
@@ -90,17 +92,24 @@ class Match:
                 self.doubts.append(f"Named differently, and paired by position: {listing(unlike, 5)}.")
             return own
         inside = []
+
+        def elsewhere(edge: Edge) -> bool:
+            return edge.grid.where != self.first.grid.where
+
         for edge, lone, rank in zip(edges, (own, other), ranks, strict=True):
             for at, k in zip(lone, rank, strict=True):
                 if k or edge.given:
-                    inside.append(f"{edge.describe(at)} of {edge.grid.where}")
+                    inside.append(edge.describe(at) + f" of {edge.grid.where}" * elsewhere(edge))
+                elif self.supply and edge is self.second:
+                    edge.leading.append(at)
                 else:
                     edge.aside[at] = "before"
                     self.doubts.append(f"{edge.describe(at)} has figures, but no partner, and was left out.")
         if inside:
             self.fault = (
                 f"{listing(inside, 5)}: among the flows, but with no partner of the same label. Label each "
-                "sector alike everywhere, and give one that is missing a line of zeros."
+                "sector alike everywhere, give one that is missing a line of zeros, and move any final "
+                "demand or primary inputs after all the sectors."
             )
         return []
 

@@ -18,7 +18,7 @@ from sam.errors import ReadError, SamWarning
 from sam.files.formats import has_sheet
 from sam.files.sectors.books import Books, choose
 from sam.files.sectors.paired import Paired, find_imports, find_pair
-from sam.files.sectors.roles import read_roles
+from sam.files.sectors.roles import fitted, read_roles
 from sam.files.sectors.sheets import Blocks
 from sam.files.sectors.symmetric import Symmetric, find_symmetric
 from sam.labels import loose_key
@@ -83,7 +83,7 @@ def read_input_output(
     if found.output is not None:
         _add_imports_if_domestic(given, found.output)
     flows = given.pop("use")
-    return InputOutput(flows, **given, output=found.output, roles=roles)
+    return InputOutput(flows, **given, output=found.output, roles=fitted(roles, blocks))
 
 
 def read_supply_use(
@@ -143,7 +143,11 @@ def read_supply_use(
     given["sources"].insert(1, source)
     given["column_descriptions"] = found.make.descriptions(found.as_supply) | given["column_descriptions"]
     return SupplyUse(
-        V.iloc[:industries], given.pop("use"), **given, other_supply=V.iloc[industries:].T, roles=roles
+        V.iloc[:industries],
+        given.pop("use"),
+        **given,
+        other_supply=V.iloc[industries:].T,
+        roles=fitted(roles, blocks, found.make),
     )
 
 

@@ -5,10 +5,11 @@ from typing import Any
 
 from sam.accounts.roles import ROLES, require_role
 from sam.accounts.selection import Written
-from sam.errors import ReadError
+from sam.errors import LabelError, ReadError
 from sam.files import side_sheets
 from sam.files.grid import Grid
 from sam.files.page import Page
+from sam.files.sectors.sheets import Blocks
 from sam.labels import loose_key
 
 HEADINGS = ("Label", "Role")
@@ -58,3 +59,42 @@ def _written(names: Any, place: str) -> Any:
     if isinstance(names, list | tuple | set):
         return [_written(name, place) for name in names]
     return Written(str(names), place) if isinstance(names, str | int) else names
+
+
+def fitted(roles: Any, *sheets: Blocks) -> Any:
+    """A role given to a subtotal goes to the lines that it adds up."""
+    if not isinstance(roles, Mapping):
+        return roles
+    summands: dict[str, list[str]] = {}
+    taken = set()
+    for blocks in sheets:
+        for edge, lines, (names, _) in zip(
+            (blocks.rows, blocks.columns), (blocks.below, blocks.beside), blocks.outer, strict=True
+        ):
+            name_of, runs = dict(zip(lines, names, strict=True)), edge.summands()
+            taken |= set(map(loose_key, names))
+            for at, run in runs.items():
+                for level in edge.levels:
+                    summands.setdefault(edge.grid.key(at, level), [name_of[k] for k in run if k in name_of])
+    sectors = {loose_key(name) for name in sheets[0].rows.names + sheets[0].columns.names}
+
+    def expanded(names: Any) -> Any:
+        if isinstance(names, list):
+            return [expanded(name) for name in names]
+        if not isinstance(names, Written) or (key := loose_key(names.text)) in taken:
+            return names
+        if key in sectors:
+            raise LabelError(
+                f"{names.place}: {names.text!r} was read as one of the sectors, which take no role. If it "
+                "is not one, give the range of the flows without it, with --cells."
+            )
+        if parts := summands.get(key):
+            return [Written(name, names.place) for name in parts]
+        pieces = [Written(piece.strip(), names.place) for piece in names.text.split(",")]
+        return (
+            expanded(pieces)
+            if len(pieces) > 1 and any(loose_key(x.text) in summands for x in pieces)
+            else names
+        )
+
+    return {role: expanded(names) for role, names in roles.items()}

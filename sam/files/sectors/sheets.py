@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,8 @@ from sam.files.reading import frame_of, source_of
 from sam.files.sectors.edges import Edge, Ending
 from sam.files.sectors.strips import Strip, strips_of
 from sam.wording import listing
+
+_EXACT = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,14 +63,23 @@ class Sheet:
             for text in ranges.replace(";", ",").split(",")
             for k in self.grid.within(parse_range(text))[axis]
         }
-        chosen = sorted(at for at in lines if edge.has_figures(at))
+        chosen = sorted(
+            at for at in lines if edge.has_figures(at) or (edge.is_named(at) and _has_numbers(edge, at))
+        )
         if not chosen or lines & set(edge.core):
             raise ReadError(
                 f"{self.grid.where}: the range {ranges} "
                 f"{'overlaps the flows' if chosen else 'has no numbers'}. Give the range of the "
                 f"{('primary inputs', 'final demand')[axis]}, without totals."
             )
-        return edge.endings(chosen)
+        return [Ending(chosen, None, edge.values([*edge.core, *chosen]).sum(axis=0))]
+
+    def other_endings(self, edge: Edge) -> list[Ending]:
+        return [] if self.outer[edge.grid.turned] else edge.other_endings()
+
+
+def _has_numbers(edge: Edge, at: int) -> bool:
+    return bool((edge.grid.kinds[at, min(edge.cross) :] == Kind.NUMBER).any())
 
 
 @dataclass(eq=False)
@@ -151,10 +163,29 @@ class Blocks:
                     f"read as {self.captions[axis + 1].lower()}. Label it, or delete it."
                 )
         found.aside += self.aside
+        if corner := self._corner_rows():
+            names = listing(map(rows.describe, corner))
+            found.aside.append(f"rows with figures only beside the industries: {names}")
+            if self.captions[2] == "Final demand":
+                found.doubts.append(
+                    f"{names} of {rows.grid.where}: figures under final demand alone, which were left out. "
+                    "To count them as spending, include them in --primary-inputs, and give them a role "
+                    "such as imports."
+                )
         inspect_cells(found, given=rows.given is not None)
         self.doubts += found.doubts
         source, unit = source_of(found)
         return frame * np.outer(*signs) + 0.0, replace(source, cells=self.span(rows.core, columns.core)), unit
+
+    def _corner_rows(self) -> list[int]:
+        """Rows within the table, such as purchases abroad, that have nothing in the columns of the flows."""
+        rows, last = self.rows, max([*self.rows.core, *self.below, *self.rows.lines("running")])
+        between = (at for at in range(max(rows.core) + 1, last) if at not in (*rows.beyond, *self.below))
+        return [
+            at
+            for at in between
+            if np.nan_to_num(rows.grid.values[at, self.beside]).any() and rows.is_named(at)
+        ]
 
     def descriptions(self, axis: int) -> dict[str, str]:
         return (self.rows, self.columns)[axis].descriptions() | self.outer[axis][1]
@@ -171,12 +202,33 @@ def misfit(one: Ending, other: Ending) -> float:
     return float(np.abs(a - b).sum() / (np.abs(a).sum() + np.abs(b).sum() or 1))
 
 
-def best_endings(first: list[Ending], second: list[Ending]) -> tuple[Ending, Ending]:
-    """The two that agree best. Where that does not settle it, printed totals and longer tables come first."""
+def best_endings(*sides: tuple[Sheet, Edge] | Ending) -> tuple[Ending, Ending]:
+    """The endings of two edges that agree best, or that of one edge which agrees best with known totals.
 
-    def badness(pair: tuple[Ending, Ending]) -> tuple[float, int, int, int]:
-        unprinted = sum(end.total is None for end in pair)
-        late = sum(end.total or 0 for end in pair)
+    Where that does not settle it, printed totals and longer tables come first.
+    """
+    plain = [[side] if isinstance(side, Ending) else side[0].endings(side[1]) for side in sides]
+
+    def badness(pair: tuple[Ending, ...]) -> tuple[float, int, int, int]:
+        unprinted, late = sum(end.total is None for end in pair), sum(end.total or 0 for end in pair)
         return max(misfit(*pair), 1e-4), unprinted, -sum(len(end.parts) for end in pair), -late
 
-    return min(((a, b) for a in first for b in second), key=badness)
+    def gap(pair: tuple[Ending, ...]) -> float:
+        """The misfit of the cells themselves."""
+        return misfit(
+            *(
+                end if isinstance(side, Ending) else replace(end, values=side[1].cell_sums(end))
+                for side, end in zip(sides, pair, strict=True)
+            )
+        )
+
+    best = min(product(*plain), key=badness)
+    if gap(best) > _EXACT:
+        others = ([] if isinstance(side, Ending) else side[0].other_endings(side[1]) for side in sides)
+        options = product(*(own + more for own, more in zip(plain, others, strict=True)))
+        sound = [pair for pair in options if any(end.protected for end in pair) and gap(pair) <= _EXACT]
+        best = min(sound, key=badness, default=best)
+    for side, end in zip(sides, best, strict=True):
+        if not isinstance(side, Ending):
+            side[1].protected = end.protected
+    return best[0], best[1]

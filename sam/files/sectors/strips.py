@@ -5,9 +5,11 @@ Everything is written for rows, and run on the transpose for columns.
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+
+import numpy as np
 
 from sam.files.grid import Grid
 from sam.files.numbers import Kind
@@ -32,6 +34,16 @@ class Strip:
     @cached_property
     def keys(self) -> set[str]:
         return set(map(loose_key, self.names.values()))
+
+    def is_numeric(self, lines: Iterable[int]) -> bool:
+        return all(self.grid.kinds[at, self.level] == Kind.NUMBER for at in lines)
+
+    @cached_property
+    def like_data(self) -> bool:
+        """Codes that are numbers run upwards, or at least never repeat; a column of flows need not."""
+        numbers = [self.grid.point[at, self.level] for at in self.names if self.is_numeric([at])]
+        mostly = len(numbers) >= len(self.names) - 2 and self.level > 0
+        return mostly and (len(numbers) < 6 or bool((np.diff(numbers) <= 0).mean() > 0.2))
 
     def places(self, after: int) -> dict[str, int]:
         """Where each name first stands, below a row."""
@@ -80,7 +92,7 @@ def _under(outer: dict[int, str], labels: dict[int, str]) -> dict[int, str]:
 def _spellings(whole: Strip) -> Iterator[Strip]:
     forms = [whole]
     parts = {at: split_code(label) for at, label in whole.names.items()}
-    if 2 * sum(bool(text) for _, text in parts.values()) > len(parts):
+    if sum(bool(text) for _, text in parts.values()) >= max(2, len(parts) / 4):
         codes = {at: code for at, (code, _) in parts.items()}
         forms.append(Strip(whole.grid, whole.level, codes, plain=False, coded=True))
     for form in forms:
@@ -122,4 +134,4 @@ def merit(a: Strip, b: Strip, shared: int) -> tuple[float, float]:
     # Names that are written out match on their totals as well, which codes often don't.
     length = sum(map(len, common)) / len(common)
     score = shared * (1 if a.plain and b.plain else 0.75) - (min(3, shared / 4) if length > 12 else 0)
-    return score, -length
+    return score * (0.4 if a.like_data or b.like_data else 1), -length

@@ -1,5 +1,6 @@
 """Find a symmetric table on a sheet."""
 
+import re
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 
@@ -10,11 +11,12 @@ from sam.files.sectors.edges import Edge, Ending
 from sam.files.sectors.pairing import Match
 from sam.files.sectors.sheets import Blocks, Sheet, best_endings, cross, misfit
 from sam.files.sectors.strips import best_pairs, merit
-from sam.files.sectors.sums import names_supply
+from sam.files.sectors.sums import names_production, names_supply
 from sam.labels import loose_key
 from sam.numerics.arrays import Floats
 
 _AS_A_SAM = "For a SAM, name its exogenous accounts with --exogenous (in Python, call sam.read_sam)."
+_HOUSEHOLDS = re.compile(r"households?|hogares|m[ée]nages|haushalte|fam[ií]lias|labou?r", re.IGNORECASE)
 
 
 @dataclass(eq=False)
@@ -34,16 +36,24 @@ def find_symmetric(sheet: Sheet) -> Symmetric | None:
     if (match := _match(sheet)) is None:
         return None
     rows, columns = match.first, match.second
-    options = sheet.endings(rows), sheet.endings(columns)
+    edges = (rows, columns)
+    # Whether each side tells the outputs. A line that only seems to be the flows' sum may do so.
     known = [
-        any(end.parts or end.total in e.lines("outputs") for end in x)
-        for e, x in zip((rows, columns), options, strict=True)
+        any(end.parts or end.total in edge.lines("outputs") for end in sheet.endings(edge)) for edge in edges
     ]
-    down, across = best_endings(*options) if all(known) else map(_alone, options)
-    fit, supply = misfit(down, across) if all(known) else 1.0, []
-    earlier = [end for end in options[0] if 0 < len(end.parts) < len(down.parts)]
-    if earlier and down.total is not None and names_supply(rows.words(down.total)):
-        down, supply = earlier[-1], down.parts[len(earlier[-1].parts) :]
+    hopeful = [k or bool(sheet.other_endings(edge)) for k, edge in zip(known, edges, strict=True)]
+    if all(hopeful):
+        down, across = best_endings((sheet, rows), (sheet, columns))
+        known = [k or bool(end.parts) for k, end in zip(known, (down, across), strict=True)]
+    if not all(known):
+        down, across = (_alone(sheet.endings(edge)) for edge in edges)
+    fit = misfit(down, across) if all(known) else 1.0
+    down, supply = _output_row(sheet, rows, down, match.doubts)
+    if not sheet.cells and _HOUSEHOLDS.fullmatch(rows.names[-1]):
+        match.doubts.append(
+            f"{rows.names[-1]!r} is both a row and a column, so it was read as a sector, and the multipliers "
+            f"include its spending. To leave it out, give --cells {_span(rows, columns, len(rows.core) - 1)}."
+        )
     blocks = Blocks(rows, columns, down.parts, across.parts, (down.total, across.total))
     blocks.notes, blocks.doubts = match.notes, match.doubts
     output = None
@@ -68,6 +78,31 @@ def find_symmetric(sheet: Sheet) -> Symmetric | None:
     return Symmetric(blocks, output, supply, spare, rank, fit, fault)
 
 
+def _span(rows: Edge, columns: Edge, size: int) -> str:
+    return Blocks(rows, columns, [], []).span(rows.core[:size], columns.core[:size])
+
+
+def _output_row(sheet: Sheet, rows: Edge, last: Ending, doubts: list[str]) -> tuple[Ending, list[int]]:
+    """Where the table ends in total supply, the earlier total that is output, and the rows between."""
+    ends = rows.endings(last.protected) if last.total is not None and not sheet.outer[0] else []
+    earlier = [
+        (end, end.total) for end in ends if 0 < len(end.parts) < len(last.parts) and end.total is not None
+    ]
+    if not earlier or last.total is None or names_production(rows.words(last.total)):
+        return last, []
+    named = [(end, total) for end, total in earlier if names_production(rows.words(total))]
+    end, total = (named or earlier)[-1]
+    between = last.parts[len(end.parts) :]
+    if named or names_supply(rows.words(last.total)):
+        return end, between
+    if all("import" in rows.words(at).lower() for at in between):
+        doubts.append(
+            f"Output was taken to be {rows.describe(last.total)}, with imports as an input. If it is "
+            f"{rows.describe(total)}, and the imports add to supply, label that row Output."
+        )
+    return last, []
+
+
 def _alone(endings: list[Ending]) -> Ending:
     """With nothing on the other side to compare with, a side ends at its last total that has parts."""
     return next((end for end in reversed(endings) if end.total is not None and end.parts), endings[-1])
@@ -78,6 +113,8 @@ def _match(sheet: Sheet) -> Match | None:
     candidates = best_pairs(*sheet.strips)
     matches = [Match(*sheet.edges(*pair)) for pair in candidates]
     matches.sort(key=lambda m: merit(m.first.strip, m.second.strip, len(m.pairs)), reverse=True)
+    # Round numbers in the body of a small table can pass for labels.
+    matches = [match for match in matches if not any(_encloses(other, match) for other in matches)]
     if sheet.cells and all(sheet.strips):
         nearest = (
             max((s for s in side if s.plain), key=lambda s: (len(s.keys), s.level)) for side in sheet.strips
@@ -96,6 +133,13 @@ def _match(sheet: Sheet) -> Match | None:
     return None
 
 
+def _encloses(outer: Match, inner: Match) -> bool:
+    """Whether one match's labels stand among the numbers that another's head."""
+    stub, header = inner.first.strip.level, inner.second.strip.level
+    numbers = all(edge.strip.is_numeric(inner.lines(edge)) for edge in (inner.first, inner.second))
+    return numbers and len(outer.pairs) > 1 and (header in outer.pairs or stub in outer.pairs.values())
+
+
 def _fault(blocks: Blocks, output: Floats | None, complete: bool) -> str | None:
     rows, columns = blocks.rows, blocks.columns
     flows, cells = np.nan_to_num(rows.values(rows.core)), blocks.span(rows.core, columns.core)
@@ -109,6 +153,11 @@ def _fault(blocks: Blocks, output: Floats | None, complete: bool) -> str | None:
             f"the square table in {cells} has next to no final demand or primary inputs around it. "
             f"{_AS_A_SAM} For coefficients, call sam.Leontief(sam.read_table(path))."
         )
+    if np.abs(flows).max() <= 1 and flows.sum() < 0.01 * outside:
+        return (
+            f"the flows in {cells} look like coefficients, beside amounts of money. Multiply each column by "
+            "its output; or, in Python, pass them to sam.Leontief."
+        )
     if rows.given or not (blocks.below and blocks.beside):
         return None
     if all(_repeats(edge, lines) for edge, lines in ((rows, blocks.below), (columns, blocks.beside))):
@@ -120,12 +169,15 @@ def _fault(blocks: Blocks, output: Floats | None, complete: bool) -> str | None:
     if (row, column) != (rows.beyond[0], columns.beyond[0]) or min(len(blocks.below), len(blocks.beside)) < 2:
         return None
     values = np.nan_to_num(rows.grid.values)
+    finals, primaries = values[row, blocks.beside[1:]].sum(), values[blocks.below[1:], column].sum()
     sells, buys = (
-        values[row, columns.core + blocks.beside].sum(),
-        values[rows.core + blocks.below, column].sum(),
+        values[row, [*columns.core, column]].sum() + finals,
+        values[[*rows.core, row], column].sum() + primaries,
     )
     alike = SequenceMatcher(None, loose_key(rows.label(row)), loose_key(columns.label(column))).ratio() >= 0.8
-    if (alike and rows.label(row)) or (sells and abs(sells - buys) <= 2e-3 * abs(sells)):
+    # A sector pays primary inputs and sells to final demand, and its two totals are close, even in a draft.
+    balances = abs(sells - buys) <= (0.25 if primaries > 0.15 * buys else 2e-3) * abs(sells)
+    if (alike and rows.label(row)) or (balances and (primaries or finals)):
         return (
             f"{rows.describe(row)} and {columns.describe(column)} may be one sector under two names. If so, "
             f"label them alike, or give --cells {blocks.span([*rows.core, row], [*columns.core, column])}; "
