@@ -1,5 +1,7 @@
 """`sam multipliers` and `sam symmetric`."""
 
+from functools import partial
+
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -30,10 +32,12 @@ def britain():
     return sam.multipliers(sam.read_sam(BRITAIN[0]), exogenous=BRITAIN[2])
 
 
-@pytest.mark.parametrize("name", ["out.xlsx", "out.csv"])
-def test_a_sams_first_sheet_is_its_matrix(run, britain, name):
+@pytest.mark.parametrize(
+    ("name", "read"), [("out.xlsx", partial(pd.read_excel, engine="openpyxl")), ("out.csv", pd.read_csv)]
+)
+def test_a_sams_first_sheet_is_its_matrix(run, britain, name, read):
     assert run("multipliers", *BRITAIN, "--decompose", "--shock", "income=5", "-o", name).exit_code == 0
-    assert_same((pd.read_csv if name.endswith("csv") else pd.read_excel)(name, index_col=0), britain.matrix)
+    assert_same(read(name, index_col=0), britain.matrix)
     assert_same(sam.read_table(name), britain.matrix)
 
 
@@ -104,7 +108,7 @@ def test_a_symmetric_workbook_reads_back_whole(run, island, model, domestic):
     flags = ("--model", model, *["--domestic"] * domestic)
     assert run("symmetric", *PAIR, *flags, "-o", "out.xlsx").exit_code == 0
     table, saved = sam.symmetric_table(island, model, domestic=domestic), sam.read_input_output("out.xlsx")
-    assert_same(pd.read_excel("out.xlsx", index_col=0), table.to_frame())
+    assert_same(pd.read_excel("out.xlsx", index_col=0, engine="openpyxl"), table.to_frame())
     assert_same(saved.to_frame(), table.to_frame())
     assert_same(saved.output, table.output)
     assert {role: set(x) for role, x in saved.roles.items()} == {
@@ -150,6 +154,7 @@ def test_mistakes_in_the_call(run, flags, words):
         ([["goods", 1], ["goods", 2]], "List it once"),
         ([["goods", 1], ["crops", "lots"]], "B2: 'lots' is not a number"),
         ([["goods", "5%"]], "percentage"),
+        ([["goods", 1, "about 5"]], "C1: 'about 5' is not a number"),
     ],
 )
 def test_mistakes_on_a_sheet_of_shocks(run, tmp_path, rows, words):
@@ -162,3 +167,21 @@ def test_no_input_is_overwritten(run, tmp_path):
     write(tmp_path / "shocks.csv", [["goods", 1]])
     assert run("multipliers", *PAIR, "--shock", "shocks.csv", "-o", "shocks.csv").exit_code == 2
     assert (tmp_path / "shocks.csv").read_text() == "goods,1\n"
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [[["", "Boom", "Bust"], ["", "$m", "$m"], ["goods", 7, -1]], [["Boom", "Bust", ""], [7, -1, "goods"]]],
+)
+def test_other_layouts_of_shocks(run, tmp_path, rows):
+    write(tmp_path / "shocks.csv", rows)
+    record = run("multipliers", *PAIR, "--shock", "shocks.csv", "--json").json
+    assert record["shocks"] == {"rows": ["goods"], "columns": ["Boom", "Bust"], "values": [[7, -1]]}
+
+
+def test_a_worded_propensity_is_not_passed_over(run, tmp_path):
+    write(
+        tmp_path / "mpc.csv",
+        [["", "income", "consumption"], ["consumption", "about 0.5", None], ["commodities", None, 0.6]],
+    )
+    assert "B2: 'about 0.5' is not a number" in run("multipliers", *BRITAIN, "--marginal", "mpc.csv").stderr

@@ -61,6 +61,8 @@ class Economy:
     def _blocks(self) -> Iterator[tuple[pd.DataFrame, Source | None]]:
         """Every block of cells, and the sheet that it was read from."""
         source = self.sources[0] if self.sources else None
+        if self.import_matrix is not None:
+            yield self.import_matrix, self.sources[-1] if self.sources else None
         for block in (
             self.use,
             self.final_demand,
@@ -182,8 +184,6 @@ def require_known(table: Economy, only: Sequence[pd.DataFrame] = ()) -> None:
                 f"{listing(cells, total=int(unknown.sum()))}. Enter the figures, or balance the table, which "
                 "works out those that the identities determine."
             )
-    if not only and table.import_matrix is not None and table.import_matrix.isna().any(axis=None):
-        raise InfeasibleError("The import matrix has unknown cells. Enter the figures, or leave it out.")
 
 
 def with_row(

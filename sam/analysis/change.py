@@ -16,6 +16,7 @@ from sam.errors import SamError
 from sam.labels import places_of, positions
 from sam.numerics.arrays import Floats
 from sam.numerics.linear import System
+from sam.wording import figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,7 +30,9 @@ class Change:
 
     def __repr__(self) -> str:
         whole = pd.concat([self.parts.sum(), pd.Series({"total": self.after.sum() - self.before.sum()})])
-        return "\n".join([f"Change in {self.before.name}, by cause:", whole.to_string(), *self.notes])
+        return "\n".join(
+            [f"Change in {self.before.name}, by cause:", whole.map(figure).to_string(), *self.notes]
+        )
 
 
 def decompose_change(before: Economy, after: Economy, *, of: str = "output", domestic: bool = True) -> Change:

@@ -1,6 +1,7 @@
 """Lists of labels with columns of figures beside them: shocks, employment, marginal propensities."""
 
 import math
+import re
 from collections.abc import Hashable
 from pathlib import Path
 
@@ -16,11 +17,13 @@ from sam.files.page import Cell, Page
 from sam.labels import show, suggest
 from sam.wording import listing
 
+_WORDED_FIGURE = re.compile(r"\D{0,8}\d[\d.,\s]*\D{0,8}")
+
 
 def read_columns(
     path: Path, sheet: str | None, names: Picker, noun: str, decimal: str | None, encoding: str | None
 ) -> pd.DataFrame:
-    """The labels listed, with each column of amounts to their right under its heading. A blank is NaN."""
+    """The labels listed, with each column of amounts under its heading. A blank is NaN."""
     page, headings, rows = _read_columns(path, sheet, names, noun, decimal, encoding, shares=False)
     cells = [[_amount(page, (row, column)) for column in headings] for row in rows.values()]
     return pd.DataFrame(cells, names.labels[list(rows)], list(headings.values()))
@@ -72,6 +75,18 @@ def _amount(page: Page, at: Cell) -> float:
     return math.nan if not page.text(at) else 0.0 if _is_dash(page, at) else page.amount(at)
 
 
+def _holds_figures(page: Page, rows: list[int], column: int, *, beside: bool) -> bool:
+    """Figures with a word attached count too, to be refused, unless descriptions may stand there."""
+    grid = page.grid
+    if any(
+        page.is_number((row, column)) or grid.kinds[row, column] in (Kind.ERROR, Kind.UNKNOWN_MARK)
+        for row in rows
+    ):
+        return True
+    texts = [text for row in rows if (text := grid.label(row, column))]
+    return bool(texts) and not beside and all(map(_WORDED_FIGURE.fullmatch, texts))
+
+
 def _read_columns(
     path: Path,
     sheet: str | None,
@@ -87,16 +102,14 @@ def _read_columns(
     page, key, first = find_list(path, sheet, decimal, encoding, names, noun, turnable=not shares)
     grid = page.grid
     named = [row for row in range(first, len(grid.rows)) if names.find(grid.label(row, key)) is not None]
-    figures = (Kind.NUMBER, Kind.ERROR, Kind.UNKNOWN_MARK)
-    columns = [
-        column
-        for column in range(key + 1, len(grid.columns))
-        if any(page.is_number((row, column)) or grid.kinds[row, column] in figures for row in named)
-    ]
-    if not columns:
-        raise ReadError(
-            f"{grid.where} has no numbers to the right of its labels. Enter them, as plain numbers."
-        )
+    others = (range(key + 1, len(grid.columns)), range(key))
+    right, left = (
+        [k for k in side if _holds_figures(page, named, k, beside=k == key + 1)] for side in others
+    )
+    if shares and first:
+        right = sorted({*right, *(k for k in others[0] if names.find(grid.label(first - 1, k)) is not None)})
+    if not (columns := right or left):
+        raise ReadError(f"{grid.where} has no numbers beside its labels. Enter them, as plain numbers.")
     for column in columns[:-1] if not shares else ():
         owners = {names.find(grid.label(row, column)) for row in named}
         if None not in owners and len(owners) == len(named) and grid.kinds[first, key] == Kind.NUMBER:
@@ -107,5 +120,10 @@ def _read_columns(
     for column in columns:
         rows = entries(page, key, first, column, names, noun, numbers=True)
     page.settle_mark((row, column) for row in named for column in columns)
-    headings = {column: grid.label(first - 1, column) if first else "" for column in columns}
+    # A line of units may stand between the headings and the figures.
+    above = [
+        [grid.label(row, column) for column in columns] for row in range(first - 1, max(first - 3, -1), -1)
+    ]
+    distinct = (line for line in above if len(set(line) - {"", "-"}) == len(columns))
+    headings = dict(zip(columns, next(distinct, above[0] if above else [""] * len(columns)), strict=True))
     return page, headings, {owner: at[0] for owner, at in rows.items()}

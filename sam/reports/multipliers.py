@@ -22,22 +22,27 @@ _RATIO_DECIMALS = 4
 
 def _decimals(part: Part) -> int:
     if not part.money:
-        return _RATIO_DECIMALS
+        return _RATIO_DECIMALS + 2 * (part.key == "paths")
     values = part.frame.select_dtypes("number").to_numpy()
     # A shock's effects run down to specks, which should not set the number of decimals.
     return decimals_for(values[np.abs(values) >= 0.01 * np.nanmax(np.abs(values))])
 
 
+def _worded(part: Part) -> pd.DataFrame:
+    """The totals of an impact are the one table whose rows are names of ours."""
+    return part.frame.rename(index=heading) if part.measures else part.frame
+
+
 def show_study(study: Study) -> None:
     say("\n  ".join([study.summary, *study.notes]), "bold" if not study.notes else "")
     for part in (part for part in study.parts if part.shown is not None):
-        frame, decimals = part.frame.iloc[:, :_MOST_COLUMNS], _decimals(part)
+        frame, decimals = _worded(part).iloc[:, :_MOST_COLUMNS], _decimals(part)
         if len(frame) > _MOST_ROWS and part.shown:
             frame = frame.iloc[np.argsort(-part.frame[part.shown].abs().to_numpy(), kind="stable")]
         frame = frame.head(_MOST_ROWS)
         texts = [str(study.descriptions.get(label) or "") for label in frame.index]
         texts = [x if len(x) <= _LONGEST_TEXT else f"{x[: _LONGEST_TEXT - 3]}..." for x in texts] * any(texts)
-        labels = [show(x).replace("_", " ") if part.key == "impact_totals" else show(x) for x in frame.index]
+        labels = list(map(show, frame.index))
         rows = (
             [label, *texts[k : k + 1], *("" if np.isnan(x) else f"{x:z,.{decimals}f}" for x in line)]
             for k, (label, line) in enumerate(zip(labels, frame.to_numpy(), strict=True))
@@ -61,7 +66,7 @@ def save_study(study: Study, path: Path, warnings: Sequence[str]) -> None:
             if part.listed:
                 book.add_list(part.sheet, _described(part.frame, study), form, {"share": PERCENT})
             else:
-                book.add_matrix(part.sheet, part.frame, (study.unit or "") * part.money, form)
+                book.add_matrix(part.sheet, _worded(part), (study.unit or "") * part.in_unit, form)
         return [(f"Sheet {name if part is main else part.sheet}", f"{part.caption}.") for part in study.parts]
 
     facts = saving.about_all(study.summary, study.sources, study.unit, warnings, study.notes)

@@ -31,6 +31,12 @@ class Part:
     listed: bool = False
     shown: str | None = None
     money: bool = False
+    # Whether its rows are measures, such as output and employment.
+    measures: bool = False
+
+    @property
+    def in_unit(self) -> bool:
+        return self.money and not self.measures and self.key != "impact_employment"
 
     @property
     def sheet(self) -> str:
@@ -172,7 +178,9 @@ class SectorStudy(Study):
             ("impact_employment", "employment", "Change in each industry's employment", None),
             ("impact_primary_inputs", "primary_inputs", "Change in each primary input", None),
         ):
-            self.add(key, caption, _side_by_side(impacts, name), money=True, shown=shown)
+            self.add(
+                key, caption, _side_by_side(impacts, name), money=True, shown=shown, measures=name == "totals"
+            )
         self.add_displaced(impacts)
 
 

@@ -65,6 +65,8 @@ class Book:
         values = table.to_numpy()
         width = max(_figure_width(values, form), _text_width(columns, 18))
         sheet = self._sheet(name, [_text_width([corner, *rows]), *[width] * len(columns)], "B2")
+        if (longest := max(map(len, columns), default=0)) > width - 2:
+            sheet.row_dimensions[1].height = 16 * min(4, math.ceil(longest / (width - 4)))
         sheet.append([_text(sheet, corner, "heading"), *(_text(sheet, x, "figure heading") for x in columns)])
         for label, line in zip(rows, values.tolist(), strict=True):
             # Each cell is written before the next is drawn, so one styled cell can carry the whole row.

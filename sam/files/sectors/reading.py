@@ -14,6 +14,7 @@ from sam.accounts.input_output import InputOutput
 from sam.accounts.selection import Picker
 from sam.accounts.source import Source
 from sam.accounts.supply_use import SupplyUse
+from sam.addresses import sheet_of
 from sam.errors import ReadError, SamWarning
 from sam.files.formats import has_sheet
 from sam.files.sectors.books import Books, choose
@@ -28,8 +29,8 @@ File = str | os.PathLike[str]
 _MOST_PAIRS = 400
 _NAME_SHEETS = "Name them with --sheet and --make 'FILE!SHEET' (in Python, sheet= and make_sheet=)."
 _NO_TABLE = (
-    "No input-output table was found in {}. Its sectors need the same labels as rows and as columns, give or "
-    "take a prefix. If it is there, give the range of the flows with --cells, such as C7:DC111."
+    "No input-output table was found in {}. Its sectors need the same labels above the numbers and to their "
+    "left, give or take a prefix. If it is there, give the range of the flows with --cells, such as C7:DC111."
 )
 _NO_PAIR = (
     "No make and use tables were found in {}. They need a sheet each, with the same labels for commodities "
@@ -227,6 +228,10 @@ def _import_matrix(
             found = [x for x in found if not np.array_equal(x[0].rows.values(x[0].rows.core), flows)]
         if len(found) == 1 and (name is not None or len(sheets) == 1 or file.name != own.file):
             return found[0]
+        if not tried:
+            raise ReadError(
+                f"{sheet_of(file.name, named)} holds no table. Give the sheet of the import matrix."
+            )
         if len(tried) == 1 and isinstance(tried[0][1], str):
             raise ReadError(f"No import matrix was found in {tried[0][0].where}: {tried[0][1]}")
         raise ReadError(
