@@ -39,6 +39,10 @@ if TYPE_CHECKING:
     from sam.files.lists import read_concordance
     from sam.files.reading import read_sam, read_table
     from sam.files.sectors.reading import read_input_output, read_supply_use
+    from sam.projection.backtest import backtest
+    from sam.projection.project import project_coefficients
+    from sam.projection.survey import rank_coefficients
+    from sam.projection.update import update_coefficients
 
 __version__ = "0.1.0"
 
@@ -57,11 +61,14 @@ __all__ = [
     "SamWarning",
     "SupplyUse",
     "aggregate",
+    "backtest",
     "balance",
     "check",
     "decompose_change",
     "macro_constraints",
     "multipliers",
+    "project_coefficients",
+    "rank_coefficients",
     "ras",
     "read_concordance",
     "read_input_output",
@@ -74,6 +81,7 @@ __all__ = [
     "symmetric_table",
     "to_sam",
     "total_requirements",
+    "update_coefficients",
 ]
 
 # Loaded on first use, so that `sam --help` does not wait for pandas and scipy.
@@ -85,11 +93,14 @@ _HOMES = {
     "SAM": "sam.accounts.matrix",
     "SupplyUse": "sam.accounts.supply_use",
     "aggregate": "sam.accounts.reshaping",
+    "backtest": "sam.projection.backtest",
     "balance": "sam.balancing.balance",
     "check": "sam.balancing.check",
     "decompose_change": "sam.analysis.change",
     "macro_constraints": "sam.balancing.macro",
     "multipliers": "sam.analysis.multipliers",
+    "project_coefficients": "sam.projection.project",
+    "rank_coefficients": "sam.projection.survey",
     "ras": "sam.balancing.ras",
     "read_concordance": "sam.files.lists",
     "read_input_output": "sam.files.sectors.reading",
@@ -102,6 +113,7 @@ _HOMES = {
     "symmetric_table": "sam.analysis.symmetric",
     "to_sam": "sam.balancing.conversion",
     "total_requirements": "sam.analysis.symmetric",
+    "update_coefficients": "sam.projection.update",
 }
 
 if not TYPE_CHECKING:

@@ -1,7 +1,8 @@
-"""Write island.xlsx: make and use tables of a small economy that does not exist."""
+"""Write island.xlsx and island-years.xlsx: tables of a small economy that does not exist."""
 
 from pathlib import Path
 
+import numpy as np
 from openpyxl import Workbook
 from openpyxl.styles import Alignment, Font
 
@@ -43,25 +44,48 @@ def with_totals(title, columns, rows):
     return [[f"Illustrative {title} (millions)"], [], ["", *columns, "Total"], *lines, ["Total", *totals]]
 
 
-def main():
-    sheets = {
+def years():
+    """Symmetric tables in which services gain on goods, with seeded noise. Every account balances."""
+    random, sectors, sheets = np.random.default_rng(1962), list(USE)[:4], {}
+    base = np.array([USE[name][:4] for name in sectors]) / [200, 800, 300, 1200]
+    for k, year in enumerate(range(2000, 2025, 4)):
+        drift = np.outer(np.array([0.95, 0.96, 1, 1.07]) ** k, np.array([1, 0.99, 1.01, 0.98]) ** k)
+        output = np.round([2000, 8000, 3000, 12000] * np.array([1.02, 1.06, 1.08, 1.12]) ** k)
+        flows = np.round(base * drift * random.lognormal(0, 0.02, base.shape) * output)
+        demand, added = output - flows.sum(axis=1), output - flows.sum(axis=0)
+        homes, wages = np.round(demand * [0.7, 0.5, 0.1, 0.6]), np.round(0.58 * added)
+        rows = dict(zip(sectors, np.column_stack([flows, homes, demand - homes]).tolist(), strict=True))
+        rows |= {"wages": [*wages.tolist(), 0, 0], "profits": [*(added - wages).tolist(), 0, 0]}
+        sheets[str(year)] = with_totals(f"table for {year}", [*sectors, "households", "other demand"], rows)
+    sheets["Assumptions"] = [
+        ["Year", "What", "Row", "Column", "Value"],
+        [2032, "coefficient", "crops", "goods", 0.08],
+        [2028, "at most", "services", "services", 0.29],
+        [2032, "value added share", None, "buildings", 0.4],
+    ]
+    return sheets
+
+
+def save(name, sheets):
+    book = Workbook()
+    book.remove(book.active)
+    book.properties.creator = "sam"
+    for title, rows in sheets.items():
+        sheet, is_list = book.create_sheet(title), len(rows[0]) > 1
+        for row in rows:
+            sheet.append(row)
+        for cell in sheet[1 if is_list else 3]:
+            cell.font = Font(bold=True)
+            cell.alignment = Alignment(horizontal="left" if is_list else "right")
+            sheet.column_dimensions[cell.column_letter].width = 18 if is_list else 14
+    book.save(Path(__file__).with_name(name))
+
+
+if __name__ == "__main__":
+    pair = {
         "Use": [*with_totals("use table", INDUSTRIES + CATEGORIES, USE | PRIMARY), [], ["jobs", *JOBS]],
         "Make": with_totals("make table", list(USE), MAKE),
         "Roles": [["Label", "Role"], *map(list, ROLES.items())],
     }
-    book = Workbook()
-    book.remove(book.active)
-    book.properties.creator = "sam"
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-        for cell in sheet[1 if name == "Roles" else 3]:
-            cell.font = Font(bold=True)
-            cell.alignment = Alignment(horizontal="left" if name == "Roles" else "right")
-            sheet.column_dimensions[cell.column_letter].width = 14
-    book.save(Path(__file__).with_name("island.xlsx"))
-
-
-if __name__ == "__main__":
-    main()
+    save("island.xlsx", pair)
+    save("island-years.xlsx", years())

@@ -18,7 +18,7 @@ def test_examples_run(script, capsys):
 
 
 @pytest.mark.parametrize(
-    "page", ["balancing", "knowledge", "ras", "reshaping", "input-output", "sam-multipliers"]
+    "page", ["balancing", "knowledge", "ras", "reshaping", "input-output", "sam-multipliers", "projecting"]
 )
 def test_the_walk_through_works(run, page):
     commands = [
@@ -54,3 +54,12 @@ def test_the_manuals_multipliers_work(monkeypatch, page):
     for block in blocks(page, "python"):
         exec(block, names)
     assert (names["result"].totals > 0).all()
+
+
+def test_the_manuals_projection_works(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    names = {}
+    for block in blocks("docs/projecting.md", "python"):
+        exec(block, names)
+    assert names["result"].coefficients["buildings"].sum() == pytest.approx(0.6)
+    assert names["whole"].output.to_numpy() == pytest.approx(names["new"].output.to_numpy())

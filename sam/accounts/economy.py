@@ -91,6 +91,12 @@ class Economy:
         chosen = self.primary_inputs[has_role(self, self.primary_inputs.index, *VALUE_ADDED)]
         return pd.Series(chosen.to_numpy().sum(axis=0), self.use.columns, name="value added")
 
+    def to_frame(self) -> pd.DataFrame:
+        """The flows with the blocks around them, without totals. Imports by row are a negative column."""
+        top = stacked(self.use, self.final_demand, 0.0 - self.other_supply, axis=1)
+        nothing = pd.DataFrame(0.0, self.primary_inputs.index, self.other_supply.columns)
+        return stacked(top, stacked(self.primary_inputs, self.direct_inputs, nothing, axis=1))
+
     def _summary(self) -> str:
         raise NotImplementedError
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sam.accounts.blocks import per_unit, stacked
+from sam.accounts.blocks import per_unit
 from sam.accounts.economy import Economy
 from sam.accounts.identities import rounding, sides, warn_of_faults
 from sam.accounts.intake import fill
@@ -103,12 +103,6 @@ class InputOutput(Economy):
     def coefficients(self) -> pd.DataFrame:
         """`A`: each input per unit of each sector's output."""
         return per_unit(self.use, self.output.to_numpy(), "sector")
-
-    def to_frame(self) -> pd.DataFrame:
-        """The whole table as it would be printed, without totals. Imports by row are a negative column."""
-        top = stacked(self.use, self.final_demand, 0.0 - self.other_supply, axis=1)
-        nothing = pd.DataFrame(0.0, self.primary_inputs.index, self.other_supply.columns)
-        return stacked(top, stacked(self.primary_inputs, self.direct_inputs, nothing, axis=1))
 
     def _summary(self) -> str:
         return (

@@ -12,6 +12,7 @@ from sam.cli.balance import balance
 from sam.cli.check import check
 from sam.cli.example import example
 from sam.cli.multipliers import multipliers
+from sam.cli.project import project
 from sam.cli.ras import ras
 from sam.cli.round import round_table
 from sam.cli.split import split
@@ -35,6 +36,7 @@ for command in (
     split,
     multipliers,
     symmetric,
+    project,
     example,
 ):
     app.command("round" if command is round_table else None)(command)

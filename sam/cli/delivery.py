@@ -9,6 +9,7 @@ from sam.cli.running import print_json, tell
 
 if TYPE_CHECKING:
     from sam import SAM
+    from sam.reports.study import Study
 
 _SLOW_TO_WRITE = 250_000
 
@@ -55,5 +56,19 @@ def deliver(
         saving.save_sam(name, table, flows, output, facts, decimals)
     if as_json:
         print_json(records.of_table(table.flows, prior.source, table.unit, summary, output), messages)
+    else:
+        tell_written(output)
+
+
+def deliver_study(study: "Study", output: Path | None, as_json: bool, messages: list[str]) -> None:
+    from sam.reports.study import of_study, save_study, show_study
+
+    if not as_json:
+        show_study(study)
+    if output:
+        tell_writing(output, sum(part.frame.size for part in study.parts))
+        save_study(study, output, messages)
+    if as_json:
+        print_json(of_study(study, output), messages)
     else:
         tell_written(output)

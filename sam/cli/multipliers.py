@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import sam
-from sam.cli.delivery import require_output, tell_writing, tell_written
+from sam.cli.delivery import deliver_study, require_output
 from sam.cli.inputs import has_groups, locate, read_groups
 from sam.cli.options import Cells, Concordance, Encoding, File, Json, Mark, Output, Sheet, reading
-from sam.cli.running import print_json, running
+from sam.cli.running import running
 from sam.cli.shocks import is_source, rises, scenarios
 from sam.cli.tables import Balance, FinalDemand, Imports, Make, MakeCells, PrimaryInputs, Roles, Tables
 
 if TYPE_CHECKING:
-    from sam.reports.studies import Study
+    from sam.reports.multipliers import ShockStudy
 
 
 def _repeated(flag: str, metavar: str, text: str) -> Any:
@@ -97,8 +97,6 @@ def multipliers(
     With --exogenous, FILE is a SAM. With --make, it is a use table. Otherwise it is a symmetric input-output
     table. A SOURCE is a file, a sheet of FILE, or OTHERFILE!SHEET.
     """
-    from sam.reports import multipliers as reports
-
     with running(as_json) as messages:
         sources = [make, imports, employment, marginal, concordance, *filter(is_source, shocks or ())]
         require_output(output, file, sources)
@@ -136,15 +134,7 @@ def multipliers(
             study = call.on_tables(tables, total, induced, household_income, employment)
         if costs or prices:
             study.add_prices(rises(costs, "--cost"), rises(prices, "--price"))
-        if not as_json:
-            reports.show_study(study)
-        if output:
-            tell_writing(output, sum(part.frame.size for part in study.parts))
-            reports.save_study(study, output, messages)
-        if as_json:
-            print_json(reports.of_study(study, output), messages)
-        else:
-            tell_written(output)
+        deliver_study(study, output, as_json, messages)
 
 
 def _names(texts: list[str] | None, flag: str) -> list[Any]:
@@ -169,10 +159,11 @@ class _Call:
         decompose: bool,
         paths: tuple[str, str] | None,
         balance: bool,
-    ) -> "Study":
+    ) -> "ShockStudy":
         from sam.accounts.matrix import picker
         from sam.files.columns import read_propensities
-        from sam.reports import studies, terminal
+        from sam.reports import terminal
+        from sam.reports.multipliers import of_accounts
 
         table = read = sam.read_sam(self.file, **self.options)
         if self.shown:
@@ -184,7 +175,7 @@ class _Call:
         table, names = balanced.table if balanced else table, picker(table)
         shares = read_propensities(*locate(marginal, self.file), names, *self._marks) if marginal else None
         model = sam.multipliers(table, exogenous=exogenous, constrained=self.constrained, marginal=shares)
-        study = studies.of_accounts(model, read, [balanced.summary] if balanced else [])
+        study = of_accounts(model, read, [balanced.summary] if balanced else [])
         study.add_impacts(scenarios(self.shocks, names, self.file, self.options))
         if decompose:
             study.add_decomposition()
@@ -194,10 +185,11 @@ class _Call:
 
     def on_tables(
         self, tables: Tables, total: bool, induced: bool, income: float | None, employment: str | None
-    ) -> "Study":
+    ) -> "ShockStudy":
         from sam.accounts.economy import buyers, producers
         from sam.files.columns import read_employment
-        from sam.reports import sectors, studies
+        from sam.reports import sectors
+        from sam.reports.multipliers import of_sectors
 
         given = tables.read(self.file, self.options)
         if self.shown:
@@ -212,7 +204,7 @@ class _Call:
         models = [sam.multipliers(table, **common)]
         if induced or income is not None:
             models.append(sam.multipliers(table, induced=induced, household_income=income, **common))
-        study = studies.of_sectors(models, given, done)
+        study = of_sectors(models, given, done)
         study.add_impacts(scenarios(self.shocks, buyers(table), self.file, self.options))
         return study
 

@@ -3,13 +3,15 @@
 import json
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
 
 import typer
 
 from sam.errors import ConvergenceError, InfeasibleError, NotProductiveError, SamError, SamWarning
+
+T = TypeVar("T")
 
 
 @contextmanager
@@ -42,6 +44,17 @@ def tell(message: str) -> None:
     """A message or a word on progress, which is no part of the result."""
     sys.stdout.flush()
     print(message, file=sys.stderr)
+
+
+def progress(items: Sequence[T], work: str) -> Iterable[T]:
+    """A bar on a terminal; elsewhere one line, so that logs stay short."""
+    if not sys.stderr.isatty():
+        tell(f"{work} ({len(items):,})...")
+        return items
+    from rich.console import Console
+    from rich.progress import track
+
+    return track(items, work, console=Console(stderr=True), transient=True)
 
 
 def print_json(result: dict[str, Any], messages: list[str]) -> None:

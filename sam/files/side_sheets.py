@@ -8,7 +8,7 @@ ABOUT, MADE_BY = "About", "Made by"
 POSTERIOR, MET = "Posterior errors", "Constraints met"
 CHANGES, ACCOUNTS, SUSPECTS, FACTORS = "Changes", "Accounts", "Suspects", "Factors"
 COEFFICIENTS, IMPORTS, EMPLOYMENT, ROLES = "Coefficients", "Imports", "Employment", "Roles"
-# The sheets after the first in a workbook of multipliers, by their tables' keys in JSON.
+# The sheets after the first in a workbook of multipliers or projections, by their tables' keys in JSON.
 STUDY_SHEETS = {
     "coefficients": COEFFICIENTS,
     "effects": "Effects by account",
@@ -18,6 +18,8 @@ STUDY_SHEETS = {
         for keys in (
             "leakages ratios inverse primary_inputs linkages extraction prices deflators paths",
             "decomposition transfer open_loop closed_loop m1 m2 m3 shocks displaced impact impact_totals",
+            "lower upper value_added_shares damping_trials flows substitution fabrication whole_table make",
+            "backtest backtest_cases survey",
             "impact_leakages impact_value_added impact_income impact_employment impact_primary_inputs",
         )
         for key in keys.split()

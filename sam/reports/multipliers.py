@@ -1,92 +1,169 @@
-"""A study of multipliers as text for a terminal, as JSON, and as a workbook."""
+"""Gather what `sam multipliers` works out into tables."""
 
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from sam.accounts.blocks import unused
+from sam.accounts.economy import Economy
+from sam.accounts.matrix import SAM
+from sam.analysis.account_multipliers import AccountMultipliers
+from sam.analysis.sector_multipliers import SectorMultipliers
 from sam.labels import show
-from sam.reports import records, saving
-from sam.reports.console import say, tabulate
-from sam.reports.figures import decimals_for
-from sam.reports.studies import Part, Study
-from sam.reports.workbook import PERCENT, Book, heading, number_format
+from sam.reports.study import Study
 
-_MOST_ROWS = 20
-_MOST_COLUMNS = 10
-_LONGEST_TEXT = 32
-_RATIO_DECIMALS = 4
+Scenarios = Mapping[str, Mapping[Hashable, float]]
 
 
-def _decimals(part: Part) -> int:
-    if not part.money:
-        return _RATIO_DECIMALS + 2 * (part.key == "paths")
-    values = part.frame.select_dtypes("number").to_numpy()
-    # A shock's effects run down to specks, which should not set the number of decimals.
-    return decimals_for(values[np.abs(values) >= 0.01 * np.nanmax(np.abs(values))])
+@dataclass
+class ShockStudy(Study):
+    model: Any = None
+
+    def add_shocks(self, scenarios: Scenarios) -> None:
+        shocks = pd.DataFrame({name: pd.Series(shock, dtype=float) for name, shock in scenarios.items()})
+        self.add("shocks", "The shocks", shocks.fillna(0.0), money=True, shown="")
+
+    def add_displaced(self, impacts: Mapping[str, Any]) -> None:
+        caption = "Change in other demand for what is constrained; a fall means more imports or fewer exports"
+        self.add("displaced", caption, _side_by_side(impacts, "displaced"), money=True, shown="")
+
+    def add_prices(self, costs: Any, fixed: Any) -> None:
+        result = self.model.cost_push(costs, fixed=fixed)
+        rises = [f"{name} {100 * rise:+g}%" for name, rise in (*costs.items(), *fixed.items())]
+        self.notes.append(f"Rises in costs and in set prices: {', '.join(rises)}.")
+        for key, caption, indexes in (
+            ("prices", "Prices, with the base year at 1", result.prices),
+            ("deflators", "Deflators of final demand, with the base year at 1", result.deflators),
+        ):
+            if indexes is not None:
+                frame = pd.DataFrame({"index": indexes, "rise_in_percent": 100 * (indexes - 1)})
+                self.add(key, caption, frame, listed=True, shown="rise_in_percent")
 
 
-def _worded(part: Part) -> pd.DataFrame:
-    """The totals of an impact are the one table whose rows are names of ours."""
-    return part.frame.rename(index=heading) if part.measures else part.frame
+def _side_by_side(impacts: Mapping[str, Any], name: str) -> pd.DataFrame | None:
+    columns = {scenario: getattr(impact, name) for scenario, impact in impacts.items()}
+    return None if any(column is None for column in columns.values()) else pd.DataFrame(columns)
 
 
-def show_study(study: Study) -> None:
-    say("\n  ".join([study.summary, *study.notes]), "bold" if not study.notes else "")
-    for part in (part for part in study.parts if part.shown is not None):
-        frame, decimals = _worded(part).iloc[:, :_MOST_COLUMNS], _decimals(part)
-        if len(frame) > _MOST_ROWS and part.shown:
-            frame = frame.iloc[np.argsort(-part.frame[part.shown].abs().to_numpy(), kind="stable")]
-        frame = frame.head(_MOST_ROWS)
-        texts = [str(study.descriptions.get(label) or "") for label in frame.index]
-        texts = [x if len(x) <= _LONGEST_TEXT else f"{x[: _LONGEST_TEXT - 3]}..." for x in texts] * any(texts)
-        labels = list(map(show, frame.index))
-        rows = (
-            [label, *texts[k : k + 1], *("" if np.isnan(x) else f"{x:z,.{decimals}f}" for x in line)]
-            for k, (label, line) in enumerate(zip(labels, frame.to_numpy(), strict=True))
+class AccountStudy(ShockStudy):
+    model: AccountMultipliers
+
+    def add_impacts(self, scenarios: Scenarios) -> None:
+        impacts = {name: self.model.impact(shock) for name, shock in scenarios.items()}
+        self.add_shocks(scenarios)
+        totals, first = _side_by_side(impacts, "totals"), next(iter(scenarios), None)
+        self.add("impact", "Change in each account's total", totals, money=True, shown=first)
+        if totals is not None and not totals.empty:
+            self.add("impact_totals", "Change by group", self._by_group(totals), money=True, shown="")
+        self.add(
+            "impact_leakages", "Change in leakages", _side_by_side(impacts, "leakages"), money=True, shown=""
         )
-        headings = [heading(name) if part.listed else show(name) for name in frame.columns]
-        say(f"\n{part.caption}", "bold")
-        tabulate([""] * (1 + bool(texts)) + headings, rows, labels=1 + bool(texts))
-        if frame.shape != part.frame.shape:
-            cut = f"The {'largest' if part.shown else 'first'} {len(frame)} of {len(part.frame):,} rows. "
-            say(f"{cut * (len(frame) < len(part.frame))}The workbook that -o writes has the whole table.")
-    say()
+        self.add_displaced(impacts)
+
+    def _by_group(self, frame: pd.DataFrame) -> pd.DataFrame | None:
+        groups = self.model.table.groups
+        return None if groups is None else frame.groupby(groups[frame.index].to_numpy(), sort=False).sum()
+
+    def add_sums(self) -> None:
+        matrix = self.model.matrix
+        sums = pd.DataFrame({"own": matrix.to_numpy().diagonal(), "all accounts": matrix.sum()})
+        if (groups := self._by_group(matrix)) is not None:
+            sums = pd.concat([sums, groups.T.rename(columns=lambda x: unused(show(x), sums.columns))], axis=1)
+        caption = "Effects of a unit injected into each account: on itself, on all, and on any groups"
+        self.add("effects", caption, sums, shown="all accounts")
+
+    def add_decomposition(self) -> None:
+        parts = self.model.decompose()
+        captions = {
+            "transfer": "Stone's transfer effects, within groups",
+            "open_loop": "Stone's open-loop effects, on other groups",
+            "closed_loop": "Stone's closed-loop effects, after whole circuits",
+            "m1": "Pyatt and Round's own multipliers; M = M3 M2 M1",
+            "m2": "Pyatt and Round's open-loop multipliers",
+            "m3": "Pyatt and Round's closed-loop multipliers",
+        }
+        sums = pd.DataFrame({name: getattr(parts, name).sum() for name in list(captions)[:3]})
+        caption = "What adds to a unit injected into each account, summed over all accounts"
+        self.add("decomposition", caption, sums, listed=True, shown="closed_loop")
+        for name, caption in captions.items():
+            self.add(name, caption, getattr(parts, name))
+        self.notes.append(f"The decomposition has {parts.steps} groups, and circuits of as many steps.")
+
+    def add_paths(self, origin: Any, destination: Any) -> None:
+        paths = self.model.paths(origin, destination)
+        paths.index = pd.Index([" > ".join(map(show, path)) for path in paths.pop("path")])
+        if paths.empty:
+            self.notes.append(f"No path leads from {origin} to {destination}.")
+        caption = (
+            f"Paths from {origin} to {destination}, which carry {paths['share'].sum():.1%} of the effect"
+        )
+        self.add("paths", caption, paths, listed=True, shown="", decimals=6)
 
 
-def save_study(study: Study, path: Path, warnings: Sequence[str]) -> None:
-    main, *others = study.parts
-    name = main.key.capitalize()
-
-    def add_sheets(book: Book, _: str) -> saving.Facts:
-        for part in others:
-            form = number_format(_decimals(part))
-            if part.listed:
-                book.add_list(part.sheet, _described(part.frame, study), form, {"share": PERCENT})
-            else:
-                book.add_matrix(part.sheet, _worded(part), (study.unit or "") * part.in_unit, form)
-        return [(f"Sheet {name if part is main else part.sheet}", f"{part.caption}.") for part in study.parts]
-
-    facts = saving.about_all(study.summary, study.sources, study.unit, warnings, study.notes)
-    table = main.frame.rename(columns=heading) if main.listed else main.frame
-    saving.save_table(name, table, None, path, facts, decimals=_RATIO_DECIMALS, add_sheets=add_sheets)
+def of_accounts(model: AccountMultipliers, read: SAM, done: list[str]) -> AccountStudy:
+    assert read.source is not None
+    texts = {} if read.descriptions is None else read.descriptions.to_dict()
+    study = AccountStudy(model.summary, [*done, *model.notes], [read.source], read.unit, texts, model=model)
+    study.add("multipliers", "Change in each row's total per unit injected into the column", model.matrix)
+    study.add("leakages", "What each exogenous account receives per unit injected", model.leakages)
+    study.add("coefficients", "What each row receives per unit of the column's outlays", model.coefficients)
+    study.add_sums()
+    return study
 
 
-def _described(frame: pd.DataFrame, study: Study) -> pd.DataFrame:
-    texts = [study.descriptions.get(label) or None for label in frame.index]
-    labels = pd.DataFrame({"label": list(frame.index), "description": texts}).dropna(axis=1, how="all")
-    return pd.concat([labels, frame.reset_index(drop=True)], axis=1)
+@dataclass
+class SectorStudy(ShockStudy):
+    """`model` is the type I model, and `models` has it with any type II, by the ending of their headings."""
+
+    models: dict[str, SectorMultipliers] = field(default_factory=dict)
+
+    def both(self, name: str) -> pd.DataFrame:
+        frames: list[pd.DataFrame] = [
+            getattr(model, name).add_suffix(end) for end, model in self.models.items()
+        ]
+        return pd.concat(frames, axis=1)
+
+    def add_impacts(self, scenarios: Scenarios) -> None:
+        impacts = {
+            name + end.replace("_type_ii", ", type II"): model.impact(shock)
+            for name, shock in scenarios.items()
+            for end, model in self.models.items()
+        }
+        self.add_shocks(scenarios)
+        for key, name, caption, shown in (
+            ("impact_totals", "totals", "Change in all", ""),
+            ("impact", "output", "Change in each industry's output", next(iter(impacts), None)),
+            ("impact_value_added", "value_added", "Change in each industry's value added", None),
+            ("impact_income", "income", "Change in each industry's labour income", None),
+            ("impact_employment", "employment", "Change in each industry's employment", None),
+            ("impact_primary_inputs", "primary_inputs", "Change in each primary input", None),
+        ):
+            self.add(
+                key, caption, _side_by_side(impacts, name), money=True, shown=shown, measures=name == "totals"
+            )
+        self.add_displaced(impacts)
 
 
-def of_study(study: Study, output: Path | None) -> dict[str, Any]:
-    return {
-        "source": records.of_source(study.sources[0], study.unit),
-        "sources": [records.of_source(source, study.unit) for source in study.sources],
-        "summary": study.summary,
-        "notes": study.notes,
-        "output": None if output is None else str(output),
-        "table": records.of_matrix(study.parts[0].frame),
-        **{part.key: records.of_matrix(part.frame) for part in study.parts[1:]},
-    }
+def of_sectors(models: Sequence[SectorMultipliers], given: Economy, done: list[str]) -> SectorStudy:
+    first, texts = models[0], given.column_descriptions | given.descriptions
+    notes = list(dict.fromkeys([*done, *(note for model in models for note in model.notes)]))
+    summary = " ".join(model.summary for model in models)
+    study = SectorStudy(summary, notes, given.sources, given.unit, texts, model=first)
+    study.models = dict(zip(("", "_type_ii"), models, strict=False))
+    study.add(
+        "effects", "Effects per unit of final demand", study.both("effects"), listed=True, shown="output"
+    )
+    caption = "Multipliers: each effect as a multiple of the direct one"
+    study.add("ratios", caption, study.both("multipliers"), listed=True)
+    for end, model in study.models.items():
+        study.add(f"inverse{end}", "Each row's output per unit of final demand for the column", model.matrix)
+    study.add("primary_inputs", "Each primary input per unit of final demand, type I", first.primary_inputs.T)
+    caption = (
+        "Backward (Leontief) and forward (Ghosh) linkages, and each over its mean. A key sector is above both"
+    )
+    study.add("linkages", caption, first.linkages(), listed=True)
+    caption = "Output lost if a sector vanishes (total), stops buying (backward) or stops selling (forward)"
+    study.add("extraction", caption, first.extraction(), listed=True, money=True)
+    return study

@@ -30,7 +30,13 @@ def number_format(decimals: int) -> str:
 
 def heading(key: object) -> str:
     """A result's own name for a column, as people read it."""
-    return str(key).replace("_", " ").capitalize().replace(" type ii", ", type II")
+    return (
+        str(key)
+        .replace("_", " ")
+        .capitalize()
+        .replace(" type ii", ", type II")
+        .replace("Theil u", "Theil's U")
+    )
 
 
 def _text_width(texts: Iterable[object], most: int = 50) -> int:

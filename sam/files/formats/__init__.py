@@ -52,22 +52,29 @@ def read_grids(
                 "If it is a text file, rename it to end in .csv; otherwise get a fresh copy."
             )
         elif sheet is not None:
+            if callable(sheet):
+                return
             raise ReadError(f"{file} is a text file, which has no sheets. Leave out the sheet's name.")
         else:
             yield read_text(data, file, encoding)
 
 
-def has_sheet(path: Path, name: str) -> bool:
+def sheet_names(path: Path) -> list[str]:
+    """A text file has none."""
     found: list[str] = []
 
     def note(names: Sequence[str]) -> list[str]:
         found.extend(names)
         return []
 
-    # A text file is refused as soon as a sheet is asked of it.
+    next(read_grids(path, note, None), None)
+    return found
+
+
+def has_sheet(path: Path, name: str) -> bool:
     with contextlib.suppress(ReadError):
-        next(read_grids(path, note, None), None)
-    return loose_key(name) in map(loose_key, found)
+        return loose_key(name) in map(loose_key, sheet_names(path))
+    return False
 
 
 def _contents(path: Path) -> bytes:

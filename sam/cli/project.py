@@ -1,0 +1,215 @@
+"""`sam project`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import sam
+from sam.cli.delivery import deliver_study, require_output
+from sam.cli.inputs import locate
+from sam.cli.options import Cells, Encoding, File, Json, Mark, Output, reading
+from sam.cli.running import running, tell
+from sam.cli.series import chosen, parse_years, read_series
+from sam.cli.tables import Balance, FinalDemand, Make, MakeCells, PrimaryInputs, Roles, Tables
+from sam.wording import count, listing
+
+if TYPE_CHECKING:
+    from sam.files.assumptions import Statements
+    from sam.reports.projections import ProjectionStudy
+
+_PINNED = (0.01, 0.05)
+
+
+def project(
+    file: File,
+    output: Output = None,
+    years: Annotated[
+        list[str] | None,
+        typer.Option("--year", metavar="YEARS", help="The year to project to, or a run such as 2021:2030."),
+    ] = None,
+    history: Annotated[
+        str | None,
+        typer.Option(metavar="YEARS", help="Use only these years' tables. One year is updated by RAS."),
+    ] = None,
+    make: Make = None,
+    coefficients: Annotated[
+        bool, typer.Option("--coefficients", help="The sheets hold coefficients alone, not whole tables.")
+    ] = False,
+    assumptions: Annotated[
+        str | None,
+        typer.Option(
+            metavar="SOURCE",
+            help="A list headed Year, What, Row, Column, Value. By default, FILE's sheet Assumptions.",
+        ),
+    ] = None,
+    ignore_sheets: Annotated[
+        bool, typer.Option("--ignore-sheets", help="Leave out FILE's sheet Assumptions.")
+    ] = False,
+    damping: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SHARE", help="From 0 (no change) to 1 (the whole trend). By default, by back-testing."
+        ),
+    ] = None,
+    span: Annotated[
+        float | None,
+        typer.Option(
+            metavar="YEARS",
+            help="How far back the trend is measured. By default, as far as the year is ahead.",
+        ),
+    ] = None,
+    rescale: Annotated[
+        str | None,
+        typer.Option(
+            metavar="SIDE", help="In an update, scale the totals of the rows, columns or both to agree."
+        ),
+    ] = None,
+    backtest: Annotated[
+        bool, typer.Option("--backtest", help="Try each method on the history, against no change.")
+    ] = False,
+    horizons: Annotated[
+        list[int] | None,
+        typer.Option("--horizon", metavar="YEARS", help="How far ahead to back-test. May be repeated."),
+    ] = None,
+    window: Annotated[
+        int | None,
+        typer.Option(metavar="TABLES", help="How many tables each back-test sees. By default, all."),
+    ] = None,
+    roles: Roles = None,
+    balance: Balance = False,
+    sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The sheets' names, such as 'Use {year}'.")
+    ] = None,
+    cells: Cells = None,
+    make_cells: MakeCells = None,
+    final_demand: FinalDemand = None,
+    primary_inputs: PrimaryInputs = None,
+    decimal: Mark = None,
+    encoding: Encoding = None,
+    as_json: Json = False,
+) -> None:
+    """Project coefficients to other years, update them to newer totals, or back-test the methods.
+
+    FILE has a sheet for each year, holding a symmetric table or, with --make, a use table. For one file a
+    year, write {year} in its name, and in that of the make table. A SOURCE is a file, a sheet of FILE, or
+    OTHERFILE!SHEET.
+    """
+    from sam.files.years import find_years, in_year
+    from sam.reports import projections
+
+    with running(as_json) as messages:
+        wanted = parse_years(years or (), "--year")
+        if not (wanted or backtest):
+            raise sam.SamError("Say which year to project to with --year, or ask for --backtest.")
+        tables = Tables(make, make_cells, final_demand, primary_inputs, None, roles, balance)
+        _refuse({"--horizon": horizons, "--window": window}, backtest, "needs --backtest")
+        _refuse(
+            {"--damping": damping, "--span": span, "--assumptions": assumptions}, bool(wanted), "needs --year"
+        )
+        options_for_tables = {
+            "--make": make,
+            "--role": roles,
+            "--balance": balance or None,
+            "--final-demand": final_demand,
+            "--primary-inputs": primary_inputs,
+        }
+        _refuse(options_for_tables, not coefficients, "is for whole tables, not for --coefficients")
+        every = find_years(file, sheet)
+        for year, (path, _) in every.items():
+            require_output(output, path, [in_year(make, year), assumptions])
+        places, options = chosen(every, history), reading(None, cells, decimal, encoding)
+        _refuse(
+            {"--rescale": rescale},
+            len(places) == 1,
+            "is for an update of one table. Choose it with --history",
+        )
+        _refuse(
+            {"--damping": damping, "--span": span}, len(places) > 1, "needs the tables of two years or more"
+        )
+        series = read_series(places, None if coefficients else tables, options)
+        study, last = projections.of_series(series), max(places)
+        if not as_json:
+            projections.show_series(series)
+        stated = _read_statements(
+            assumptions, ignore_sheets or not wanted, places[last][0], series[last], options, study
+        )
+        outputs = {year: x for year, x in stated.get("output", {}).items() if backtest or len(places) > 1}
+        if wanted and len(places) == 1:
+            _update(study, series[last], last, wanted, stated, rescale)
+        elif wanted:
+            arguments = _arguments(
+                stated,
+                ("value added", "final demand", "price"),
+                "an update of one table, chosen with --history",
+            )
+            arguments["value_added"] = arguments.pop("value_added_share", None)
+            study.add_projection(
+                sam.project_coefficients(series, wanted, damping=damping, span=span, **arguments)
+            )
+        if backtest:
+            tell(f"Back-testing on {count(len(series), 'table')}...")
+            pinned = () if coefficients else _PINNED
+            study.add_backtest(
+                sam.backtest(series, horizons=horizons, window=window, output=outputs or None, pinned=pinned)
+            )
+        if not coefficients or last in outputs:
+            study.add_survey(series[last], last, outputs.get(last))
+        deliver_study(study, output, as_json, messages)
+
+
+def _refuse(flags: dict[str, Any], allowed: bool, reason: str) -> None:
+    for flag in (flag for flag, value in flags.items() if value is not None and not allowed):
+        raise sam.SamError(f"{flag} {reason}.")
+
+
+def _read_statements(
+    source: str | None,
+    ignore: bool,
+    main: Path,
+    table: Any,
+    options: dict[str, Any],
+    study: "ProjectionStudy",
+) -> "Statements":
+    from sam.files.assumptions import SHEET, pickers, read_assumptions
+    from sam.files.formats import has_sheet
+
+    if source is None and (ignore or not has_sheet(main, SHEET)):
+        return {}
+    stated = read_assumptions(
+        *locate(source or SHEET, main), pickers(table), options["decimal"], options["encoding"]
+    )
+    counts = (f"{kind} ({sum(map(len, by_year.values())):,})" for kind, by_year in stated.items())
+    study.notes.append(f"Assumed, from {source or f'sheet {SHEET}'}: {listing(counts, 12) or 'nothing'}.")
+    return stated
+
+
+def _arguments(stated: "Statements", barred: tuple[str, ...], use: str) -> dict[str, Any]:
+    from sam.files.assumptions import KINDS
+
+    if wrong := [kind for kind in barred if kind in stated]:
+        raise sam.SamError(
+            f"The assumptions state {listing(wrong)}, which is only for {use}. Take those lines out."
+        )
+    return {KINDS[kind][0]: by_year for kind, by_year in stated.items()}
+
+
+def _update(
+    study: "ProjectionStudy",
+    base: Any,
+    last: int,
+    wanted: list[int],
+    stated: "Statements",
+    rescale: str | None,
+) -> None:
+    arguments = _arguments(
+        stated, ("at least", "at most", "value added share"), "a projection from two tables or more"
+    )
+    year = wanted[0]
+    own = {name: by_year[year] for name, by_year in arguments.items() if year in by_year}
+    if len(wanted) > 1 or "output" not in own or not own.keys() - {"output", "known", "prices"}:
+        raise sam.SamError(
+            f"The one table, of {last}, has no trend. To update it to one year, list that year's outputs and "
+            "totals on a sheet, and name it with --assumptions. To project it, give the tables of more years."
+        )
+    study.add_update(sam.update_coefficients(base, **own, rescale=rescale), last, year)

@@ -1,0 +1,194 @@
+"""Try each way of projecting on a series of tables, against no change."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sam.accounts.operands import as_number
+from sam.errors import SamError
+from sam.numerics.arrays import Flags, Floats, ratio
+from sam.numerics.scaling import apply_factors, scale
+from sam.projection.bands import band
+from sam.projection.damping import choose_damping
+from sam.projection.distances import multiplier_error, squared_error, weighted_error
+from sam.projection.history import History, Table
+from sam.projection.survey import USUAL_CHANGE, ranked
+from sam.projection.trend import extrapolate, start_of
+from sam.wording import count, figure, listing
+
+NO_CHANGE, DEFAULT, MARGINS = "no change", "default", "RAS to true totals"
+_USUAL_HORIZONS = 5
+_BAND = 0.8
+_MEASURES = ["weighted_error", "theil_u", "multiplier_error", "janus"]
+Method = Callable[[float, Table], Floats | None]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest:
+    """`errors` has a line for each method, origin and horizon; `means` averages them over the origins.
+
+    `against_no_change` is a ratio of weighted errors, under 1 where the method gains. `in_band` is the share
+    of the cells that were not zero whose true values fell within the default's 80% bands.
+    """
+
+    errors: pd.DataFrame
+    means: pd.DataFrame
+
+    @property
+    def summary(self) -> str:
+        cases = self.errors[self.errors["method"] == NO_CHANGE]
+        origins, unchanged = cases["origin"], cases["weighted_error"].mean()
+        text = f"Back-tested {count(len(cases), 'projection')}, from {origins.min()} to {origins.max()}."
+        own = self.errors.loc[self.errors["method"] == DEFAULT, "weighted_error"]
+        if own.empty or not unchanged:
+            return text
+        return f"{text} The default's error is {own.mean() / unchanged:.3f} times that of no change."
+
+    def __repr__(self) -> str:
+        return f"{self.summary}\n{self.means.round(4).to_string()}"
+
+
+def backtest(
+    history: Any,
+    *,
+    horizons: Any = None,
+    window: int | None = None,
+    output: Any = None,
+    dampings: Any = (0.25, 1),
+    pinned: Any = (),
+) -> Backtest:
+    """Project each table from earlier ones alone, and measure the errors.
+
+    The methods are no change, the default, each of the `dampings`, and RAS to the true totals, which shows
+    what knowing those would be worth.
+
+    history, output: as for `project_coefficients`.
+    horizons: years ahead. By default, the five shortest that the history has.
+    window: give each origin just this many tables, and skip origins with fewer. By default, all up to it.
+    pinned: shares of all cells, such as 0.01. That many of the most important are given their true values.
+    """
+    past = History.of(history, output)
+    gaps = sorted({round(b - a, 9) for a in past.years for b in past.years if b > a})
+    ahead = gaps[:_USUAL_HORIZONS] if horizons is None else _numbers(horizons, "horizons", np.inf)
+    dampings, pinned = _numbers(dampings, "dampings", 1), _numbers(pinned, "pinned", 1)
+    if window is not None and (
+        isinstance(window, bool) or not isinstance(window, int | np.integer) or window < 2
+    ):
+        raise SamError(
+            f"The window is {window!r}. Give the number of tables that each origin sees: 2 or more."
+        )
+    if pinned and (past.tables[-1].D is None or past.tables[-1].output is None):
+        raise SamError("Cells are pinned by their effects on outputs. Pass InputOutput or SupplyUse tables.")
+    lines = [
+        {
+            "method": name,
+            "origin": past.years[k],
+            "horizon": round(past.years[m] - past.years[k], 9),
+            **measures,
+        }
+        for k in range(int(len(past.years) > 2) if window is None else window - 1, len(past.years))
+        for m in range(k + 1, len(past.years))
+        if round(past.years[m] - past.years[k], 9) in ahead
+        for name, measures in _case(
+            past.part(0 if window is None else k + 1 - window, k + 1),
+            past.years[m],
+            past.tables[m],
+            dampings,
+            pinned,
+        )
+    ]
+    if not lines:
+        raise SamError(
+            f"No table lies {listing(map(figure, ahead))} years after an origin with {window or 2} tables "
+            f"up to it. The history has {listing(past.years, 30)}. Shorten the horizon or the window."
+        )
+    errors = pd.DataFrame(lines)
+    groups = errors.dropna(subset="weighted_error").groupby(["horizon", "method"], sort=False)
+    means = (
+        groups[[*_MEASURES, "unchanged", "in_band"]]
+        .mean()
+        .sort_index(level=0, sort_remaining=False, kind="stable")
+    )
+    means.insert(0, "cases", groups.size())
+    for frame in (errors, means):
+        place = list(frame).index("weighted_error") + 1
+        frame.insert(
+            place, "against_no_change", frame["weighted_error"] / frame.pop("unchanged").replace(0, np.nan)
+        )
+    return Backtest(errors, means)
+
+
+def _numbers(given: Any, name: str, most: float) -> list[float]:
+    values = [as_number(x, f"A value of {name}") for x in (given if isinstance(given, Iterable) else [given])]
+    if wrong := [x for x in values if not 0 <= x <= most]:
+        raise SamError(
+            f"Argument {name} holds {figure(wrong[0])}. Give values from 0{f' to {most}' * (most == 1)}."
+        )
+    return list(dict.fromkeys(values))
+
+
+def _case(
+    known: History, year: float, true: Table, dampings: list[float], pinned: list[float]
+) -> Iterator[tuple[str, dict[str, float]]]:
+    """Each method's errors in one projection. The Janus quotient looks back over the years of the trend."""
+    last = known.tables[-1]
+    start = start_of(known, year, None) if len(known.years) > 1 else 0
+    chosen = {NO_CHANGE: 0.0}
+    if len(known.years) > 1:
+        chosen |= {DEFAULT: choose_damping(known, year, None).damping} | {
+            f"damping {x:g}": x for x in dampings
+        }
+
+    def trended(damping: float) -> Method:
+        return lambda when, _: extrapolate(known, when, damping, start)
+
+    methods = {name: trended(damping) for name, damping in chosen.items()}
+    methods[MARGINS] = lambda _, table: _to_totals(last.A, table, np.zeros(last.A.shape, dtype=bool))
+    fitted = list(zip(known.years[start:-1], known.tables[start:-1], strict=True))
+    for name, method in methods.items():
+        A, past = method(year, true), ((method(when, table), table) for when, table in fitted)
+        within = [squared_error(x, table) for x, table in past if x is not None]
+        measures = _measure(A, true, last, float(np.mean(within)) if within else 0.0) | {
+            "damping": chosen.get(name, np.nan)
+        }
+        if name == DEFAULT and A is not None and np.count_nonzero(last.A) * (1 - _BAND) >= 4:
+            lower, upper = band(known, A, year - known.years[-1], chosen[name], None, _BAND)
+            measures["in_band"] = float(((lower <= true.A) & (upper >= true.A))[A != 0].mean())
+        yield name, measures
+    rows, columns = ranked(last, known.frame.labels[1], USUAL_CHANGE)[0] if pinned else ((), ())
+    for share in pinned:
+        pins, top = np.zeros(last.A.shape, dtype=bool), slice(math.ceil(round(share * last.A.size, 6)))
+        pins[rows[top], columns[top]] = True
+        name = DEFAULT if DEFAULT in chosen else NO_CHANGE
+        projected = np.where(pins, true.A, extrapolate(known, year, chosen[name], start))
+        for method_name, A in ((name, projected), (MARGINS, _to_totals(last.A, true, pins))):
+            yield f"{method_name}, top {100 * share:g}% pinned", _measure(A, true, last, 0.0)
+
+
+def _to_totals(A: Floats, true: Table, pins: Flags) -> Floats | None:
+    """None if no table with the old zeros has the true totals."""
+    Z, wanted = A * true.weights * ~pins, true.A * true.weights * ~pins
+    u, v = wanted.sum(axis=1), wanted.sum(axis=0)
+    Z = Z * np.outer(wanted.any(axis=1), wanted.any(axis=0))
+    factors = scale(Z, u, v)
+    flows = apply_factors(Z, factors.rows, factors.columns)
+    return np.where(pins, true.A, ratio(flows, true.weights)) if factors.settled else None
+
+
+def _measure(A: Floats | None, true: Table, last: Table, within: float) -> dict[str, float]:
+    if A is None:
+        return dict.fromkeys([*_MEASURES, "unchanged", "in_band"], np.nan)
+    outside = squared_error(A, true)
+    return {
+        "weighted_error": weighted_error(A, true),
+        "theil_u": outside**0.5,
+        "multiplier_error": multiplier_error(A, true),
+        # A fit that is exact but for binary noise leaves nothing to divide by.
+        "janus": outside / within if within > 1e-20 else np.nan,
+        "unchanged": weighted_error(last.A, true),
+        "in_band": np.nan,
+    }

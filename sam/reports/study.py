@@ -1,0 +1,144 @@
+"""A result of many tables, as text for a terminal, as JSON, and as a workbook."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sam.accounts.source import Source
+from sam.files.side_sheets import STUDY_SHEETS
+from sam.labels import show
+from sam.reports import records, saving
+from sam.reports.console import say, tabulate
+from sam.reports.figures import decimals_for
+from sam.reports.workbook import PERCENT, Book, heading, number_format
+
+_MOST_ROWS = 20
+_MOST_COLUMNS = 10
+_LONGEST_TEXT = 32
+_RATIO_DECIMALS = 4
+_FORMS = {"share": PERCENT, "running_share": PERCENT, "cases": "0"}
+
+
+@dataclass(frozen=True)
+class Part:
+    """`key` names the table in JSON. It is `listed` if its columns are measures, not labels of the user's.
+
+    `shown` is the column by which a terminal ranks its rows; "" keeps their order, and None leaves it out.
+    """
+
+    key: str
+    caption: str
+    frame: pd.DataFrame
+    listed: bool = False
+    shown: str | None = None
+    money: bool = False
+    decimals: int = _RATIO_DECIMALS
+    most: int = _MOST_ROWS
+    # Whether its rows are measures, such as output and employment.
+    measures: bool = False
+
+    @property
+    def in_unit(self) -> bool:
+        return self.money and not self.measures and self.key != "impact_employment"
+
+    @property
+    def sheet(self) -> str:
+        return self.key.removeprefix("year_") if self.key.startswith("year_") else STUDY_SHEETS[self.key]
+
+
+@dataclass
+class Study:
+    """The first of the `parts` is the main table."""
+
+    summary: str
+    notes: list[str]
+    sources: Sequence[Source]
+    unit: str | None
+    descriptions: Mapping[Any, Any]
+    parts: list[Part] = field(default_factory=list)
+
+    def add(self, key: str, caption: str, frame: pd.DataFrame | None, **how: Any) -> None:
+        if frame is not None and not frame.empty:
+            self.parts.append(Part(key, caption, frame, **how))
+
+
+def _decimals(part: Part) -> int:
+    if not part.money:
+        return part.decimals
+    values = part.frame.select_dtypes("number").to_numpy()
+    # A shock's effects run down to specks, which should not set the number of decimals.
+    return decimals_for(values[np.abs(values) >= 0.01 * np.nanmax(np.abs(values))])
+
+
+def _worded(part: Part) -> pd.DataFrame:
+    """The totals of an impact are the one table whose rows are names of ours."""
+    return part.frame.rename(index=heading) if part.measures else part.frame
+
+
+def _figure(value: float, decimals: int) -> str:
+    return "" if np.isnan(value) else f"{value:z,.{decimals}f}"
+
+
+def show_study(study: Study) -> None:
+    say("\n  ".join([study.summary, *study.notes]), "bold" if not study.notes else "")
+    for part in (part for part in study.parts if part.shown is not None):
+        frame, decimals = _worded(part).iloc[:, :_MOST_COLUMNS], _decimals(part)
+        if len(frame) > part.most and part.shown:
+            frame = frame.iloc[np.argsort(-part.frame[part.shown].abs().to_numpy(), kind="stable")]
+        frame = frame.head(part.most)
+        texts = [str(study.descriptions.get(label) or "") for label in frame.index]
+        texts = [x if len(x) <= _LONGEST_TEXT else f"{x[: _LONGEST_TEXT - 3]}..." for x in texts] * any(texts)
+        labels = list(map(show, frame.index))
+        whole = (name == "cases" or column.abs().max() >= 1000 for name, column in frame.items())
+        places = [0 if large and part.listed else decimals for large in whole]
+        rows = (
+            [label, *texts[k : k + 1], *map(_figure, line, places)]
+            for k, (label, line) in enumerate(zip(labels, frame.to_numpy(), strict=True))
+        )
+        headings = [heading(name) if part.listed else show(name) for name in frame.columns]
+        say(f"\n{part.caption}", "bold")
+        tabulate([""] * (1 + bool(texts)) + headings, rows, labels=1 + bool(texts))
+        if frame.shape != part.frame.shape:
+            cut = f"The {'largest' if part.shown else 'first'} {len(frame)} of {len(part.frame):,} rows. "
+            say(f"{cut * (len(frame) < len(part.frame))}The workbook that -o writes has the whole table.")
+    say()
+
+
+def save_study(study: Study, path: Path, warnings: Sequence[str]) -> None:
+    main, *others = study.parts
+    name = main.key.capitalize()
+
+    def add_sheets(book: Book, _: str) -> saving.Facts:
+        for part in others:
+            form = number_format(_decimals(part))
+            if part.listed:
+                book.add_list(part.sheet, _described(part.frame, study), form, _FORMS)
+            else:
+                book.add_matrix(part.sheet, _worded(part), (study.unit or "") * part.in_unit, form)
+        return [(f"Sheet {name if part is main else part.sheet}", f"{part.caption}.") for part in study.parts]
+
+    facts = saving.about_all(study.summary, study.sources, study.unit, warnings, study.notes)
+    table = main.frame.rename(columns=heading) if main.listed else main.frame
+    saving.save_table(name, table, None, path, facts, decimals=main.decimals, add_sheets=add_sheets)
+
+
+def _described(frame: pd.DataFrame, study: Study) -> pd.DataFrame:
+    texts = [study.descriptions.get(label) or None for label in frame.index]
+    labels = pd.DataFrame({"label": list(frame.index), "description": texts}).dropna(axis=1, how="all")
+    return pd.concat([labels, frame.reset_index(drop=True)], axis=1)
+
+
+def of_study(study: Study, output: Path | None) -> dict[str, Any]:
+    return {
+        "source": records.of_source(study.sources[0], study.unit),
+        "sources": [records.of_source(source, study.unit) for source in study.sources],
+        "summary": study.summary,
+        "notes": study.notes,
+        "output": None if output is None else str(output),
+        "table": records.of_matrix(study.parts[0].frame),
+        **{part.key: records.of_matrix(part.frame) for part in study.parts[1:]},
+    }
