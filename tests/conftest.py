@@ -23,6 +23,11 @@ def data():
 
 
 @pytest.fixture
+def worked(data):
+    return {case["id"]: case for case in json.loads((data / "worked_examples.json").read_text())}
+
+
+@pytest.fixture
 def text_file(tmp_path):
     def make(content, name="table.csv"):
         path = tmp_path / name

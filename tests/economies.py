@@ -56,3 +56,8 @@ def assert_same(ours, theirs, tolerance=1e-9):
     """Equal label by label, whatever the order."""
     assert [set(axis) for axis in ours.axes] == [set(axis) for axis in theirs.axes]
     np.testing.assert_allclose(ours.reindex_like(theirs), theirs, rtol=tolerance, atol=tolerance)
+
+
+def table_of(record):
+    """A table as JSON gives it."""
+    return pd.DataFrame(record["values"], record["rows"], record["columns"])

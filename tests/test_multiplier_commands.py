@@ -9,17 +9,13 @@ import pytest
 
 import sam
 from tests.conftest import ROOT
-from tests.economies import assert_same
+from tests.economies import assert_same, table_of
 from tests.tables import write
 from tests.test_sector_sheets import T
 
 ISLAND = ROOT / "tables" / "island.xlsx"
 PAIR = (ISLAND, "--make", "Make")
 BRITAIN = (ROOT / "tables" / "britain-1962.csv", "--exogenous", "government,taxes,stocks:world")
-
-
-def table_of(record):
-    return pd.DataFrame(record["values"], record["rows"], record["columns"])
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,5 @@
 """Publishers' own inverses and multipliers, from their workbooks as they are."""
 
-import json
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -76,11 +74,6 @@ def test_tables_given_the_wrong_way_round(data):
 def test_a_sam_is_no_input_output_table(data, name):
     with pytest.raises(sam.ReadError, match="--exogenous"):
         sam.read_input_output(data / "sam" / name)
-
-
-@pytest.fixture
-def worked(data):
-    return {case["id"]: case for case in json.loads((data / "worked_examples.json").read_text())}
 
 
 def test_miller_and_blair_two_sectors(worked):

@@ -1,5 +1,3 @@
-import json
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -164,15 +162,14 @@ def test_bad_calls(arguments, options, message):
         sam.ras(*arguments, **options)
 
 
-def test_worked_examples(data):
-    cases = {case["id"]: case for case in json.loads((data / "worked_examples.json").read_text())}
+def test_worked_examples(worked):
 
     def agrees(name, key, table, published):
-        np.testing.assert_allclose(table, cases[name]["recomputed"][key], atol=1e-6)
-        np.testing.assert_allclose(table, cases[name]["published"][key], atol=published)
+        np.testing.assert_allclose(table, worked[name]["recomputed"][key], atol=1e-6)
+        np.testing.assert_allclose(table, worked[name]["published"][key], atol=published)
 
     for name in ("mb_ras_3x3", "mb_ras_known_cell"):
-        case = cases[name]["inputs"]
+        case = worked[name]["inputs"]
         output, known = np.array(case["x1"]), case.get("known")
         fixed = known and {(known["row"], known["col"]): known["coefficient"] * output[known["col"]]}
         agrees(
@@ -183,7 +180,7 @@ def test_worked_examples(data):
         ("mb_ras_infeasible", "Z0_repaired", "Z1", 1e-3),
         ("temurshoev_gras_2013", "X0", "X", 5e-4),
     ):
-        case = cases[name]["inputs"]
+        case = worked[name]["inputs"]
         agrees(name, key, sam.ras(case[prior], case["u"], case["v"]).table, published)
 
 

@@ -21,7 +21,7 @@ from sam.files.layout.found import Found, Rank
 from sam.files.layout.search import choose, find_tables
 from sam.files.layout.surroundings import other_cells, title_and_unit
 from sam.files.numbers import Kind
-from sam.files.side_sheets import ACCOUNTS, RESULTS, is_side_sheet, marks_a_result, restore_texts
+from sam.files.side_sheets import ACCOUNTS, beside_result, is_side_sheet, marks_a_result, restore_texts
 from sam.labels import loose_key
 from sam.numerics.arrays import Floats
 
@@ -126,8 +126,9 @@ def _read(
                 raise
             misses.append(error)
 
-    side_sheets, ours, accounts = [], False, None
+    side_sheets, names, ours, accounts = [], [], False, None
     for grid in read_grids(path, None if sheet is None else str(sheet), encoding):
+        names.append(grid.sheet)
         accounts = grid if grid.sheet == ACCOUNTS else accounts
         ours = ours or (sheet is None and marks_a_result(grid))
         if sheet is None and (
@@ -137,7 +138,7 @@ def _read(
         else:
             search(grid if sheet is None else replace(grid, hidden=False))
     if ours:
-        tables[:] = [table for table in tables if table.grid.sheet not in RESULTS]
+        tables[:] = [table for table in tables if table.grid.sheet not in beside_result(names)]
     for grid in [] if tables else side_sheets:
         search(grid)
     if misses and not tables:

@@ -1,5 +1,7 @@
 """Sheets that `sam` itself gives a meaning to, which must not be taken for the user's table."""
 
+from collections.abc import Sequence
+
 from sam.files.grid import Grid
 from sam.files.knowledge.forms import form_named
 from sam.files.layout.found import Found
@@ -39,6 +41,11 @@ RESULTS = (
     ROLES,
     *STUDY_SHEETS.values(),
 )
+
+
+def beside_result(sheets: Sequence[str | None]) -> set[str | None]:
+    """Of the sheets of a workbook that we wrote, those that we put after its main table."""
+    return {sheet for sheet in sheets[1:] if sheet in RESULTS or (sheet or "").isdecimal()}
 
 
 def is_side_sheet(sheet: str | None) -> bool:

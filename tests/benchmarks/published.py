@@ -4,6 +4,7 @@ python -m tests.benchmarks.published FOLDER, where FOLDER holds the test data's 
 """
 
 import sys
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -42,11 +43,15 @@ def miss(ours, theirs):
     return float(np.abs(np.asarray(ours) - theirs).max())
 
 
-def bea(folder, year):
-    files = folder / "io"
-    tables = sam.read_supply_use(
-        files / "bea_make_after_sum.xlsx", files / "bea_use_after_sum.xlsx", sheet=year
+@cache
+def bea_tables(folder, year):
+    return sam.read_supply_use(
+        *(folder / "io" / f"bea_{name}_after_sum.xlsx" for name in ("make", "use")), sheet=year
     )
+
+
+def bea(folder, year):
+    files, tables = folder / "io", bea_tables(folder, year)
     return max(
         miss(sam.total_requirements(tables, by), printed(files / f"bea_{name}_tr_sum.xlsx", year, cells))
         for by, name, cells in (

@@ -16,7 +16,7 @@ from sam.files.sectors.paired import Paired
 from sam.files.sectors.roles import is_roles_sheet
 from sam.files.sectors.sheets import Blocks, Sheet
 from sam.files.sectors.symmetric import Symmetric
-from sam.files.side_sheets import ABOUT, ACCOUNTS, RESULTS, ROLES, marks_a_result, texts_listed
+from sam.files.side_sheets import ABOUT, ACCOUNTS, ROLES, beside_result, marks_a_result, texts_listed
 from sam.wording import listing
 
 T = TypeVar("T")
@@ -43,7 +43,8 @@ class Books:
         if (file, name) not in self._grids:
             grids = list(read_grids(file, name, self._encoding))
             ours = name is None and any(map(marks_a_result, grids))
-            self._grids[file, name] = [grid for grid in grids if not (ours and grid.sheet in RESULTS)]
+            passed = beside_result([grid.sheet for grid in grids]) if ours else set()
+            self._grids[file, name] = [grid for grid in grids if grid.sheet not in passed]
         sheets, misses = [], []
         for grid in self._grids[file, name]:
             if min(grid.kinds.shape) > 1 and not is_roles_sheet(grid):
