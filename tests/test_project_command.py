@@ -71,7 +71,17 @@ def pairs(tmp_path):
             uses = pd.concat([data["use"], data["final_demand"].assign(m=-data["imports"])], axis=1)
             pd.concat([uses, data["value_added"]]).to_excel(book, sheet_name=f"Use {year}")
             data["make"].to_excel(book, sheet_name=f"Make {year}")
-    return ("pairs.xlsx", "--sheet", "Use {year}", "--make", "Make {year}", "--role", "imports=m")
+    return (
+        "pairs.xlsx",
+        "--sheet",
+        "Use {year}",
+        "--make",
+        "Make {year}",
+        "--role",
+        "imports=m",
+        "--role",
+        "value-added=*",
+    )
 
 
 def test_sheets_by_pattern(run, pairs):
@@ -140,3 +150,30 @@ def test_mistakes_in_the_assumptions(run, tmp_path, line, words):
     write(tmp_path / "a.csv", [HEADINGS, [2030, "coefficient", "goods", "crops", "12%"], line])
     result = run("project", YEARS, "--history", "2020:2024", "--year", "2030", "--assumptions", "a.csv")
     assert (result.exit_code, words in result.stderr) == (2, True), result.stderr
+
+
+def test_nothing_is_passed_over_in_silence(run, history, tmp_path):
+    sheets = {
+        name: [["", *x.sectors], *x.coefficients.reset_index().to_numpy().tolist()]
+        for name, x in (("2019-2020", history[2020]), ("2024 (revised 2025)", history[2024]))
+    }
+    lines = [[2030, "output", None, label, 9000] for label in history[2024].sectors]
+    lines += [[2030, "row total", "crops", None, 1500], [2023, "coefficient", "crops", "goods", 0.02]]
+    write(tmp_path / "a.xlsx", **sheets, **{"Assumptions 2030": [HEADINGS, *lines]})
+    call = ("project", "a.xlsx", "--coefficients", "--year", "2030", "--json")
+    record = run(*call).json
+    assert "table of 2024 and its trend from 2019" in record["notes"][0]
+    assert "'Assumptions 2030' was not read" in record["warnings"][0]
+    record = run(*call, "--history", "2024", "--assumptions", "Assumptions 2030").json
+    assert record["warnings"] == ["An update uses only the lines for 2030. Those for 2023 changed nothing."]
+
+
+def test_a_narrower_bound_overrides_a_pattern(run, tmp_path):
+    lines = [
+        [2025, "at most", "goods", "goods", 0.15],
+        [2025, "at most", "*", "*", 0.25],
+        [2025, "at least", "crops", "*", 0.01],
+    ]
+    write(tmp_path / "a.csv", [HEADINGS, *lines])
+    A = table_of(run("project", YEARS, "--year", "2030", "--assumptions", "a.csv", "--json").json["table"])
+    assert (A.loc["goods", "goods"], A.max(axis=None), A.loc["crops"].tolist()[2:]) == (0.15, 0.25, [0, 0.01])

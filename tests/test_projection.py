@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import optimize
+from scipy import optimize, sparse
 
 import sam
 from tests.benchmarks.published import bea_tables
@@ -138,7 +138,9 @@ def test_future_totals():
     assert cube.sel(year=2020, column="c").sum() == pytest.approx(0.45)
     with pytest.raises(sam.SamError, match="need that year's outputs"):
         sam.project_coefficients(history, 2020, **totals)
-    with pytest.warns(sam.SamWarning, match="row_totals, column_totals is for other years"):
+    with pytest.raises(sam.SamError, match="run from those of 2010"):
+        sam.project_coefficients(history, 2015, output={2015: output[2020]}, **totals)
+    with pytest.warns(sam.SamWarning, match="totals stated for 2020 bear on no year"):
         sam.project_coefficients(history, 2021, output=output, **totals)
 
 
@@ -310,11 +312,58 @@ def test_the_default_does_no_harm_on_us_tables(data, weighted):
 def test_sut_ras_on_us_tables(data):
     base, true = (bea_tables(data, year) for year in ("2012", "2017"))
     spending = true.final_demand.sum().drop("F050")
-    result = sam.update_coefficients(
-        base, true.industry_output, value_added=true.primary_inputs.sum(), final_demand=spending.to_dict()
-    )
+    with pytest.warns(sam.SamWarning, match="taken to include V001, V002, V003"):
+        result = sam.update_coefficients(
+            base, true.industry_output, value_added=true.primary_inputs.sum(), final_demand=spending.to_dict()
+        )
     assert sam.check(result.table).balanced
     assert result.table.final_demand["F050"].sum() == pytest.approx(true.final_demand["F050"].sum(), rel=1e-4)
     assert (result.flows - true.use).abs().sum().sum() < (
         base.coefficients * true.industry_output - true.use
     ).abs().sum().sum()
+
+
+def test_a_new_industry_keeps_its_technology_between_tables():
+    history = trending(2000, 2010)
+    history[2000]["b"] = 0.0
+    result = sam.project_coefficients(history, 2001).coefficients
+    assert_same(result["b"], history[2010]["b"])
+
+
+def test_a_figure_dated_before_a_table_gives_way_to_it():
+    history, known = trending(2000, 2010), {1990: {("a", "b"): 0.3}}
+    cube = sam.project_coefficients(history, [1985, 1995, 2000, 2012], damping=0, known=known).coefficients
+    expected = [0.3, 0.25, 0.2, history[2010].loc["a", "b"]]
+    assert cube.sel(row="a", column="b").to_numpy() == pytest.approx(expected)
+    with pytest.warns(sam.SamWarning, match="known coefficients stated for 2003 bear on no year"):
+        sam.project_coefficients(history, 2030, known={2003: {("a", "b"): 0.3}})
+    bounds = {2012: {("a", "a"): 0.5}, 2031: {("a", "b"): 0.1}}
+    assert (
+        "Some upper bounds stated for 2031" in sam.project_coefficients(history, 2030, upper=bounds).notes[1]
+    )
+
+
+def test_bounds_on_blocks():
+    history = trending(2000, 2010)
+    history[2010].loc["a", "b"] = 0
+    assert sam.project_coefficients(history, 2002, upper={2001: 0.05}).coefficients.max(axis=None) == 0.05
+    A = sam.project_coefficients(history, 2012, lower={("a", "*"): 0.15, ("a", "c"): 0.1}).coefficients
+    assert A.loc["a"].tolist() == [0.15, 0, 0.1]
+    with pytest.raises(sam.SamError, match="upper bounds include 29"):
+        sam.project_coefficients(history, 2012, upper={("a", "a"): 29})
+
+
+def test_a_sparse_table_states_only_its_entries():
+    history = {year: sparse.csr_array(table) for year, table in trending(2000, 2010).items()}
+    known = sparse.coo_array(([0.3], ([0], [1])), shape=(3, 3))
+    A = sam.project_coefficients(history, 2012, damping=0, known=known).coefficients
+    assert (A - history[2010]).count_nonzero() == 1
+
+
+def test_a_band_narrows_as_its_known_value_nears():
+    history = walking(0, range(2000, 2006))
+    plain, pinned = (
+        sam.project_coefficients(history, 2007, known=x)
+        for x in (None, {2009: {(0, 0): history[2005][0, 0]}})
+    )
+    assert np.subtract(*pinned.bands())[0, 0] == pytest.approx(np.subtract(*plain.bands())[0, 0] / 2)

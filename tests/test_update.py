@@ -172,3 +172,29 @@ def test_bad_arguments(changes, words):
         sam.update_coefficients(
             **{"base": T, "output": T_OUTPUT, "row_totals": [80, 60], "column_totals": [60, 80]} | changes
         )
+
+
+@pytest.mark.parametrize("symmetric", [False, True])
+@pytest.mark.parametrize("price", [1, 2])
+def test_growth_alone_changes_no_coefficient(symmetric, price):
+    table = sam.symmetric_table(economy(0), domestic=True) if symmetric else economy(0)
+    output = 2 * (table.output if symmetric else table.industry_output)
+    added, prices = (
+        (2 * table.value_added).head(1).to_dict(),
+        dict.fromkeys([*table.use.index, *output.index], price),
+    )
+    exports, sales = 2 * table.final_demand["exports"].sum(), (2 * table.use.sum(axis=1)).head(1).to_dict()
+    for more in ({}, {"row_totals": sales}, {"final_demand": {"exports": exports}}):
+        result = sam.update_coefficients(table, output, value_added=added, prices=prices, **more)
+        assert_same(result.coefficients, table.coefficients)
+
+
+def test_repricing_alone():
+    A = sam.update_coefficients(T, T_OUTPUT, prices={"a": 2}, known={("b", "b"): 0.15}).coefficients
+    assert A.to_numpy() == pytest.approx(np.array([[0.2, 0.6], [0.2, 0.15]]))
+
+
+@pytest.mark.parametrize("slip", [{"value_added": {"b": 0.6}}, {"column_totals": [0.06, 0.08]}])
+def test_a_share_or_another_unit_is_doubted(slip):
+    with pytest.warns(sam.SamWarning, match="a long way in .*b .0.4 to"):
+        sam.update_coefficients(T, T_OUTPUT, **slip)

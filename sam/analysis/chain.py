@@ -11,6 +11,7 @@ from sam.accounts.blocks import per_unit, stacked
 from sam.accounts.converter import Converter, cancels
 from sam.accounts.economy import Economy, has_role, role_of, undeclared
 from sam.accounts.identities import closed
+from sam.accounts.operands import numbers_by_account
 from sam.accounts.roles import ROLES, ROW, VALUE_ADDED
 from sam.accounts.supply_use import SupplyUse
 from sam.accounts.vectors import Vectors
@@ -74,7 +75,9 @@ class Chain:
             found[name] = self.W[has_role(self.table, self.inputs, *roles)].sum(axis=0)
         if (jobs := self.table.employment if employment is None else employment) is not None:
             # An industry left out of a dict would otherwise employ nobody.
-            jobs, what = pd.Series(dict(jobs)) if isinstance(jobs, Mapping) else jobs, "employment figures"
+            what = "employment figures"
+            if isinstance(jobs, Mapping | pd.Series):
+                jobs = numbers_by_account(jobs, self.industries, what, self.table._PLURALS[1])
             jobs = Vectors.of(jobs, self.industries, what, self.table._PLURALS[1]).single(what)
             if employment is not None and (jobs < 0).any():
                 raise SamError(

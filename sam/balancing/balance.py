@@ -89,7 +89,7 @@ def balance(
             upper=values_stated(upper, labels, "upper"),
             constraints=constraints_stated(constraints),
         )
-        return _balance(prior, stated, method, totals, closing, keep_signs, allow_zeroing)
+        return balance_sam(prior, stated, method, totals, closing, keep_signs, allow_zeroing)
 
     if isinstance(table, Economy):
         return balance_tables(table, solve_for)
@@ -97,16 +97,20 @@ def balance(
     return solve_for(SAM(**vars(as_sam(table))))
 
 
-def _balance(
+def balance_sam(
     prior: SAM,
     knowledge: Knowledge,
-    method: str,
-    totals: Any,
-    closing: Flags | None,
-    keep_signs: bool,
-    allow_zeroing: bool,
+    method: str = "entropy",
+    totals: Any = None,
+    closing: Flags | None = None,
+    keep_signs: bool = False,
+    allow_zeroing: bool = False,
+    draft: bool = True,
 ) -> Balanced:
-    """`closing` marks unknown cells that only close the circuit of input-output tables."""
+    """`closing` marks unknown cells that only close the circuit of input-output tables.
+
+    A `draft` is searched for typing errors first.
+    """
     warned: list[str] = []
 
     def warn(message: str) -> None:
@@ -124,7 +128,7 @@ def _balance(
     # Warn before solving: a typing error is often why there is no solution.
     for doubt in (*cells.doubts, *rules.doubts()):
         warn(doubt)
-    for cause in likely_causes(amended, measure(amended)):
+    for cause in likely_causes(amended, measure(amended)) if draft else ():
         warn(f"Likely typing error, which balancing would spread: {cause}")
 
     program, notes = formulate(cells, rules, method, keep_signs)

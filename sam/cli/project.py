@@ -1,5 +1,6 @@
 """`sam project`."""
 
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -96,6 +97,7 @@ def project(
     OTHERFILE!SHEET.
     """
     from sam.files.years import find_years, in_year
+    from sam.projection.backtest import USUAL_DAMPINGS
     from sam.reports import projections
 
     with running(as_json) as messages:
@@ -151,11 +153,22 @@ def project(
             tell(f"Back-testing on {count(len(series), 'table')}...")
             pinned = () if coefficients else _PINNED
             study.add_backtest(
-                sam.backtest(series, horizons=horizons, window=window, output=outputs or None, pinned=pinned)
+                sam.backtest(
+                    series,
+                    dampings=(*USUAL_DAMPINGS, *([damping] if damping else [])),
+                    horizons=horizons,
+                    window=window,
+                    output=outputs or None,
+                    pinned=pinned,
+                )
             )
         if not coefficients or last in outputs:
             study.add_survey(series[last], last, outputs.get(last))
         deliver_study(study, output, as_json, messages)
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, sam.SamWarning, stacklevel=2)
 
 
 def _refuse(flags: dict[str, Any], allowed: bool, reason: str) -> None:
@@ -171,10 +184,12 @@ def _read_statements(
     options: dict[str, Any],
     study: "ProjectionStudy",
 ) -> "Statements":
-    from sam.files.assumptions import SHEET, pickers, read_assumptions
-    from sam.files.formats import has_sheet
+    from sam.files.assumptions import SHEET, is_like_assumptions, pickers, read_assumptions
+    from sam.files.formats import has_sheet, sheet_names
 
     if source is None and (ignore or not has_sheet(main, SHEET)):
+        for name in filter(is_like_assumptions, [] if ignore else sheet_names(main)):
+            _warn(f"Sheet {name!r} was not read. If it lists assumptions, name it with --assumptions.")
         return {}
     stated = read_assumptions(
         *locate(source or SHEET, main), pickers(table), options["decimal"], options["encoding"]
@@ -207,9 +222,11 @@ def _update(
     )
     year = wanted[0]
     own = {name: by_year[year] for name, by_year in arguments.items() if year in by_year}
-    if len(wanted) > 1 or "output" not in own or not own.keys() - {"output", "known", "prices"}:
+    if len(wanted) > 1 or "output" not in own or len(own) < 2:
         raise sam.SamError(
             f"The one table, of {last}, has no trend. To update it to one year, list that year's outputs and "
             "totals on a sheet, and name it with --assumptions. To project it, give the tables of more years."
         )
+    if others := sorted({when for by_year in stated.values() for when in by_year} - {year}):
+        _warn(f"An update uses only the lines for {year}. Those for {listing(others)} changed nothing.")
     study.add_update(sam.update_coefficients(base, **own, rescale=rescale), last, year)

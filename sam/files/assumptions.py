@@ -35,6 +35,10 @@ _SHARES = ("coefficient", "at least", "at most", "value added share")
 Statements = dict[str, dict[int, dict[Any, float]]]
 
 
+def is_like_assumptions(sheet: str) -> bool:
+    return "assum" in loose_key(sheet) or bool(suggest(sheet, [SHEET]))
+
+
 def pickers(table: Any) -> dict[str, Picker]:
     """For rows and columns, and for the kinds of statement that have other labels."""
     whole = isinstance(table, Economy)
@@ -126,6 +130,5 @@ def _keys(page: Page, cells: dict[str, Cell], kind: str, names: dict[str, Picker
         picked.append(picker.labels[picker.pick(page.name(cells[under]), "")])
     if kind not in ("at least", "at most", "value added share", "price") and any(len(x) > 1 for x in picked):
         raise page.fault(cells["Value"], f"one {kind} is given for several labels. Give each its own line.")
-    return (
-        list(picked[0]) if len(sides) == 1 else [(row, column) for row in picked[0] for column in picked[1]]
-    )
+    # A bound on a block stays one statement, so that a narrower one can override it.
+    return list(picked[0]) if len(sides) == 1 else [tuple(x[0] if len(x) == 1 else tuple(x) for x in picked)]

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from sam.errors import ReadError
+from sam.files.assumptions import is_like_assumptions
 from sam.files.formats import sheet_names
 from sam.wording import listing
 
@@ -34,9 +35,8 @@ def find_years(file: Path, sheet: str | None) -> dict[int, tuple[Path, str | Non
         return dict(sorted(found.items()))
     sheets = sheet_names(file)
     if sheet is None:
-        dated = [
-            (int(years[0]), name) for name in sheets if len(years := re.findall(_FOUR_DIGITS, name)) == 1
-        ]
+        tables = (name for name in sheets if not is_like_assumptions(name))
+        dated = [(int(first[1]), name) for name in tables if (first := re.search(_FOUR_DIGITS, name))]
     elif YEAR in sheet:
         dated = _matching(sheet, sheets)
     else:

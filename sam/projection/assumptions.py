@@ -1,11 +1,12 @@
 """What an expert states about the years to come, as figures for one of them."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from sam.accounts.operands import oriented, some_totals
 from sam.accounts.selection import Picker
@@ -15,27 +16,46 @@ from sam.errors import InfeasibleError, SamError
 from sam.labels import show
 from sam.numerics.arrays import Floats
 from sam.projection.history import Frame, History, by_year, is_year
+from sam.projection.paths import Path
 from sam.wording import figure, listing
 
-Stated = dict[float | None, Floats]
+_LARGEST = 1.5
+_WORDS = {
+    "known": "known coefficients",
+    "lower": "lower bounds",
+    "upper": "upper bounds",
+    "value_added": "shares of value added",
+    "row_totals": "row totals",
+    "column_totals": "column totals",
+    "output": "outputs",
+}
 
 
 @dataclass(frozen=True)
 class Assumed:
-    """NaN where nothing is stated. Totals are flows, at the `output`."""
+    """NaN where nothing is stated. Totals are flows, at the `output`. See `Path.at` for `firmness`."""
 
     known: Floats
+    firmness: Floats
     lower: Floats
     upper: Floats
     row_totals: Floats
     column_totals: Floats
     output: Floats
 
+    @property
+    def has_totals(self) -> bool:
+        return not np.isnan(np.append(self.row_totals, self.column_totals)).all()
+
 
 def cells_stated(data: Any, frame: Frame, name: str) -> Floats:
-    """A dict by cell or block, a table, or for a bound one number. A block's bound leaves its zeros alone."""
+    """A dict by cell or block, a table, or for a bound one number. A block's bound fills no empty cell."""
     A = frame.given.values
     values = np.full(A.shape, np.nan)
+    if sparse.issparse(data):
+        stored = sparse.coo_array(data)
+        data = np.full(stored.shape, np.nan)
+        data[stored.coords] = stored.data
     pickers = [
         Picker(labels, noun=noun) for labels, noun in zip(frame.labels, ("row", "column"), strict=True)
     ]
@@ -44,62 +64,30 @@ def cells_stated(data: Any, frame: Frame, name: str) -> Floats:
     for block in sorted((Located.of(entry, *pickers) for entry in entries), key=lambda block: -block.size):
         rows, columns, stated = block.named_cells()
         values[rows, columns] = np.where(np.isinf(stated), np.nan, stated)
-        if block.size > 1 and not isinstance(block.entry.value, np.ndarray):
-            if name == "known" and block.entry.value:
+        if block.size > 1 and isinstance(value := block.entry.value, float):
+            if name == "known" and value:
                 raise SamError(
                     f"Argument known gives one coefficient for {block.size} cells. Name each by itself."
                 )
             place = np.ix_(block.rows, block.columns)
-            filled = name == "known" or (A[place] != 0)
-            values[place] = np.where(_dense(filled), cast(float, block.entry.value), values[place])
-    if name == "known" and (large := np.abs(values) > 1.5).any():
-        i, j = np.argwhere(large)[0]
+            filled = (A[place].toarray() if sparse.issparse(A) else A[place]) != 0
+            values[place] = np.where(
+                filled | (value <= 0 if name == "lower" else value >= 0), value, values[place]
+            )
+    for i, j in np.argwhere(np.abs(values) > _LARGEST)[:1]:
         raise SamError(
-            f"Argument known gives {figure(values[i, j])} for {frame.given.name(i, j)}. Give a coefficient: "
-            "the flow divided by its column's output."
+            f"The {_WORDS[name]} include {figure(values[i, j])} for {frame.given.name(i, j)}. Give a "
+            "coefficient: the flow divided by its column's output."
         )
     return values
 
 
-def _dense(cells: Any) -> Any:
-    return cells.toarray() if hasattr(cells, "toarray") else cells
-
-
-def _is_by_year(data: Any, *, vector: bool) -> bool:
+def is_by_year(data: Any, *, vector: bool) -> bool:
+    """A vector's labels may be numbers too, so there the values decide."""
     if isinstance(data, Mapping) and not hasattr(data, "data_vars"):
-        nested = (isinstance(x, Mapping) or np.ndim(x) > 0 for x in data.values())
+        nested = (not vector or isinstance(x, Mapping) or np.ndim(x) > 0 for x in data.values())
         return bool(data) and all(map(is_year, data)) and all(nested)
     return "year" in getattr(data, "dims", ()) or (vector and isinstance(data, pd.DataFrame))
-
-
-def _stated(data: Any, name: str, read: Callable[[Any], Floats], *, vector: bool) -> Stated:
-    """By year; under None if it holds in every year asked for."""
-    if data is None:
-        return {}
-    if not _is_by_year(data, vector=vector):
-        return {None: read(data)}
-    return {year: read(value) for year, value in sorted(by_year(data, name).items())}
-
-
-def _path(
-    stated: Stated, year: float, past: dict[float, Floats], shape: tuple[int, ...], *, holds: bool
-) -> Floats:
-    """Each figure runs straight between the years stated for it, from the last table before the first.
-
-    After its last year it `holds`, or else is free. With no `past`, it begins in its first year.
-    """
-    values = stated.get(None, np.full(shape, np.nan)).copy()
-    dated = {when: figures for when, figures in stated.items() if when is not None}
-    if not dated:
-        return values
-    years, cube = np.array(list(dated)), np.array(list(dated.values()))
-    for place in map(tuple, np.argwhere(~np.isnan(cube).all(axis=0))):
-        own = cube[(slice(None), *place)]
-        xs, ys = years[~np.isnan(own)], own[~np.isnan(own)]
-        if (start := max((when for when in past if when < xs[0]), default=None)) is not None and year > start:
-            xs, ys = np.append(start, xs), np.append(past[start][place], ys)
-        values[place] = np.interp(year, xs, ys, left=np.nan, right=ys[-1] if holds else np.nan)
-    return values
 
 
 class Assumptions:
@@ -107,83 +95,94 @@ class Assumptions:
 
     def __init__(self, history: History, **given: Any) -> None:
         self._history, frame = history, history.frame
-        self._stated: dict[str, Stated] = {}
-        self._used = {"output"}
-        for name in ("known", "lower", "upper"):
-            self._stated[name] = _stated(given[name], name, _reader(cells_stated, frame, name), vector=False)
-        for name, axis in (("value_added", 1), ("row_totals", 0), ("column_totals", 1)):
-            read = _reader(some_totals, frame.labels[axis], name.replace("_", " "), ("rows", "columns")[axis])
-            self._stated[name] = _stated(given[name], name, read, vector=True)
-        self._stated["output"] = _stated(
-            given["output"], "output", _reader(frame.output, "outputs"), vector=True
-        )
-        for shares in self._stated["value_added"].values():
+        tables = dict(zip(history.years, history.tables, strict=True))
+        outputs = {when: table.output for when, table in tables.items() if table.output is not None}
+        rows, columns = shape = history.tables[-1].A.shape
+
+        def path(name: str, past: dict[float, Floats], size: tuple[int, ...], holds: bool) -> Path:
+            data = given[name]
+            dated = by_year(data, name).items() if is_by_year(data, vector=len(size) == 1) else [(None, data)]
+            stated = {when: self._read(name, x) for when, x in dated if x is not None}
+            return Path({when: x for when, x in stated.items() if not np.isnan(x).all()}, past, size, holds)
+
+        self._paths = {
+            "known": path("known", {when: x.A for when, x in tables.items()}, shape, True),
+            "lower": path("lower", {}, shape, True),
+            "upper": path("upper", {}, shape, True),
+            "value_added": path(
+                "value_added", {when: 1 - x.A.sum(axis=0) for when, x in tables.items()}, (columns,), True
+            ),
+            "row_totals": path(
+                "row_totals", {when: tables[when].A @ x for when, x in outputs.items()}, (rows,), False
+            ),
+            "column_totals": path(
+                "column_totals",
+                {when: tables[when].A.sum(axis=0) * x for when, x in outputs.items()},
+                (columns,),
+                False,
+            ),
+            "output": path("output", outputs, (columns,), False),
+        }
+        for shares in self._paths["value_added"].stated.values():
             if (wild := np.abs(shares) > 1).any():
                 raise SamError(
                     f"The value added of {listing(map(show, frame.labels[1][wild]))} is not a share of "
                     "output. Give 0.4 for 40%."
                 )
 
-    def unused(self) -> list[str]:
-        """The arguments that said nothing of any year asked for so far."""
-        return [name for name, stated in self._stated.items() if stated and name not in self._used]
+    def _read(self, name: str, data: Any) -> Floats:
+        frame, axis = self._history.frame, int(name != "row_totals")
+        if name in ("known", "lower", "upper"):
+            return cells_stated(data, frame, name)
+        if name == "output":
+            return frame.output(data, "outputs")
+        return some_totals(data, frame.labels[axis], _WORDS[name], ("rows", "columns")[axis])
 
     def in_year(self, year: float) -> Assumed:
-        tables = dict(zip(self._history.years, self._history.tables, strict=True))
-        shape, labels = self._history.tables[-1].A.shape, self._history.frame.labels
-        outputs = {when: x.output for when, x in tables.items() if x.output is not None}
-
-        def path(name: str, past: dict[float, Floats], size: tuple[int, ...], holds: bool) -> Floats:
-            values = _path(self._stated[name], year, past, size, holds=holds)
-            self._used |= set() if np.isnan(values).all() else {name}
-            return values
-
-        known = path("known", {when: x.A for when, x in tables.items()}, shape, True)
-        lower, upper = (path(name, {}, shape, True) for name in ("lower", "upper"))
-        shares = path(
-            "value_added", {when: 1 - x.A.sum(axis=0) for when, x in tables.items()}, shape[1:], True
-        )
-        rows, columns = (
-            path(
-                name,
-                {when: (tables[when].A * x).sum(axis=1 - axis) for when, x in outputs.items()},
-                (size,),
-                False,
-            )
-            for axis, (name, size) in enumerate(zip(("row_totals", "column_totals"), shape, strict=True))
-        )
-        later = self._stated["output"]
-        dated = {**outputs, **{when: x for when, x in later.items() if when is not None}}
-        output = (
-            later[None]
-            if None in later
-            else _path({when: dated[when] for when in sorted(dated)}, year, {}, shape[1:], holds=False)
-        )
-        if np.isnan(output).any():
-            if not np.isnan(np.append(rows, columns)).all():
+        history, labels = self._history, self._history.frame.labels
+        known, firmness = self._paths["known"].at(year)
+        lower, upper, shares, rows, columns = (self._paths[name].at(year)[0] for name in list(_WORDS)[1:-1])
+        for name in ("row_totals", "column_totals"):
+            own = self._paths[name]
+            if not own.tables and own.dated and history.years[-1] < year < min(own.dated):
+                raise SamError(
+                    f"For {year}, the {_WORDS[name]} run from those of {history.years[-1]}, which need that "
+                    "year's outputs. Add them to the outputs."
+                )
+        output = np.where(history.tables[-1].weights > 0, history.tables[-1].weights, 1.0)
+        if not np.isnan(np.append(rows, columns)).all():
+            output = self._paths["output"].at(year)[0]
+            if np.isnan(output).any():
+                output = self._paths["output"].tables.get(year, output)
+            if np.isnan(output).any():
                 raise SamError(
                     f"Totals for {year} need that year's outputs. Give them as output={{{year}: ...}}."
                 )
-            output = np.where(self._history.tables[-1].weights > 0, self._history.tables[-1].weights, 1.0)
-        if (twice := ~np.isnan(shares + columns)).any():
+        if (twice := ~np.isnan(shares) & (~np.isnan(columns) | (output == 0))).any():
             raise SamError(
-                f"For {year}, {listing(map(show, labels[1][twice]))} has both a share of value added and a "
-                "column total. Keep one: each sets the other."
+                f"For {year}, {listing(map(show, labels[1][twice]))} has a share of value added, and also a "
+                "column total or no output. Keep one."
             )
         for i, j in np.argwhere((lower > upper) | (known < lower) | (known > upper))[:1]:
-            said = (
-                f"{word} {figure(x[i, j])}"
-                for word, x in (("exactly", known), ("at least", lower), ("at most", upper))
-                if not np.isnan(x[i, j])
-            )
+            limits = {"exactly": known[i, j], "at least": lower[i, j], "at most": upper[i, j]}
+            said = " and ".join(f"{word} {figure(x)}" for word, x in limits.items() if not np.isnan(x))
             raise InfeasibleError(
-                f"For {year}, {self._history.frame.given.name(i, j)} can't be {' and '.join(said)}. Change "
-                "one."
+                f"For {year}, {history.frame.given.name(i, j)} can't be {said}. Change one."
             )
-        return Assumed(
-            known, lower, upper, rows, np.where(np.isnan(shares), columns, (1 - shares) * output), output
-        )
+        columns = np.where(np.isnan(shares), columns, (1 - shares) * output)
+        return Assumed(known, firmness, lower, upper, rows, columns, output)
 
-
-def _reader(read: Callable[..., Floats], *arguments: Any) -> Callable[[Any], Floats]:
-    return lambda data: read(data, *arguments)
+    def idle(self) -> Iterator[tuple[str, bool]]:
+        """What has counted for nothing in the years asked for so far, and whether that is all of its kind."""
+        for name, path in self._paths.items():
+            if (years := path.idle()) and name == "output":
+                yield (
+                    f"The outputs stated for {listing(years)} were not needed, since they serve only totals.",
+                    False,
+                )
+            elif years:
+                which = f"Some {_WORDS[name]}" if path.used else f"The {_WORDS[name]}"
+                yield (
+                    f"{which} stated for {listing(years)} bear on no year asked for, and changed nothing.",
+                    not path.used,
+                )

@@ -1,6 +1,7 @@
 """Try each way of projecting on a series of tables, against no change."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.operands import as_number
-from sam.errors import SamError
+from sam.errors import SamError, SamWarning
 from sam.numerics.arrays import Flags, Floats, ratio
 from sam.numerics.scaling import apply_factors, scale
 from sam.projection.bands import band
@@ -21,6 +22,7 @@ from sam.projection.trend import extrapolate, start_of
 from sam.wording import count, figure, listing
 
 NO_CHANGE, DEFAULT, MARGINS = "no change", "default", "RAS to true totals"
+USUAL_DAMPINGS = (0.25, 1.0)
 _USUAL_HORIZONS = 5
 _BAND = 0.8
 _MEASURES = ["weighted_error", "theil_u", "multiplier_error", "janus"]
@@ -58,7 +60,7 @@ def backtest(
     horizons: Any = None,
     window: int | None = None,
     output: Any = None,
-    dampings: Any = (0.25, 1),
+    dampings: Any = USUAL_DAMPINGS,
     pinned: Any = (),
 ) -> Backtest:
     """Project each table from earlier ones alone, and measure the errors.
@@ -107,6 +109,10 @@ def backtest(
             f"up to it. The history has {listing(past.years, 30)}. Shorten the horizon or the window."
         )
     errors = pd.DataFrame(lines)
+    if horizons is not None and (missing := set(ahead) - set(errors["horizon"])):
+        untested = listing(map(figure, sorted(missing)))
+        message = f"No table lies {untested} years after an origin, so that horizon was not tested."
+        warnings.warn(message, SamWarning, stacklevel=2)
     groups = errors.dropna(subset="weighted_error").groupby(["horizon", "method"], sort=False)
     means = (
         groups[[*_MEASURES, "unchanged", "in_band"]]

@@ -18,13 +18,15 @@ from sam.numerics.spectrum import dominant, is_productive
 from sam.projection.assumptions import Assumed
 from sam.wording import figure, listing
 
+_LEAP = 0.35
+
 
 def fit(A: Floats, assumed: Assumed, labels: tuple[pd.Index, pd.Index]) -> Floats:
     """The coefficients nearest to `A`, by cross-entropy on their flows, that meet all that is assumed."""
     known, g = assumed.known, assumed.output
     lower, upper = np.nan_to_num(assumed.lower, nan=-np.inf), np.nan_to_num(assumed.upper, nan=np.inf)
     plain: Floats = np.where(np.isnan(known), np.clip(A, lower, upper), known)
-    if np.isnan(np.append(assumed.row_totals, assumed.column_totals)).all():
+    if not assumed.has_totals:
         return plain
     pins = pd.DataFrame(known * g, *labels)
     flows = ras(
@@ -75,8 +77,22 @@ def _bounded(
     return within
 
 
-def faults(A: Floats, D: Floats | None, columns: pd.Index) -> Iterator[str]:
+def faults(A: Floats, D: Floats | None, columns: pd.Index, unscaled: Floats | None) -> Iterator[str]:
+    """`unscaled` are the coefficients before totals were met. A leap from them points at a wrong unit."""
     sums = A.sum(axis=0)
+    if unscaled is not None:
+        before = unscaled.sum(axis=0)
+        leaps = (
+            A.any(axis=0)
+            & (sums <= 1)
+            & ((np.abs(sums - before) > _LEAP) | (np.abs(sums) < np.abs(before) / 10))
+        )
+        moves = (
+            f"{show(columns[k])} ({figure(round(before[k], 4))} to {figure(round(sums[k], 4))})"
+            for k in np.flatnonzero(leaps).tolist()
+        )
+        if leaps.any():
+            yield f"the totals move column sums a long way in {listing(moves, 5)}, as a wrong unit would"
     if (over := sums > 1 + 1e-9).any():
         worst = np.flatnonzero(over)[np.argsort(-sums[over], kind="stable")].tolist()
         found = (f"{show(columns[k])} ({figure(round(sums[k], 4))})" for k in worst)

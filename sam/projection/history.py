@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from sam.accounts.economy import Economy, require_known
-from sam.accounts.operands import as_number, is_labelled, is_real, oriented
+from sam.accounts.operands import as_number, is_labelled, is_real, numbers_by_account, oriented
 from sam.accounts.rectangle import Rectangle
 from sam.accounts.supply_use import SupplyUse
 from sam.accounts.vectors import Vectors
@@ -60,8 +60,13 @@ class Frame:
 
     def vector(self, data: Any, axis: int, what: str) -> Floats:
         """A figure for every row, or every column."""
-        data = pd.Series(dict(data)) if isinstance(data, Mapping) else data
-        return Vectors.of(data, self.labels[axis], what, ("rows", "columns")[axis]).single(what)
+        against = ("rows", "columns")[axis]
+        data = (
+            numbers_by_account(data, self.labels[axis], what, against)
+            if isinstance(data, Mapping | pd.Series)
+            else data
+        )
+        return Vectors.of(data, self.labels[axis], what, against).single(what)
 
     def output(self, data: Any, what: str) -> Floats:
         x = self.vector(data, 1, what)

@@ -3,25 +3,36 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from sam.accounts.blocks import refilled, stacked
 from sam.accounts.circuit import Circuit
 from sam.accounts.economy import Economy, has_role, rebuilt, require_known, undeclared
 from sam.accounts.identities import completed
 from sam.accounts.operands import is_real, some_totals
 from sam.accounts.roles import VALUE_ADDED
 from sam.accounts.supply_use import SupplyUse
-from sam.balancing.balance import balance
-from sam.balancing.knowledge import Constraint
+from sam.balancing.arguments import values_stated
+from sam.balancing.balance import balance_sam
+from sam.balancing.joint import balance_tables
+from sam.balancing.knowledge import Constraint, Knowledge
 from sam.balancing.result import Balanced
 from sam.errors import InfeasibleError
-from sam.labels import show
-from sam.numerics.arrays import Floats
+from sam.labels import among, places_of, show
+from sam.numerics.arrays import Flags, Floats, ratio
 from sam.numerics.program import TOLERANCE
 from sam.wording import figure
 
 
+def adds_value(table: Economy) -> Flags:
+    """The primary inputs that are value added, and those with no role."""
+    rows = table.primary_inputs.index
+    return has_role(table, rows, *VALUE_ADDED) | among(map(show, rows), undeclared(table))
+
+
 def update_jointly(
     base: Economy,
+    coefficients: Floats,
     output: Floats,
     value_added: Floats,
     final_demand: Any,
@@ -31,17 +42,16 @@ def update_jointly(
 ) -> Balanced:
     """Cross-entropy under these totals is SUT-RAS. Imports and commodity outputs are results.
 
-    Where a primary input has no role, `value_added` stands for them all.
+    `coefficients` are the base's, repriced.
     """
     require_known(base)
-    table = _repriced(completed(base), prices)
+    table = _grown(completed(base), coefficients, output, prices)
     circuit, categories = Circuit(table), table.final_demand.columns
     alone = is_real(final_demand) and not np.ndim(final_demand)
     spending = some_totals(
         None if alone else final_demand, categories, "totals of final demand", "categories"
     )
-    rows = table.primary_inputs.index
-    adding = np.ones(len(rows), dtype=bool) if undeclared(table) else has_role(table, rows, *VALUE_ADDED)
+    adding = adds_value(table)
     if adding.all() and table.other_supply.empty and not table.direct_inputs.to_numpy().any():
         _require_agreement(value_added.sum(), final_demand if alone else spending.sum())
     names = np.array(circuit.labels, dtype=object)
@@ -67,28 +77,46 @@ def update_jointly(
             if not np.isnan(y)
         ]
     fixed = {(sellers[i], buyers[j]): known[i, j] * output[j] for i, j in np.argwhere(~np.isnan(known))}
-    return balance(table, constraints=[Constraint(*entry) for entry in stated], fixed=fixed)
+    knowledge = Knowledge(
+        fixed=values_stated(fixed, (pd.Index(names), pd.Index(names)), "fixed"),
+        constraints=tuple(Constraint(*entry) for entry in stated),
+    )
+    # The gaps of this prior come from growth, so there are no typing errors to look for.
+    return balance_tables(
+        table, lambda prior, closing: balance_sam(prior, knowledge, closing=closing, draft=False)
+    )
 
 
 def _require_agreement(value_added: float, spending: float) -> None:
     """NaN, for totals that are partly free, agrees with anything."""
     if abs(value_added - spending) > TOLERANCE * abs(value_added):
         raise InfeasibleError(
-            f"Value added comes to {figure(value_added)} and final demand to {figure(spending)}, and the "
-            "table has no imports to make up the difference. Make them agree, leave one category free, or "
-            "declare the imports."
+            f"Value added comes to {figure(value_added)} and final demand to {figure(spending)}, and no "
+            "column is declared as imports, to make up the difference. Declare one, make them agree, or "
+            "leave a category free."
         )
 
 
-def _repriced(table: Economy, prices: Floats) -> Economy:
-    """Every cell of a commodity takes its new price. The base year's employment does not carry over."""
+def _grown(table: Economy, coefficients: Floats, output: Floats, prices: Floats) -> Economy:
+    """The base at the new prices and outputs, so that cells with no total of their own grow with the rest.
+
+    The base year's employment does not carry over.
+    """
+    made = table.make.to_numpy() @ prices if isinstance(table, SupplyUse) else table._outputs()[1] * prices
+    growth, use = output.sum() / (made.sum() or 1), refilled(table.use, coefficients * output)
     blocks: dict[str, Any] = {
-        name: block.mul(prices, axis=0)
-        for name in ("use", "final_demand", "other_supply", "import_matrix")
-        if (block := getattr(table, name)) is not None
+        "use": use,
+        "primary_inputs": table.primary_inputs * ratio(output, table._outputs()[1]),
+        "final_demand": table.final_demand.mul(growth * prices, axis=0),
+        "other_supply": table.other_supply.mul(growth * prices, axis=0),
+        "direct_inputs": table.direct_inputs * output.sum() / (table._outputs()[1].sum() or 1),
     }
+    if table.import_matrix is not None:
+        before, after = (stacked(x["use"], x["final_demand"], axis=1) for x in (vars(table), blocks))
+        places = places_of(table.import_matrix.columns, before.columns)
+        blocks["import_matrix"] = table.import_matrix * ratio(after.to_numpy(), before.to_numpy())[:, places]
     if isinstance(table, SupplyUse):
-        blocks["make"] = table.make.mul(prices, axis=1)
+        blocks["make"] = refilled(table.make, table.make.to_numpy() * prices * ratio(output, made)[:, None])
     else:
-        blocks["output"] = blocks["use"].sum() + table.primary_inputs.sum()
+        blocks["output"] = use.sum() + blocks["primary_inputs"].sum()
     return rebuilt(table, **blocks, employment=None, sources=())

@@ -11,11 +11,11 @@ import pandas as pd
 from sam.accounts.operands import as_number
 from sam.errors import SamError, SamWarning
 from sam.numerics.arrays import Floats
-from sam.projection.assumptions import Assumed, Assumptions
+from sam.projection.assumptions import Assumed, Assumptions, is_by_year
 from sam.projection.bands import band
 from sam.projection.damping import Choice, choose_damping
 from sam.projection.fitting import faults, fit
-from sam.projection.history import History, as_year, by_year, is_year
+from sam.projection.history import History, as_year, by_year
 from sam.projection.trend import extrapolate, interpolate, start_of, trend_between
 from sam.wording import figure, listing
 
@@ -26,6 +26,8 @@ class Step:
 
     year: float
     A: Floats
+    # The coefficients before anything stated was applied.
+    trend: Floats
     choice: Choice | None
     note: str
     history: History
@@ -114,7 +116,7 @@ def project_coefficients(
         )
     if span is not None and as_number(span, "Argument span") <= 0:
         raise SamError(f"The span is {span!r}. Give the number of years over which to measure the trend.")
-    dated = _is_dated(output)
+    dated = is_by_year(output, vector=True)
     past = History.of(history, output if dated else None)
     if output is not None and not dated and row_totals is None and column_totals is None:
         raise SamError("Say which year the outputs are for: output={year: outputs}.")
@@ -134,13 +136,15 @@ def project_coefficients(
         output=later if not dated or later else None,
     )
     steps = tuple(_step(past, when, damping, span, assumptions.in_year(when)) for when in years)
+    last, idle = past.tables[-1], list(assumptions.idle())
     doubts = [
-        f"In {step.year}, {fault}. Lower the damping, or state value_added for those columns."
+        f"In {step.year}, {fault}. Check the damping, and what is stated for those columns."
         for step in steps
-        for fault in faults(step.A, past.tables[-1].D, past.frame.labels[1])
+        for fault in faults(
+            step.A, last.D, past.frame.labels[1], step.trend if step.assumed.has_totals else None
+        )
     ]
-    if unused := assumptions.unused():
-        doubts.append(f"What is stated as {listing(unused)} is for other years, and changed nothing.")
+    doubts += [text for text, whole in idle if whole]
     for doubt in doubts:
         warnings.warn(doubt, SamWarning, stacklevel=2)
     dampings = pd.Series({step.year: step.choice.damping if step.choice else np.nan for step in steps})
@@ -150,18 +154,12 @@ def project_coefficients(
         _gathered(steps, [step.A for step in steps], several),
         dampings.rename("damping").rename_axis("year") if several else float(dampings.iloc[0]),
         pd.DataFrame(curves),
-        (*(step.note for step in steps), *unweighted),
+        (*(step.note for step in steps), *(text for text, whole in idle if not whole), *unweighted),
         tuple(doubts),
         steps,
         several,
         span,
     )
-
-
-def _is_dated(output: Any) -> bool:
-    if isinstance(output, dict):
-        return all(is_year(year) and (isinstance(x, dict) or np.ndim(x) > 0) for year, x in output.items())
-    return isinstance(output, pd.DataFrame) or "year" in getattr(output, "dims", ())
 
 
 def _step(history: History, year: float, damping: float | None, span: float | None, assumed: Assumed) -> Step:
@@ -191,12 +189,12 @@ def _step(history: History, year: float, damping: float | None, span: float | No
         if choice.damping and trend_between(history, start, len(years) - 1).partial:
             how += ". Cells that appeared, vanished or changed sign were left out of the trend"
     try:
-        A = fit(A, assumed, history.frame.labels)
+        fitted = fit(A, assumed, history.frame.labels)
     except SamError as error:
         raise type(error)(f"For {year}: {error}") from None
-    if not np.isnan(np.append(assumed.row_totals, assumed.column_totals)).all():
+    if assumed.has_totals:
         how += ". RAS then met the totals and shares stated"
-    return Step(year, A, choice, f"{year}: {how}.", history, ahead, assumed)
+    return Step(year, fitted, A, choice, f"{year}: {how}.", history, ahead, assumed)
 
 
 def _band(step: Step, span: float | None, level: float) -> tuple[Floats, Floats]:
@@ -204,10 +202,8 @@ def _band(step: Step, span: float | None, level: float) -> tuple[Floats, Floats]
         return step.A.copy(), step.A.copy()
     limits = band(step.history, step.A, step.ahead, step.choice.damping if step.choice else 0.0, span, level)
     stated = step.assumed
-    lower, upper = (
-        np.where(np.isnan(stated.known), np.fmin(np.fmax(x, stated.lower), stated.upper), step.A)
-        for x in limits
-    )
+    narrowed = (step.A + (1 - stated.firmness) * (x - step.A) for x in limits)
+    lower, upper = (np.fmin(np.fmax(x, stated.lower), stated.upper) for x in narrowed)
     return lower, upper
 
 

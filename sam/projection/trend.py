@@ -73,6 +73,7 @@ def interpolate(history: History, year: float, after: int) -> Floats:
     """Each neighbour is carried to the year, and the nearer counts for more, so the path meets them both."""
     trend, (first, second) = trend_between(history, after - 1, after), history.years[after - 1 : after + 1]
     t = (year - first) / (second - first)
-    return (1 - t) * trend.carry(history.tables[after - 1].A, t) + t * trend.carry(
-        history.tables[after].A, t - 1
-    )
+    A0, A1 = (table.A for table in history.tables[after - 1 : after + 1])
+    blend = (1 - t) * trend.carry(A0, t) + t * trend.carry(A1, t - 1)
+    # An industry that only one of the tables has keeps the technology that it has there.
+    return np.where(A0.any(axis=0) & A1.any(axis=0), blend, A0 + A1)

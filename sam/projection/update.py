@@ -1,23 +1,26 @@
 """Bring an old table's coefficients up to newer totals."""
 
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sam.accounts.economy import Economy
+from sam.accounts.economy import Economy, undeclared
 from sam.accounts.operands import some_totals
+from sam.accounts.roles import declare
 from sam.accounts.vectors import Vectors, labels_in
 from sam.balancing.ras import ras
+from sam.balancing.scaled import Scaled
 from sam.errors import SamError, SamWarning
 from sam.labels import among, places_of, show
 from sam.numerics.arrays import Floats, ratio
 from sam.projection.assumptions import cells_stated
 from sam.projection.fitting import faults
 from sam.projection.history import Frame, Table
-from sam.projection.joint import update_jointly
+from sam.projection.joint import adds_value, update_jointly
 from sam.projection.trend import normalised
 from sam.wording import count, listing
 
@@ -70,7 +73,8 @@ def update_coefficients(
     row_totals, column_totals: intermediate sales and purchases in the new year, as in `ras`.
     prices: each label's price in the new year over that in the base year. A dict may leave some at 1.
     known: the new year's coefficients, as `{(row, column): value}` or a table with NaN for the rest.
-    value_added: each column's value added, in place of column totals.
+    value_added: each column's value added, as an amount, in place of column totals. A table's other primary
+        inputs keep their shares of output, unless the whole is updated.
     final_demand: in place of row totals. Either each sector's, net of imports; or each category's total,
         for which the whole of an `InputOutput` or a `SupplyUse` is updated together (SUT-RAS).
     rescale: as in `ras`.
@@ -88,29 +92,34 @@ def update_coefficients(
     added = some_totals(value_added, columns, "value added figures", "columns")
     u = some_totals(row_totals, rows, "row totals", "rows")
     v = some_totals(column_totals, columns, "column totals", "columns")
-    table: Any = None
-    joint = None
-    if isinstance(base, Economy) and _is_joint(base, final_demand, value_added, row_totals, column_totals):
+    doubts = list(_doubt_roles(base)) if value_added is not None else []
+    joint: Any = None
+    if isinstance(base, Economy) and _by_category(base, final_demand):
         if rescale is not None:
             raise SamError(
                 "Leave out rescale. If the totals disagree, leave one category of final demand free."
             )
-        joint = update_jointly(base, g, added, final_demand, (u, v), p, pins)
-        table = joint.table
-        u, v = table.use.to_numpy().sum(axis=1), table.use.to_numpy().sum(axis=0)
+        joint = update_jointly(base, A, g, added, final_demand, (u, v), p, pins)
+        u, v = (joint.table.use.to_numpy().sum(axis=axis) for axis in (1, 0))
     else:
-        v = v if value_added is None else g - added
+        v = v if value_added is None else g * (1 - _other_inputs(base)) - added
         u = u if final_demand is None else _sales(final_demand, g, frame, old)
-    scaled = ras(
-        pd.DataFrame(A * g, rows, columns), u, v, fixed=pd.DataFrame(pins * g, rows, columns), rescale=rescale
-    )
-    flows = scaled.table.to_numpy() if table is None else table.use.to_numpy()
-    r, s = scaled.row_factors.to_numpy(), scaled.column_factors.to_numpy()
+    if np.isnan(np.append(u, v)).all():
+        flows, factors = np.where(np.isnan(pins), A, pins) * g, (np.ones(len(u)), np.ones(len(v)))
+        scaled = Scaled(flows, factors, "repricing alone", 0, 0.0, ())
+    else:
+        prior, fixed = (pd.DataFrame(x * g, rows, columns) for x in (A, pins))
+        scaled = ras(prior, u, v, fixed=fixed, rescale=rescale)
+    flows = np.asarray(scaled.table if joint is None else joint.table.use)
+    r, s = map(np.asarray, scaled.factors)
     if not np.isnan(u.sum() + v.sum()):
         with np.errstate(divide="ignore"):
             r, s = map(np.exp, normalised(np.log(r), np.log(s), flows * np.isnan(pins)))
     new = np.where(np.isnan(pins), ratio(flows, g), pins)
-    doubts = [f"In the new table, {fault}. Check those totals." for fault in faults(new, old.D, columns)]
+    found = faults(new, old.D, columns, A)
+    doubts += [
+        f"In the new table, {fault}. Check the outputs and totals, which are amounts." for fault in found
+    ]
     if (idle := (g == 0) & old.A.any(axis=0)).any():
         doubts.append(f"No output, and so zero coefficients: {listing(map(show, columns[idle]))}.")
     for doubt in doubts:
@@ -121,7 +130,7 @@ def update_coefficients(
         frame.like(flows.copy()),
         frame.given.line(r, 0),
         frame.given.line(s, 1),
-        table,
+        None if joint is None else joint.table,
         scaled.method if joint is None else "SUT-RAS",
         solver.iterations,
         solver.residual,
@@ -129,15 +138,26 @@ def update_coefficients(
     )
 
 
-def _is_joint(
-    base: Economy, final_demand: Any, value_added: Any, row_totals: Any, column_totals: Any
-) -> bool:
-    """Only the whole table can tell what categories buy, and which of the primary inputs are value added."""
-    if final_demand is not None:
-        return not labels_in(final_demand) & set(base.use.index) and (
-            bool(labels_in(final_demand)) or np.size(final_demand) != len(base.use)
+def _by_category(base: Economy, final_demand: Any) -> bool:
+    """Whether these are the totals of categories, rather than each row's final demand."""
+    if named := labels_in(final_demand):
+        return named.isdisjoint(base.use.index)
+    return final_demand is not None and np.size(final_demand) != len(base.use)
+
+
+def _other_inputs(base: Any) -> Floats | float:
+    """Imports, taxes on products and the like keep their shares of output."""
+    if not isinstance(base, Economy):
+        return 0.0
+    return ratio(base.primary_inputs.to_numpy()[~adds_value(base)].sum(axis=0), base._outputs()[1])
+
+
+def _doubt_roles(base: Any) -> Iterator[str]:
+    if isinstance(base, Economy) and len(unsaid := undeclared(base)) and len(base.primary_inputs) > 1:
+        yield (
+            f"Value added was taken to include {listing(unsaid)}, which have no role. Declare each, as in "
+            f"{declare('value-added')}, so that imports and taxes on products are kept apart."
         )
-    return value_added is not None and row_totals is None and column_totals is None
 
 
 def _prices(prices: Any, frame: Frame) -> tuple[Floats, Floats]:
@@ -155,7 +175,7 @@ def _prices(prices: Any, frame: Frame) -> tuple[Floats, Floats]:
         raise SamError(
             f"The price of {listing(map(show, labels[p <= 0]))} is not above zero. Give 1.05 for a 5% rise."
         )
-    if isinstance(prices, dict) and len(prices) < len(labels) and min(prices.values(), default=1) > 20:
+    if isinstance(prices, dict) and len(prices) < len(labels) and max(prices.values(), default=1) > 50:
         raise SamError("Prices that are left out stay at 1, so give the others as ratios too: 1.05, not 105.")
     return p[: len(rows)], p[places_of(columns, labels)]
 
