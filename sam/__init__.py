@@ -39,6 +39,13 @@ if TYPE_CHECKING:
     from sam.files.lists import read_concordance
     from sam.files.reading import read_sam, read_table
     from sam.files.sectors.reading import read_input_output, read_supply_use
+    from sam.growth.capital import capital_coefficients, capital_stock
+    from sam.growth.demand import DemandSystem
+    from sam.growth.estimation import fit_demand
+    from sam.growth.labour import Labour
+    from sam.growth.path import growth_path
+    from sam.growth.steady import steady_state
+    from sam.growth.trade import Trade
     from sam.projection.backtest import backtest
     from sam.projection.project import project_coefficients
     from sam.projection.survey import rank_coefficients
@@ -51,20 +58,27 @@ __all__ = [
     "Constraint",
     "ConvergenceError",
     "Converter",
+    "DemandSystem",
     "InfeasibleError",
     "InputOutput",
     "LabelError",
+    "Labour",
     "Leontief",
     "NotProductiveError",
     "ReadError",
     "SamError",
     "SamWarning",
     "SupplyUse",
+    "Trade",
     "aggregate",
     "backtest",
     "balance",
+    "capital_coefficients",
+    "capital_stock",
     "check",
     "decompose_change",
+    "fit_demand",
+    "growth_path",
     "macro_constraints",
     "multipliers",
     "project_coefficients",
@@ -78,6 +92,7 @@ __all__ = [
     "read_table",
     "round_table",
     "split",
+    "steady_state",
     "symmetric_table",
     "to_sam",
     "total_requirements",
@@ -88,15 +103,22 @@ __all__ = [
 _HOMES = {
     "Constraint": "sam.balancing.knowledge",
     "Converter": "sam.accounts.converter",
+    "DemandSystem": "sam.growth.demand",
     "InputOutput": "sam.accounts.input_output",
+    "Labour": "sam.growth.labour",
     "Leontief": "sam.analysis.leontief",
     "SAM": "sam.accounts.matrix",
     "SupplyUse": "sam.accounts.supply_use",
+    "Trade": "sam.growth.trade",
     "aggregate": "sam.accounts.reshaping",
     "backtest": "sam.projection.backtest",
     "balance": "sam.balancing.balance",
+    "capital_coefficients": "sam.growth.capital",
+    "capital_stock": "sam.growth.capital",
     "check": "sam.balancing.check",
     "decompose_change": "sam.analysis.change",
+    "fit_demand": "sam.growth.estimation",
+    "growth_path": "sam.growth.path",
     "macro_constraints": "sam.balancing.macro",
     "multipliers": "sam.analysis.multipliers",
     "project_coefficients": "sam.projection.project",
@@ -110,6 +132,7 @@ _HOMES = {
     "read_table": "sam.files.reading",
     "round_table": "sam.balancing.publishing",
     "split": "sam.accounts.reshaping",
+    "steady_state": "sam.growth.steady",
     "symmetric_table": "sam.analysis.symmetric",
     "to_sam": "sam.balancing.conversion",
     "total_requirements": "sam.analysis.symmetric",

@@ -63,3 +63,11 @@ def test_the_manuals_projection_works(monkeypatch):
         exec(block, names)
     assert names["result"].coefficients["buildings"].sum() == pytest.approx(0.6)
     assert names["whole"].output.to_numpy() == pytest.approx(names["new"].output.to_numpy())
+
+
+def test_the_manuals_steady_state_works(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    names = {}
+    for block in blocks("docs/growth-parts.md", "python"):
+        exec(block, names)
+    assert names["state"].residual < 1e-10

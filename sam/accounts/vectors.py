@@ -10,7 +10,7 @@ from scipy import sparse
 
 from sam.accounts.operands import as_frame, as_number, is_labelled
 from sam.errors import LabelError, SamError
-from sam.labels import positions, show, some_positions
+from sam.labels import positions, require_unique, show, some_positions
 from sam.numerics.arrays import Floats
 
 
@@ -112,6 +112,16 @@ def labels_in(data: Any) -> set[Any]:
     if hasattr(data, "dims"):
         return {label for index in data.indexes.values() for label in index}
     return set(data) if isinstance(data, Mapping) else set()
+
+
+def labels_of(data: Any, what: str) -> pd.Index:
+    """The labels of a vector that others are to be matched with."""
+    data = data.to_series() if hasattr(data, "dims") else data
+    if not isinstance(data, Mapping) and np.ndim(data) != 1:
+        raise SamError(f"Give the {what} as a Series, a dict or a list, with one figure for each label.")
+    labels = pd.Index(list(data)) if isinstance(data, Mapping) else pd.Series(data).index
+    require_unique(labels, f"labels of the {what}")
+    return labels
 
 
 def is_bare(labels: pd.Index) -> bool:
