@@ -37,8 +37,11 @@ if TYPE_CHECKING:
     from sam.balancing.ras import ras
     from sam.files.knowledge.reading import read_knowledge
     from sam.files.lists import read_concordance
+    from sam.files.model.reading import read_model
     from sam.files.reading import read_sam, read_table
     from sam.files.sectors.reading import read_input_output, read_supply_use
+    from sam.growth.cambridge.grow import grow
+    from sam.growth.cambridge.model import GrowthModel
     from sam.growth.capital import capital_coefficients, capital_stock
     from sam.growth.demand import DemandSystem
     from sam.growth.estimation import fit_demand
@@ -59,6 +62,7 @@ __all__ = [
     "ConvergenceError",
     "Converter",
     "DemandSystem",
+    "GrowthModel",
     "InfeasibleError",
     "InputOutput",
     "LabelError",
@@ -78,6 +82,7 @@ __all__ = [
     "check",
     "decompose_change",
     "fit_demand",
+    "grow",
     "growth_path",
     "macro_constraints",
     "multipliers",
@@ -87,6 +92,7 @@ __all__ = [
     "read_concordance",
     "read_input_output",
     "read_knowledge",
+    "read_model",
     "read_sam",
     "read_supply_use",
     "read_table",
@@ -104,6 +110,7 @@ _HOMES = {
     "Constraint": "sam.balancing.knowledge",
     "Converter": "sam.accounts.converter",
     "DemandSystem": "sam.growth.demand",
+    "GrowthModel": "sam.growth.cambridge.model",
     "InputOutput": "sam.accounts.input_output",
     "Labour": "sam.growth.labour",
     "Leontief": "sam.analysis.leontief",
@@ -118,6 +125,7 @@ _HOMES = {
     "check": "sam.balancing.check",
     "decompose_change": "sam.analysis.change",
     "fit_demand": "sam.growth.estimation",
+    "grow": "sam.growth.cambridge.grow",
     "growth_path": "sam.growth.path",
     "macro_constraints": "sam.balancing.macro",
     "multipliers": "sam.analysis.multipliers",
@@ -127,6 +135,7 @@ _HOMES = {
     "read_concordance": "sam.files.lists",
     "read_input_output": "sam.files.sectors.reading",
     "read_knowledge": "sam.files.knowledge.reading",
+    "read_model": "sam.files.model.reading",
     "read_sam": "sam.files.reading",
     "read_supply_use": "sam.files.sectors.reading",
     "read_table": "sam.files.reading",

@@ -4,6 +4,7 @@ import shlex
 
 import pytest
 
+from sam.growth.cambridge.catalogue import ITEMS
 from tests.conftest import ROOT
 
 
@@ -12,13 +13,16 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name)
-def test_examples_run(script, capsys):
+def test_examples_run(script, capsys, monkeypatch, request):
+    folder = [str(request.getfixturevalue("data"))] if "FOLDER" in script.read_text(encoding="utf-8") else []
+    monkeypatch.setattr("sys.argv", [str(script), *folder])
     runpy.run_path(str(script), run_name="__main__")
     assert capsys.readouterr().out
 
 
 @pytest.mark.parametrize(
-    "page", ["balancing", "knowledge", "ras", "reshaping", "input-output", "sam-multipliers", "projecting"]
+    "page",
+    ["balancing", "knowledge", "ras", "reshaping", "input-output", "sam-multipliers", "projecting", "growth"],
 )
 def test_the_walk_through_works(run, page):
     commands = [
@@ -29,7 +33,7 @@ def test_the_walk_through_works(run, page):
     assert commands
     for arguments in commands:
         result = run(*arguments)
-        assert result.exit_code == (1 if arguments[0] == "check" else 0), result.stderr
+        assert result.exit_code == (arguments[0] == "check" and page != "growth"), result.stderr
 
 
 def test_the_readmes_python_works(monkeypatch):
@@ -63,6 +67,19 @@ def test_the_manuals_projection_works(monkeypatch):
         exec(block, names)
     assert names["result"].coefficients["buildings"].sum() == pytest.approx(0.6)
     assert names["whole"].output.to_numpy() == pytest.approx(names["new"].output.to_numpy())
+
+
+def test_the_manuals_growth_model_works(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    names = {}
+    for block in blocks("docs/growth.md", "python"):
+        exec(block, names)
+    assert names["result"].residual < 1e-10
+
+
+def test_the_manual_lists_every_assumption():
+    page = (ROOT / "docs/growth.md").read_text(encoding="utf-8")
+    assert [name for name in ITEMS if f"`{name.replace('_', ' ')}`" not in page] == []
 
 
 def test_the_manuals_steady_state_works(monkeypatch):

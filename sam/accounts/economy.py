@@ -80,7 +80,7 @@ class Economy:
 
     @property
     def value_added(self) -> pd.Series:
-        """The sum of the primary inputs declared as labour, surplus, taxes or value-added."""
+        """The sum of the primary inputs declared as labour, surplus, depreciation, taxes or value-added."""
         if unsaid := undeclared(self):
             raise SamError(
                 f"Value added can't be told while these primary inputs have no role: {listing(unsaid)}. "

@@ -16,6 +16,7 @@ ROW, COLUMN, SUPPLY = "primary input", "final-demand column", "line of other sup
 ROLES = {
     "labour": (ROW,),
     "surplus": (ROW,),
+    "depreciation": (ROW,),
     "taxes": (ROW,),
     "value-added": (ROW,),
     "product-taxes": (ROW, COLUMN, SUPPLY),
@@ -23,10 +24,15 @@ ROLES = {
     "other": (ROW,),
     "employment": (ROW,),
     "households": (COLUMN,),
+    "government": (COLUMN,),
+    "investment": (COLUMN,),
+    "consumer-capital": (COLUMN,),
+    "government-capital": (COLUMN,),
+    "stocks": (COLUMN,),
     "exports": (COLUMN,),
     "margins": (COLUMN, SUPPLY),
 }
-VALUE_ADDED = ("labour", "surplus", "taxes", "value-added")
+VALUE_ADDED = ("labour", "surplus", "depreciation", "taxes", "value-added")
 Roles = dict[str, tuple[Hashable, ...]]
 
 

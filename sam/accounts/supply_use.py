@@ -33,9 +33,10 @@ class SupplyUse(Economy):
     imports: one figure for each commodity; or the imported part of the use table, with any of its
         final-demand columns. For a column of `final_demand`, of either sign, declare the role instead.
     other_supply: a supply table's further columns: imports, margins, taxes on products.
-    roles: `{role: labels}`. Rows may be "labour", "surplus", "taxes" (on production) or "value-added", which
-        together are value added; or "product-taxes", "imports", "other" or "employment". Columns may be
-        "households", "exports", "imports", "margins" or "product-taxes".
+    roles: `{role: labels}`. Rows may be "labour", "surplus", "depreciation", "taxes" (on production) or
+        "value-added", which together are value added; or "product-taxes", "imports", "other" or "employment".
+        Columns may be "households", "exports", "imports", "margins" or "product-taxes"; and for the growth
+        model "government", "investment", "consumer-capital", "government-capital" or "stocks".
 
     All is copied and lined up by label. A warning names any commodity whose supply and use, or any industry
     whose output and inputs, differ by more than rounding explains.

@@ -21,6 +21,12 @@ IMPORTED, NOT_MADE = "{} (imported)", "{} (not made)"
 
 def restated(table: E, *, domestic: bool) -> E:
     """At basic prices, without imports if `domestic`, and with unmade commodities as primary inputs."""
+    require_supply_roles(table, domestic=domestic)
+    table = without_unmade(at_basic_prices(completed(table)))
+    return without_imports(table) if domestic else table
+
+
+def require_supply_roles(table: Economy, *, domestic: bool) -> None:
     require_known(table)
     columns = table.other_supply.columns
     if (unsaid := ~has_role(table, columns, "imports", "margins", "product-taxes")).any():
@@ -28,10 +34,9 @@ def restated(table: E, *, domestic: bool) -> E:
             f"These lines of other supply have no role: {listing(map(repr, columns[unsaid]))}. Declare each "
             f"as imports, margins or product-taxes, as in {declare('imports')}."
         )
+    _require_margins(table)
     if domestic:
         _doubt_imports(table)
-    table = without_unmade(at_basic_prices(completed(table)))
-    return without_imports(table) if domestic else table
 
 
 def has_imports(table: Economy) -> bool:
@@ -107,16 +112,20 @@ def strip_prices(table: Economy, bought: Floats, exported: Flags) -> tuple[Float
     return basic, taxes.sum(axis=0)
 
 
-def at_basic_prices(table: E) -> E:
-    margins, taxes = _supply(table, "margins"), _supply(table, "product-taxes")
-    if margins.empty and taxes.empty:
-        return table
-    for name, column in margins.items():
+def _require_margins(table: Economy) -> None:
+    for name, column in _supply(table, "margins").items():
         if abs(column.sum()) > 0.02 * column.abs().sum():
             raise SamError(
                 f"The margins in column {show(name)} add up to {figure(column.sum())}, not to zero. Enter "
                 "them as negative figures for the trade and transport services that earn them."
             )
+
+
+def at_basic_prices(table: E) -> E:
+    margins, taxes = _supply(table, "margins"), _supply(table, "product-taxes")
+    if margins.empty and taxes.empty:
+        return table
+    _require_margins(table)
     basic, paid = strip_prices(table, _uses(table), _exports(table))
     note = (
         "The use table was taken to basic prices: each commodity's margins and taxes on products were shared "

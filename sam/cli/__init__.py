@@ -11,6 +11,7 @@ from sam.cli.aggregate import aggregate
 from sam.cli.balance import balance
 from sam.cli.check import check
 from sam.cli.example import example
+from sam.cli.grow import grow
 from sam.cli.multipliers import multipliers
 from sam.cli.project import project
 from sam.cli.ras import ras
@@ -37,6 +38,7 @@ for command in (
     multipliers,
     symmetric,
     project,
+    grow,
     example,
 ):
     app.command("round" if command is round_table else None)(command)

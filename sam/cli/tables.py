@@ -30,9 +30,10 @@ Roles = Annotated[
     typer.Option(
         "--role",
         metavar="ROLE=LABELS",
-        help="What some rows or columns hold; repeat for each role. Rows: labour, surplus, taxes, "
-        "value-added, product-taxes, imports, other, employment. Columns: households, exports, imports, "
-        "margins, product-taxes.",
+        help="What some rows or columns hold; repeat for each role. Rows: labour, surplus, "
+        "depreciation, taxes, value-added, product-taxes, imports, other, employment. Columns: households, "
+        "exports, imports, margins, product-taxes; for growth also government, investment, "
+        "consumer-capital, government-capital, stocks.",
     ),
 ]
 Balance = Annotated[bool, typer.Option("--balance", help="Balance the tables first, by cross-entropy.")]
@@ -55,7 +56,7 @@ class Tables:
             "primary_inputs": self.primary_inputs,
             "imports": imports,
             "imports_sheet": imports_sheet,
-            "roles": self._roles(),
+            "roles": parse_roles(self.roles),
         }
         if self.make is None:
             if self.make_cells:
@@ -71,13 +72,14 @@ class Tables:
         result = sam.balance(table)
         return result.table, [result.summary]
 
-    def _roles(self) -> dict[str, list[str]]:
-        from sam.files.sectors.roles import spelt
 
-        roles: dict[str, list[str]] = {}
-        for text in self.roles or ():
-            role, _, labels = text.partition("=")
-            if not labels.strip():
-                raise sam.SamError(f"--role {text}: give a role and its labels, as in --role labour=V001.")
-            roles.setdefault(spelt(role), []).append(labels.strip())
-        return roles
+def parse_roles(texts: list[str] | None) -> dict[str, list[str]]:
+    from sam.files.sectors.roles import spelt
+
+    roles: dict[str, list[str]] = {}
+    for text in texts or ():
+        role, _, labels = text.partition("=")
+        if not labels.strip():
+            raise sam.SamError(f"--role {text}: give a role and its labels, as in --role labour=V001.")
+        roles.setdefault(spelt(role), []).append(labels.strip())
+    return roles

@@ -10,11 +10,13 @@ ABOUT, MADE_BY = "About", "Made by"
 POSTERIOR, MET = "Posterior errors", "Constraints met"
 CHANGES, ACCOUNTS, SUSPECTS, FACTORS = "Changes", "Accounts", "Suspects", "Factors"
 COEFFICIENTS, IMPORTS, EMPLOYMENT, ROLES = "Coefficients", "Imports", "Employment", "Roles"
-# The sheets after the first in a workbook of multipliers or projections, by their tables' keys in JSON.
+# The sheets after the first in a workbook of many results, by their tables' keys in JSON.
 STUDY_SHEETS = {
     "coefficients": COEFFICIENTS,
     "effects": "Effects by account",
     "inverse_type_ii": "Inverse, type II",
+    "sam": "SAM",
+    "sam_by_class": "SAM by class",
     **{
         key: key.replace("_", " ").capitalize()
         for keys in (
@@ -22,6 +24,8 @@ STUDY_SHEETS = {
             "decomposition transfer open_loop closed_loop m1 m2 m3 shocks displaced impact impact_totals",
             "lower upper value_added_shares damping_trials flows substitution fabrication whole_table make",
             "backtest backtest_cases survey",
+            "industries commodities consumption extensions replacements stock skills output_by_case",
+            "investment_by_case employment_by_case imports_by_case consumption_by_case prices_by_case",
             "impact_leakages impact_value_added impact_income impact_employment impact_primary_inputs",
         )
         for key in keys.split()
@@ -39,7 +43,7 @@ RESULTS = (
     IMPORTS,
     EMPLOYMENT,
     ROLES,
-    *STUDY_SHEETS.values(),
+    *(sheet for key, sheet in STUDY_SHEETS.items() if key != "sam"),
 )
 
 

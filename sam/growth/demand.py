@@ -104,17 +104,9 @@ class DemandSystem:
     def _trending(self) -> bool:
         return bool(self.shares_trend.any() or self.committed_trend.any())
 
-    def _in(self, year: float | None) -> tuple[Floats, Floats]:
-        if self._trending and year is None:
-            raise SamError("Tastes change with time in this system. Say which year: year=...")
-        t = as_number(year, "The year") - (self.year or 0) if self._trending else 0.0
-        return (self.shares + t * self.shares_trend).to_numpy(), (
-            self.committed + t * self.committed_trend
-        ).to_numpy()
-
     def spending(self, total: float, prices: Any = 1.0, *, year: float | None = None) -> pd.Series:
         """What is spent on each category, out of this total per head. Divide by the prices for quantities."""
-        (b, c), p = self._in(year), _prices(prices, self.categories)
+        (b, c), p = tastes(self, year), _prices(prices, self.categories)
         left = as_number(total, "The total spending") - float(p @ c)
         spent = p * c + b * left
         if (below := (b * left < 0) | (spent < 0)).any():
@@ -134,7 +126,7 @@ class DemandSystem:
         """Of each quantity to total spending; and to each price, with quantities down the rows,
         uncompensated.
         """
-        (b, c), p = self._in(year), _prices(prices, self.categories)
+        (b, c), p = tastes(self, year), _prices(prices, self.categories)
         spent = self.spending(total, prices, year=year).replace(0, np.nan).to_numpy()
         by_price = (np.diag(p * c) - np.outer(b, p * c)) / spent[:, None] - np.eye(len(b))
         return pd.Series(b * total / spent, self.categories, name="elasticity"), pd.DataFrame(
@@ -148,7 +140,7 @@ class DemandSystem:
         that total.
         """
         (b, c), p1, p0 = (
-            self._in(year),
+            tastes(self, year),
             _prices(prices, self.categories),
             _prices(base_prices, self.categories),
         )
@@ -169,8 +161,8 @@ class DemandSystem:
             raise SamError("Give the groups as a dict of categories and their own DemandSystems.")
         some_positions(groups, self.categories, what="groups", against="categories")
         parts = []
-        for label, share, committed in zip(self.categories, *self._in(year), strict=True):
-            b, c = groups[label]._in(year) if label in groups else (np.ones(1), np.zeros(1))
+        for label, share, committed in zip(self.categories, *tastes(self, year), strict=True):
+            b, c = tastes(groups[label], year) if label in groups else (np.ones(1), np.zeros(1))
             parts.append(
                 (
                     groups[label].categories if label in groups else [label],
@@ -186,6 +178,15 @@ class DemandSystem:
         names = ["shares", "committed", *["shares_trend", "committed_trend"] * self._trending]
         table = pd.DataFrame({name: getattr(self, name) for name in names})
         return f"Linear expenditure system{f' in {self.year:g}' if self._trending else ''}\n{table!r}"
+
+
+def tastes(system: DemandSystem, year: float | None) -> tuple[Floats, Floats]:
+    """The shares and the committed quantities in a year."""
+    if system._trending and year is None:
+        raise SamError("Tastes change with time in this system. Say which year: year=...")
+    t = as_number(year, "The year") - (system.year or 0) if system._trending else 0.0
+    b, c = system.shares + t * system.shares_trend, system.committed + t * system.committed_trend
+    return b.to_numpy(), c.to_numpy()
 
 
 def _prices(data: Any, labels: pd.Index) -> Floats:

@@ -1,19 +1,18 @@
 """Whom each industry must employ in a later year, under three rules."""
 
 import warnings
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import optimize
 
 from sam.accounts.operands import as_frame, as_number
 from sam.accounts.vectors import labels_of
 from sam.balancing.ras import ras
-from sam.errors import InfeasibleError, SamError, SamWarning
+from sam.errors import SamError, SamWarning
 from sam.growth.inputs import amounts, matrix, rates, vector
+from sam.growth.labour_rules import Ces, by_productivity, by_returns
 from sam.labels import show
 from sam.numerics.arrays import Floats, ratio
 from sam.wording import figure, listing, percent
@@ -45,13 +44,8 @@ class Labour:
     ) -> "Labour":
         """Output per head grows at given rates. The factor multiplies the later level of productivity."""
         base = _Base(employment, output, later_output, years)
-        needed = (
-            base.l
-            * base.growth
-            / (1 + rates(growth, base.labels, "productivity growth rates", "industries")) ** base.years
-        )
-        factor = 1.0 if supply is None else needed.sum() / _supply(supply)
-        return base.result(needed / (factor or 1), factor)
+        gain = (1 + rates(growth, base.labels, "productivity growth rates", "industries")) ** base.years
+        return base.result(*by_productivity(base.l * base.growth / gain, _supply(supply)))
 
     @classmethod
     def from_returns(
@@ -78,15 +72,7 @@ class Labour:
             * base.amounts(investment, "amounts invested")
             / w
         )
-        unaided = base.l + (base.later - base.y) / w
-        factor = 1.0 if supply is None else (unaided.sum() - _supply(supply)) / (saved.sum() or np.nan)
-        if not factor >= 0:
-            raise InfeasibleError(
-                f"Even with no return on investment the industries employ {figure(unaided.sum())}, and no "
-                f"positive return brings that to the supply of {figure(supply or 0)}. Raise output, or "
-                "lower the supply or wages."
-            )
-        return base.result(unaided - factor * saved, factor)
+        return base.result(*by_returns(base.l + (base.later - base.y) / w, saved, _supply(supply)))
 
     @classmethod
     def from_ces(
@@ -110,39 +96,12 @@ class Labour:
         """
         base = _Base(employment, output, later_output, years)
         k = base.positive(later_capital, "later capital stocks") / base.positive(capital, "capital stocks")
-        share, power = (
-            vector(capital_share, base.labels, "capital shares", "industries"),
-            1 - 1 / base.positive(substitution, "elasticities"),
-        )
+        share = vector(capital_share, base.labels, "capital shares", "industries")
         if ((share < 0) | (share >= 1)).any():
             raise SamError("A capital share is not from 0 to under 1. Give 0.35 for 35%.")
-        y = (
-            base.growth
-            / (1 + rates(growth, base.labels, "growth rates of efficiency", "industries")) ** base.years
-        )
-
-        def needed(factor: float) -> Floats:
-            """Infinite where no labour makes up for the lack of capital, and zero where capital alone
-            will do.
-            """
-            plain = np.abs(power) < 1e-9
-            rho = np.where(plain, 1.0, power)
-            with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
-                ces = (np.maximum((y / factor) ** rho - share * k**rho, 0) / (1 - share)) ** (1 / rho)
-                return np.where(
-                    base.l == 0,
-                    0.0,
-                    base.l * np.where(plain, (y / factor / k**share) ** (1 / (1 - share)), ces),
-                )
-
-        factor = 1.0 if supply is None else _root(needed, _supply(supply))
-        if (short := np.isinf(needed(factor))).any():
-            raise InfeasibleError(
-                f"No amount of labour makes the later output of {listing(map(show, base.labels[short]))} "
-                "with that capital. Give it more capital, faster growth of efficiency, or a higher "
-                "elasticity."
-            )
-        return base.result(needed(factor), factor)
+        gain = (1 + rates(growth, base.labels, "growth rates of efficiency", "industries")) ** base.years
+        function = Ces(base.labels, base.l, share, base.positive(substitution, "elasticities"))
+        return base.result(*function.employment(base.growth / gain, k, _supply(supply)))
 
     def skills(self, base: Any, supply: Any = None) -> pd.DataFrame:
         """Employment by skill and industry: RAS of the base year's table to this employment, and to any
@@ -211,20 +170,9 @@ class _Base:
         return Labour(pd.Series(employed, self.labels, name="employment"), growth, float(factor))
 
 
-def _supply(supply: Any) -> float:
+def _supply(supply: Any) -> float | None:
+    if supply is None:
+        return None
     if (value := as_number(supply, "The labour supply")) <= 0:
         raise SamError(f"The labour supply is {figure(value)}. Give the total, in the unit of employment.")
     return value
-
-
-def _root(needed: Callable[[float], Floats], supply: float) -> float:
-    """Employment falls as the factor rises."""
-
-    def excess(log: float) -> float:
-        return float(min(needed(np.exp(log)).sum() / supply, 1e6) - 1)
-
-    if excess(-20) * excess(20) > 0:
-        raise InfeasibleError(
-            f"No level of efficiency employs {figure(supply)}. Check the units of supply and employment."
-        )
-    return float(np.exp(optimize.brentq(excess, -20, 20, xtol=1e-14)))

@@ -125,15 +125,15 @@ def steady_state(
         ceiling, mix = model.ceiling
         if not linear:
             exported = (f"exports of {show(label)}" for label in sold)
-            _require_below(
+            require_below(
                 ceiling,
                 [*names, *exported],
                 np.append(r[:-1] * E[:, :-1].any(axis=0), flows.rates * (flows.x != 0)),
             )
-            _require_below(
+            require_below(
                 ceiling, ["the balance of trade or direct imports"] * len(paces), paces * planned.any(axis=0)
             )
-        rises, next_v = _rises(model, planned, paces * planned.any(axis=0), linear=linear)
+        rises, next_v = rises_ahead(model, planned, paces * planned.any(axis=0), linear=linear)
         extensions = np.einsum("kij,jk->ij", K, technology.by_industry(rises))
         v = extensions.sum(axis=1)
         demands = np.column_stack([components.sum(axis=1), components @ (1 + speeds)])
@@ -245,7 +245,7 @@ def _accelerator(A: Floats, home: Floats, K: Floats, technology: Technology) -> 
     return Accelerator(system, home, rows, technology.by_commodity(K[:, rows]))
 
 
-def _require_below(ceiling: float, names: list[str], speeds: Floats) -> None:
+def require_below(ceiling: float, names: list[str], speeds: Floats) -> None:
     fast = dict.fromkeys(
         f"{x} ({percent(r)})" for x, r in zip(names, speeds, strict=True) if r >= ceiling * (1 - 1e-12)
     )
@@ -257,7 +257,9 @@ def _require_below(ceiling: float, names: list[str], speeds: Floats) -> None:
         )
 
 
-def _rises(model: Accelerator, components: Floats, speeds: Floats, *, linear: bool) -> tuple[Floats, Floats]:
+def rises_ahead(
+    model: Accelerator, components: Floats, speeds: Floats, *, linear: bool
+) -> tuple[Floats, Floats]:
     """The rise in output in each year ahead that has capital being built for it; and next year's
     investment.
     """

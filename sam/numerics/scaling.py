@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from sam.numerics.arrays import Floats
+from sam.numerics.fixed_point import mixed
 from sam.numerics.program import TOLERANCE, relative
 
 _AIM = 1e-13
@@ -61,7 +62,7 @@ def scale(Z: Any, u: Floats, v: Floats) -> Factors:
                 logs, history = restart, []
                 continue
             history = [*history[-_MEMORY:], (swept, (swept - logs))]
-            logs = _extrapolate(history)
+            logs = mixed(history)
     return Factors(*kept, sweep, bool(best <= TOLERANCE))
 
 
@@ -83,16 +84,6 @@ def _factor(positive: Floats, negative: Floats | None, totals: Floats) -> Floats
         factors = np.where(totals > 0, (totals + root) / (2 * positive), 2 * negative / (root - totals))
         empty = (positive == 0) & (negative == 0)
     return np.where(np.isnan(totals) | (empty & (totals == 0)), 1.0, factors)
-
-
-def _extrapolate(history: list[tuple[Floats, Floats]]) -> Floats:
-    """The mixture of the last sweeps' results whose mixed steps are smallest."""
-    results, steps = (np.array(part) for part in zip(*history, strict=True))
-    if len(history) == 1:
-        return history[0][0]
-    mixture = np.linalg.lstsq(np.diff(steps, axis=0).T, steps[-1], rcond=1e-10)[0]
-    logs: Floats = results[-1] - mixture @ np.diff(results, axis=0)
-    return logs
 
 
 def apply_factors(Z: Any, r: Floats, s: Floats) -> Any:

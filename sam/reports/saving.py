@@ -1,6 +1,6 @@
 """Save a result as a workbook, or its main table as CSV."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -39,6 +39,7 @@ def save_table(
     about: Facts,
     *,
     decimals: int | None = None,
+    forms: Mapping[str, str] | None = None,
     add_sheets: Callable[[Book, str], Facts],
 ) -> None:
     """The table, any further sheets, and what there is to say about them all."""
@@ -48,7 +49,7 @@ def save_table(
             return
         money = number_format(decimals_for(table.to_numpy()) if decimals is None else max(decimals, 0))
         book = Book()
-        book.add_matrix(name, table, unit or "", money)
+        book.add_matrix(name, table, unit or "", money, forms)
         sheets = add_sheets(book, money)
         book.add_facts(ABOUT, [*about, *sheets])
         book.save(temporary)

@@ -21,6 +21,7 @@ _MOST_COLUMNS = 10
 _LONGEST_TEXT = 32
 _RATIO_DECIMALS = 4
 _FORMS = {"share": PERCENT, "running_share": PERCENT, "cases": "0"}
+INDEX, WHOLE = "0.0000", "0"
 
 
 @dataclass(frozen=True)
@@ -38,8 +39,11 @@ class Part:
     money: bool = False
     decimals: int = _RATIO_DECIMALS
     most: int = _MOST_ROWS
+    width: int = _MOST_COLUMNS
     # Whether its rows are measures, such as output and employment.
     measures: bool = False
+    # The measures, among its rows or its listed columns, that are shown as a PERCENT, an INDEX or WHOLE.
+    forms: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def in_unit(self) -> bool:
@@ -69,24 +73,26 @@ class Study:
 def _decimals(part: Part) -> int:
     if not part.money:
         return part.decimals
-    values = part.frame.select_dtypes("number").to_numpy()
+    amounts = part.frame.drop(index=list(part.forms), columns=list(part.forms), errors="ignore")
+    values = amounts.select_dtypes("number").to_numpy()
     # A shock's effects run down to specks, which should not set the number of decimals.
     return decimals_for(values[np.abs(values) >= 0.01 * np.nanmax(np.abs(values))])
 
 
 def _worded(part: Part) -> pd.DataFrame:
-    """The totals of an impact are the one table whose rows are names of ours."""
+    """Rows that are measures have names of ours."""
     return part.frame.rename(index=heading) if part.measures else part.frame
 
 
-def _figure(value: float, decimals: int) -> str:
-    return "" if np.isnan(value) else f"{value:z,.{decimals}f}"
+def _figure(value: float, decimals: int, form: str | None) -> str:
+    spec = {PERCENT: "z.2%", INDEX: "z.4f", WHOLE: ".0f", None: f"z,.{decimals}f"}[form]
+    return "" if np.isnan(value) else format(value, spec)
 
 
 def show_study(study: Study) -> None:
     say("\n  ".join([study.summary, *study.notes]), "bold" if not study.notes else "")
     for part in (part for part in study.parts if part.shown is not None):
-        frame, decimals = _worded(part).iloc[:, :_MOST_COLUMNS], _decimals(part)
+        frame, decimals = _worded(part).iloc[:, : part.width], _decimals(part)
         if len(frame) > part.most and part.shown:
             frame = frame.iloc[np.argsort(-part.frame[part.shown].abs().to_numpy(), kind="stable")]
         frame = frame.head(part.most)
@@ -95,8 +101,14 @@ def show_study(study: Study) -> None:
         labels = list(map(show, frame.index))
         whole = (name == "cases" or column.abs().max() >= 1000 for name, column in frame.items())
         places = [0 if large and part.listed else decimals for large in whole]
+        forms = {heading(name): form for name, form in part.forms.items()}
+        down = [forms.get(heading(name)) if part.listed else None for name in frame.columns]
         rows = (
-            [label, *texts[k : k + 1], *map(_figure, line, places)]
+            [
+                label,
+                *texts[k : k + 1],
+                *map(_figure, line, places, [x or forms.get(label) if part.measures else x for x in down]),
+            ]
             for k, (label, line) in enumerate(zip(labels, frame.to_numpy(), strict=True))
         )
         headings = [heading(name) if part.listed else show(name) for name in frame.columns]
@@ -116,14 +128,29 @@ def save_study(study: Study, path: Path, warnings: Sequence[str]) -> None:
         for part in others:
             form = number_format(_decimals(part))
             if part.listed:
-                book.add_list(part.sheet, _described(part.frame, study), form, _FORMS)
+                book.add_list(part.sheet, _described(part.frame, study), form, _FORMS | dict(part.forms))
             else:
-                book.add_matrix(part.sheet, _worded(part), (study.unit or "") * part.in_unit, form)
+                book.add_matrix(
+                    part.sheet, _worded(part), (study.unit or "") * part.in_unit, form, _row_forms(part)
+                )
         return [(f"Sheet {name if part is main else part.sheet}", f"{part.caption}.") for part in study.parts]
 
     facts = saving.about_all(study.summary, study.sources, study.unit, warnings, study.notes)
-    table = main.frame.rename(columns=heading) if main.listed else main.frame
-    saving.save_table(name, table, None, path, facts, decimals=main.decimals, add_sheets=add_sheets)
+    table = main.frame.rename(columns=heading) if main.listed else _worded(main)
+    saving.save_table(
+        name,
+        table,
+        None,
+        path,
+        facts,
+        decimals=_decimals(main),
+        forms=_row_forms(main),
+        add_sheets=add_sheets,
+    )
+
+
+def _row_forms(part: Part) -> dict[str, str]:
+    return {heading(name): form for name, form in part.forms.items() if part.measures}
 
 
 def _described(frame: pd.DataFrame, study: Study) -> pd.DataFrame:

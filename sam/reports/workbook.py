@@ -36,6 +36,8 @@ def heading(key: object) -> str:
         .capitalize()
         .replace(" type ii", ", type II")
         .replace("Theil u", "Theil's U")
+        .replace("Gdp", "GDP")
+        .replace(" gdp", " GDP")
     )
 
 
@@ -65,8 +67,10 @@ class Book:
             font = Font(name="Calibri", size=11, bold=bold)
             self._book.add_named_style(NamedStyle(name, font=font, fill=fill, alignment=alignment))
 
-    def add_matrix(self, name: str, table: pd.DataFrame, corner: str, form: str) -> None:
-        """One row and one column of labels, and nothing else around the numbers."""
+    def add_matrix(
+        self, name: str, table: pd.DataFrame, corner: str, form: str, forms: Mapping[str, str] | None = None
+    ) -> None:
+        """One row and one column of labels, and nothing else around the numbers. `forms` are by row."""
         rows, columns = [show(x) for x in table.index], [show(x) for x in table.columns]
         values = table.to_numpy()
         width = max(_figure_width(values, form), _text_width(columns, 18))
@@ -76,7 +80,7 @@ class Book:
         sheet.append([_text(sheet, corner, "heading"), *(_text(sheet, x, "figure heading") for x in columns)])
         for label, line in zip(rows, values.tolist(), strict=True):
             # Each cell is written before the next is drawn, so one styled cell can carry the whole row.
-            cell = _styled(sheet, form)
+            cell = _styled(sheet, (forms or {}).get(label, form))
             sheet.append(_row(_text(sheet, label, "heading"), (_number(cell, x) or UNKNOWN for x in line)))
 
     def add_list(

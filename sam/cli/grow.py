@@ -1,0 +1,74 @@
+"""`sam grow`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import sam
+from sam.cli.delivery import deliver_study, require_output
+from sam.cli.options import Json, Mark, Output, reading
+from sam.cli.running import running
+from sam.cli.tables import Balance, Roles, parse_roles
+
+Model = Annotated[
+    Path,
+    typer.Argument(
+        metavar="MODEL",
+        readable=False,
+        help="The model's workbook. For one to start from: sam example growth",
+    ),
+]
+Scenario = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Take this scenario as the central case, and run no other.")
+]
+
+
+def load(
+    file: Path, scenario: str | None, roles: list[str] | None, balance: bool, decimal: Mark
+) -> tuple["sam.GrowthModel", dict[str, "sam.GrowthModel"]]:
+    """The central case, and the scenarios to set beside it."""
+    from sam.labels import loose_key, suggest
+    from sam.wording import listing
+
+    mark = reading(None, None, decimal, None)["decimal"]
+    model = sam.read_model(file, roles=parse_roles(roles), balance=balance, decimal=mark)
+    if scenario is None or loose_key(scenario) == "central":
+        return model, model.scenarios if scenario is None else {}
+    for name, case in model.scenarios.items():
+        if loose_key(name) == loose_key(scenario):
+            return case, {}
+    raise sam.SamError(
+        f"{file.name} has no scenario {scenario!r}{suggest(scenario, model.scenarios)}. Choose from: "
+        f"{listing(['central', *model.scenarios], 20)}."
+    )
+
+
+def grow(
+    file: Model,
+    output: Output = None,
+    scenario: Scenario = None,
+    damping: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SHARE", help="Take this share of each move in prices, instead of accelerating."
+        ),
+    ] = None,
+    rounds: Annotated[int, typer.Option(metavar="N", help="How often the price circuit may go round.")] = 200,
+    roles: Roles = None,
+    balance: Balance = False,
+    decimal: Mark = None,
+    as_json: Json = False,
+) -> None:
+    """Work out the output, investment, employment, prices and SAM that steady growth requires.
+
+    The workbook's scenarios run beside its central case.
+    """
+    from sam.reports.growth import of_growth
+
+    with running(as_json) as messages:
+        require_output(output, file)
+        model, scenarios = load(file, scenario, roles, balance, decimal)
+        study = of_growth(sam.grow(model, scenarios=scenarios, damping=damping, rounds=rounds))
+        study.notes[:0] = [f"The central case here is the scenario {scenario!r}."] * bool(scenario)
+        deliver_study(study, output, as_json, messages)

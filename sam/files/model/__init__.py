@@ -1,0 +1,1 @@
+"""The growth model's workbook."""

@@ -1,0 +1,183 @@
+"""Read a growth model from one workbook of plainly named sheets."""
+
+import os
+import warnings
+from collections.abc import Collection, Hashable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sam.accounts.blocks import joined
+from sam.accounts.economy import aliases, has_role, rebuilt
+from sam.accounts.selection import Picker
+from sam.accounts.source import Source
+from sam.accounts.supply_use import SupplyUse
+from sam.balancing.balance import balance as balanced
+from sam.errors import ReadError, SamError, SamWarning
+from sam.files.columns import read_employment
+from sam.files.decimal_mark import require_mark
+from sam.files.formats import read_grids, sheet_names
+from sam.files.model.blocks import Side, read_block
+from sam.files.model.entries import Entries
+from sam.files.page import Page
+from sam.files.sectors.reading import read_supply_use
+from sam.growth.cambridge.assumptions import Assumed, Statement, stated
+from sam.growth.cambridge.base import Base, calibrate
+from sam.growth.cambridge.catalogue import ITEMS
+from sam.growth.cambridge.model import GrowthModel, assembled
+from sam.growth.demand import DemandSystem
+from sam.labels import loose_key, suggest
+from sam.wording import listing
+
+_NEEDED = ("Use", "Make", "Capital", "Assumptions")
+_SHEETS = (
+    *(*_NEEDED, "Supply", "Roles", "Scenarios", "Consumption", "Demand system", "Working stocks"),
+    *("Employment", "Skills", "Coefficients", "About"),
+)
+_TASTES = ("shares", "committed", "shares trend", "committed trend")
+
+
+def read_model(
+    path: str | os.PathLike[str], *, roles: Any = None, balance: bool = False, decimal: str | None = None
+) -> GrowthModel:
+    """Read the sheets Use, Make, Capital and Assumptions, and any others that the manual lists.
+
+    roles: as for `SupplyUse`, beside or in place of those on the sheet Roles.
+    balance: balance the make and use tables first, by cross-entropy.
+    decimal: "." or ",", the decimal mark of numbers stored as text.
+    """
+    require_mark(decimal)
+    book = _Workbook(Path(path), decimal)
+    tables: Any = read_supply_use(
+        path,
+        path,
+        sheet=book.sheet("Use"),
+        make_sheet=book.sheet("Make") or book.sheet("Supply"),
+        roles=roles,
+        decimal=decimal,
+    )
+    notes = []
+    if balance:
+        result = balanced(tables)
+        tables, notes = result.table, [result.summary]
+    given = book.blocks(tables)
+    try:
+        base = calibrate(tables, **given)
+    except SamError as error:
+        raise type(error)(f"{book.path.name}: {error}") from None
+    statements = book.entries("Assumptions", base).assumptions()
+    if not any(x.name == "growth" and x.change == "replace" for x in statements):
+        raise ReadError(
+            f"{book.path.name}, sheet {book.sheet('Assumptions')!r} gives no growth. Add a line for it, "
+            "such as 3%."
+        )
+    scenarios = book.entries("Scenarios", base).scenarios() if book.sheet("Scenarios") else {}
+    if "Coefficients" not in book.used and (
+        whole := book.table(base, "coefficients", "replace", "Coefficients")
+    ):
+        statements = (whole, *statements)
+    system = book.demand_system(base, Assumed(base.axes, statements))
+    notes += book.unread()
+    tables = rebuilt(base.tables, sources=(*tables.sources, *book.sources))
+    return assembled(replace(base, tables=tables, notes=(*notes, *base.notes)), statements, system, scenarios)
+
+
+class _Workbook:
+    def __init__(self, path: Path, decimal: str | None) -> None:
+        self.path, self._decimal, self.sources, self.used = path, decimal, list[Source](), set[str]()
+        self._names = {loose_key(name): name for name in sheet_names(path)}
+        for name in (x for x in _NEEDED if not self.sheet(x) and not (x == "Make" and self.sheet("Supply"))):
+            others = [x for x in self._names.values() if loose_key(x) not in map(loose_key, _SHEETS)]
+            raise ReadError(
+                f"{path.name} has no sheet {name!r}{suggest(name, others)}. A growth model is a workbook "
+                f"with the sheets {listing(_NEEDED)}. For one to start from, run: sam example growth"
+            )
+
+    def sheet(self, name: str) -> str | None:
+        return self._names.get(loose_key(name))
+
+    def _block(self, name: str, rows: Side, columns: Side) -> pd.DataFrame | None:
+        if (sheet := self.sheet(name)) is None:
+            return None
+        table, source = read_block(self.path, sheet, self._decimal, rows, columns)
+        self.sources.append(source)
+        return table
+
+    def blocks(self, tables: SupplyUse) -> dict[str, Any]:
+        def side(noun: str, *labels: Collection[Hashable], whole: bool = False) -> Side:
+            return Picker(joined(*labels), aliases=aliases(tables), noun=noun), noun, whole
+
+        goods, demand = tables.commodities, tables.final_demand.columns
+        industries = side("industry", tables.industries, whole=True)
+        invested = demand[has_role(tables, demand, "investment")]
+        capital = self._block("Capital", (None, "asset", False), industries)
+        assert capital is not None
+        if len(capital) > 1:
+            assets = side(
+                "column of investment, or commodity,", invested, [x for x in goods if x not in invested]
+            )
+            capital, _ = read_block(self.path, self.sheet("Capital") or "", self._decimal, assets, industries)
+        jobs = self.sheet("Employment")
+        return {
+            "capital": capital,
+            "consumption_flows": self._block(
+                "Consumption",
+                side("commodity or primary input", goods, tables.primary_inputs.index),
+                (None, "category", False),
+            ),
+            "working_stocks": self._block("Working stocks", side("commodity", goods), industries),
+            "employment": read_employment(self.path, jobs, industries[0], self._decimal, None)
+            if jobs and industries[0]
+            else None,
+            "skills": self._block("Skills", (None, "skill", False), industries),
+        }
+
+    def entries(self, name: str, base: Base) -> Entries:
+        grid = next(read_grids(self.path, self.sheet(name), None, percents=True))
+        return Entries(
+            Page(grid, self._decimal), base.axes, base.descriptions, lambda *line: self.table(base, *line)
+        )
+
+    def table(self, base: Base, name: str, change: str, sheet: str) -> Statement | None:
+        """A whole table of coefficients, if there is such a sheet."""
+        rows, columns = ((Picker(base.axes[x], aliases=base.descriptions), x, True) for x in ITEMS[name].axes)
+        if (table := self._block(sheet, rows, columns)) is None:
+            return None
+        self.used |= {x for x in (*self._names.values(), *_SHEETS) if loose_key(x) == loose_key(sheet)}
+        return replace(stated(name, change, table, base.axes), place=str(self.sources[-1]))
+
+    def demand_system(self, base: Base, assumed: Assumed) -> DemandSystem | None:
+        rows: Side = Picker(base.axes["category"]), "category", True
+        names = Picker(pd.Index(_TASTES), aliases={x: x.replace(" ", "_") for x in _TASTES})
+        if (table := self._block("Demand system", rows, (names, "parameter", False))) is None:
+            return None
+        where, year = self.sources[-1].where, assumed.number("base_year", 0.0)
+        if not set(_TASTES[:2]) <= set(table.columns):
+            raise ReadError(f"{where} needs the columns shares and committed. Their trends are optional.")
+        table = table.reindex(columns=_TASTES, fill_value=0.0)
+        b, c, db, dc = (table[name] for name in _TASTES)
+        # Printed shares miss their sums by a little.
+        if abs(b.sum() - 1) < 0.005 and abs(db.sum()) < 0.02 * db.abs().sum() + 1e-12:
+            b, db = b / b.sum(), db - db.sum() * db.abs() / (db.abs().sum() or 1)
+        try:
+            return DemandSystem(b, c, shares_trend=db, committed_trend=dc, year=year)
+        except SamError as error:
+            raise ReadError(f"{where}: {error}") from None
+
+    def unread(self) -> list[str]:
+        known = {loose_key(x) for x in (*_SHEETS, *self.used)}
+        others = [name for key, name in self._names.items() if key not in known]
+        absent = [x for x in _SHEETS if not self.sheet(x)]
+        for name in others:
+            near = suggest(name, absent) or next(
+                (f" (did you mean {x!r}?)" for x in absent if loose_key(x) in loose_key(name)), ""
+            )
+            if near:
+                warnings.warn(
+                    f"Sheet {name!r} was not read{near}. Rename it if it belongs to the model.",
+                    SamWarning,
+                    stacklevel=3,
+                )
+        return [f"These sheets were not read: {listing(map(repr, others))}."] * bool(others)

@@ -1,0 +1,192 @@
+"""Solve the growth model, for the base year, the central case and any scenarios."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sam.accounts.matrix import SAM
+from sam.accounts.operands import as_number
+from sam.errors import ConvergenceError, SamError, SamWarning
+from sam.growth.cambridge.doubts import doubts, notes
+from sam.growth.cambridge.model import GrowthModel, in_base_year
+from sam.growth.cambridge.stages import Solution, solve
+from sam.growth.cambridge.variables import Variables, as_dataset, of_year, yearly
+from sam.growth.cambridge.work import employed
+from sam.growth.labour import Labour
+from sam.numerics.arrays import ratio
+from sam.wording import figure, percent
+
+BASE, CENTRAL = "base year", "central"
+_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Growth:
+    """The target year: a `dataset` of volumes, prices and totals, and its `sam`, whose groups are Stone's
+    classes.
+
+    `base` is the same for the base year, and `scenarios` for each scenario. `iterations` counts the rounds of
+    the price circuit. `residual` is the largest gap in an account, as a share of its flows.
+    """
+
+    dataset: Any
+    sam: SAM
+    summary: str
+    iterations: int
+    residual: float
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    _solution: Solution
+    base: "Growth | None" = None
+    scenarios: dict[str, "Growth"] = field(default_factory=dict)
+
+    @property
+    def comparison(self) -> Any:
+        """The datasets of the base year, the central case and the scenarios, along a dimension "case"."""
+        import xarray
+
+        cases = ({BASE: self.base} if self.base else {}) | {CENTRAL: self} | self.scenarios
+        datasets = [result.dataset for result in cases.values()]
+        return xarray.concat(
+            datasets, pd.Index(list(cases), name="case", dtype=object), data_vars="all", join="exact"
+        )
+
+    def __repr__(self) -> str:
+        every = self.comparison
+        totals = every[[name for name, x in every.items() if x.dims == ("case",)]].to_dataframe().T
+        table = totals.to_string(float_format=lambda x: figure(round(x, 4 if abs(x) < 100 else 1)))
+        return "\n".join([self.summary, table, *self.notes, *(f"Warning: {text}" for text in self.warnings)])
+
+
+def grow(
+    model: GrowthModel,
+    *,
+    scenarios: Mapping[str, GrowthModel] | None = None,
+    damping: float | None = None,
+    rounds: int = 200,
+) -> Growth:
+    """What each industry must produce, invest and employ in the target year; prices; and the SAM.
+
+    scenarios: other models by name, such as `model.scenarios` or `{"fast": model.add(growth=0.01)}`.
+    damping: the share of each move in prices that is taken. By default the moves are accelerated.
+    rounds: how often the price circuit may go round.
+    """
+    _require_call(model, scenarios, damping, rounds)
+    base = _base_year(model)
+
+    def run(case: GrowthModel, name: str | None) -> Growth:
+        start = base if case._base is model._base else _base_year(case)
+        try:
+            solution = solve(case, damping=damping, rounds=rounds, base_gdp=start._solution.accounts.gdp)
+            return replace(_result(solution), base=start)
+        except SamError as error:
+            raise error if name is None else type(error)(f"In scenario {name!r}: {error}") from None
+
+    central = run(model, None)
+    others = {name: run(case, name) for name, case in (scenarios or {}).items()}
+    said = list(central.warnings)
+    for name, result in others.items():
+        said += [f"In scenario {name!r}: {text}" for text in result.warnings if text not in central.warnings]
+        if result.dataset.equals(central.dataset):
+            said.append(
+                f"Scenario {name!r} gives the same results as the central case. Other assumptions override "
+                "it."
+            )
+    for text in said:
+        warnings.warn(text, SamWarning, stacklevel=2)
+    return replace(central, scenarios=others, warnings=tuple(said))
+
+
+def _require_call(model: Any, scenarios: Any, damping: Any, rounds: Any) -> None:
+    if not isinstance(model, GrowthModel):
+        raise SamError(
+            "sam.grow takes a sam.GrowthModel. Make one from tables, or read one with sam.read_model."
+        )
+    if not isinstance(scenarios, Mapping | None) or not all(
+        isinstance(x, GrowthModel) for x in (scenarios or {}).values()
+    ):
+        raise SamError(
+            "Give the scenarios as a dict of names and models, such as {'fast': model.add(growth=0.01)}."
+        )
+    for name, case in (scenarios or {}).items():
+        if name in (BASE, CENTRAL) or not all(
+            x.equals(model._base.axes[k]) for k, x in case._base.axes.items()
+        ):
+            raise SamError(f"Scenario {name!r} must have a name of its own, and the central model's labels.")
+    if damping is not None and not 0 < as_number(damping, "The damping") <= 1:
+        raise SamError(f"The damping is {damping!r}. Give a share above 0 and up to 1, such as 0.5.")
+    if not isinstance(rounds, int | np.integer) or rounds < 1:
+        raise SamError(f"The number of rounds is {rounds!r}. Give a whole number, such as 200.")
+
+
+def _base_year(model: GrowthModel) -> Growth:
+    """Solved like any other year, and held to the tables."""
+    solution, base = solve(in_base_year(model), damping=None, rounds=20, base_gdp=None), model._base
+    found, prices = solution.last.found, solution.last.prices
+    misses = np.abs(found.output - base.output) + np.abs(found.imports - base.imports)
+    if not max(misses.max() / base.output.max(), np.abs(prices.home - 1).max()) <= _TOLERANCE:
+        raise ConvergenceError(
+            "The model does not give back the base year, least of all for "
+            f"{base.commodities[int(misses.argmax())]!r}. Look at that commodity's output, imports and "
+            "exports in the tables."
+        )
+    return _result(solution)
+
+
+def _result(solution: Solution) -> Growth:
+    model, last, accounts = solution.model, solution.last, solution.accounts
+    variables = of_year(model, last.industry, last.found, last.prices, accounts) | _steady(solution)
+    dataset, year = as_dataset(model, variables), variables["year"][1]
+    gdp, invested = float(dataset["gdp"]), float(dataset["industry_investment"].sum())
+    ceiling = float(dataset["growth_ceiling"])
+    summary = (
+        f"{'In ' + f'{year:g}, s' if not np.isnan(year) else 'S'}teady growth takes a GDP of "
+        f"{figure(round(gdp, 1))} at base-year prices, of which the industries invest "
+        f"{percent(invested / gdp)}."
+        + f" Growth must stay under {percent(ceiling)} a year."
+        * bool(np.isfinite(ceiling))
+    )
+    rounds, residual = len(solution.rounds.steps), accounts.ledger.residual
+    said = tuple(notes(solution)), tuple(doubts(solution))
+    return Growth(dataset, accounts.table(model), summary, rounds, residual, *said, solution)
+
+
+def _steady(solution: Solution) -> Variables:
+    """The variables that a steady state has, beyond those of any year."""
+    model, technique, last, years = solution.model, solution.technique, solution.last, solution.plan.years
+    base, found, work, assumed = model._base, last.found, last.work, model._assumed
+    ceiling, mix = solution.supply.model.ceiling
+    spent, l0 = last.streams["consumption"], employed(base)
+    index = np.where(l0 > 0, ratio(np.ones(len(l0)), work.intensity), 0.0)
+    overall = ratio(np.array(l0 @ ratio(found.g, base.g)), work.employment.sum())
+    variables: Variables = {
+        "year": ((), assumed.number("base_year") + years),
+        "total_employment": ((), work.employment.sum() + work.direct),
+        "mean_productivity_growth": ((), yearly(overall, years)),
+        "labour_factor": ((), work.factor),
+        "growth_ceiling": ((), ceiling),
+        "next_output": (("commodity",), last.next_output),
+        "balanced_mix": (("commodity",), mix[:-1] / mix[:-1].sum()),
+        "next_industry_output": (("industry",), base.D @ last.next_output),
+        "employment": (("industry",), work.employment),
+        "productivity_growth": (("industry",), yearly(index, years)),
+        "depreciation": (("asset",), technique.depreciation),
+        "consumption_growth": (("category",), ratio(spent.parts @ spent.rates, spent.volumes)),
+        "stock": (("asset", "industry"), technique.capital * found.g),
+        "capital_coefficients": (("asset", "industry"), technique.capital),
+        "coefficients": (("commodity", "industry"), technique.industry.goods),
+        "working_stocks": (("commodity", "industry"), technique.working * found.g),
+    }
+    if base.skills is not None:
+        employment, supply = pd.Series(work.employment, base.industries), assumed.values("skill_supply")
+        given = pd.Series(supply, base.skills.index)
+        if not np.isnan(supply).any():
+            # The industries' total is a result, so a full list can only give proportions.
+            given *= employment.sum() / given.sum()
+        skills = Labour(employment, employment * np.nan, 1.0).skills(base.skills, given)
+        variables["skills"] = (("skill", "industry"), skills.to_numpy())
+    return variables

@@ -1,0 +1,147 @@
+"""A calibrated economy, and what is assumed of its future."""
+
+import copy
+from typing import Any
+
+import pandas as pd
+
+from sam.accounts.blocks import is_table
+from sam.errors import SamError
+from sam.growth.cambridge.assumptions import Assumed, Statement, stated
+from sam.growth.cambridge.base import Base, calibrate
+from sam.growth.cambridge.catalogue import ITEMS
+from sam.growth.cambridge.implied import implied_by
+from sam.growth.demand import DemandSystem
+from sam.labels import positions
+from sam.projection.project import Projection
+from sam.wording import listing
+
+
+class GrowthModel:
+    """Stone's model, calibrated to a base year. `sam.grow` solves it.
+
+    tables: a `SupplyUse` or an `InputOutput`, with roles.
+    capital: the base year's stocks, with a column for each industry. The rows are the use table's columns of
+        investment, or else commodities. Or each industry's total.
+    growth: the rate a year of every demand that is not given its own.
+    consumption_flows: commodity by category. By default the categories are the households' columns.
+    demand_system: per head, at prices of 1 in the base year. It needs `population`.
+    working_stocks: commodity by industry. employment: by industry. skills: skill by industry.
+
+    Each further keyword is an assumption, such as `year=2030` or `exports={"steel": 900}`; the manual lists
+    them. One number serves for all labels, a dict for those that it names, and a Series or a table gives
+    each. `coefficients` also takes the result of `project_coefficients`.
+    """
+
+    def __init__(
+        self,
+        tables: Any,
+        capital: Any,
+        growth: float,
+        *,
+        consumption_flows: Any = None,
+        demand_system: DemandSystem | None = None,
+        working_stocks: Any = None,
+        employment: Any = None,
+        skills: Any = None,
+        **assumptions: Any,
+    ) -> None:
+        self._base = calibrate(
+            tables,
+            capital,
+            consumption_flows=consumption_flows,
+            working_stocks=working_stocks,
+            employment=employment,
+            skills=skills,
+        )
+        self._assumed = Assumed(self._base.axes, ())
+        self._settle(self._statements("replace", {"growth": growth, **assumptions}), demand_system, {})
+
+    def _settle(
+        self, statements: tuple[Statement, ...], system: Any, scenarios: dict[str, tuple[Statement, ...]]
+    ) -> None:
+        self._assumed = Assumed(self._base.axes, statements)
+        self._fresh, self._scenarios, self._system = statements, scenarios, system
+        if not isinstance(system, DemandSystem | None):
+            raise SamError("Argument demand_system takes a sam.DemandSystem, such as sam.fit_demand returns.")
+        if system is not None:
+            categories = self._base.axes["category"]
+            positions(system.categories, categories, what="demand system's categories", against="model's")
+        self._implied = implied_by(self._base, self._assumed)
+
+    def _statements(self, change: str, given: dict[str, Any]) -> tuple[Statement, ...]:
+        given = {name: data for name, data in given.items() if data is not None}
+        if isinstance(projected := given.get("coefficients"), Projection):
+            year = given.get("year", self._assumed.number("year"))
+            years = [step.year for step in projected._steps]
+            if change != "replace" or year not in years:
+                raise SamError(
+                    f"The coefficients were projected to {listing(years)}. Give that as the target year, "
+                    "with year=, and let them replace the base year's."
+                )
+            table = projected.coefficients
+            given["coefficients"] = table if is_table(table) else table.sel(year=year, drop=True)
+        return tuple(stated(name, change, data, self._base.axes) for name, data in given.items())
+
+    def replace(self, **assumptions: Any) -> "GrowthModel":
+        """A scenario in which these assumptions take new values. This model is left as it is."""
+        return changed(self, self._statements("replace", assumptions))
+
+    def multiply(self, **factors: Any) -> "GrowthModel":
+        """As `replace`, with the assumptions, or their defaults, multiplied."""
+        return changed(self, self._statements("multiply", factors))
+
+    def add(self, **amounts: Any) -> "GrowthModel":
+        """As `replace`, with these amounts added."""
+        return changed(self, self._statements("add", amounts))
+
+    @property
+    def scenarios(self) -> dict[str, "GrowthModel"]:
+        """Those that the model's workbook lists."""
+        return {name: changed(self, statements) for name, statements in self._scenarios.items()}
+
+    @property
+    def labels(self) -> dict[str, pd.Index]:
+        """What assumptions and results run over: commodity, industry, category, purpose, project,
+        asset, skill.
+        """
+        return dict(self._base.axes)
+
+    def __repr__(self) -> str:
+        n, m = self._base.tables.use.shape
+        names = dict.fromkeys(statement.name for statement in self._assumed.statements)
+        return f"Growth model of {n:,} commodities and {m:,} industries\nAssumed: {listing(names, 50)}"
+
+
+def assembled(
+    base: Base, statements: tuple[Statement, ...], system: Any, scenarios: dict[str, tuple[Statement, ...]]
+) -> GrowthModel:
+    model = object.__new__(GrowthModel)
+    model._base = base
+    model._settle(statements, system, scenarios)
+    for changes in scenarios.values():
+        changed(model, changes)
+    return model
+
+
+def changed(model: GrowthModel, statements: tuple[Statement, ...]) -> GrowthModel:
+    """The calibration stays, so that a scenario moves the future alone."""
+    for fact in (statement for statement in statements if ITEMS[statement.name].fact):
+        raise SamError(
+            f"{fact.place}: {fact.name} describes the base year, which no scenario changes. Leave it out."
+        )
+    twin = copy.copy(model)
+    twin._assumed = Assumed(model._base.axes, (*model._assumed.statements, *statements))
+    twin._fresh = statements
+    return twin
+
+
+def in_base_year(model: GrowthModel) -> GrowthModel:
+    """The model with nothing assumed but the facts, and that every demand grows alike."""
+    twin = copy.copy(model)
+    facts = tuple(statement for statement in model._assumed.statements if ITEMS[statement.name].fact)
+    steady = model._statements(
+        "replace", dict.fromkeys(("growth", "population_growth"), model._implied.growth)
+    )
+    twin._assumed, twin._fresh = Assumed(model._base.axes, (*facts, *steady)), ()
+    return twin

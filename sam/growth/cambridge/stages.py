@@ -1,0 +1,115 @@
+"""Stone's computing sequence (his table 2), with the price circuit around it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sam.errors import ConvergenceError
+from sam.growth.cambridge.accounts import Accounts, compile_accounts
+from sam.growth.cambridge.baskets import Basket
+from sam.growth.cambridge.model import GrowthModel
+from sam.growth.cambridge.plan import Plan, Stream, prepare
+from sam.growth.cambridge.prices import Prices, cost_prices, import_shares
+from sam.growth.cambridge.supply import Quantities, Supply
+from sam.growth.cambridge.technique import Technique, project
+from sam.growth.cambridge.work import Work, costed, employ
+from sam.labels import show
+from sam.numerics.arrays import Floats
+from sam.numerics.fixed_point import Rounds, go_round
+from sam.wording import count, listing
+
+_TOLERANCE = 1e-12
+
+
+@dataclass(frozen=True)
+class Round:
+    """Once through the real circuit, and the prices that its costs then give."""
+
+    streams: dict[str, Stream]
+    found: Quantities
+    next_output: Floats
+    work: Work
+    industry: Basket
+    prices: Prices
+
+
+@dataclass(frozen=True)
+class Solution:
+    model: GrowthModel
+    plan: Plan
+    technique: Technique
+    supply: Supply
+    last: Round
+    accounts: Accounts
+    rounds: Rounds
+
+
+def solve(model: GrowthModel, *, damping: float | None, rounds: int, base_gdp: float | None) -> Solution:
+    base, assumed = model._base, model._assumed
+    linear, visitors = assumed.word("growth_form") == "linear", assumed.number("visitors", 0.0)
+    plan = prepare(model)  # Stage 0: final demands and their trends.
+    technique = project(model)  # Stage 2: the coefficients, which do not answer to prices.
+    supply = Supply(base, technique)
+
+    def once(prices: Prices) -> Round:
+        # Stage 0 again: what consumers buy at these prices.
+        streams = plan.streams | {"consumption": plan.consumers.stream(prices.of("consumption"))}
+        if not linear:
+            supply.require_room(streams)
+        # Stage 1: demands for commodities and for foreign money.
+        earnings = {"exports": prices.of("exports"), "consumption": visitors * prices.of("consumption")}
+        demand = supply.convert(streams, earnings, plan.growth)
+        # Stages 3 and 4: outputs, with investment and trade; and production by industry.
+        found, next_output = supply.solve(streams, demand, linear=linear)
+        # Stage 5: labour and capital. Their costs give the next prices.
+        work = employ(model, technique, found, plan.years)
+        industry = costed(model, technique, work)
+        costs = cost_prices(base, technique, industry, import_shares(found, technique), work.wage)
+        return Round(streams, found, next_output, work, industry, costs)
+
+    def prices_at(logs: Floats) -> Prices:
+        return Prices(base, technique, *np.split(np.exp(logs), [len(base.commodities) + 2]))
+
+    def logs_of(prices: Prices) -> Floats:
+        return np.log(np.append(prices.user, prices.home))
+
+    first = cost_prices(base, technique, base.industry, model._implied.shares, technique.abroad.level)
+    circuit = go_round(
+        lambda logs: logs_of(once(prices_at(logs)).prices),
+        logs_of(first),
+        damping=damping,
+        most=rounds,
+        tolerance=_TOLERANCE,
+    )
+    if not circuit.settled:
+        raise _unsettled(model, circuit, damping)
+    last = once(prices_at(circuit.point))
+    # Stage 6: the SAM.
+    accounts = compile_accounts(model, last.industry, last.found, last.prices, base_gdp)
+    return Solution(model, plan, technique, supply, last, accounts, circuit)
+
+
+def _unsettled(model: GrowthModel, circuit: Rounds, damping: float | None) -> ConvergenceError:
+    goods = [show(x) for x in model._base.commodities]
+    names, steps = [*goods, "the wage", "direct imports", *goods], circuit.steps
+    sizes, worst = np.abs(steps).max(axis=1), np.argsort(-np.abs(steps[-1]), kind="stable")
+    moving = {names[k]: steps[-1, k] for k in worst[::-1].tolist()}
+    found = (f"{name} {moving[name]:+.1e}" for name in dict.fromkeys(names[k] for k in worst[:8].tolist()))
+    if len(steps) > 1 and steps[-1] @ steps[-2] < 0 and sizes[-1] > 0.5 * sizes[-2]:
+        advice = f"They swing up and down: give a damping of {(damping or 1) / 2:g} or less."
+    elif len(steps) == 1 or sizes[-1] < sizes[len(sizes) // 2 - 1]:
+        advice = (
+            "They are settling, but slowly: allow more rounds"
+            + ", or leave the damping out" * bool(damping)
+            + "."
+        )
+    else:
+        advice = (
+            "They drift away, so no prices may suit these assumptions. Look at the balance of trade, the "
+            "wage against foreign prices, and the labour rule."
+        )
+    return ConvergenceError(
+        f"The price circuit did not settle in {count(len(steps), 'round')}. The largest move was "
+        f"{sizes[0]:.1e} of a price in the first, and in the last these moved most: {listing(found, 4)}. "
+        f"{advice}"
+    )

@@ -1,0 +1,53 @@
+"""Solve `x = f(x)` by going round, with damping or with Anderson's acceleration."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from sam.numerics.arrays import Floats
+
+_MEMORY = 8
+
+
+def mixed(history: list[tuple[Floats, Floats]]) -> Floats:
+    """Anderson's method: the mixture of the last rounds' results whose mixed steps are smallest."""
+    results, steps = (np.array(part) for part in zip(*history, strict=True))
+    if len(history) == 1:
+        return history[0][0]
+    mixture = np.linalg.lstsq(np.diff(steps, axis=0).T, steps[-1], rcond=1e-10)[0]
+    point: Floats = results[-1] - mixture @ np.diff(results, axis=0)
+    return point
+
+
+@dataclass(frozen=True)
+class Rounds:
+    """The last point tried, and the `steps`, `f(x) - x`, of every round."""
+
+    point: Floats
+    steps: Floats
+    settled: bool
+
+
+def go_round(
+    f: Callable[[Floats], Floats], x: Floats, *, damping: float | None, most: int, tolerance: float
+) -> Rounds:
+    """With `damping`, take that share of each step. Without, accelerate; after a setback, start afresh."""
+    steps: list[Floats] = []
+    history: list[tuple[Floats, Floats]] = []
+    best, share = np.inf, 1.0
+    for _ in range(most):
+        step = f(x) - x
+        steps.append(step)
+        if (size := float(np.abs(step).max())) <= tolerance or not np.isfinite(size):
+            break
+        if damping is not None:
+            x = x + damping * step
+            continue
+        if size > 2 * best:
+            history, share = [], max(share / 2, 0.05)
+        best = size if not history else min(best, size)
+        history = [*history[-_MEMORY:], (x + share * step, step)]
+        # A mixture of nearly equal steps can point far beyond where any of them leads.
+        x = x + np.clip(mixed(history) - x, -10 * size, 10 * size)
+    return Rounds(x, np.array(steps), bool(np.abs(steps[-1]).max() <= tolerance))

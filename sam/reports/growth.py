@@ -1,0 +1,90 @@
+"""The growth model's results as tables."""
+
+from typing import Any
+
+import pandas as pd
+
+from sam.accounts.reshaping import aggregate
+from sam.growth.cambridge.grow import CENTRAL, Growth
+from sam.reports.study import INDEX, WHOLE, Study
+from sam.reports.workbook import PERCENT
+
+TOTALS = (
+    "year gdp total_consumption total_government total_social_capital total_extensions total_replacements "
+    "total_stock_building total_exports total_imports total_employment mean_productivity_growth "
+    "growth_ceiling wage gdp_deflator consumer_price_index money_gdp trade_balance saving lending_abroad"
+)
+FORMS = {
+    "year": WHOLE,
+    **dict.fromkeys(("wage", "gdp_deflator", "consumer_price_index", "unit_costs"), INDEX),
+    **dict.fromkeys(("prices", "user_prices", "consumer_prices"), INDEX),
+    **dict.fromkeys(("mean_productivity_growth", "productivity_growth", "consumption_growth"), PERCENT),
+    **dict.fromkeys(("growth_ceiling", "balanced_mix"), PERCENT),
+}
+_LISTS = {
+    "industries": (
+        "industry_output industry_investment employment productivity_growth unit_costs value_added pay "
+        "profits complementary_imports"
+    ),
+    "commodities": (
+        "output imports exports investment stock_building prices user_prices next_output balanced_mix"
+    ),
+    "consumption": "consumption consumer_prices consumption_growth",
+}
+_COMPARED = {
+    "output_by_case": ("industry_output", "Output of each industry"),
+    "investment_by_case": ("industry_investment", "Gross fixed investment by each industry"),
+    "employment_by_case": ("employment", "Employment in each industry"),
+    "imports_by_case": ("imports", "Competitive imports of each commodity"),
+    "consumption_by_case": ("consumption", "Consumption by category"),
+}
+_BY_ASSET = {
+    "extensions": "Investment that adds to capacity",
+    "replacements": "Investment that replaces worn capital",
+    "stock": "The capital stock required",
+}
+
+
+def listed(dataset: Any, names: str) -> pd.DataFrame:
+    frame = pd.DataFrame({name: dataset[name].to_pandas() for name in names.split()})
+    return frame.rename(columns=lambda name: name.removeprefix("industry_")).dropna(axis=1, how="all")
+
+
+def of_growth(result: Growth) -> Study:
+    base, every, central = result._solution.model._base, result.comparison, result.dataset
+    study = Study(
+        result.summary, list(result.notes), base.tables.sources, base.tables.unit, base.descriptions
+    )
+    totals = pd.DataFrame({name: every[name].to_pandas() for name in TOTALS.split()}).T.dropna(how="all")
+    study.add(
+        "summary",
+        "The economy in each case. GDP and its parts are at base-year prices; money GDP and the lines "
+        "below it, at each case's own",
+        totals.replace(float("inf"), float("nan")),
+        shown="",
+        measures=True,
+        most=len(totals),
+        money=True,
+        forms=FORMS,
+    )
+    money: dict[str, Any] = {"money": True}
+    study.add(
+        "sam", "The central case's accounts, at its own prices. The row receives", result.sam.flows, **money
+    )
+    study.add("sam_by_class", "The same in Stone's fifteen classes", aggregate(result.sam).flows, **money)
+    for key, names in _LISTS.items():
+        frame, shown = listed(central, names), "output" if key == "industries" else None
+        caption = f"{key.capitalize()} in the {CENTRAL} case. Volumes are at base-year prices"
+        study.add(key, caption, frame, listed=True, shown=shown, width=5, forms=FORMS, **money)
+    for name, caption in _BY_ASSET.items():
+        study.add(name, f"{caption}, by asset and industry", central[name].to_pandas().T, **money)
+    if "skills" in central:
+        study.add("skills", "Employment by industry and skill", central["skills"].to_pandas().T, decimals=1)
+    for key, (name, caption) in _COMPARED.items():
+        study.add(key, f"{caption} in each case", every[name].to_pandas().T, **money)
+    study.add(
+        "prices_by_case",
+        "The price of each commodity made at home, in each case",
+        every["prices"].to_pandas().T,
+    )
+    return study
