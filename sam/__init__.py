@@ -49,6 +49,8 @@ if TYPE_CHECKING:
     from sam.growth.path import growth_path
     from sam.growth.steady import steady_state
     from sam.growth.trade import Trade
+    from sam.growth.transition.planning import transition
+    from sam.growth.transition.tables import transition_path
     from sam.projection.backtest import backtest
     from sam.projection.project import project_coefficients
     from sam.projection.survey import rank_coefficients
@@ -102,6 +104,8 @@ __all__ = [
     "symmetric_table",
     "to_sam",
     "total_requirements",
+    "transition",
+    "transition_path",
     "update_coefficients",
 ]
 
@@ -145,6 +149,8 @@ _HOMES = {
     "symmetric_table": "sam.analysis.symmetric",
     "to_sam": "sam.balancing.conversion",
     "total_requirements": "sam.analysis.symmetric",
+    "transition": "sam.growth.transition.planning",
+    "transition_path": "sam.growth.transition.tables",
     "update_coefficients": "sam.projection.update",
 }
 

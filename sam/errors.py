@@ -1,5 +1,7 @@
 """Every error and warning that the package raises on purpose."""
 
+from typing import Any
+
 
 class SamError(Exception):
     """A call or a table that can't be used. The message says where, and what to do."""
@@ -15,6 +17,10 @@ class LabelError(SamError):
 
 class InfeasibleError(SamError):
     """No table meets all that is asked of it."""
+
+    # Set when a transition's target is out of reach, if any floor or any target is feasible.
+    highest_floor: float | None = None
+    highest_target: Any = None
 
 
 class NotProductiveError(SamError):

@@ -24,6 +24,7 @@ def britain(**assumptions):
     tables, capital, working = example_parts()
     facts = {"growth": 0.03, "base_year": 1962, "base_growth": 0.03, "visitors": 0.01, "base_duties": 0.05}
     elasticities = dict(zip(tables.roles["households"], (0.5, 1.1, 0.9, 1.7), strict=True))
+    facts["employment"] = tables.primary_inputs.loc["pay"] / 0.7
     given = facts | {"elasticities": elasticities, "population_growth": 0.03} | assumptions
     return sam.GrowthModel(tables, capital, working_stocks=working, **given)
 

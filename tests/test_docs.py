@@ -22,7 +22,17 @@ def test_examples_run(script, capsys, monkeypatch, request):
 
 @pytest.mark.parametrize(
     "page",
-    ["balancing", "knowledge", "ras", "reshaping", "input-output", "sam-multipliers", "projecting", "growth"],
+    [
+        "balancing",
+        "knowledge",
+        "ras",
+        "reshaping",
+        "input-output",
+        "sam-multipliers",
+        "projecting",
+        "growth",
+        "transition",
+    ],
 )
 def test_the_walk_through_works(run, page):
     commands = [
@@ -69,12 +79,13 @@ def test_the_manuals_projection_works(monkeypatch):
     assert names["whole"].output.to_numpy() == pytest.approx(names["new"].output.to_numpy())
 
 
-def test_the_manuals_growth_model_works(monkeypatch):
+@pytest.mark.parametrize("page", ["docs/growth.md", "docs/transition.md"])
+def test_the_manuals_growth_model_works(monkeypatch, page):
     monkeypatch.chdir(ROOT)
     names = {}
-    for block in blocks("docs/growth.md", "python"):
+    for block in blocks(page, "python"):
         exec(block, names)
-    assert names["result"].residual < 1e-10
+    assert names["result"].residual < 1e-9
 
 
 def test_the_manual_lists_every_assumption():

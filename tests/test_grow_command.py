@@ -126,6 +126,7 @@ def test_sheets_of_coefficients_consumption_and_tastes_equal_their_arguments(edi
         (["growth", None, None, 0.02], "D4: D3 gives the same growth"),
         (["wage", None, None, None, 2], "E4: '2' stands under none of the headings"),
         (["wage", 2], "B4"),
+        (["coefficients", "farming", None, 0.1], "B4: put the commodity under For"),
         ([None, None, None, 2], "A4"),
         (["year", None, None, 1970], "D4: a target year needs the year of the tables"),
         (["labour rule", None, None, "stone"], "D4: labour_rule can only be replaced"),
@@ -152,6 +153,7 @@ def test_a_mistaken_assumption_is_given_its_cell(edited, run, line, words):
         ),
         ({("Capital", "A5"): "vans"}, "'Capital', row 5: the model has no column of investment"),
         ({("Capital", "C5"): "n/a"}, "'Capital', C5: the figure is unknown"),
+        ({("Assumptions", "D15"): None, ("Assumptions", "E15"): 26000}, "E15: a number stands here"),
         ({("Employment", "B3"): "many"}, "'Employment', B3"),
     ],
 )
@@ -159,6 +161,14 @@ def test_other_mistakes_are_given_their_place(edited, run, cells, words):
     result = run("grow", edited(cells))
     assert result.exit_code == 2
     assert words in result.stderr
+
+
+def test_one_row_of_total_capital_and_a_heading_that_is_a_label(edited):
+    total = example_parts()[1].sum().to_frame("Total").T
+    path = edited(
+        {("Employment", "A1"): "Farming"}, sheets={"Capital": total} | listed(GROWTH), drop=["Scenarios"]
+    )
+    assert_allclose(sam.grow(sam.read_model(path)).dataset["employment"], example()._base.employment)
 
 
 def test_missing_and_misnamed_sheets(edited, run):

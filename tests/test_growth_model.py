@@ -77,6 +77,7 @@ def test_extensions_are_capital_times_the_rise_to_the_next_year_solved_apart(mod
     assert_allclose(now["next_output"], later["output"], rtol=1e-9)
 
 
+@pytest.mark.filterwarnings("ignore:.*(suits them badly|keep no imports out)")
 @pytest.mark.parametrize("rule", ["productivity", "returns", "ces"])
 @pytest.mark.parametrize("balance", [False, True])
 def test_targets_are_met_and_the_accounts_balance(model, balance, rule):
@@ -99,6 +100,7 @@ def test_targets_are_met_and_the_accounts_balance(model, balance, rule):
     assert abs(found["prices"] - 1).max() > 0.05
 
 
+@pytest.mark.filterwarnings("ignore:.*keep no imports out")
 @pytest.mark.parametrize("balance", [False, True])
 def test_doubling_money_doubles_prices_and_moves_no_quantity(model, balance):
     plan = future(model, balance)
@@ -275,7 +277,6 @@ def test_scenarios_leave_the_model_and_its_calibration_alone():
         ({"trade_balance": -25000}, "Negative output.*produce"),
         ({"consumption": 6000}, "below its committed level, for food and drink"),
         ({"growth": -0.1}, "Negative gross investment"),
-        ({"labour_supply": 2e7}, "unit of employment"),
         ({"substitution": 0.8}, "no effect without the labour rule ces"),
     ],
 )
@@ -308,7 +309,7 @@ def test_bad_assumptions_are_refused(assumptions, words):
 
 
 def test_damping_and_acceleration_agree_and_a_failure_is_explained():
-    plan = future(britain(), True)
+    plan = future(britain(), True).replace(duties="default")
     fast, slow = sam.grow(plan), sam.grow(plan, damping=0.5)
     assert fast.iterations < slow.iterations / 3
     assert_allclose(fast.sam.flows, slow.sam.flows, rtol=1e-8, atol=1e-6)
@@ -323,3 +324,73 @@ def test_acceleration_settles_a_circuit_that_swings_ever_wider():
     assert not go_round(swinging, np.zeros(2), damping=1, most=50, tolerance=1e-12).settled
     found = go_round(swinging, np.zeros(2), damping=None, most=50, tolerance=1e-12)
     assert_allclose(swinging(found.point), found.point, atol=1e-12)
+
+
+def test_a_trend_in_tastes_carries_on_to_the_next_year():
+    spent = sam.grow(britain()).dataset["consumption"].to_pandas()
+    plain = sam.DemandSystem.calibrate(spent, [0.5, 1.1, 0.9, 1.7])
+    trends = {"shares_trend": [-0.002, 0, 0, 0.002], "committed_trend": [-60, 10, 0, 0], "year": 1960}
+    system = sam.DemandSystem(plain.shares, plain.committed, **trends)
+    model = britain(elasticities=None, demand_system=system, population=1, population_growth=0.005)
+    now, later = (sam.grow(model.replace(year=year)).dataset for year in (1970, 1971))
+    assert_allclose(now["consumption_growth"], later["consumption"] / now["consumption"] - 1, rtol=1e-8)
+    assert_allclose(now["next_output"], later["output"], rtol=1e-4)
+
+
+def test_depreciation_implies_the_base_growth_even_with_gestation():
+    tables, capital, _ = example_parts()
+    result = sam.grow(sam.GrowthModel(tables, capital.sum(), 0.03, depreciation=0.02, gestation=5))
+    assert result.base.dataset["depreciation"].item() == pytest.approx(0.02)
+    with pytest.warns(sam.SamWarning, match="not from 0 to 100%"):
+        britain(base_growth=0.12, depreciation=0.05)
+
+
+def test_an_industry_with_no_capital_keeps_its_productivity_growth_under_stones_rule():
+    tables, capital, _ = example_parts()
+    given = {
+        "base_year": 0,
+        "year": 8,
+        "base_growth": 0.03,
+        "labour_rule": "returns",
+        "productivity_growth": 0.02,
+    }
+    found = sam.grow(sam.GrowthModel(tables, capital.assign(building=0.0), 0.03, **given)).dataset
+    assert found["productivity_growth"].sel(industry="building") == pytest.approx(0.02)
+
+
+def test_a_scenario_can_take_an_assumption_back():
+    found = sam.grow(example().replace(trade_balance="default", labour_supply="default")).dataset
+    assert float(found["labour_factor"]) == 1
+    home = found["output"] + found["imports"] - found["exports"]
+    assert_allclose(found["imports"] / home, example()._implied.shares)
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda m: m.add(productivity_growth=0.01), "only its spread"),
+        (lambda m: m.replace(year=1975), "fixes consumption in the target year"),
+        (lambda m: m.replace(labour_supply=20500), "compares with 24,078.5 employed"),
+        (lambda m: m.replace(labour_supply=2e6), "unit of employment"),
+        (lambda m: m.replace(duties=0.3), "keep no imports out"),
+        (lambda m: m.replace(wage=100, trade_balance="default"), "1, not 100"),
+        (
+            lambda m: m.multiply(coefficients=1.0 * (example_parts()[0].coefficients < 0.3)),
+            "wipe out 1 coefficient",
+        ),
+        (
+            lambda m: m.replace(trade_balance=-5000, import_slopes={"machines": 1}),
+            "exceed all use at home",
+        ),
+    ],
+)
+def test_assumptions_that_will_surprise_are_warned_of(change, words):
+    with pytest.warns(sam.SamWarning) as said:
+        sam.grow(change(example()))
+    assert any(words in str(x.message) for x in said)
+
+
+def test_transposed_coefficients_and_a_supply_with_no_unit_are_warned_of():
+    with pytest.warns(sam.SamWarning) as said:
+        sam.grow(toy(coefficients=toy()._base.tables.coefficients.T, labour_supply=300))
+    assert all(any(words in str(x.message) for x in said) for words in ("when transposed", "measured in pay"))

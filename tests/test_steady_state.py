@@ -245,3 +245,10 @@ def test_stocks_from_investment():
     assert_same(net.replacement, net.stock / 2)
     with pytest.warns(sam.SamWarning, match=r"before 2000 is left out.*long \(80%\)"):
         sam.capital_stock(bought, lives={"short": 2, "long": 20})
+
+
+def test_lags_go_by_their_labels():
+    A, K = [[0.2]], [[2.0]]
+    plain = sam.steady_state(A, K, [100], 0.05, lags=[0.7, 0, 0.3]).output
+    for lags in (pd.Series({3: 0.3, 1: 0.7}), {3: 0.3, 1: 0.7}, pd.DataFrame({3: [0.3], 1: [0.7]})):
+        assert sam.steady_state(A, K, [100], 0.05, lags=lags).output == pytest.approx(plain)

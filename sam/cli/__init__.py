@@ -19,6 +19,7 @@ from sam.cli.round import round_table
 from sam.cli.split import split
 from sam.cli.symmetric import symmetric
 from sam.cli.template import template
+from sam.cli.transition import transition
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -39,6 +40,7 @@ for command in (
     symmetric,
     project,
     grow,
+    transition,
     example,
 ):
     app.command("round" if command is round_table else None)(command)

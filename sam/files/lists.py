@@ -14,6 +14,7 @@ from sam.errors import ReadError, SamWarning
 from sam.files.decimal_mark import require_mark
 from sam.files.formats import read_grids
 from sam.files.grid import Grid
+from sam.files.numbers import Kind
 from sam.files.page import Cell, Page
 from sam.labels import loose_key, show, suggest
 from sam.wording import listing
@@ -99,7 +100,17 @@ def find_list(
     grid, key = narrow[0]
     for doubt in grid.doubts:
         warnings.warn(doubt, SamWarning, stacklevel=3)
-    first = next(row for row in range(len(grid.rows)) if names.find(grid.label(row, key)) is not None)
+    (first, owner), *later = (
+        (row, k) for row in range(len(grid.rows)) if (k := names.find(grid.label(row, key))) is not None
+    )
+    if (
+        later
+        and owner in dict(later).values()
+        and Kind.NUMBER in grid.kinds[later[0][0]]
+        and Kind.NUMBER not in grid.kinds[first]
+    ):
+        # A heading such as Industry may be one of the labels too.
+        first = later[0][0]
     return Page(grid, decimal), key, first
 
 
@@ -107,7 +118,7 @@ def entries(
     page: Page, key: int, first: int, value: int, names: Picker, noun: str, *, numbers: bool
 ) -> dict[int, Cell]:
     grid = page.grid
-    owners = [names.find(grid.label(row, key)) for row in range(len(grid.rows))]
+    owners = [names.find(grid.label(row, key)) if row >= first else None for row in range(len(grid.rows))]
     cells: dict[int, Cell] = {}
     for row, owner in enumerate(owners):
         text, entry = page.text((row, key)), (row, value)

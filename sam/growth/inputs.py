@@ -1,6 +1,6 @@
 """Line up the arguments of the growth model with its commodities and industries."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,6 +23,7 @@ from sam.accounts.vectors import Vectors, is_bare
 from sam.errors import LabelError, SamError
 from sam.labels import positions, require_unique, show, some_positions
 from sam.numerics.arrays import Floats
+from sam.projection.history import by_year, is_year
 from sam.wording import figure, listing
 
 
@@ -75,6 +76,26 @@ def matrix(data: Any, rows: pd.Index, columns: pd.Index, what: str, *, some_rows
         frame.to_numpy()[:, across]
     )
     return values
+
+
+def each_year(data: Any, years: list[Any], name: str, labels: Collection[Hashable] = ()) -> list[Any]:
+    """One value for all years, or a dict or a DataArray by year. A dict of these `labels` is one value."""
+    if isinstance(data, Mapping) and set(data) <= set(labels):
+        if data and set(data) == set(years) and all(map(is_real, data.values())):
+            raise SamError(
+                f"The keys of {name} could be years or sectors. Give a list by sector, or other years."
+            )
+        if all(is_real(x) and not np.ndim(x) for x in data.values()):
+            return [data] * len(years)
+    dated = isinstance(data, Mapping) and all(map(is_year, data))
+    if not dated and "year" not in getattr(data, "dims", ()):
+        return [data] * len(years)
+    given = by_year(data, name)
+    if missing := [year for year in years if year not in given]:
+        raise SamError(
+            f"Argument {name} has nothing for {listing(missing)}. Give it for every year of the path."
+        )
+    return [given[year] for year in years]
 
 
 @dataclass(frozen=True)

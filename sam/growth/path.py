@@ -8,7 +8,7 @@ import pandas as pd
 
 from sam.analysis.productivity import require_productive, solving
 from sam.errors import SamError, SamWarning
-from sam.growth.inputs import Technology, amounts, matrix
+from sam.growth.inputs import Technology, amounts, each_year, matrix
 from sam.growth.steady import steady_state
 from sam.labels import show
 from sam.numerics.linear import System
@@ -38,7 +38,7 @@ def growth_path(
     years = sorted(demands)
     if not years or (np.diff(years) != 1).any():
         raise SamError(f"The years of demand are {listing(years) or 'none'}. Give every year, with no gaps.")
-    tables, stocks = _each_year(coefficients, years, "coefficients"), _each_year(capital, years, "capital")
+    tables, stocks = each_year(coefficients, years, "coefficients"), each_year(capital, years, "capital")
     technology = Technology.of(tables[-1])
     if technology.D is not None:
         raise SamError("A path needs a symmetric table. Pass sam.symmetric_table(tables).")
@@ -71,14 +71,3 @@ def growth_path(
     results = {"output": q, "investment": np.diff(stock, axis=0), "stock": stock[:-1]}
     coords = {"year": years, "commodity": sectors.to_flat_index().to_numpy()}
     return xarray.Dataset({name: (("year", "commodity"), values) for name, values in results.items()}, coords)
-
-
-def _each_year(data: Any, years: list[float], name: str) -> list[Any]:
-    if not isinstance(data, dict) and "year" not in getattr(data, "dims", ()):
-        return [data] * len(years)
-    dated = by_year(data, name)
-    if missing := [year for year in years if year not in dated]:
-        raise SamError(
-            f"Argument {name} has no table for {listing(missing)}. Give one for every year of demand."
-        )
-    return [dated[year] for year in years]

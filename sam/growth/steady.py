@@ -11,6 +11,7 @@ import pandas as pd
 from sam.accounts.blocks import is_table
 from sam.accounts.converter import Converter
 from sam.accounts.operands import as_frame, is_labelled
+from sam.accounts.vectors import is_bare
 from sam.analysis.productivity import require_productive, solving
 from sam.errors import ConvergenceError, InfeasibleError, SamError, SamWarning
 from sam.growth.inputs import Technology, amounts, rates
@@ -200,7 +201,18 @@ def _phases(lags: Any, commodities: pd.Index) -> Floats:
     """For each year ahead, the share of each commodity's part of a project that is built then."""
     if lags is None:
         return np.ones((1, len(commodities)))
+    lags = pd.Series(lags) if isinstance(lags, dict) else lags
     frame = as_frame(lags if is_table(lags) else [list(np.atleast_1d(lags))] * len(commodities), "lags")
+    if (
+        isinstance(lags, pd.Series | pd.DataFrame)
+        and lags.axes[-1].dtype.kind in "iuf"
+        and not is_bare(years := lags.axes[-1])
+    ):
+        if not years.is_unique or not np.isin(years, np.arange(1, 101)).all():
+            raise SamError("Label the lags with the years before a project comes into use: 1, 2 and so on.")
+        frame = frame.set_axis(years.astype(int), axis=1).reindex(
+            columns=range(1, int(years.max()) + 1), fill_value=0.0
+        )
     shares = np.zeros((len(commodities), frame.shape[1]))
     shares[:, :1] = 1
     if is_table(lags) and is_labelled(lags):

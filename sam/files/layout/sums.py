@@ -43,7 +43,7 @@ def separate_sums(rows: Side, columns: Side, *, square: bool, given: bool) -> li
         sums.apply(total)
     for side in (rows, columns):
         for line in side.core:
-            if says_only_total(line.label) and line.valued:
+            if says_only_total(line.label) and line.valued and len(side.core) > 1:
                 doubts.append(
                     f"{side.name(line)} is not the sum of the others, so it was kept. If it is a total, "
                     "leave it out with --cells."

@@ -10,7 +10,7 @@ import numpy as np
 from sam.accounts.selection import Picker
 from sam.errors import ReadError
 from sam.files.page import Cell, Page
-from sam.growth.cambridge.assumptions import CHANGES, Assumed, Axes, Statement, one_value, shape_of
+from sam.growth.cambridge.assumptions import CHANGES, DEFAULT, Assumed, Axes, Statement, one_value, shape_of
 from sam.growth.cambridge.catalogue import ITEMS
 from sam.labels import loose_key, suggest
 from sam.numerics.arrays import Flags
@@ -45,6 +45,10 @@ class Entries:
         for cells in self._lines(("What", "Value")):
             if self._text(cells, "Value"):
                 found.append(self._statement(cells))
+            elif self._text(cells, "What") and (strays := self._numbers_beside(cells)):
+                raise self.page.fault(
+                    strays[0], "a number stands here, and none under Value. Move it there, or delete it."
+                )
             elif self._text(cells, "For") or self._text(cells, "In"):
                 self._chosen(self._name(cells), cells)
         return _ordered(found)
@@ -65,6 +69,14 @@ class Entries:
                 )
             found.setdefault(spellings.setdefault(loose_key(name), name), []).append(self._statement(cells))
         return {name: _ordered(statements) for name, statements in found.items()}
+
+    def _numbers_beside(self, cells: dict[str, Cell]) -> list[Cell]:
+        row = cells["Value"][0]
+        return [
+            at
+            for k in self.page.filled(row)
+            if (at := (row, k)) not in cells.values() and self.page.is_number(at)
+        ]
 
     def _text(self, cells: dict[str, Cell], heading: str) -> str:
         return self.page.text(cells[heading]) if heading in cells else ""
@@ -130,14 +142,15 @@ class Entries:
                 cells["Change"], f"{self._text(cells, 'Change')!r} is no change. Use {listing(CHANGES)}."
             )
         chosen, kind, place = self._chosen(name, cells), ITEMS[name].kind, page.place(at)
-        if kind.words:
+        if kind.words or _key(page.text(at)) == DEFAULT:
             return one_value(name, change, chosen, _key(page.text(at)), place)
         if chosen.ndim == 2 and not page.is_number(at) and (whole := self.table(name, change, page.text(at))):
             return replace(whole, chosen=chosen)
         if change == "multiply":
             value = page.amount(at, "Enter the factor: 1.1 for a tenth more.")
         else:
-            value = page.figure(at)[0] if kind.share else page.amount(at, kind.remedy)
+            remedy = "For a share more, multiply: 1.05 for 5%." if change == "add" else kind.remedy
+            value = page.figure(at)[0] if kind.share else page.amount(at, remedy)
         statement = one_value(name, change, chosen, value, place)
         if change == "replace":
             Assumed(self.axes, (statement,)).values(name)
@@ -154,7 +167,18 @@ class Entries:
                     cells[heading], f"{name.replace('_', ' ')} takes {takes}. Empty this cell."
                 )
             if k < len(own):
-                names = Picker(self.axes[own[k]], aliases=self.aliases, noun=own[k])
+                names, text = (
+                    Picker(self.axes[own[k]], aliases=self.aliases, noun=own[k]),
+                    self._text(cells, heading),
+                )
+                if (
+                    len(own) == 2
+                    and names.find(text) is None
+                    and Picker(self.axes[own[1 - k]]).find(text) is not None
+                ):
+                    raise self.page.fault(
+                        cells[heading], f"put the {own[0]} under For, and the {own[1]} under In."
+                    )
                 picked.append(
                     names.pick(self.page.name(cells[heading]) if self._text(cells, heading) else ..., "")
                 )

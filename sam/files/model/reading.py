@@ -28,7 +28,7 @@ from sam.growth.cambridge.base import Base, calibrate
 from sam.growth.cambridge.catalogue import ITEMS
 from sam.growth.cambridge.model import GrowthModel, assembled
 from sam.growth.demand import DemandSystem
-from sam.labels import loose_key, suggest
+from sam.labels import among, loose_key, suggest
 from sam.wording import listing
 
 _NEEDED = ("Use", "Make", "Capital", "Assumptions")
@@ -114,11 +114,16 @@ class _Workbook:
         invested = demand[has_role(tables, demand, "investment")]
         capital = self._block("Capital", (None, "asset", False), industries)
         assert capital is not None
-        if len(capital) > 1:
+        if len(capital) > 1 and len(invested):
             assets = side(
                 "column of investment, or commodity,", invested, [x for x in goods if x not in invested]
             )
             capital, _ = read_block(self.path, self.sheet("Capital") or "", self._decimal, assets, industries)
+        else:
+            names = Picker(joined(invested, goods[~among(goods, invested)]), aliases=aliases(tables))
+            capital.index = pd.Index(
+                [x if (k := names.find(x)) is None else names.labels[k] for x in capital.index]
+            )
         jobs = self.sheet("Employment")
         return {
             "capital": capital,

@@ -1,6 +1,6 @@
 """Statements that replace, multiply or add to the model's defaults, each with the place where it was made."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +17,8 @@ from sam.numerics.arrays import Flags, Floats
 from sam.wording import figure, listing
 
 CHANGES = ("replace", "multiply", "add")
+# The value that takes back all that was said of an assumption.
+DEFAULT = "default"
 PLURALS = {
     "commodity": "commodities",
     "industry": "industries",
@@ -54,6 +56,12 @@ def shape_of(name: str, axes: Axes, place: str) -> tuple[int, ...]:
 def one_value(name: str, change: str, chosen: Flags, value: Any, place: str) -> Statement:
     """One number or word, for all the labels chosen."""
     kind = ITEMS[name].kind
+    if isinstance(value, str) and value == DEFAULT:
+        if change != "replace" or not chosen.all() or name == "growth":
+            raise SamError(
+                f"{place}: only a whole assumption, other than growth, can be replaced by its default."
+            )
+        return Statement(name, change, chosen, value, place)
     if kind.words:
         if change != "replace" or not isinstance(value, str) or value not in kind.words:
             raise SamError(f"{place}: {name} can only be replaced, by one of {listing(kind.words)}.")
@@ -72,7 +80,7 @@ def stated(name: str, change: str, data: Any, axes: Axes) -> Statement:
     place = f"Argument {name}"
     shape, own = shape_of(name, axes, place), ITEMS[name].axes
     chosen, values, what = np.ones(shape, dtype=bool), np.zeros(shape), name.replace("_", " ")
-    if not own or (is_real(data) and not np.ndim(data)):
+    if not own or isinstance(data, str) or (is_real(data) and not np.ndim(data)):
         return one_value(name, change, chosen, data, place)
     if isinstance(data, Mapping):
         chosen[:] = False
@@ -101,22 +109,33 @@ def _place_of(key: Any, own: tuple[str, ...], axes: Axes, what: str) -> tuple[in
 
 @dataclass(frozen=True, eq=False)
 class Assumed:
-    """Statements apply in order, on top of a default that may itself be a result."""
+    """Statements apply in order, on top of a default that may itself be a result.
+
+    With a `share` under 1, values that have a default, and are no facts, go only that share of the way from
+    it.
+    """
 
     axes: Axes
     statements: tuple[Statement, ...]
+    share: float = 1.0
 
-    def _about(self, name: str) -> Iterator[Statement]:
-        return (statement for statement in self.statements if statement.name == name)
+    def about(self, name: str) -> list[Statement]:
+        """Those that hold."""
+        found: list[Statement] = []
+        for statement in (x for x in self.statements if x.name == name):
+            found = (
+                [] if isinstance(statement.value, str) and statement.value == DEFAULT else [*found, statement]
+            )
+        return found
 
     def __contains__(self, name: str) -> bool:
-        return any(self._about(name))
+        return bool(self.about(name))
 
     def place(self, name: str) -> str:
-        return [*self._about(name)][-1].place
+        return self.about(name)[-1].place
 
     def word(self, name: str) -> str:
-        return str([ITEMS[name].kind.words[0], *(statement.value for statement in self._about(name))][-1])
+        return str([ITEMS[name].kind.words[0], *(statement.value for statement in self.about(name))][-1])
 
     def number(self, name: str, default: float = np.nan) -> float:
         return float(self.values(name, default))
@@ -125,7 +144,7 @@ class Assumed:
         """NaN stands for no value."""
         shape, kind = tuple(len(self.axes[axis]) for axis in ITEMS[name].axes), ITEMS[name].kind
         values, last = np.full(shape, default, dtype=float), np.full(shape, -1)
-        statements = list(self._about(name))
+        statements = self.about(name)
         for k, statement in enumerate(statements):
             if statement.change != "replace" and (np.isnan(values) & statement.chosen).any():
                 raise SamError(
@@ -147,4 +166,6 @@ class Assumed:
                 f"{statements[last[at]].place}: {name.replace('_', ' ')}{whose} comes to "
                 f"{figure(float(values[at]))}. {kind.remedy}"
             )
-        return values
+        if self.share == 1 or ITEMS[name].fact:
+            return values
+        return np.where(np.isnan(default), values, default + self.share * (values - default))

@@ -197,7 +197,7 @@ def _kinds(table: Economy) -> Floats:
         OTHER: ("other",),
     }.items():
         kinds[kind] = has_role(table, rows, *roles)
-    rest, paid = ~kinds.any(axis=0), kinds[PAY].any()
+    rest, paid = ~np.asarray(kinds.any(axis=0)), kinds[PAY].any()
     kinds[PROFIT if paid else PAY] += rest
     if not kinds[PAY].any():
         raise SamError(

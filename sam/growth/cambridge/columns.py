@@ -118,6 +118,12 @@ def asset_columns(
         return (*_by_commodity(commodities, assets[held], bought, notes), stock[held])
     elif len(assets) == 1 and len(bought.labels) and not suggest(assets[0], commodities):
         own = Columns(assets, *(x.sum(axis=1, keepdims=True) for x in (bought.goods, bought.direct)))
+    elif not len(bought.labels):
+        raise LabelError(
+            f"What the capital stocks {listing(map(show, assets), 4)} are made of is unknown, since no "
+            f"column of final demand has the role investment. Say {declare('investment')}, or give the "
+            "stocks by commodity."
+        )
     else:
         known = joined(bought.labels, commodities)
         strange = (f"{x!r}{suggest(x, known)}" for x in assets[~among(assets, known)])

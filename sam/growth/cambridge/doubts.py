@@ -1,5 +1,5 @@
-"""What a planner must be told of a solution: quantities that no economy can have, and assumptions
-left idle.
+"""What a planner must be told of a solution: quantities that no economy can have, and what was taken
+as read.
 """
 
 from collections.abc import Iterator
@@ -7,22 +7,25 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from sam.growth.cambridge.prices import import_shares
 from sam.growth.cambridge.stages import Solution
+from sam.growth.cambridge.work import directly_employed, employed, productivity
 from sam.labels import show
 from sam.numerics.arrays import Flags, Floats
 from sam.wording import figure, listing, percent
 
+# Productivity that moves faster than this a year, down or up, points to a mistake.
+_SLOWEST, _FASTEST = -0.02, 0.1
+
 
 def named(labels: pd.Index, values: Floats, chosen: Flags) -> str:
-    return listing(
-        f"{show(x)} {figure(round(y, 2) or y)}" for x, y in zip(labels[chosen], values[chosen], strict=True)
-    )
+    pairs = zip(labels[chosen], values[chosen], strict=True)
+    return listing(f"{show(x)} {figure(round(y, 2) or y)}" for x, y in pairs)
 
 
 def doubts(solution: Solution) -> Iterator[str]:
     base, last, consumers = solution.model._base, solution.last, solution.plan.consumers
     found, axes, noise = last.found, base.axes, 1e-12 * base.g.sum()
-    invested = base.final["assets"].size @ (found.extensions + found.replacements)
     for what, axis, values, excused, remedy in (
         ("output", "commodity", found.output, False, "Check its demand and its imports."),
         ("output of industries", "industry", found.g, False, "Check the demand for what they make."),
@@ -33,15 +36,25 @@ def doubts(solution: Solution) -> Iterator[str]:
             base.imports < 0,
             "Exports may be too low for the balance of trade.",
         ),
-        ("gross investment", "industry", invested, False, "Output falls faster than capital wears out."),
         ("employment", "industry", last.work.employment, found.g < 0, "The labour rule does not suit them."),
     ):
         if (negative := (values < -noise) & ~np.asarray(excused)).any():
             yield (
                 f"Negative {what}, which no economy can have: {named(axes[axis], values, negative)}. {remedy}"
             )
-    if (none := (last.work.intensity == 0) & (found.g > 0)).any():
-        yield f"The labour rule leaves nobody employed in {listing(map(show, axes['industry'][none]))}."
+    invested = found.extensions + found.replacements
+    if len(cells := np.argwhere((invested < -noise) & (base.stock >= 0)).tolist()):
+        sold = (
+            f"{show(axes['asset'][i])} in {show(base.industries[j])} {figure(round(invested[i, j], 2))}"
+            for i, j in cells
+        )
+        yield f"Negative gross investment: {listing(sold, 5)}. Output falls faster than capital wears out."
+    over = (import_shares(found, solution.technique) > 1 + 1e-9) & (found.output >= -noise)
+    if (over & solution.model._implied.competitive).any():
+        yield (
+            f"Imports exceed all use at home for {listing(map(show, base.commodities[over]))}, so their "
+            "prices to users mean little. Give them smaller import slopes, or ask for a smaller deficit."
+        )
     if consumers.committed is not None:
         spent = found.final["consumption"]
         if (short := (spent < consumers.committed - noise) | (spent < 0)).any():
@@ -50,37 +63,61 @@ def doubts(solution: Solution) -> Iterator[str]:
                 f"{named(axes['category'], spent, short)}. The demand system does not describe consumers "
                 "there."
             )
-    factor, assumed = last.work.factor, solution.model._assumed
     if (
-        assumed.word("labour_rule") != "returns"
-        and not 0.4 < factor ** (10 / max(solution.plan.years, 10)) < 2.5
+        not 0.1
+        < (terms := last.work.wage / productivity(base, found, last.work) / solution.technique.abroad.level)
+        < 10
     ):
         yield (
-            f"To employ the labour supply, productivity is put at {percent(factor)} of what was assumed. "
-            "Check that the supply is in the unit of employment."
+            f"Labour costs at home are {terms:.3g} times foreign prices, against 1 in the base year. The "
+            "wage and foreign prices are indexes in which the base year is 1, not 100."
         )
-    yield from _idle(solution)
+    yield from _labour(solution)
 
 
-def _idle(solution: Solution) -> Iterator[str]:
-    model, assumed = solution.model, solution.model._assumed
-    rule, responsive = assumed.word("labour_rule"), solution.plan.consumers.committed is not None
-    needs = {
-        "returns": (rule == "returns", "the labour rule returns"),
-        "substitution": (rule == "ces", "the labour rule ces"),
-        "import_slopes": ("trade_balance" in assumed, "a trade_balance"),
-        "frisch": ("elasticities" in assumed, "elasticities"),
-        "population": (model._system is not None, "a demand system"),
-        "population_growth": (responsive, "elasticities or a demand system"),
-        "productivity_growth": (
-            solution.plan.years > 0 and not (rule == "returns" and "returns" in assumed),
-            "a target year after the base year, and a labour rule without given returns",
-        ),
-    }
-    for statement in {s.name: s for s in model._fresh}.values():
-        used, need = needs.get(statement.name, (True, ""))
-        if not used:
-            yield f"{statement.place}: {statement.name} has no effect without {need}."
+def _base_employment(solution: Solution) -> float:
+    base = solution.model._base
+    return float(employed(base).sum()) + directly_employed(base, base.volumes)
+
+
+def _labour(solution: Solution) -> Iterator[str]:
+    base, assumed, last = solution.model._base, solution.model._assumed, solution.last
+    years, work = max(solution.plan.years, 3), last.work
+    if assumed.word("labour_rule") != "productivity":
+        odd = (work.intensity >= 0) & (
+            (work.intensity < (1 + _FASTEST) ** -years) | (work.intensity > (1 + _SLOWEST) ** -years)
+        )
+        if odd.any():
+            yield (
+                f"The labour rule has productivity fall by over {percent(-_SLOWEST)} a year, or rise by over "
+                f"{percent(_FASTEST)}, in {listing(map(show, base.industries[odd]))}. It suits them badly."
+            )
+    if "labour_supply" not in assumed:
+        return
+    place, supply, before = (
+        assumed.place("labour_supply"),
+        assumed.number("labour_supply"),
+        _base_employment(solution),
+    )
+    against = (
+        f"the supply of {figure(supply)} compares with {figure(round(before, 1))} employed in the base year"
+    )
+    overall = productivity(base, last.found, work)
+    if base.employment is None:
+        yield (
+            f"{place}: no employment is given, so labour is measured in pay, and {against}. Give "
+            "employment, if the supply counts people."
+        )
+    elif not (1 + _SLOWEST) ** years < overall < (1 + _FASTEST) ** years:
+        yield (
+            f"{place}: {against}, which puts productivity at {percent(overall)} of the base year's. Check "
+            "that it is in the unit of employment."
+        )
+    elif employed(base).sum() <= supply < before * (1 - 1e-9):
+        yield (
+            f"{place}: {against}. That includes those whom government and households pay directly, and so "
+            "must the supply."
+        )
 
 
 def notes(solution: Solution) -> Iterator[str]:
@@ -102,8 +139,8 @@ def notes(solution: Solution) -> Iterator[str]:
         yield "No employment is given, so it is measured in pay at the base year's wages."
     if last.work.direct:
         yield (
-            "Employment includes those whom final users pay directly, counted at the industries' average "
-            "wage."
+            f"Employment, {figure(round(_base_employment(solution), 1))} in the base year, includes those "
+            "whom final users pay directly, counted at the industries' average wage."
         )
     if "wage" not in assumed and abs(last.work.wage - 1) > 1e-9:
         yield "The wage rises with productivity, so that prices stay near those of the base year."

@@ -14,8 +14,9 @@ from sam.errors import ConvergenceError, SamError, SamWarning
 from sam.growth.cambridge.doubts import doubts, notes
 from sam.growth.cambridge.model import GrowthModel, in_base_year
 from sam.growth.cambridge.stages import Solution, solve
+from sam.growth.cambridge.surprises import surprises
 from sam.growth.cambridge.variables import Variables, as_dataset, of_year, yearly
-from sam.growth.cambridge.work import employed
+from sam.growth.cambridge.work import employed, productivity
 from sam.growth.labour import Labour
 from sam.numerics.arrays import ratio
 from sam.wording import figure, percent
@@ -76,18 +77,12 @@ def grow(
     rounds: how often the price circuit may go round.
     """
     _require_call(model, scenarios, damping, rounds)
-    base = _base_year(model)
-
-    def run(case: GrowthModel, name: str | None) -> Growth:
-        start = base if case._base is model._base else _base_year(case)
+    central, others = solved(model, damping, rounds), {}
+    for name, case in (scenarios or {}).items():
         try:
-            solution = solve(case, damping=damping, rounds=rounds, base_gdp=start._solution.accounts.gdp)
-            return replace(_result(solution), base=start)
+            others[name] = solved(case, damping, rounds, central.base if case._base is model._base else None)
         except SamError as error:
-            raise error if name is None else type(error)(f"In scenario {name!r}: {error}") from None
-
-    central = run(model, None)
-    others = {name: run(case, name) for name, case in (scenarios or {}).items()}
+            raise type(error)(f"In scenario {name!r}: {error}") from None
     said = list(central.warnings)
     for name, result in others.items():
         said += [f"In scenario {name!r}: {text}" for text in result.warnings if text not in central.warnings]
@@ -101,11 +96,18 @@ def grow(
     return replace(central, scenarios=others, warnings=tuple(said))
 
 
-def _require_call(model: Any, scenarios: Any, damping: Any, rounds: Any) -> None:
+def solved(
+    model: GrowthModel, damping: float | None = None, rounds: int = 200, base: Growth | None = None
+) -> Growth:
+    """One case. Its warnings are recorded, but not given."""
     if not isinstance(model, GrowthModel):
-        raise SamError(
-            "sam.grow takes a sam.GrowthModel. Make one from tables, or read one with sam.read_model."
-        )
+        raise SamError("This takes a sam.GrowthModel. Make one from tables, or read one with sam.read_model.")
+    base = base or _base_year(model)
+    solution = solve(model, damping=damping, rounds=rounds, base_gdp=base._solution.accounts.gdp)
+    return replace(_result(solution), base=base)
+
+
+def _require_call(model: Any, scenarios: Any, damping: Any, rounds: Any) -> None:
     if not isinstance(scenarios, Mapping | None) or not all(
         isinstance(x, GrowthModel) for x in (scenarios or {}).values()
     ):
@@ -148,10 +150,10 @@ def _result(solution: Solution) -> Growth:
         f"{figure(round(gdp, 1))} at base-year prices, of which the industries invest "
         f"{percent(invested / gdp)}."
         + f" Growth must stay under {percent(ceiling)} a year."
-        * bool(np.isfinite(ceiling))
+        * bool(np.isfinite(ceiling) and model._assumed.word("growth_form") != "linear")
     )
     rounds, residual = len(solution.rounds.steps), accounts.ledger.residual
-    said = tuple(notes(solution)), tuple(doubts(solution))
+    said = tuple(notes(solution)), (*doubts(solution), *surprises(solution))
     return Growth(dataset, accounts.table(model), summary, rounds, residual, *said, solution)
 
 
@@ -162,7 +164,7 @@ def _steady(solution: Solution) -> Variables:
     ceiling, mix = solution.supply.model.ceiling
     spent, l0 = last.streams["consumption"], employed(base)
     index = np.where(l0 > 0, ratio(np.ones(len(l0)), work.intensity), 0.0)
-    overall = ratio(np.array(l0 @ ratio(found.g, base.g)), work.employment.sum())
+    overall = np.array(productivity(base, found, work))
     variables: Variables = {
         "year": ((), assumed.number("base_year") + years),
         "total_employment": ((), work.employment.sum() + work.direct),

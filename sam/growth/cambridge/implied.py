@@ -4,13 +4,14 @@ import warnings
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import optimize
 
 from sam.errors import SamError, SamWarning
 from sam.growth.cambridge.assumptions import Assumed
 from sam.growth.cambridge.base import Base
 from sam.labels import show
 from sam.numerics.arrays import Flags, Floats, ratio
-from sam.wording import listing, percent
+from sam.wording import figure, listing, percent
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,13 @@ def phases(gestation: Floats) -> Floats:
 def implied_by(base: Base, assumed: Assumed) -> Implied:
     gestation, notes = assumed.values("gestation", 1.0), list[str]()
     stock, invested = base.stock.sum(axis=1), base.volumes["assets"]
-    growth = assumed.number("base_growth", 0.0)
+    growth, shares = assumed.number("base_growth", 0.0), phases(gestation)
+
+    def added(rate: float) -> Floats:
+        """What each asset's extensions come to, as a share of its stock."""
+        extensions: Floats = rate * (1 + rate) ** np.arange(len(shares)) @ shares
+        return extensions
+
     if "investment" not in base.tables.roles:
         for name in (name for name in ("base_growth", "depreciation") if name in assumed):
             raise SamError(
@@ -49,7 +56,14 @@ def implied_by(base: Base, assumed: Assumed) -> Implied:
             )
     elif "base_growth" not in assumed and "depreciation" in assumed:
         worn = assumed.values("depreciation", ratio(invested, stock)) @ stock
-        growth = float((invested.sum() - worn) / stock.sum())
+        if not added(-0.3) @ stock < invested.sum() - worn < added(0.3) @ stock:
+            raise SamError(
+                f"{assumed.place('depreciation')}: that wears out {figure(worn)} in the base year, which "
+                f"invests {figure(invested.sum())}. Check the rates, and the unit of the capital stocks."
+            )
+        growth = optimize.brentq(
+            lambda rate: added(rate) @ stock + worn - invested.sum(), -0.3, 0.3, xtol=1e-15
+        )
         notes.append(
             f"With that depreciation, the base year's investment added {percent(growth)} to its capital."
         )
@@ -61,21 +75,24 @@ def implied_by(base: Base, assumed: Assumed) -> Implied:
             SamWarning,
             stacklevel=3,
         )
-    shares = phases(gestation)
-    depreciation = ratio(invested, stock) - growth * (1 + growth) ** np.arange(len(shares)) @ shares
+    depreciation = ratio(invested, stock) - added(growth)
     assets = base.final["assets"].labels
     if (bare := (stock == 0) & (invested != 0)).any():
         raise SamError(
             f"The base year invests in {listing(map(show, assets[bare]))}, but has no stock of it. Enter it."
         )
-    if "investment" in base.tables.roles and "depreciation" not in assumed:
+    if "investment" in base.tables.roles:
         found = [f"{show(x)} {percent(rate)}" for x, rate in zip(assets, depreciation, strict=True)]
-        notes.append(f"The base year's investment implies these rates of depreciation: {listing(found, 6)}.")
-        if (odd := (depreciation < 0) | (depreciation > 1)).any():
+        other = not np.allclose(assumed.values("depreciation", depreciation), depreciation)
+        notes.append(
+            f"The base year's investment implies these rates of depreciation: {listing(found, 6)}."
+            + " Those that are given take their place, which moves investment even if nothing else changes."
+            * other
+        )
+        if (odd := (depreciation < -1e-12) | (depreciation > 1)).any():
             warnings.warn(
-                f"The base year implies a rate of depreciation that is not from 0 to 100%: "
-                f"{listing(np.array(found)[odd])}. Check base_growth and the capital stocks, or give "
-                "depreciation.",
+                "The base year implies a rate of depreciation that is not from 0 to 100%: "
+                f"{listing(np.array(found)[odd])}. Check the growth of capital in that year, and its stocks.",
                 SamWarning,
                 stacklevel=3,
             )

@@ -144,4 +144,5 @@ def in_base_year(model: GrowthModel) -> GrowthModel:
         "replace", dict.fromkeys(("growth", "population_growth"), model._implied.growth)
     )
     twin._assumed, twin._fresh = Assumed(model._base.axes, (*facts, *steady)), ()
+    twin._system = None
     return twin

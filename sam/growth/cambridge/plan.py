@@ -1,6 +1,6 @@
 """Stage 0: consumption, government, social capital and exports in the target year, and their trends."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from sam.wording import figure
 
 # A demand system that misplaces more of the base year's spending than this is for another economy or unit.
 _MISFIT = 0.25
+_APART = 0.01
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,8 @@ class Consumers:
     shares: Floats
     committed: Floats | None
     population_growth: float
+    # Those of the year after, if tastes change.
+    later: "Consumers | None" = None
 
     def line(self, prices: Floats) -> tuple[Floats, Floats]:
         """At these prices, the quantities are the first, and the second for each unit of the total
@@ -57,22 +60,22 @@ class Consumers:
         return self.committed - slopes * self.committed.sum(), slopes
 
     def stream(self, prices: Floats) -> Stream:
+        """A drift in tastes is the difference of two streams that start level, and part by it each year."""
         fixed, slopes = self.line(prices)
-        return Stream(
-            np.column_stack([fixed, slopes * self.total]), np.array([self.population_growth, self.growth])
-        )
+        parts, rates = [fixed, slopes * self.total], [self.population_growth, self.growth]
+        if self.later:
+            then = np.dot([1, self.total * (1 + self.growth)], self.later.line(prices))
+            drift = (then - np.dot(np.add(1, rates), parts)) / _APART
+            parts, rates = [*parts, drift, -drift], [*rates, self.growth, self.growth - _APART]
+        return Stream(np.column_stack(parts), np.array(rates))
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`streams` are the demands that do not answer to prices.
-
-    `scale` is the general growth over the `years`.
-    """
+    """`streams` are the demands that do not answer to prices."""
 
     years: float
     growth: float
-    scale: float
     consumers: Consumers
     streams: dict[str, Stream]
 
@@ -90,7 +93,10 @@ def prepare(model: GrowthModel) -> Plan:
         streams[key] = Stream.of(assumed.values(level, base.volumes[key] * (1 + rates) ** years), rates)
     stored = np.append(assumed.values("stock_building", model._implied.stock_building * scale), scale)
     streams["stocks"] = Stream(stored[:, None], np.array([growth]))
-    return Plan(years, growth, scale, consumers_in(model, years), streams)
+    consumers, system = consumers_in(model, years), model._system
+    if system is not None and (system.shares_trend.any() or system.committed_trend.any()):
+        consumers = replace(consumers, later=consumers_in(model, years + 1))
+    return Plan(years, growth, consumers, streams)
 
 
 def horizon(model: GrowthModel) -> float:

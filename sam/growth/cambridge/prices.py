@@ -86,8 +86,8 @@ def cost_prices(base: Base, technique: Technique, industry: Basket, shares: Floa
             for x, y in zip(base.commodities[low], np.minimum(p, user[:n])[low], strict=True)
         )
         raise InfeasibleError(
-            f"Costs give prices that are not above zero: {listing(found, 5)}. Look for rates of profit or "
-            "tax that are too high to be earned, or for a balance of trade or a labour rule that makes "
-            "quantities negative."
+            f"Costs give prices that are not above zero: {listing(found, 5)}. Look for a wage or foreign "
+            "prices given as 100 rather than 1, for rates of profit or tax that are too high to be earned, "
+            "or for a balance of trade or a labour rule that makes quantities negative."
         )
     return Prices(base, technique, user, p)

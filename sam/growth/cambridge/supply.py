@@ -41,6 +41,8 @@ class Quantities:
     extensions: Floats
     replacements: Floats
     stored: Floats
+    # The rise in each industry's output, in each year ahead for which capital is being built.
+    ahead: Floats
 
     @property
     def bought(self) -> dict[str, Floats]:
@@ -98,7 +100,7 @@ class Supply:
         return Stream(np.hstack(parts), np.concatenate(rates))
 
     def require_room(self, streams: dict[str, Stream]) -> None:
-        names, rates = zip(*self._rates(streams), strict=True)
+        names, rates = zip(("", -1.0), *self._rates(streams), strict=True)
         with solving():
             require_below(self.model.ceiling[0], list(names), np.array(rates))
 
@@ -106,7 +108,7 @@ class Supply:
         for name, stream in streams.items():
             labels, noun = self._technique.final[name].labels, _NOUNS.get(name, name)
             for part, rate in zip(stream.parts.T, stream.rates.tolist(), strict=True):
-                if part.any():
+                if (part * self.claims[name].any(axis=0)).any():
                     only = f" of {show(labels[part != 0][0])}" * bool(
                         np.count_nonzero(part) == 1 < len(labels)
                     )
@@ -124,7 +126,9 @@ class Supply:
         extensions = technique.capital * (self._phases.T @ ahead.T)
         final = {name: stream.volumes for name, stream in streams.items()}
         replacements = technique.depreciation[:, None] * technique.capital * g
-        found = Quantities(final, q[:-1], g, 0 * g, extensions, replacements, technique.working @ ahead[:, 0])
+        found = Quantities(
+            final, q[:-1], g, 0 * g, extensions, replacements, technique.working @ ahead[:, 0], ahead
+        )
         return with_imports(found, technique, -q[-1]), q_next[:-1]
 
 

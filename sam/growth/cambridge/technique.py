@@ -96,7 +96,7 @@ def _abroad(model: GrowthModel) -> Abroad:
             raise SamError(
                 f"{assumed.place('import_shares')}: the balance of trade sets the imports of "
                 f"{listing(map(show, base.commodities[moved & free]), 4)}. Give import_slopes for them, or "
-                "take the balance out."
+                "replace trade_balance by default."
             )
         shares, balance = shares * ~free, _balance(model, base.imports * free / (1 + paid), prices, 1 + paid)
     landed, direct = (
@@ -116,9 +116,7 @@ def _balance(model: GrowthModel, spent: Floats, prices: Floats, duty: Floats) ->
         )
     mix = spent / spent.sum()
     given = assumed.values("import_slopes", mix)
-    named = np.any(
-        [s.chosen for s in assumed.statements if s.name == "import_slopes"] or [free & False], axis=0
-    )
+    named = np.any([x.chosen for x in assumed.about("import_slopes")] or [free & False], axis=0)
     # The commodities that are not named share what is left.
     slopes = np.where(named, given, (1 - given[named].sum()) * ratio(mix * ~named, mix[~named].sum()))
     if abs(slopes.sum() - 1) > 1e-6 or slopes[~free].any() or (slopes[~named] < 0).any():

@@ -9,14 +9,17 @@ from sam.growth.cambridge.baskets import IMPORTS, Basket
 from sam.growth.cambridge.model import GrowthModel
 from sam.growth.cambridge.prices import Prices
 from sam.growth.cambridge.supply import Quantities, uses
+from sam.growth.cambridge.technique import Technique
 from sam.numerics.arrays import Floats, ratio
 
 Variables = dict[str, tuple[tuple[str, ...], Any]]
 
 
-def volumes_of(model: GrowthModel, industry: Basket, found: Quantities, prices: Prices) -> dict[str, float]:
+def volumes_of(
+    model: GrowthModel, industry: Basket, found: Quantities, technique: Technique
+) -> dict[str, float]:
     """The parts of GDP, at the base year's prices."""
-    final, assumed, bought = prices.technique.final, model._assumed, found.bought
+    final, assumed, bought = technique.final, model._assumed, found.bought
     spent = {name: float(final[name].size @ volumes) for name, volumes in bought.items()}
     direct = industry.direct[IMPORTS] @ found.g + sum(
         final[name].direct[IMPORTS] @ z for name, z in bought.items()
@@ -41,7 +44,7 @@ def of_year(
 ) -> Variables:
     technique, ledger, g = prices.technique, accounts.ledger, found.g
     final, bought, spent = technique.final, found.bought, found.final["consumption"]
-    totals = volumes_of(model, industry, found, prices)
+    totals = volumes_of(model, industry, found, technique)
     totals |= {
         "money_gdp": accounts.gdp,
         "gdp_deflator": accounts.gdp / totals["gdp"],

@@ -71,10 +71,22 @@ def employ(model: GrowthModel, technique: Technique, found: Quantities, years: f
         employment[own], factor = function.employment((growth / gain)[own], k[own], supply)
     else:
         unaided, saved = _stone(model, technique, found, years)
+        # Where there is no plant to embody it, productivity grows as it was assumed to.
+        unaided = np.where(base.stock.any(axis=0), unaided, employment / gain)
+        if not years and supply is not None:
+            raise SamError(
+                f"{assumed.place('labour_rule')}: with no years to invest in, returns can't be scaled to a "
+                "labour supply. Give a later target year."
+            )
         employment[own], factor = by_returns(unaided[own], saved[own], supply)
     intensity = np.where(own, ratio(employment, l0 * growth), 1.0)
     pay = base.industry.direct[PAY] * found.g
     return Work(employment, direct, intensity, factor, assumed.number("wage", pay.sum() / (pay @ intensity)))
+
+
+def productivity(base: Base, found: Quantities, work: Work) -> float:
+    """The industries' output per head, as a multiple of the base year's."""
+    return float(ratio(np.array(employed(base) @ ratio(found.g, base.g)), work.employment.sum()))
 
 
 def _returns(base: Base) -> Floats:
