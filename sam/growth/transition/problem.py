@@ -69,7 +69,7 @@ class Problem:
 
         The first year makes do with its working stocks.
         """
-        return ~self.tied & ~(self.reversible & (np.arange(len(self.years))[:, None] == 0))
+        return np.asarray(~self.tied & ~(self.reversible & (np.arange(len(self.years))[:, None] == 0)))
 
     @property
     def begun(self) -> Flags:
