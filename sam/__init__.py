@@ -35,6 +35,9 @@ if TYPE_CHECKING:
     from sam.balancing.macro import macro_constraints
     from sam.balancing.publishing import round_table
     from sam.balancing.ras import ras
+    from sam.dynamics.model import DynamicModel
+    from sam.dynamics.multisector.building import multisector_model
+    from sam.dynamics.policy.optimum import optimal_policy
     from sam.files.knowledge.reading import read_knowledge
     from sam.files.lists import read_concordance
     from sam.files.model.reading import read_model
@@ -64,6 +67,7 @@ __all__ = [
     "ConvergenceError",
     "Converter",
     "DemandSystem",
+    "DynamicModel",
     "GrowthModel",
     "InfeasibleError",
     "InputOutput",
@@ -88,6 +92,8 @@ __all__ = [
     "growth_path",
     "macro_constraints",
     "multipliers",
+    "multisector_model",
+    "optimal_policy",
     "project_coefficients",
     "rank_coefficients",
     "ras",
@@ -114,6 +120,7 @@ _HOMES = {
     "Constraint": "sam.balancing.knowledge",
     "Converter": "sam.accounts.converter",
     "DemandSystem": "sam.growth.demand",
+    "DynamicModel": "sam.dynamics.model",
     "GrowthModel": "sam.growth.cambridge.model",
     "InputOutput": "sam.accounts.input_output",
     "Labour": "sam.growth.labour",
@@ -133,6 +140,8 @@ _HOMES = {
     "growth_path": "sam.growth.path",
     "macro_constraints": "sam.balancing.macro",
     "multipliers": "sam.analysis.multipliers",
+    "multisector_model": "sam.dynamics.multisector.building",
+    "optimal_policy": "sam.dynamics.policy.optimum",
     "project_coefficients": "sam.projection.project",
     "rank_coefficients": "sam.projection.survey",
     "ras": "sam.balancing.ras",

@@ -220,6 +220,7 @@ def sheets():
             ["The industries, commodities and assumptions are made up. They are not historical data."],
             ["Only the totals by class are real: those of Richard Stone's table for Britain in 1962."],
             ["Change the sheets Assumptions and Scenarios, then run: sam grow growth.xlsx -o result.xlsx"],
+            ["The sheet Controls is for the year-by-year model: sam simulate growth.xlsx -o years.xlsx"],
             ["For a first answer, Use, Make, Roles, Capital and one growth rate are enough."],
         ],
         "Assumptions": assumptions(social),
@@ -230,6 +231,11 @@ def sheets():
             ["dear imports", "foreign prices", None, None, "multiply", 1.1],
             ["more capital", "capital coefficients", "plant", None, "multiply", 1.2],
             ["more capital", "labour rule", None, None, "replace", "ces"],
+        ],
+        "Controls": [
+            ["Scenario", "What", "For", "In", "From", "To", "Change", "Value"],
+            ["tax cut", "income tax", None, None, 1964, None, "add", -0.02],
+            ["public works", "social capital", "public works", None, 1964, 1966, "add", 300],
         ],
         "Use": table("use table" + money, GOODS + PRIMARY, [*INDUSTRIES, *DEMAND, "imports"], use),
         "Make": table("make table" + money, INDUSTRIES, GOODS, make),
@@ -265,7 +271,7 @@ def dress(sheet, rows):
     for line, row in zip(sheet.iter_rows(), rows, strict=True):
         line[0].font = Font(bold=len(row) == 1 or line[0].font.bold)
         for cell in line[1:] if is_list and line[0].row > 1 else ():
-            heading, what = rows[0][cell.column - 1], str(row[sheet.title == "Scenarios"])
+            heading, what = rows[0][cell.column - 1], str(row[rows[0][0] == "Scenario"])
             cell.alignment = Alignment(
                 horizontal="right" if heading in ("Value", "Thousands") else "left", indent=heading == "Note"
             )

@@ -4,6 +4,7 @@ import shlex
 
 import pytest
 
+from sam.dynamics.multisector.catalogue import VARIABLES
 from sam.growth.cambridge.catalogue import ITEMS
 from tests.conftest import ROOT
 
@@ -32,6 +33,7 @@ def test_examples_run(script, capsys, monkeypatch, request):
         "projecting",
         "growth",
         "transition",
+        "simulation",
     ],
 )
 def test_the_walk_through_works(run, page):
@@ -43,7 +45,9 @@ def test_the_walk_through_works(run, page):
     assert commands
     for arguments in commands:
         result = run(*arguments)
-        assert result.exit_code == (arguments[0] == "check" and page != "growth"), result.stderr
+        assert result.exit_code == (arguments[0] == "check" and page not in ("growth", "simulation")), (
+            result.stderr
+        )
 
 
 def test_the_readmes_python_works(monkeypatch):
@@ -91,6 +95,19 @@ def test_the_manuals_growth_model_works(monkeypatch, page):
 def test_the_manual_lists_every_assumption():
     page = (ROOT / "docs/growth.md").read_text(encoding="utf-8")
     assert [name for name in ITEMS if f"`{name.replace('_', ' ')}`" not in page] == []
+
+
+def test_the_manual_lists_every_variable_of_the_ready_model():
+    page = (ROOT / "docs/simulation.md").read_text(encoding="utf-8")
+    assert [name for name in VARIABLES if f"`{name}`" not in page] == []
+
+
+def test_the_manuals_simulations_work(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    names = {}
+    for block in (*blocks("docs/simulation.md", "python"), *blocks("docs/policy.md", "python")):
+        exec(block, names)
+    assert (names["effects"]["gdp"] > 0).all() and names["careful"].loss > names["policy"].loss
 
 
 def test_the_manuals_steady_state_works(monkeypatch):

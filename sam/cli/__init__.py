@@ -16,6 +16,7 @@ from sam.cli.multipliers import multipliers
 from sam.cli.project import project
 from sam.cli.ras import ras
 from sam.cli.round import round_table
+from sam.cli.simulate import simulate
 from sam.cli.split import split
 from sam.cli.symmetric import symmetric
 from sam.cli.template import template
@@ -41,6 +42,7 @@ for command in (
     project,
     grow,
     transition,
+    simulate,
     example,
 ):
     app.command("round" if command is round_table else None)(command)

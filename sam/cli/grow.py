@@ -1,7 +1,7 @@
 """`sam grow`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 import typer
 
@@ -11,6 +11,7 @@ from sam.cli.options import Json, Mark, Output, reading
 from sam.cli.running import running
 from sam.cli.tables import Balance, Roles, parse_roles
 
+T = TypeVar("T")
 Model = Annotated[
     Path,
     typer.Argument(
@@ -24,23 +25,24 @@ Scenario = Annotated[
 ]
 
 
-def load(
-    file: Path, scenario: str | None, roles: list[str] | None, balance: bool, decimal: Mark
-) -> tuple["sam.GrowthModel", dict[str, "sam.GrowthModel"]]:
+def read(file: Path, roles: list[str] | None, balance: bool, decimal: Mark) -> "sam.GrowthModel":
+    mark = reading(None, None, decimal, None)["decimal"]
+    return sam.read_model(file, roles=parse_roles(roles), balance=balance, decimal=mark)
+
+
+def choose(model: T, scenarios: dict[str, T], wanted: str | None, file: Path) -> tuple[T, dict[str, T]]:
     """The central case, and the scenarios to set beside it."""
     from sam.labels import loose_key, suggest
     from sam.wording import listing
 
-    mark = reading(None, None, decimal, None)["decimal"]
-    model = sam.read_model(file, roles=parse_roles(roles), balance=balance, decimal=mark)
-    if scenario is None or loose_key(scenario) == "central":
-        return model, model.scenarios if scenario is None else {}
-    for name, case in model.scenarios.items():
-        if loose_key(name) == loose_key(scenario):
+    if wanted is None or loose_key(wanted) == "central":
+        return model, scenarios if wanted is None else {}
+    for name, case in scenarios.items():
+        if loose_key(name) == loose_key(wanted):
             return case, {}
     raise sam.SamError(
-        f"{file.name} has no scenario {scenario!r}{suggest(scenario, model.scenarios)}. Choose from: "
-        f"{listing(['central', *model.scenarios], 20)}."
+        f"{file.name} has no scenario {wanted!r}{suggest(wanted, scenarios)}. Choose from: "
+        f"{listing(['central', *scenarios], 20)}."
     )
 
 
@@ -68,7 +70,8 @@ def grow(
 
     with running(as_json) as messages:
         require_output(output, file)
-        model, scenarios = load(file, scenario, roles, balance, decimal)
+        model = read(file, roles, balance, decimal)
+        model, scenarios = choose(model, model.scenarios, scenario, file)
         study = of_growth(sam.grow(model, scenarios=scenarios, damping=damping, rounds=rounds))
         study.notes[:0] = [f"The central case here is the scenario {scenario!r}."] * bool(scenario)
         deliver_study(study, output, as_json, messages)

@@ -7,7 +7,7 @@ import typer
 
 import sam
 from sam.cli.delivery import deliver_study, require_output
-from sam.cli.grow import Model, Scenario, load
+from sam.cli.grow import Model, Scenario, choose, read
 from sam.cli.options import Json, Mark, Output
 from sam.cli.running import running, tell
 from sam.cli.tables import Balance, Roles
@@ -56,7 +56,8 @@ def transition(
             rate = float(discount.removesuffix("%")) / (100 if discount.endswith("%") else 1)
         except ValueError:
             raise sam.SamError(f"--discount {discount}: give a rate a year, such as 3% or 0.03.") from None
-        model, _ = load(file, scenario, roles, balance, decimal)
+        model = read(file, roles, balance, decimal)
+        model, _ = choose(model, model.scenarios, scenario, file)
         if join:
             tell("Trying levels of consumption...")
         result = sam.transition(

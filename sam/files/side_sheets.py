@@ -28,6 +28,8 @@ STUDY_SHEETS = {
             "investment_by_case employment_by_case imports_by_case consumption_by_case prices_by_case",
             "summary_of_cases binding shadow_prices capacity_prices spare_capacity_by_year stock_by_year",
             "consumption_by_year output_by_year investment_by_year imports_by_year employment_by_year",
+            "final_differences differences value_added_by_year exports_by_year prices_by_year residuals "
+            "adjustments",
             "impact_leakages impact_value_added impact_income impact_employment impact_primary_inputs",
         )
         for key in keys.split()

@@ -51,7 +51,12 @@ class Part:
 
     @property
     def sheet(self) -> str:
-        return self.key.removeprefix("year_") if self.key.startswith("year_") else STUDY_SHEETS[self.key]
+        kind, _, year = self.key.partition("_")
+        return (
+            {"year": year, "sam": f"SAM {year}"}[kind]
+            if year.isdecimal() and kind in ("year", "sam")
+            else STUDY_SHEETS[self.key]
+        )
 
 
 @dataclass

@@ -15,11 +15,13 @@ from sam.accounts.selection import Picker
 from sam.accounts.source import Source
 from sam.accounts.supply_use import SupplyUse
 from sam.balancing.balance import balance as balanced
+from sam.dynamics.multisector.building import Sheets
 from sam.errors import ReadError, SamError, SamWarning
 from sam.files.columns import read_employment
 from sam.files.decimal_mark import require_mark
 from sam.files.formats import read_grids, sheet_names
 from sam.files.model.blocks import Side, read_block
+from sam.files.model.dynamics import YearLines
 from sam.files.model.entries import Entries
 from sam.files.page import Page
 from sam.files.sectors.reading import read_supply_use
@@ -34,7 +36,7 @@ from sam.wording import listing
 _NEEDED = ("Use", "Make", "Capital", "Assumptions")
 _SHEETS = (
     *(*_NEEDED, "Supply", "Roles", "Scenarios", "Consumption", "Demand system", "Working stocks"),
-    *("Employment", "Skills", "Coefficients", "About"),
+    *("Employment", "Skills", "Coefficients", "Controls", "History", "About"),
 )
 _TASTES = ("shares", "committed", "shares trend", "committed trend")
 
@@ -79,9 +81,14 @@ def read_model(
     ):
         statements = (whole, *statements)
     system = book.demand_system(base, Assumed(base.axes, statements))
+    dynamics = book.dynamics(base, Assumed(base.axes, statements), list(scenarios))
     notes += book.unread()
     tables = rebuilt(base.tables, sources=(*tables.sources, *book.sources))
-    return assembled(replace(base, tables=tables, notes=(*notes, *base.notes)), statements, system, scenarios)
+    model = assembled(
+        replace(base, tables=tables, notes=(*notes, *base.notes)), statements, system, scenarios
+    )
+    model._dynamics = dynamics
+    return model
 
 
 class _Workbook:
@@ -139,11 +146,20 @@ class _Workbook:
             "skills": self._block("Skills", (None, "skill", False), industries),
         }
 
+    def _page(self, name: str) -> Page:
+        return Page(next(read_grids(self.path, self.sheet(name), None, percents=True)), self._decimal)
+
     def entries(self, name: str, base: Base) -> Entries:
-        grid = next(read_grids(self.path, self.sheet(name), None, percents=True))
-        return Entries(
-            Page(grid, self._decimal), base.axes, base.descriptions, lambda *line: self.table(base, *line)
-        )
+        return Entries(self._page(name), base.axes, base.descriptions, lambda *line: self.table(base, *line))
+
+    def dynamics(self, base: Base, assumed: Assumed, scenarios: list[str]) -> Sheets:
+        def lines(name: str) -> YearLines:
+            return YearLines(
+                self._page(name), base.axes, base.descriptions, int(assumed.number("base_year", 0)) + 1
+            )
+
+        controls = lines("Controls").controls(scenarios) if self.sheet("Controls") else ((), {})
+        return Sheets(*controls, lines("History").history() if self.sheet("History") else {})
 
     def table(self, base: Base, name: str, change: str, sheet: str) -> Statement | None:
         """A whole table of coefficients, if there is such a sheet."""

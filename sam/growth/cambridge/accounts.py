@@ -80,15 +80,15 @@ class Ledger:
 
     @property
     def residual(self) -> float:
-        """The largest gap, as a share of its account's gross flows."""
-        sizes = np.abs(self.cells)
-        gross = sizes.sum(axis=0) + sizes.sum(axis=1)
-        return float(
-            (
-                np.abs(self.cells.sum(axis=0) - self.cells.sum(axis=1))
-                / np.maximum(gross, 1e-6 * gross.max())
-            ).max()
-        )
+        return imbalance(self.cells)
+
+
+def imbalance(cells: Floats) -> float:
+    """The largest gap, as a share of its account's gross flows."""
+    gross = np.abs(cells).sum(axis=0) + np.abs(cells).sum(axis=1)
+    return float(
+        (np.abs(cells.sum(axis=0) - cells.sum(axis=1)) / np.maximum(gross, 1e-6 * gross.max())).max()
+    )
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,13 @@ class Accounts:
 
 
 def compile_accounts(
-    model: GrowthModel, industry: Basket, found: Quantities, prices: Prices, base_gdp: float | None
+    model: GrowthModel,
+    industry: Basket,
+    found: Quantities,
+    prices: Prices,
+    base_gdp: float | None,
+    *,
+    tolerance: float = TOLERANCE,
 ) -> Accounts:
     """Profits are what is left of sales, and saving what is left of income. That it pays for investment is a
     check.
@@ -167,7 +173,7 @@ def compile_accounts(
     for name in (*invested, "world"):
         ledger.pay(name, "saving", ledger.shortfall(name))
     ledger.pay("saving", "income", -ledger.shortfall("income"))
-    if not ledger.residual <= TOLERANCE:
+    if not ledger.residual <= tolerance:
         raise ConvergenceError(
             f"The accounts are out by {ledger.residual:.1e} of their flows. Look for a growth rate at the "
             "very ceiling, or for an assumption of a wildly wrong size."

@@ -48,9 +48,13 @@ def shape_of(name: str, axes: Axes, place: str) -> tuple[int, ...]:
             f"{place}: {name!r} is nothing that can be assumed{suggest(name, ITEMS)}. The manual's page on "
             "growth lists the assumptions."
         )
-    for axis in (axis for axis in ITEMS[name].axes if not len(axes[axis])):
+    return shape_along(name, ITEMS[name].axes, axes, place)
+
+
+def shape_along(name: str, own: tuple[str, ...], axes: Axes, place: str) -> tuple[int, ...]:
+    for axis in (axis for axis in own if not len(axes[axis])):
         raise SamError(f"{place}: {name} is for {PLURALS[axis]}, and the model has none. Leave it out.")
-    return tuple(len(axes[axis]) for axis in ITEMS[name].axes)
+    return tuple(len(axes[axis]) for axis in own)
 
 
 def one_value(name: str, change: str, chosen: Flags, value: Any, place: str) -> Statement:

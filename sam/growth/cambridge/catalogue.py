@@ -45,6 +45,9 @@ ITEMS = {
     "base_year": Item(YEAR, fact=True),
     "base_growth": Item(SLOW_RATE, fact=True),
     "base_duties": Item(TAX, ("commodity",), fact=True),
+    "base_income_tax": Item(
+        Kind("Give a share of income, such as 0.2 or 20%.", 0, 0.9, share=True), fact=True
+    ),
     "population": Item(TOTAL, fact=True),
     "visitors": Item(Kind("Give a share of consumption, such as 0.02 or 2%.", 0, 0.9, share=True), fact=True),
     "income_from_abroad": Item(SIGNED_AMOUNT, fact=True),

@@ -102,7 +102,7 @@ def solved(
     """One case. Its warnings are recorded, but not given."""
     if not isinstance(model, GrowthModel):
         raise SamError("This takes a sam.GrowthModel. Make one from tables, or read one with sam.read_model.")
-    base = base or _base_year(model)
+    base = base or base_year(model)
     solution = solve(model, damping=damping, rounds=rounds, base_gdp=base._solution.accounts.gdp)
     return replace(_result(solution), base=base)
 
@@ -125,7 +125,7 @@ def _require_call(model: Any, scenarios: Any, damping: Any, rounds: Any) -> None
         raise SamError(f"The number of rounds is {rounds!r}. Give a whole number, such as 200.")
 
 
-def _base_year(model: GrowthModel) -> Growth:
+def base_year(model: GrowthModel) -> Growth:
     """Solved like any other year, and held to the tables."""
     solution, base = solve(in_base_year(model), damping=None, rounds=20, base_gdp=None), model._base
     found, prices = solution.last.found, solution.last.prices

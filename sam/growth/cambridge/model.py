@@ -62,6 +62,8 @@ class GrowthModel:
     ) -> None:
         self._assumed = Assumed(self._base.axes, statements)
         self._fresh, self._scenarios, self._system = statements, scenarios, system
+        # What a workbook holds for the year-by-year model.
+        self._dynamics: Any = None
         if not isinstance(system, DemandSystem | None):
             raise SamError("Argument demand_system takes a sam.DemandSystem, such as sam.fit_demand returns.")
         if system is not None:

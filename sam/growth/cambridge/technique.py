@@ -55,6 +55,10 @@ class Technique:
     abroad: Abroad
 
 
+def taxed(basket: Basket, rates: Floats) -> Basket:
+    return replace(basket, rates=np.array([rates, basket.rates[1]]))
+
+
 def project(model: GrowthModel) -> Technique:
     base, assumed, implied = model._base, model._assumed, model._implied
     industry, spent = base.industry, base.final["consumption"]
@@ -65,12 +69,13 @@ def project(model: GrowthModel) -> Technique:
             assumed.values("coefficients", ratio(base.tables.use.to_numpy(), base.g))
         )
 
-    def taxed(basket: Basket, name: str) -> Basket:
-        return replace(basket, rates=np.array([assumed.values(name, basket.rates[0]), basket.rates[1]]))
-
+    on_industry, on_spending = (
+        assumed.values(name, x.rates[0])
+        for name, x in (("industry_taxes", industry), ("consumption_taxes", spent))
+    )
     return Technique(
-        taxed(replace(industry, goods=goods, direct=direct), "industry_taxes"),
-        base.final | {"consumption": taxed(spent, "consumption_taxes")},
+        taxed(replace(industry, goods=goods, direct=direct), on_industry),
+        base.final | {"consumption": taxed(spent, on_spending)},
         assumed.values("capital_coefficients", ratio(base.stock, base.g)),
         ratio(base.working, base.g),
         assumed.values("depreciation", implied.depreciation),

@@ -122,9 +122,17 @@ def _stone(
 
 
 def costed(model: GrowthModel, technique: Technique, work: Work) -> Basket:
-    """Capital keeps its gross rate of return."""
-    direct, assumed = technique.industry.direct.copy(), model._assumed
-    direct[PAY] *= work.intensity * assumed.values("relative_wages", 1.0)
-    direct[[PROFIT, DEPRECIATION]] *= capital_intensity(model._base, technique)
-    direct[PROFIT] += (direct[PROFIT] + direct[DEPRECIATION]) * (assumed.values("profit_rates", 1.0) - 1)
-    return replace(technique.industry, direct=direct)
+    assumed, capital = model._assumed, capital_intensity(model._base, technique)
+    labour = work.intensity * assumed.values("relative_wages", 1.0)
+    return at_cost(technique.industry, labour, capital, assumed.values("profit_rates", 1.0))
+
+
+def at_cost(industry: Basket, labour: Floats, capital: Floats, profit_rates: Floats) -> Basket:
+    """With these multiples of the base year's pay and capital in a unit. Capital keeps its gross rate of
+    return.
+    """
+    direct = industry.direct.copy()
+    direct[PAY] *= labour
+    direct[[PROFIT, DEPRECIATION]] *= capital
+    direct[PROFIT] += (direct[PROFIT] + direct[DEPRECIATION]) * (profit_rates - 1)
+    return replace(industry, direct=direct)

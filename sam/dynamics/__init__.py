@@ -1,0 +1,1 @@
+"""Year-by-year simulation, and the choice of policy."""

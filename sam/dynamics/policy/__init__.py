@@ -1,0 +1,1 @@
+"""The instruments that minimise a quadratic loss."""
