@@ -45,7 +45,8 @@ def test_the_cases_solved_by_hand(choices, expected):
 
 def test_a_floor_out_of_reach_is_explained():
     with pytest.raises(
-        sam.InfeasibleError, match=r"the stock of 0 in 0, 1.*highest feasible floor is 82.857"
+        sam.InfeasibleError,
+        match=r"the floor in 0, 1; the stock of sector 0 in 0, 1.*highest feasible floor is 82.857",
     ) as raised:
         one_good(floor=90)
     assert raised.value.highest_floor == pytest.approx(580 / 7)
@@ -188,7 +189,41 @@ def test_the_examples_path_keeps_to_its_constraints():
         min(found["asset_investment"][:, :3].min(), found["spare_capacity"][1:].min(), found["imports"].min())
         > -1e-4
     )
-    assert_allclose(found["trade_balance"], -143 * (1 - np.arange(8) / 8), rtol=1e-9)
+    assert float(found["trade_balance"][0]) == pytest.approx(-143)
+    assert (np.diff(found["trade_balance"]) > 0).all()
+
+
+def test_a_balance_just_either_side_of_zero_gives_one_path():
+    below, above = (sam.transition(example().replace(trade_balance=x)).dataset for x in (-1e-9, 1e-9))
+    assert_allclose(below["trade_balance"], above["trade_balance"], rtol=1e-6)
+
+
+def test_an_economy_that_can_double_each_year_consumes_a_rising_share():
+    found = sam.transition_path([[0.5]], [[0.5]], [1], stock=300, target=600, years=20).dataset
+    # Stock doubles if nothing is consumed, so equal utility weights make consumption double too.
+    assert_allclose(found["total_consumption"][1:-1] / found["total_consumption"].values[:-2], 2, rtol=1e-5)
+
+
+@pytest.mark.parametrize("objective", ["utility", "consumption"])
+def test_the_highest_floor_can_be_asked_for_as_printed(objective):
+    given = {"stock": 300, "target": 600, "years": 30, "objective": objective}
+    with pytest.raises(sam.InfeasibleError) as raised:
+        sam.transition_path([[0.5]], [[1]], [1], floor=400, **given)
+    floor = raised.value.highest_floor
+    assert f"floor is {floor:.7g}." in str(raised.value)
+    assert sam.transition_path([[0.5]], [[1]], [1], floor=floor, **given).residual < 1e-7
+
+
+@pytest.mark.parametrize(("level", "floor"), [(19_000, None), (23_000, 21_000)])
+def test_a_join_that_fails_offers_no_floor_from_one_trial_level(level, floor):
+    with pytest.raises(sam.InfeasibleError, match="No level of consumption") as raised:
+        sam.transition(example().replace(consumption=level), join=True, floor=floor)
+    assert raised.value.highest_floor is None
+
+
+def test_none_takes_an_assumption_back():
+    found = sam.transition(example().replace(labour_supply=None))
+    assert found.dataset["labour_supply"].isnull().all()
 
 
 @pytest.mark.parametrize("objective", ["utility", "consumption"])

@@ -49,8 +49,7 @@ class Programme:
         kept = [np.flatnonzero(rows.kept) for rows in groups.values()]
         pairs = list(zip(groups.values(), kept, strict=True))
         G = sparse.vstack([sparse.csr_array(rows.matrix)[k] for rows, k in pairs], format="csr")
-        largest = abs(G).max(axis=1).toarray().ravel()
-        self._scale = 1 / np.where(largest > 0, largest, 1)
+        self._scale = _evening(G)
         self._G = sparse.csr_array(sparse.diags_array(self._scale) @ G)
         self._h = self._scale * np.concatenate([np.ravel(rows.bounds)[k] for rows, k in pairs]) / unit
         self._equal = np.concatenate([np.full(len(k), rows.equal) for rows, k in pairs])
@@ -95,33 +94,55 @@ class Programme:
         return self._by_group(short * self._unit / self._scale)
 
     def maximise_logs(self, places: Ints, offsets: Floats, weights: Floats, start: Floats) -> Optimum:
-        """The sum of `weights * log(x[places] - offsets)`, by Newton's method from a guess at those
-        differences.
+        """The sum of `weights * log(x[places] - offsets)`, by Newton's method from a feasible point.
 
         Each step is a quadratic programme. Exponential cones would take one, but stall on ordinary problems.
         """
+        x, c = start / self._unit, offsets / self._unit
+        z = np.full(len(c), max(np.mean(x[places] - c), 1e-9 * np.abs(x).max()))
+        for _ in range(_MOST_STEPS):
+            slopes, costs, curves = weights / z, np.zeros(len(x)), np.zeros(len(x))
+            costs[places], curves[places] = -slopes * (2 + c / z), slopes / z
+            # An economy may grow a millionfold on the path, so each variable is measured in its last size.
+            sizes = np.maximum(np.abs(x), 1)
+            sizes[places] = np.maximum(np.abs(c) + z, 1)
+            try:
+                x, prices = self._quadratic(curves, costs, sizes)
+            except NoSolution:
+                x, prices = self._quadratic(curves, costs, np.ones(len(x)))
+            # The error left is the square of the last step.
+            if np.abs((x[places] - c) / z - 1).max() < 1e-5:
+                return Optimum(x * self._unit, self._by_group(prices * self._scale / self._unit))
+            z = np.maximum(x[places] - c, z / 3)
+        raise NoSolution("too many steps")
+
+    def _quadratic(self, curves: Floats, costs: Floats, sizes: Floats) -> tuple[Floats, Floats]:
+        """The least of `curves x² / 2 + costs x`, and the rows' prices."""
         import clarabel
 
-        n, order = self._G.shape[1], np.argsort(~self._equal, kind="stable")
-        A, b, equal = sparse.csc_matrix(-self._G[order]), -self._h[order], int(self._equal.sum())
-        cones = [clarabel.ZeroConeT(equal), clarabel.NonnegativeConeT(len(b) - equal)]
+        order, equal = np.argsort(~self._equal, kind="stable"), int(self._equal.sum())
+        G = self._G[order] @ sparse.diags_array(sizes)
+        rows, size = _evening(G), np.abs(costs * sizes).max()
         settings = clarabel.DefaultSettings()
         settings.verbose = False
         settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-12
         settings.reduced_tol_gap_abs = settings.reduced_tol_gap_rel = settings.reduced_tol_feas = 1e-8
-        c, z = offsets / self._unit, start / self._unit
-        for _ in range(_MOST_STEPS):
-            slopes, costs = weights / z, np.zeros(n)
-            size = slopes.max()
-            costs[places] = -slopes / size * (2 + c / z)
-            P = sparse.csc_matrix((slopes / size / z, (places, places)), (n, n))
-            found = clarabel.DefaultSolver(P, costs, A, b, cones, settings).solve()
-            if str(found.status) not in ("Solved", "AlmostSolved"):
-                raise NoSolution(str(found.status))
-            x, prices = np.array(found.x), np.zeros(len(b))
-            # The error left is the square of the last step.
-            if np.abs((x[places] - c) / z - 1).max() < 1e-5:
-                prices[order] = found.z
-                return Optimum(x * self._unit, self._by_group(prices * size * self._scale / self._unit))
-            z = np.maximum(x[places] - c, z / 3)
-        raise NoSolution("too many steps")
+        found = clarabel.DefaultSolver(
+            sparse.csc_matrix(sparse.diags_array(curves * sizes**2 / size)),
+            costs * sizes / size,
+            sparse.csc_matrix(sparse.diags_array(-rows) @ G),
+            -rows * self._h[order],
+            [clarabel.ZeroConeT(equal), clarabel.NonnegativeConeT(len(order) - equal)],
+            settings,
+        ).solve()
+        if str(found.status) not in ("Solved", "AlmostSolved"):
+            raise NoSolution(str(found.status))
+        prices = np.zeros(len(order))
+        prices[order] = np.array(found.z) * rows * size
+        return np.array(found.x) * sizes, prices
+
+
+def _evening(G: Any) -> Floats:
+    """What brings the largest coefficient of each row to 1."""
+    largest = abs(G).max(axis=1).toarray().ravel()
+    return np.asarray(1 / np.where(largest > 0, largest, 1))

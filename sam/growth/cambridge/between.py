@@ -30,10 +30,16 @@ class Between:
     def technique(self, years: int) -> Technique:
         model, share = copy.copy(self.last.model), self.share(years)
         if "trade_balance" in model._assumed:
-            first, last = (np.array(x.accounts.exports - x.accounts.imports) for x in (self.first, self.last))
-            model = model.replace(trade_balance=float(between(first, last, share)))
+            model = model.replace(trade_balance=self._balance(share))
         model._assumed = replace(model._assumed, share=share)
         return project(model)
+
+    def _balance(self, share: float) -> float:
+        """Its share of all trade moves in a straight line: a steady rate would leap as it nears zero."""
+        sold, bought = np.array([(x.accounts.exports, x.accounts.imports) for x in (self.first, self.last)]).T
+        trade = np.abs(sold) + np.abs(bought)
+        first, last = ratio(sold - bought, trade)
+        return float((first + share * (last - first)) * between(trade[0], trade[1], share))
 
     def volumes(self, years: int) -> dict[str, Floats]:
         first, last = self.first.plan.streams, self.last.plan.streams

@@ -86,8 +86,12 @@ class GrowthModel:
         return tuple(stated(name, change, data, self._base.axes) for name, data in given.items())
 
     def replace(self, **assumptions: Any) -> "GrowthModel":
-        """A scenario in which these assumptions take new values. This model is left as it is."""
-        return changed(self, self._statements("replace", assumptions))
+        """A scenario in which these assumptions take new values, or with None their defaults.
+
+        This model is left as it is.
+        """
+        given = {name: "default" if data is None else data for name, data in assumptions.items()}
+        return changed(self, self._statements("replace", given))
 
     def multiply(self, **factors: Any) -> "GrowthModel":
         """As `replace`, with the assumptions, or their defaults, multiplied."""

@@ -82,14 +82,11 @@ def best_path(problem: Problem, aim: Aim) -> Best:
         found, first = programme.maximise(weights @ x.mu), 1.0
         if aim.objective == "utility":
             heads, committed = problem.each("population"), problem.each("committed")
-            guess = heads * max(
-                np.mean((found.x[x.spending] - committed) / heads), 1e-9 * np.abs(found.x).max() / heads[0]
-            )
-            found = programme.maximise_logs(x.spending, committed, weights * heads / heads[0], guess)
+            found = programme.maximise_logs(x.spending, committed, weights * heads / heads[0], found.x)
             first = 1 / (found.x[x.spending[0]] - committed[0])
     except NoSolution as failure:
         raise _explained(problem, str(failure)) from None
-    path = follow(problem, found.x[x.spending], (x.s(0, T + 1) @ found.x).reshape(T + 1, -1))
+    path = follow(problem, found.x[x.spending] + 0.0, (x.s(0, T + 1) @ found.x).reshape(T + 1, -1))
     slack = slacks(problem, path)
     misses = {name: -np.nanmin(values, initial=0.0) for name, values in slack.items()}
     if not (residual := max(misses.values())) <= _TOLERANCE:
@@ -110,9 +107,9 @@ def _explained(problem: Problem, status: str) -> SamError:
             "scarce. Give the industries that make it some capital, or give a labour supply."
         )
     return ConvergenceError(
-        f"The solver stopped short ({status}). The target may be at the very edge of what can be reached, "
-        "or leave nothing beyond committed spending. Lower it or the floor a little, or maximise "
-        "consumption instead."
+        f"The solver stopped short ({status}). If the target or the floor is at the very edge of what can be "
+        "reached, lower it a little. If output can grow many thousandfold on the path, give a labour supply "
+        "or fewer years. Or try the other objective."
     )
 
 

@@ -74,8 +74,12 @@ def transition(
 
     if join:
         planned = _level(steady)
-        steady, junction, limit = _joined(steady, supply, lambda state: attempt(state)[1])
-        whole, best = attempt(steady, junction)
+        joined, junction, limit = _joined(steady, supply, lambda state: attempt(state)[1])
+        try:
+            whole, best = attempt(joined, junction)
+        except InfeasibleError:
+            raise _never_joined(steady) from None
+        steady = joined
         notes.append(
             "The highest consumption at which the steady state can start, with no fall or jump on the way, "
             f"is {figure(round(_level(steady), 1))}, against {figure(round(planned, 1))} in the model. "
@@ -111,7 +115,6 @@ def _joined(
             "Consumption per head falls in the steady state, so no path joins it without a fall. Raise its "
             "growth."
         )
-    failures: list[InfeasibleError] = []
 
     @cache
     def state(level: float) -> Growth:
@@ -123,10 +126,7 @@ def _joined(
         spare = 1 - float(state(level).dataset["total_employment"]) / supply
         try:
             last = best_for(state(level)).path.mu[-1]
-        except InfeasibleError as error:
-            failures.append(error)
-            return -1.0, "At a higher one, the stock could not be built without a fall."
-        except ConvergenceError:
+        except (InfeasibleError, ConvergenceError):
             return -1.0, "At a higher one, the stock could not be built without a fall."
         return min(
             (spare + 1e-9, "A higher one would take more labour than there is, at the model's productivity."),
@@ -140,11 +140,7 @@ def _joined(
         if (room(high)[0] >= 0) != (room(low)[0] >= 0):
             break
         if high < 0.3 * _level(planned):
-            raise (
-                failures[0]
-                if failures
-                else InfeasibleError("No level of consumption can be joined. Lower the other demands.")
-            )
+            raise _never_joined(planned)
     else:
         raise InfeasibleError(
             "The path can join any level of consumption. Give a labour supply, or check the capital."
@@ -153,6 +149,18 @@ def _joined(
     edge = optimize.brentq(lambda level: room(level)[0], low, high, rtol=_CLOSE / 4)
     level = next(x for x in (edge, edge * (1 - _CLOSE), edge * (1 - 10 * _CLOSE), low) if room(x)[0] >= 0)
     return state(level), (level / step * (1 - _CLOSE), level / heads), room(edge * (1 + 2 * _CLOSE))[1]
+
+
+def _never_joined(planned: Growth) -> InfeasibleError:
+    """The highest floor and target differ from one level to the next, so none is offered."""
+    rates = planned.dataset["productivity_growth"]
+    return InfeasibleError(
+        "No level of consumption lets the path join the steady state without a fall from the base year, and "
+        "above any floor. Productivity is held at the model's, which grows by "
+        f"{percent(float(rates.median()))} "
+        "a year in the median industry; with a labour supply, the model's consumption sets it. Raise it, "
+        "or lower the floor or the other demands."
+    )
 
 
 def _result(whole: Whole, best: Best, steady: Growth, notes: list[str]) -> Transition:
@@ -165,7 +173,8 @@ def _result(whole: Whole, best: Best, steady: Growth, notes: list[str]) -> Trans
     level, rate = _level(steady), steady._solution.plan.consumers.growth
     notes.append(
         f"The steady state then starts at {figure(round(level, 1))}: a change of "
-        f"{percent(level / mu[-1] - 1) if mu[-1] > 0 else 'any size'}, against its own growth of "
+        f"{percent(round(level / mu[-1] - 1, 9) + 0.0) if mu[-1] > 0 else 'any size'}, against its own "
+        "growth of "
         f"{percent(rate)} a year."
     )
     if not np.isfinite(problem.periods[0].supply):

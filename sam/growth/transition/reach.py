@@ -14,7 +14,7 @@ from sam.growth.transition.programme import Layout, constraints, programme_of
 from sam.labels import show
 from sam.numerics.arrays import Flags, Floats
 from sam.numerics.optimum import NoSolution, Optimum, Rows
-from sam.wording import figure, listing
+from sam.wording import figure, in_full, listing
 
 # Each kind of constraint in words, and what its columns run over.
 LIMITS = {
@@ -30,6 +30,7 @@ LIMITS = {
     "output": ("no negative output of {}", "commodities"),
     "imports": ("no negative imports of {}", "commodities"),
 }
+_ASKED = ("floor", "no fall")
 
 
 def entries(
@@ -44,10 +45,23 @@ def entries(
 
 
 def in_words(problem: Problem, groups: Mapping[str, Floats | Flags]) -> str:
+    """What the user asked for comes first, since the list may be cut short."""
     years: dict[str, list[int]] = {}
-    for name, label, year, _ in entries(problem, groups):
-        years.setdefault(LIMITS[name][0].format(show(label)), []).append(year)
+    for name, label, year, _ in sorted(entries(problem, groups), key=lambda x: x[0] not in _ASKED):
+        years.setdefault(LIMITS[name][0].format(_named(label)), []).append(year)
     return listing((f"{what} in {_runs(own)}" for what, own in years.items()), 10, joiner="; ")
+
+
+def _named(label: Hashable) -> str:
+    return f"sector {label}" if isinstance(label, int | np.integer) else show(label)
+
+
+def _just_within(most: float) -> float:
+    """Rounded down to the digits that are printed, and off the very edge, so that it can be asked for."""
+    if most <= 0:
+        return 0.0
+    step = 10.0 ** (np.floor(np.log10(most)) - 6)
+    return float(np.floor(most * (1 - 1e-7) / step) * step)
 
 
 def _runs(years: list[int]) -> str:
@@ -86,19 +100,21 @@ def out_of_reach(problem: Problem) -> InfeasibleError:
                 "Lowering the floor or the target alone does not help. These fall short: "
                 f"{in_words(problem, short)}."
             )
-    highest = None if target is None else pd.Series(problem.target * target.x[-1] / size, problem.assets)
+    error = InfeasibleError()
     if floor:
+        error.highest_floor = most = _just_within(floor.x[-1])
         by_year = " in its first year, and in proportion after" * bool(np.ptp(shape[shape != 0]))
-        start = ", if the first year may fall to it" * bool(
-            np.isfinite(problem.before) and problem.never_falls
-        )
-        parts.append(f"The highest feasible floor is {figure(floor.x[-1])}{by_year}{start}.")
-    if target and highest is not None:
-        stocks = listing((f"{show(x)} {figure(y)}" for x, y in highest.items()), 4)
+        start = ", if the first year may fall to it" * bool(problem.never_falls and most < problem.before)
+        what = "The highest feasible floor" if given.any() else "The most that can be consumed in every year"
+        parts.append(f"{what} is {in_full(most)}{by_year}{start}.")
+    if target:
+        share = _just_within(target.x[-1] / size)
+        error.highest_target = highest = pd.Series(problem.target * share, problem.assets)
+        stocks = listing((f"{_named(x)} {figure(y)}" for x, y in highest.items()), 4)
+        idle = problem.floor.max() <= 0 and not problem.never_falls
         parts.append(
-            f"The highest feasible target is {100 * target.x[-1] / size:.4g}% of this one: {stocks}."
+            f"The highest feasible target is {100 * share:.4g}% of this one: {stocks}."
+            + " That leaves nothing to spare for consumption." * bool(idle)
         )
-    parts.append("Ask for less, or allow more years.")
-    error = InfeasibleError(" ".join(parts))
-    error.highest_floor, error.highest_target = None if floor is None else float(floor.x[-1]), highest
+    error.args = (" ".join([*parts, "Ask for less, or allow more years."]),)
     return error

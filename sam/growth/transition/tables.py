@@ -95,6 +95,10 @@ def transition_path(
     )
     K = np.array([period.K for period in periods])
     held = K.any(axis=(0, 2)) | (s0 != 0) | (end != 0)
+    if (below := (end < 0) & (K >= 0).all(axis=(0, 2))).any():
+        raise SamError(
+            f"The target stock of {listing(map(show, sectors[below]))} is negative. Give 0 or more."
+        )
     if not held.any():
         raise SamError("There is no capital, and so no transition. Give capital coefficients and stocks.")
     a = int(held.sum())
