@@ -210,6 +210,13 @@ def test_history_gives_value_added_an_adjustment_equation(run, tmp_path):
     )
 
 
+def test_history_in_other_units_is_warned_of(run, tmp_path):
+    path = with_sheets(tmp_path, History=[["What", "For", 1962, 1963], ["prices", "produce", 100, 101]])
+    result = run("simulate", path, "--year", "1963")
+    assert "prices[produce] is 100 in 1962, but the model has 1" in result.stderr
+    assert "History has no part in the run" in result.stdout
+
+
 @pytest.mark.parametrize(
     ("sheets", "message"),
     [

@@ -1,9 +1,12 @@
 import runpy
+from concurrent.futures import ProcessPoolExecutor
 from functools import cache
+from multiprocessing import get_context
 
 import numpy as np
 import pandas as pd
 import pytest
+from numpy.testing import assert_allclose
 from scipy import optimize
 
 import sam
@@ -115,6 +118,9 @@ def test_with_news_the_past_stands_and_the_rest_is_planned_again():
     assert revised.instruments.to_numpy() == pytest.approx(
         sam.optimal_policy(after, **problem(), bounds=past).instruments.to_numpy()
     )
+    idle = model.replace(a=0, b=0).replace(c=0, years=[3, 4]).simulate(range(1, 5))
+    after = before[0], {name: idle[name].to_series() for name in ("y", "w")}
+    revised = sam.optimal_policy(before, **problem(), news={3: after})
     simulated = sam.optimal_policy(model, **problem(), news={3: model.replace(c=0)})
     assert simulated.targets.to_numpy() == pytest.approx(revised.targets.to_numpy(), abs=1e-6)
 
@@ -183,3 +189,67 @@ def test_stacked_multipliers_are_matched_by_year_and_name():
 def test_mistakes_are_named(route, change, message):
     with pytest.raises(sam.SamError, match=message):
         sam.optimal_policy(linear()[route], **problem() | change)
+
+
+def spending_model():
+    def y(c, g):
+        return c + g
+
+    def c(y, tax, b, last):
+        return b * (1 - tax) * y + 0.2 * last.c
+
+    return sam.DynamicModel([y, c], {"g": 40, "tax": 0.2, "b": 0.6, "c": 60})
+
+
+def test_news_leaves_the_past_as_it_was():
+    model, years = spending_model(), range(2025, 2029)
+    policy = sam.optimal_policy(model, {"y": 110}, "g", years=years, news={2027: model.replace(b=0.5)})
+    c, expected = 60, []
+    for b in (0.6, 0.6, 0.5, 0.5):
+        c = b * 0.8 * 110 + 0.2 * c
+        expected.append(110 - c)
+    assert_allclose(policy.instruments["g"], expected, rtol=1e-7)
+    run = policy.model.simulate(years)
+    assert_allclose(run["y"], 110, rtol=1e-7)
+    assert_allclose(run["b"], [0.6, 0.6, 0.5, 0.5])
+    assert float(policy.model.add(g=1).simulate(years)["y"][0]) == pytest.approx(110 + 1 / 0.52)
+
+
+def test_a_shock_to_an_instrument_is_not_erased_in_silence():
+    with pytest.warns(sam.SamWarning, match="change g, but it is an instrument"):
+        sam.optimal_policy(
+            spending_model(), {"y": 110}, ["g"], years=[2025], draws=2, draw=lambda m, *_: m.add(g=1)
+        )
+
+
+@pytest.mark.parametrize(
+    ("choices", "words"),
+    [
+        ({"draw": lambda model, generator: model}, "three arguments"),
+        ({"draw": lambda *_: None}, "returns nothing"),
+        ({"discount": 0.95}, "not a factor"),
+        ({"executor": ProcessPoolExecutor}, "Give one from concurrent.futures"),
+    ],
+)
+def test_ordinary_slips_are_named(choices, words):
+    with pytest.raises(sam.SamError, match=words):
+        sam.optimal_policy(spending_model(), {"y": 110}, ["g"], years=[2025], **choices)
+
+
+def test_functions_that_no_process_can_be_sent_are_named():
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool, pytest.raises(sam.SamError, match="top level"):
+        sam.optimal_policy(spending_model(), {"y": 110}, ["g"], years=[2025], executor=pool)
+
+
+def test_what_a_modeller_gives_is_used_or_warned_of():
+    model, years = spending_model(), range(2025, 2027)
+    run = model.replace(tax=0.25).extend({"tax": lambda y: 0.001 * y}).simulate(years)
+    assert_allclose(run["tax"], 0.001 * run["y"])
+    with pytest.warns(sam.SamWarning, match="value for 2024"):
+        model.replace(c={2024: 100, 2025: 70}).simulate(years)
+    with pytest.warns(sam.SamWarning, match="No equation takes G"):
+        model.extend(series={"G": {2025: 50}}).simulate(years)
+    with pytest.raises(sam.SamError, match=r"range\(2025, 2029\)"):
+        model.add(g=1, years=(2025, 2028))
+    gaps = model.residuals({"y": {2024: 100, 2025: 105}, "c": {2024: 60, 2025: 64}})
+    assert_allclose([gaps["y"][0], gaps["c"][0]], [1, 64 - 0.48 * 105 - 12])

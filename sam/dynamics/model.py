@@ -81,6 +81,12 @@ class DynamicModel:
 
     def _controlled(self, change: str, years: Any, given: dict[str, Any]) -> "DynamicModel":
         span = None if years is None else tuple(as_years(years, "The years"))
+        if isinstance(years, tuple) and span and len(span) == 2 and span[1] - span[0] > 1:
+            raise SamError(
+                f"Argument years is {years}. For the years between too, give range({span[0]}, "
+                f"{span[1] + 1}); "
+                "for these two alone, a list."
+            )
         controls = (
             Control(x, change, f"Argument {x}", copy.deepcopy(data), span) for x, data in given.items()
         )
@@ -221,7 +227,12 @@ def _case(years: list[int], case: tuple[str | None, DynamicModel]) -> tuple[Any,
 
 
 def controlled(model: Specification, controls: Iterable[Control]) -> Specification:
-    added, equations = [], dict[str, Equation]()
+    added, equations, controls = [], dict[str, Equation](), list(controls)
+    if model.earlier:
+        year, past = model.earlier
+        model = replace(
+            model, earlier=(year, controlled(past, (x for x in controls if x.name in past.names)))
+        )
     for control in controls:
         model.require(control.name, control.place)
         if callable(control.data):
@@ -260,6 +271,12 @@ def _extended(model: Specification, equations: Any, values: Any, series: Any) ->
             year: taken(name, x, f" in {year}") for year, x in by_year(data, f"The series {name}").items()
         }
         paths[name] = path.get
+    # Controls apply in order, so a new equation ends those that its variable had.
+    model = replace(model, controls=tuple(x for x in model.controls if x.name not in new))
+    if model.earlier:
+        model = replace(
+            model, earlier=(model.earlier[0], _extended(model.earlier[1], equations, values, series))
+        )
     for name in new:
         new = dict(model.guard.admit(Control(name, "replace", f"The equation for {name}"), None)) | new
     found = replace(

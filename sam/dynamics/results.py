@@ -1,10 +1,12 @@
 """Runs as xarray Datasets: simulations, and the check of each equation against observed figures."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from sam.dynamics.controls import Throughout, applied
 from sam.dynamics.equations import LAST, is_hidden
 from sam.dynamics.layouts import YEAR, by_year, flat, layout_of, variables_in
 from sam.dynamics.run import Run
@@ -25,26 +27,46 @@ def simulated(model: Specification, years: list[int], settings: Settings) -> tup
     run = Run(model, first_year(model, years), settings)
     run.through(years[-1], (name for block in model.blocks for name in block.names))
 
-    def value(name: str, year: int) -> Floats:
-        if year >= run.first and (name in run.home or run.settings_for(name, year) or name in run[year]):
-            return np.asarray(run[year][name])
-        given = model.given(name, year)
-        return np.full(run.layouts[name].shape, np.nan) if given is None else given
-
     names = [x for x in model.names if x in run.layouts]
-    results = as_dataset(run, {name: [value(name, year) for year in years] for name in names}, years)
+    results = as_dataset(run, {name: [_value(run, name, year) for year in years] for name in names}, years)
     newton = sorted({year for year, found in run.solved if found.method == "Newton"})
     results.attrs = {
         "method": "Gauss-Seidel" + f"; Newton in {listing(newton, 50)}" * bool(newton),
         "iterations": sum(found.sweeps for _, found in run.solved),
         "residual": max((found.residual for _, found in run.solved), default=0.0),
     }
-    idle = [
-        f"{x.place} holds in none of the years solved, {run.first} to {years[-1]}, so it has no effect."
-        for x in model.controls
-        if x not in run.used and years[-1] >= run.first
-    ]
-    return results, idle + model.guard.doubts(results, [year for year, found in run.solved if found.diverged])
+    diverged = [year for year, found in run.solved if found.diverged]
+    return results, [*_unused(run, years[-1]), *model.guard.doubts(results, diverged)]
+
+
+def _value(run: Run, name: str, year: int) -> Floats:
+    if (past := run.past(year)) and name in past.layouts:
+        return _value(past, name, year)
+    if year >= run.first and (name in run.home or run.settings_for(name, year) or name in run[year]):
+        return np.asarray(run[year][name])
+    given = run.model.given(name, year)
+    return np.full(run.layouts[name].shape, np.nan) if given is None else given
+
+
+def _unused(run: Run, last: int) -> Iterator[str]:
+    """What the modeller gave, to no effect."""
+    model, before = run.model, run.first - 1
+    for x in model.controls if last >= run.first else ():
+        if x not in run.used:
+            yield f"{x.place} holds in none of the years solved, {run.first} to {last}, so it has no effect."
+        elif x.schedule is None or x.data is not None:
+            schedule, given = x.scheduled(run.layouts[x.name]), run[before].get(x.name)
+            setting = None if isinstance(schedule, Throughout) or given is None else schedule(before)
+            if setting and not np.allclose(applied(np.asarray(given), x.change, setting), np.asarray(given)):
+                yield (
+                    f"{x.place} has a value for {before}, which is before the first year solved, so no lag "
+                    "takes it. Give earlier years under series."
+                )
+    taken = {x for equation in model.equations.values() for x in equation.arguments} | set(run.lagged)
+    spellings = {x.casefold(): x for x in (*taken, *model.equations)}
+    for name in model.names:
+        if name not in taken and name not in model.equations and name.casefold() in spellings:
+            yield f"No equation takes {name}. If it is meant for {spellings[name.casefold()]}, spell it so."
 
 
 def as_dataset(run: Run, paths: dict[str, list[Floats]], years: list[Any], along: str = YEAR) -> Any:

@@ -39,6 +39,14 @@ class Run:
         self._schedules, self._controls = dict[Control, Schedule](), dict[str, list[Control]]()
         for control in model.controls:
             self._controls.setdefault(control.name, []).append(control)
+        self._past = None
+        if model.earlier:
+            self._past = Run(model.earlier[1], first, settings, observed=observed, guess=guess)
+            self._past.solved, self._past.used = self.solved, self.used
+
+    def past(self, year: int) -> "Run | None":
+        """The run of another model, if that held in this year."""
+        return self._past if self.model.earlier and year < self.model.earlier[0] else None
 
     def __getitem__(self, year: int) -> "Year":
         if year not in self.years:
@@ -73,7 +81,12 @@ class Year(dict[str, Any]):
 
     def __missing__(self, name: str) -> Any:
         run = self.run
-        if self.year < run.first:
+        if (past := run.past(self.year)) and (name in past.home or name in past.layouts):
+            self[name] = past.through(self.year, [name])[self.year][name]
+            if name in past.layouts:
+                run.layouts.setdefault(name, past.layouts[name])
+                run.axes = past.axes | run.axes
+        elif self.year < run.first:
             self[name] = self._before(name)
         elif name in run.home:
             solve_block(self, run.home[name])
@@ -96,7 +109,8 @@ class Year(dict[str, Any]):
         """Where the search for a simultaneous variable begins."""
         run = self.run
         earlier = (run.guesses.get(self.year, {}).get(name), run[self.year - 1].get(name))
-        for values in (*earlier, run.model.given(name, self.year - 1), run.model.given(name, self.year)):
+        given = (run.model.given(name, self.year - 1), run.model.given(name, self.year))
+        for values in (*earlier, *given, run.observed.get(name, {}).get(self.year)):
             if values is not None and not np.isnan(values).any():
                 return np.asarray(values)
         raise SamError(f"{name} needs a value to start from in {self.year}. Give it one, under values.")

@@ -34,6 +34,7 @@ class Specification:
     """`series` give a variable's value in a year, or None; `values` serve where they don't.
 
     A model with a `first` year is always solved from then, and knows all its variables in the years before.
+    `earlier` is a year, and the model that held until then.
     """
 
     equations: dict[str, Equation] = field(default_factory=dict)
@@ -44,6 +45,7 @@ class Specification:
     controls: tuple[Control, ...] = ()
     first: int | None = None
     guard: Guard = field(default_factory=Guard)
+    earlier: "tuple[int, Specification] | None" = None
 
     @cached_property
     def blocks(self) -> tuple[Block, ...]:

@@ -1,6 +1,7 @@
 """Calibrate the ready model to a growth model's base year."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -19,10 +20,10 @@ from sam.dynamics.multisector.guard import Sense
 from sam.dynamics.multisector.paths import UNUSED, Paths
 from sam.dynamics.run import Run
 from sam.dynamics.specification import Settings, Specification
-from sam.errors import ConvergenceError, SamError
+from sam.errors import ConvergenceError, SamError, SamWarning
 from sam.growth.cambridge.grow import Growth, base_year
 from sam.growth.cambridge.model import GrowthModel
-from sam.numerics.arrays import Floats
+from sam.numerics.arrays import Floats, ratio
 from sam.wording import figure, listing, percent
 
 
@@ -57,12 +58,40 @@ def multisector_model(model: GrowthModel, *, adjust: Iterable[str] | str | None 
     names = [x for x in ("value_added",) if x in sheets.history] if adjust is None else adjust
     if names and not sheets.history:
         raise SamError("Adjustment equations need observed figures. Give the workbook a sheet History.")
+    for text in _misfits(found._model, sheets.history, solved):
+        warnings.warn(text, SamWarning, stacklevel=2)
     found = found.adjust(sheets.history, names) if names else found
+    if sheets.history:
+        adjusted = listing(x.replace("_", " ") for x in ([names] if isinstance(names, str) else names))
+        found._notes += (
+            f"Adjustment equations, fitted to the sheet History, are on: {adjusted}."
+            if adjusted
+            else "Nothing is adjusted, so the sheet History has no part in the run.",
+        )
     cases, shared = model.scenarios, found._model.controls
     for name in dict.fromkeys((*cases, *sheets.scenarios)):
         own = _specified(cases.get(name, model), base, solved, propensity)
         found._scenarios[name] = controlled(own, (*shared, *sheets.scenarios.get(name, ())))
     return found
+
+
+def _misfits(model: Specification, history: dict[str, Any], solved: dict[str, Floats]) -> Iterator[str]:
+    """Series in other units than the tables'. Balances and the like are left out, since they swing."""
+    base_year = (model.first or 1) - 1
+    for name, path in history.items():
+        own = solved.get(name, model.given(name, base_year))
+        year = min(path, key=lambda x: abs(x - base_year))
+        if own is None or (year != base_year and VARIABLES[name].kind.low < 0):
+            continue
+        times, most = ratio(path[year], own), 1.1 if year == base_year else 3 * 1.05 ** abs(year - base_year)
+        if (off := (times > most) | ((times > 0) & (times < 1 / most))).any():
+            at = int(off.argmax())
+            yield (
+                f"On the sheet History, {model.layouts[name].name(name, at)} is "
+                f"{figure(path[year].flat[at])} "
+                f"in {year}, but the model has {figure(np.ravel(own)[at])} in its base year. Give the series "
+                "in the tables' units, with prices and indexes at 1 in the base year."
+            )
 
 
 def _picked(name: str, _report: Any) -> Any:

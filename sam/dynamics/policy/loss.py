@@ -46,7 +46,8 @@ class Loss:
 
 def by_name(data: Any, what: str) -> dict[Hashable, Any]:
     if not isinstance(data, Mapping | pd.DataFrame | pd.Series | None):
-        raise SamError(f"Give the {what} as a dict by name, or as a table of years by names.")
+        also = ", or as a list of names" * (what == "instruments")
+        raise SamError(f"Give the {what} as a dict by name, or as a table of years by names{also}.")
     return {} if data is None else dict(data.items())
 
 
@@ -111,8 +112,8 @@ def weighted(frame: Frame, given: Any, discount: Any, what: str, *, targets: boo
     require_figures(
         wrong, frame, names, f"The {what} are missing or negative for", "Give 0 or more in every year."
     )
-    if not 0 <= (rate := as_number(discount, "The discount")) < 1:
-        raise SamError(f"The discount is {discount!r}. Give a share a year, such as 0.03.")
+    if not 0 <= (rate := as_number(discount, "The discount")) <= 0.5:
+        raise SamError(f"The discount is {discount!r}. Give a rate a year, such as 0.03, and not a factor.")
     return np.asarray(np.sqrt(found / (1 + rate) ** np.arange(len(found))[:, None]))
 
 

@@ -1,5 +1,7 @@
 """The best policy, planned once or afresh as the years go by."""
 
+import inspect
+import warnings
 from collections.abc import Callable, Hashable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -23,8 +25,9 @@ from sam.dynamics.policy.loss import (
     years_in,
 )
 from sam.dynamics.policy.plan import Planner
-from sam.dynamics.policy.worlds import Simulated, World, world_of
-from sam.errors import SamError
+from sam.dynamics.policy.worlds import Simulated, World, following, world_of
+from sam.dynamics.results import simulated
+from sam.errors import SamError, SamWarning
 from sam.labels import show
 from sam.numerics.arrays import Floats
 from sam.wording import count, figure, listing
@@ -86,9 +89,8 @@ def optimal_policy(
         and year; or a pair (multipliers, baseline), for `y = R x + z`. The multipliers are tables of targets
         by instruments, in a list by lag, and the baseline is the targets when all instruments are zero.
     targets, instruments: the desired values by name, each a number or by year. A year that a target leaves
-        out
-        costs nothing. An element of a vector is named (variable, label). A DynamicModel's instruments may be
-        a list of names, and are then wanted where it has them.
+        out costs nothing. An element of a vector is named (variable, label). A DynamicModel's instruments
+        may be a list of names, and are then wanted where it has them.
     weights: `w` by name; by default 1 on a target and 0 on an instrument.
     change_weights: `c` by instrument. They need the `previous` year's values, unless the model has them.
     bounds: (low, high) by instrument.
@@ -99,9 +101,8 @@ def optimal_policy(
     executor: runs the simulations side by side.
     """
     aims = by_name(targets, "targets")
-    tools = (
-        dict.fromkeys(instruments) if isinstance(instruments, list) else by_name(instruments, "instruments")
-    )
+    listed = [instruments] if isinstance(instruments, str) else instruments
+    tools = dict.fromkeys(listed) if isinstance(listed, list) else by_name(instruments, "instruments")
     if not aims or not tools or aims.keys() & tools.keys():
         raise SamError("Give at least one target and one instrument, and no name as both.")
     frame = Frame(years_in(aims, tools, years), list(aims), list(tools))
@@ -111,21 +112,40 @@ def optimal_policy(
     )
 
     x, plans, outcomes, iterations, residual = loss.instruments.copy(), {}, np.zeros(0), 0, 0.0
+    original, believed, doubts = model, model, []
     for t, year in enumerate(frame.years):
-        model, end = beliefs.get(year, model), len(x) if horizon is None else min(t + horizon, len(x))
         if year not in beliefs and horizon is None:
             continue
-        variants = [model]
-        if draw is not None:
-            variants = [draw(model, own, frame.years[t:]) for own in np.random.default_rng(seed).spawn(draws)]
-        planner = Planner([world_of(one, frame) for one in variants], frame, loss, x[:end], t, executor)
+        end, before = len(x) if horizon is None else min(t + horizon, len(x)), model if t else None
+        believed = beliefs.get(year, believed)
+        variants = [believed] if draw is None else _drawn(draw, believed, frame.years[t:], seed, draws)
+        model = following(before, year, believed) if year in beliefs else model
+        worlds = [world_of(following(before, year, one), frame) for one in variants]
+        if isinstance(worlds[0], Simulated) and isinstance(original, DynamicModel):
+            doubts += [
+                f"The news or the draws change {show(name)}, but it is an instrument, whose value the policy "
+                "replaces. For a shock to it, give the model a second variable."
+                for name in worlds[0].overridden(original)
+            ]
+        planner = Planner(worlds, frame, loss, x[:end], t, executor)
         plan = planner.solve()
         outcomes = outcomes if t else np.full((len(variants), *loss.targets.shape), np.nan)
         x[:end], outcomes[:, t:end] = plan.instruments, plan.outcomes[:, t:]
         plans[year] = frame.table(plan.instruments, frame.instruments).iloc[t:]
         iterations, residual = iterations + plan.iterations, max(residual, plan.residual)
 
-    last = world_of(model, frame)
+    last, steered, method = (
+        world_of(model, frame),
+        None,
+        "least squares" if planner.linear else "Gauss-Newton",
+    )
+    if isinstance(last, Simulated):
+        steered = last.steered(x)
+        run, said = simulated(steered._model, frame.years, steered._settings)
+        doubts += [f"Under this policy: {text}" for text in said]
+        method += f", on a model that took {run.method.partition('; ')[2]}" * ("Newton" in run.method)
+    for text in dict.fromkeys(doubts):
+        warnings.warn(text, SamWarning, stacklevel=2)
     return Policy(
         frame.table(x, frame.instruments),
         frame.table(outcomes.mean(axis=0), frame.targets),
@@ -133,11 +153,23 @@ def optimal_policy(
         None if draw is None else frame.table(outcomes.std(axis=0), frame.targets),
         frame.table(np.where(x <= loss.low, -1, x >= loss.high), frame.instruments),
         plans,
-        last.steered(x) if isinstance(last, Simulated) else None,
-        "least squares" if planner.linear else "Gauss-Newton",
+        steered,
+        method,
         iterations,
         residual,
     )
+
+
+def _drawn(draw: Any, model: Any, years: list[int], seed: int, draws: int) -> list[Any]:
+    usage = "Give a function draw(model, generator, years) that returns a variant of the model."
+    try:
+        inspect.signature(draw).bind(model, None, years)
+    except TypeError:
+        raise SamError(f"Argument draw does not take three arguments. {usage}") from None
+    variants = [draw(model, own, years) for own in np.random.default_rng(seed).spawn(draws)]
+    if variants[0] is None:
+        raise SamError(f"Argument draw returns nothing. {usage}")
+    return variants
 
 
 def _beliefs(model: Any, news: Any, frame: Frame, **counts: Any) -> dict[int, Any]:

@@ -1,7 +1,7 @@
 """The three kinds of model, each as a map from instruments to targets, both year by name."""
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -108,6 +108,21 @@ class Simulated:
         """What these are with no policy."""
         return self._read(self._run(self.model), names, years)
 
+    def overridden(self, original: DynamicModel) -> list[Hashable]:
+        """The instruments on which this model has controls that the original lacks."""
+        run, found = self._run(self.model), []
+        for name in self.frame.instruments:
+            variable, label = split(name)
+            at = (
+                ()
+                if label is None or variable not in run.layouts
+                else run.layouts[variable].place(label, variable)
+            )
+            settings = (x for year in self.frame.years for x in run.settings_for(variable, year))
+            if any(np.any(chosen[at]) and x not in original._model.controls for x, (chosen, _) in settings):
+                found.append(name)
+        return found
+
     def outcomes(self, trials: list[Floats]) -> Iterator[Floats]:
         guess = None
         for x in trials:
@@ -117,6 +132,13 @@ class Simulated:
 
 
 World = Linear | Function | Simulated
+
+
+def following(before: Any, year: int, model: Any) -> Any:
+    """The model from this year on, with the past, and so the lags, that the one `before` it gave."""
+    if not (isinstance(before, DynamicModel) and isinstance(model, DynamicModel)):
+        return model
+    return model._with(replace(model._model, earlier=(year, before._model)))
 
 
 def world_of(model: Any, frame: Frame) -> World:

@@ -57,8 +57,11 @@ class Aim:
     def __post_init__(self) -> None:
         if self.objective not in OBJECTIVES:
             raise SamError(f"The objective is {self.objective!r}. Choose utility or consumption.")
-        if not 0 <= as_number(self.discount, "The discount rate") < 1:
-            raise SamError(f"The discount rate is {self.discount!r}. Give a share a year, such as 0.03.")
+        if not 0 <= as_number(self.discount, "The discount rate") <= 0.5:
+            raise SamError(
+                f"The discount rate is {self.discount!r}. Give a share a year, such as 0.03, and not a "
+                "factor."
+            )
 
 
 @dataclass(frozen=True)
