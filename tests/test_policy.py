@@ -246,7 +246,7 @@ def test_what_a_modeller_gives_is_used_or_warned_of():
     run = model.replace(tax=0.25).extend({"tax": lambda y: 0.001 * y}).simulate(years)
     assert_allclose(run["tax"], 0.001 * run["y"])
     with pytest.warns(sam.SamWarning, match="value for 2024"):
-        model.replace(c={2024: 100, 2025: 70}).simulate(years)
+        model.replace(c={2024: 100, 2026: 70}).simulate(years)
     with pytest.warns(sam.SamWarning, match="No equation takes G"):
         model.extend(series={"G": {2025: 50}}).simulate(years)
     with pytest.raises(sam.SamError, match=r"range\(2025, 2029\)"):
