@@ -58,6 +58,7 @@ if TYPE_CHECKING:
     from sam.projection.project import project_coefficients
     from sam.projection.survey import rank_coefficients
     from sam.projection.update import update_coefficients
+    from sam.reports.tables import write_table
 
 __version__ = "0.1.0"
 
@@ -113,6 +114,7 @@ __all__ = [
     "transition",
     "transition_path",
     "update_coefficients",
+    "write_table",
 ]
 
 # Loaded on first use, so that `sam --help` does not wait for pandas and scipy.
@@ -161,6 +163,7 @@ _HOMES = {
     "transition": "sam.growth.transition.planning",
     "transition_path": "sam.growth.transition.tables",
     "update_coefficients": "sam.projection.update",
+    "write_table": "sam.reports.tables",
 }
 
 if not TYPE_CHECKING:

@@ -105,6 +105,8 @@ def positions(
 ) -> NDArray[np.intp]:
     """Where each wanted label stands among the given ones. The two must be the same set."""
     require_unique(given, what)
+    if given is wanted or given.identical(wanted):
+        return np.arange(len(given))
     place = {label: i for i, label in enumerate(given)}
     known = set(wanted)
     missing = [label for label in wanted if label not in place]

@@ -10,6 +10,7 @@ from scipy import sparse
 from sam.errors import LabelError, SamError
 from sam.labels import positions, require_unique, show, some_positions
 from sam.numerics.arrays import Floats, Ints
+from sam.numerics.large import is_lazy, sums
 from sam.wording import count
 
 
@@ -20,8 +21,16 @@ def _from_xarray(data: Any) -> Any:
     return data.to_pandas() if hasattr(data, "dims") and getattr(data, "ndim", 0) in (1, 2) else data
 
 
-def as_frame(data: Any, what: str, *, infinite: bool = False) -> pd.DataFrame:
-    """A float copy of a DataFrame, DataArray, array or sparse matrix. NaN stays, and means unknown."""
+def as_frame(data: Any, what: str, *, infinite: bool = False, copy: bool = True) -> pd.DataFrame:
+    """A float copy of a DataFrame, DataArray, array or sparse matrix. NaN stays, and means unknown.
+
+    Without `copy`, cells that are floats already stay the caller's, and must not be written to.
+    """
+    if is_lazy(data) or (hasattr(data, "dims") and is_lazy(getattr(data, "data", None)) and data.ndim == 2):
+        raise SamError(
+            f"The {what} is a dask array, which only sam.ras and sam.Leontief take. If it fits in memory, "
+            "call its compute() first."
+        )
     data = data.toarray() if sparse.issparse(data) else _from_xarray(data)
     if not isinstance(data, pd.DataFrame):
         try:
@@ -38,10 +47,14 @@ def as_frame(data: Any, what: str, *, infinite: bool = False) -> pd.DataFrame:
                 f"The {what} must be a table with rows and columns of equal length: a DataFrame, a "
                 f"DataArray, an array or a sparse matrix, not this {type(data).__name__}.{hint}"
             )
-        data = pd.DataFrame(data)
-    if all(dtype.kind in "iuf" for dtype in data.dtypes):
-        values = data.to_numpy(dtype=float, na_value=np.nan, copy=True)
-        wrong = np.isinf(values) & (not infinite)
+        data = pd.DataFrame(data, copy=False)
+    kinds = set(data.dtypes.to_numpy())
+    if all(dtype.kind in "iuf" for dtype in kinds):
+        plain = all(isinstance(dtype, np.dtype) for dtype in kinds)
+        values = data.to_numpy(float, copy) if plain else data.to_numpy(float, True, np.nan)
+        # A finite sum spares a search of every cell.
+        sound = infinite or np.isfinite(sums(values, 0)).all()
+        wrong = np.zeros(1, dtype=bool) if sound else np.isinf(values)
     else:
         cells = data.to_numpy(dtype=object)
         real = np.vectorize(is_real, otypes=[bool])(cells)
@@ -133,6 +146,8 @@ def numbers_by_account(data: Any, accounts: pd.Index, what: str, against: str = 
 
 
 def _numbers(values: pd.Series, what: str) -> pd.Series:
+    if values.dtype == np.float64 and not np.isinf(values.to_numpy()).any():
+        return pd.Series(values.to_numpy(), values.index, copy=True)
     return as_frame(values.to_frame("value"), what)["value"].rename(None)
 
 

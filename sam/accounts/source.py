@@ -4,6 +4,7 @@ from collections.abc import Collection, Hashable
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
 from sam.addresses import address, sheet_of
 from sam.labels import show
@@ -14,13 +15,14 @@ from sam.numerics.arrays import Flags, Ints
 class Source:
     """What was read from a file, and how.
 
-    `sheet` is None for a text file, `cells` is the range of the numbers and `form` is "matrix" or "long".
+    `sheet` is None for a text file. `cells` is the range of the numbers, or None in Parquet and netCDF.
+    `form` is "matrix" or "long".
     `set_aside` lists what stood in or around the table and is no part of it; `notes`, each choice made.
     """
 
     file: str
     sheet: str | None
-    cells: str
+    cells: str | None
     form: str
     title: str | None
     set_aside: tuple[str, ...]
@@ -34,6 +36,8 @@ class Source:
     _total_addresses: dict[tuple[str, str], str] = field(repr=False)
     # Cells written as 0 in a file that leaves true zeros blank: amounts too small to show.
     _rounded_away: Flags = field(repr=False)
+    # The rows and columns of a Parquet or netCDF file, with their levels.
+    _labels: tuple[pd.Index, ...] = field(default=(), repr=False)
 
     def address(self, row: object, column: object) -> str | None:
         """The address, such as `C6`, of the cell with these labels; None if the file has no such cell."""
@@ -57,7 +61,7 @@ class Source:
         return sheet_of(self.file, self.sheet)
 
     def __str__(self) -> str:
-        return f"{self.where}, cells {self.cells}"
+        return f"{self.where}, cells {self.cells}" if self.cells else self.where
 
     def __deepcopy__(self, memo: object) -> "Source":
         # pandas deep-copies a frame's attrs at every operation, and nothing here ever changes.

@@ -18,16 +18,18 @@ from sam.analysis.productivity import require_productive, solving
 from sam.errors import SamError
 from sam.labels import require_unique, some_positions
 from sam.numerics.arrays import Floats
+from sam.numerics.large import is_lazy, times
 from sam.numerics.linear import System
 from sam.wording import count
 
 
 class Leontief:
-    """Outputs and prices from one factorisation of `I - A`.
+    """Outputs and prices, by iteration or from one factorisation of `I - A`, whichever costs less.
 
     coefficients: `A[i, j]`, input i per unit of output j, as a DataFrame, a DataArray, an array or a sparse
         matrix; or an `InputOutput`, with any imports that its flows include. Raises NotProductiveError
-        unless its spectral radius is under 1.
+        unless its spectral radius is under 1. A dask array is never gathered. From 1,000 sectors the
+        table is used where it is, so make a new model if you edit it.
 
     A vector by sector is a Series, an array, or a dict, in which sectors left out are zero. Many are a
     DataFrame or an array with a column for each case, or a DataArray. Results are of the same kind, in the
@@ -41,10 +43,10 @@ class Leontief:
                 "or call sam.multipliers(tables)."
             )
         table = coefficients.coefficients if isinstance(coefficients, InputOutput) else coefficients
-        self._given = given = Rectangle.of(table, "table of coefficients")
+        self._given = given = Rectangle.of(table, "table of coefficients", borrow=True)
         self._order = square_order(*given.labels, "coefficients", "sector")
         A = given.values if self._order is None else given.values[:, self._order]
-        if np.isnan(A.sum()):
+        if given.unknown():
             unknown = sparse.coo_array(given.values)
             i, j = (places[np.isnan(unknown.data)][0] for places in unknown.coords)
             raise SamError(
@@ -72,12 +74,12 @@ class Leontief:
     def demand(self, output: Any) -> Any:
         """`f = (I - A) x`: what an output leaves for final demand."""
         x = self._vectors(output, "outputs")
-        return x.like(x.values - self._system.A @ x.values)
+        return x.like(x.values - times(self._system.A, x.values))
 
     def unit_costs(self, prices: Any) -> Any:
         """`v = (I - A') p`: what prices leave for primary inputs."""
         p = self._vectors(prices, "prices")
-        return p.like(p.values - self._system.A.T @ p.values)
+        return p.like(p.values - times(self._system.A.T, p.values))
 
     def output_multipliers(self) -> Any:
         """The output of all sectors per unit of final demand for each: the column sums of the inverse."""
@@ -113,6 +115,7 @@ class Leontief:
         labels = joined(sectors, [name])
         require_unique(labels, "sectors, with the households,")
         A = self._system.A
+        self._require_gathered()
         if sparse.issparse(A):
             bordered = sparse.block_array([[A, column[:, None]], [row[None], None]], format="csr")
             return Leontief(Rectangle(bordered, (labels, labels), None).table(bordered))
@@ -177,7 +180,12 @@ class Leontief:
             values = Vectors.of(fixed, names, what, "sectors").for_cases_of(given)
             return given.like(self._system.solve_holding(given.values, held, values, transposed=transposed))
 
+    def _require_gathered(self) -> None:
+        if is_lazy(self._system.A):
+            self._given.own("the result is a whole table")
+
     def _inverse(self) -> Floats:
+        self._require_gathered()
         with solving():
             return self._system.columns(np.arange(len(self.sectors)))
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from sam.errors import ConvergenceError, NotProductiveError
 from sam.labels import show
+from sam.numerics.large import gross_sums, is_lazy, negatives
 from sam.numerics.linear import System, Unsolved
 from sam.numerics.spectrum import MARGIN, dominant, is_productive
 from sam.wording import figure, listing
@@ -15,16 +16,17 @@ from sam.wording import figure, listing
 
 def require_productive(system: System, labels: pd.Index, remedy: str = "") -> None:
     """The radius is the mean of the column sums, weighted by the eigenvector; so those to blame stand out."""
-    if is_productive(system):
-        return
-    radius, weights = dominant(system.A)
-    sums = np.asarray(abs(system.A).sum(axis=0)).ravel()
+    with solving():
+        if is_productive(system):
+            return
+        radius, weights = dominant(system.A)
+    sums = gross_sums(system.A, 0, negatives(system.A))
     guilty = np.flatnonzero((sums >= 1 - MARGIN) & (weights > 1e-9))
     guilty = guilty[np.argsort(-(weights * (sums - 1 + 1e-6))[guilty], kind="stable")]
     columns = (f"{show(labels[k])} ({figure(round(sums[k], 4))})" for k in guilty[:8].tolist())
     if not remedy:
         remedy = "Check those columns' inputs and outputs."
-        if np.median(system.A.diagonal()) >= 1 and np.median(sums) < 5:
+        if not is_lazy(system.A) and np.median(system.A.diagonal()) >= 1 and np.median(sums) < 5:
             remedy = "This looks like a Leontief inverse. Give the direct coefficients."
         elif np.median(sums) > 1.5:
             remedy = "These look like flows or percentages. Divide each column by its sector's output."

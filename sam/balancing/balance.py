@@ -19,9 +19,10 @@ from sam.balancing.gaps import measure
 from sam.balancing.joint import balance_tables
 from sam.balancing.knowledge import Knowledge
 from sam.balancing.methods import METHODS, formulate, reweigh
+from sam.balancing.plain import balance_plainly
 from sam.balancing.precision import precision
 from sam.balancing.result import Balanced
-from sam.balancing.rules import Rules
+from sam.balancing.rules import REPORTED, Rules
 from sam.balancing.totals import resolve_totals
 from sam.balancing.zeroing import largest
 from sam.errors import ConvergenceError, SamError, SamWarning
@@ -117,6 +118,13 @@ def balance_sam(
         warned.append(message)
         warnings.warn(message, SamWarning, stacklevel=5 if closing is None else 6)
 
+    plain = method == "entropy" and not any(vars(knowledge).values()) and closing is None
+    untotalled = totals is None or (isinstance(totals, str) and totals == "free")
+    if plain and untotalled and (found := balance_plainly(prior)):
+        for slip in _slips(prior) if draft else ():
+            warn(slip)
+        table, report = with_flows(prior, found[0]), pd.DataFrame(columns=REPORTED)
+        return Balanced(table, prior, method, "free", *found[1:], report, (), tuple(warned))
     names = picker(prior, knowledge.groups)
     cells = Cells(prior, knowledge, names)
     amended = prior
@@ -128,8 +136,8 @@ def balance_sam(
     # Warn before solving: a typing error is often why there is no solution.
     for doubt in (*cells.doubts, *rules.doubts()):
         warn(doubt)
-    for cause in likely_causes(amended, measure(amended)) if draft else ():
-        warn(f"Likely typing error, which balancing would spread: {cause}")
+    for slip in _slips(amended) if draft else ():
+        warn(slip)
 
     program, notes = formulate(cells, rules, method, keep_signs)
     outcome = _solve(
@@ -160,6 +168,13 @@ def balance_sam(
     return Balanced(
         balanced, prior, method, rule, iterations, residual, report, tuple(notes), tuple(warned), **tests
     )
+
+
+def _slips(table: SAM) -> list[str]:
+    return [
+        f"Likely typing error, which balancing would spread: {x}"
+        for x in likely_causes(table, measure(table))
+    ]
 
 
 def _solve(cells: Cells, rules: Rules, program: Program, lost: Flags | None) -> Outcome:

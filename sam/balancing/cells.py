@@ -11,6 +11,7 @@ from sam.accounts.selection import Picker
 from sam.balancing.knowledge import Entry, Knowledge, Spread
 from sam.errors import InfeasibleError, SamError
 from sam.numerics.arrays import Flags, Floats, Ints
+from sam.numerics.large import places
 from sam.wording import count, figure, in_full
 
 
@@ -70,7 +71,7 @@ class Cells:
                 i, j, values = block.named_cells()
                 matters = np.abs(values) > 0 if sign == 0 else sign * values > 0
                 present[i[matters], j[matters]] = True
-        self.rows, self.columns = np.nonzero(present)
+        self.rows, self.columns = places(present)
         self.x0: Floats = flows[self.rows, self.columns]
         self.std: Floats = np.full(len(self.x0), np.nan)
         self.lower, self.upper = np.full(len(self.x0), -np.inf), np.full(len(self.x0), np.inf)

@@ -8,6 +8,7 @@ import pandas as pd
 from sam.accounts.matrix import SAM
 from sam.labels import show
 from sam.numerics.arrays import Flags, Floats
+from sam.numerics.large import gross_sums, negatives, square_sums, sums
 from sam.numerics.program import TOLERANCE
 from sam.numerics.rounding import allowance, cell_steps, printed_step
 from sam.wording import figure, listing
@@ -54,23 +55,26 @@ def measure(table: SAM) -> Gaps:
     steps = cell_steps(flows)
     if table.source:
         steps[table.source.rounded_away(table.accounts) & (flows == 0)] = printed_step(flows)
-    sizes = np.abs(np.nan_to_num(flows))
+    totals = [sums(flows, axis) for axis in (0, 1)]
+    known = np.nan_to_num(flows) if np.isnan(totals).any() else flows
+    negative = negatives(known)
+    sizes = [gross_sums(known, axis, negative) for axis in (0, 1)]
+    worst, squares = [sums(steps, axis) for axis in (0, 1)], [square_sums(steps, axis) for axis in (0, 1)]
 
     def against_printed(printed: pd.Series | None, axis: int) -> Discrepancy:
-        totals = np.full(len(flows), np.nan) if printed is None else printed.to_numpy()
-        own = np.maximum(cell_steps(totals), steps.max(axis=axis))
-        rounding = allowance(steps.sum(axis=axis) + own, (steps**2).sum(axis=axis) + own**2)
-        return Discrepancy(flows.sum(axis=axis) - totals, rounding + TOLERANCE * sizes.sum(axis=axis))
+        given = np.full(len(flows), np.nan) if printed is None else printed.to_numpy()
+        own = np.maximum(cell_steps(given), steps.max(axis=axis))
+        rounding = allowance(worst[axis] + own, squares[axis] + own**2)
+        return Discrepancy(totals[axis] - given, rounding + TOLERANCE * sizes[axis])
 
-    def both_ways(cells: Floats) -> Floats:
+    def both_ways(lines: list[Floats], own: Floats) -> Floats:
         # What an account pays itself is on both sides, so it opens no gap.
-        total: Floats = np.maximum(cells.sum(axis=1) + cells.sum(axis=0) - 2 * cells.diagonal(), 0)
-        return total
+        return np.maximum(lines[0] + lines[1] - 2 * own, 0)
 
-    gap = flows.sum(axis=1) - flows.sum(axis=0)
-    noise = TOLERANCE * (sizes.sum(axis=1) + sizes.sum(axis=0))
+    noise, own = TOLERANCE * (sizes[0] + sizes[1]), steps.diagonal()
+    rounding = allowance(both_ways(worst, own), both_ways(squares, own**2))
     return Gaps(
-        accounts=Discrepancy(gap, allowance(both_ways(steps), both_ways(steps**2)) + noise),
+        accounts=Discrepancy(flows.sum(axis=1) - flows.sum(axis=0), rounding + noise),
         rows=against_printed(table.printed_receipts, 1),
         columns=against_printed(table.printed_outlays, 0),
         noise=noise,

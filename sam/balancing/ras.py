@@ -11,12 +11,21 @@ from sam.accounts.rectangle import Rectangle
 from sam.balancing.many_way import fit_margins
 from sam.balancing.margins import Margins
 from sam.balancing.scaled import Scaled, require_met
-from sam.balancing.settled import clear, close_lines, fixed_cells, net_totals, nonzero, require_known
+from sam.balancing.settled import (
+    clear,
+    close_lines,
+    fixed_cells,
+    has_cells,
+    net_totals,
+    nonzero,
+    require_known,
+)
 from sam.balancing.zeroing import describe_zeroing
 from sam.errors import InfeasibleError, SamError, SamWarning
 from sam.labels import show, suggest
 from sam.numerics.arrays import Floats
-from sam.numerics.feasibility import SHRUNK, SPECK, shrunken, solve
+from sam.numerics.feasibility import SHRUNK, SPECK, solve
+from sam.numerics.large import gross_sums, is_lazy, negatives, strips, sums
 from sam.numerics.program import TOLERANCE, relative
 from sam.numerics.scaling import Factors, apply_factors, scale
 from sam.wording import figure, listing
@@ -37,7 +46,8 @@ def ras(
 ) -> Scaled:
     """The table `r[i] prior[i,j] s[j]` that has these totals. Negative cells are divided by their factors.
 
-    prior: a DataFrame, DataArray, array, sparse matrix or SAM, of any shape.
+    prior: a DataFrame, DataArray, array, sparse matrix or SAM, of any shape. A dask array, bare or in a
+        DataArray, is never gathered, and the result is one too.
     row_totals, column_totals: a Series, DataArray or array with NaN where a total is free; a dict of some
         totals; or None. Totals include the fixed cells.
     fixed: `{(row, column): value}`, or any other form that `balance` takes.
@@ -56,7 +66,12 @@ def ras(
         result = fit_margins(prior, margins, fixed, allow_zeroing)
     else:
         result = _scale(
-            Rectangle.of(prior, "prior"), row_totals, column_totals, fixed, rescale, allow_zeroing
+            Rectangle.of(prior, "prior", borrow=True),
+            row_totals,
+            column_totals,
+            fixed,
+            rescale,
+            allow_zeroing,
         )
     for message in result.warnings:
         warnings.warn(message, SamWarning, stacklevel=2)
@@ -83,25 +98,33 @@ def _scale(
         ),
         rescale,
     )
+    prior = prior if fixed is None else prior.own("cells are fixed")
     rows, columns, values = fixed_cells(prior, oriented(fixed, prior.given, "fixed cells"))
-    Z = prior.values
-    clear(Z, rows, columns)
-    require_known(prior)
-    method = "GRAS" if Z.min() < 0 else "RAS"
-    u, v = (net_totals(total, at, values) for total, at in zip(totals, (rows, columns), strict=True))
-    closed = close_lines(Z, (totals[0] == 0) & (u == 0), (totals[1] == 0) & (v == 0))
-
-    factors = scale(Z, u, v)
-    messages: list[str] = []
-    table = apply_factors(Z, factors.rows, factors.columns) if factors.settled else None
-    if table is None or _has_specks(Z, table, factors):
-        factors, messages = _by_newton(prior, (u, v), len(values) > 0, factors, allow_zeroing)
-        table = apply_factors(Z, factors.rows, factors.columns)
     if len(values):
-        pins = sparse.csr_array((values, (rows, columns)), shape=Z.shape)
-        table = table + pins
-    residual = _measure(prior, table, totals, factors.sweeps)
-    r, s = _normalised(factors, totals, Z)
+        clear(prior.values, rows, columns)
+    require_known(prior)
+    N = negatives(prior.values)
+    method = "RAS" if N is None else "GRAS"
+    u, v = (net_totals(total, at, values) for total, at in zip(totals, (rows, columns), strict=True))
+    zero = (totals[0] == 0) & (u == 0), (totals[1] == 0) & (v == 0)
+    closed = np.full(len(u), np.nan), np.full(len(v), np.nan)
+    if has_cells(prior.values, *zero):
+        prior = prior.own("a line with cells is to total zero")
+        closed = close_lines(prior.values, *zero)
+        N = negatives(prior.values)
+
+    factors, messages = scale(prior.values, u, v, N), list[str]()
+    if not factors.settled or _has_specks(prior.values, factors, N):
+        prior = prior.own("sweeps can't meet its totals, or all but wipe out some cells")
+        factors, messages = _by_newton(prior, (u, v), len(values) > 0, factors, allow_zeroing)
+        N = negatives(prior.values)
+    r, s = _normalised(factors, totals, prior.values, N)
+    table = apply_factors(prior.values, factors.rows, factors.columns, N, overwrite=prior.owned)
+    if len(values) and sparse.issparse(table):
+        table = table + sparse.csr_array((values, (rows, columns)), shape=table.shape)
+    elif len(values):
+        table[rows, columns] = values
+    residual = _measure(prior, table, totals, factors.sweeps, signed=N is not None or (values < 0).any())
     lines = tuple(
         prior.line(np.where(np.isnan(c), f, c), axis)
         for axis, (f, c) in enumerate(zip((r, s), closed, strict=True))
@@ -139,15 +162,25 @@ def _agreed(u: Floats, v: Floats, rescale: str | None) -> Pair:
     return u, v
 
 
-def _has_specks(Z: Any, table: Any, factors: Factors) -> bool:
+def _has_specks(Z: Any, factors: Factors, N: Any) -> bool:
     """Whether the sweeps may have met the totals by all but wiping out a cell."""
-    spread = np.ptp(np.log(factors.rows)) + np.ptp(np.log(factors.columns))
-    if spread < -np.log(SHRUNK):
+    r, s = factors.rows, factors.columns
+    if np.ptp(np.log(r)) + np.ptp(np.log(s)) < -np.log(SHRUNK):
         return False
-    rows, columns, x0 = nonzero(Z)
-    x = np.abs(table[rows, columns])
-    sums = np.maximum(np.bincount(rows, x)[rows], np.bincount(columns, x)[columns])
-    return bool((shrunken(x, x0) & (x < SPECK * sums)).any())
+    table = apply_factors(Z, r, s, N)
+    negative = None if N is None else negatives(table)
+    down, across = (gross_sums(table, axis, negative) for axis in (1, 0))
+    least = SHRUNK * max(1.0, down.sum() / (gross_sums(Z, 0, N).sum() or 1.0))
+
+    def specks(x: Any, x0: Any, row_sums: Floats, column_sums: Floats) -> bool:
+        x = abs(x)
+        return bool(((x < least * abs(x0)) & ((x < SPECK * row_sums) | (x < SPECK * column_sums))).any())
+
+    if sparse.issparse(Z):
+        return specks(table.data, Z.data, np.repeat(down, np.diff(Z.indptr)), across[Z.indices])
+    return any(
+        specks(table[k], Z[k], down[k, None], across) for k in ([slice(None)] if is_lazy(Z) else strips(Z))
+    )
 
 
 def _by_newton(
@@ -179,25 +212,28 @@ def _by_newton(
     return Factors(r, s, swept.sweeps + outcome.solution.iterations, outcome.solution.settled), messages
 
 
-def _measure(prior: Rectangle, table: Any, totals: Pair, iterations: int) -> float:
-    gross, misses = table if table.min() >= 0 else abs(table), []
+def _measure(prior: Rectangle, table: Any, totals: Pair, iterations: int, *, signed: Any) -> float:
+    negative, misses = negatives(table) if signed else None, []
     for axis, (noun, total) in enumerate(zip(("row", "column"), totals, strict=True)):
-        sums = table.sum(axis=1 - axis)
-        sizes = np.maximum(sums if gross is table else gross.sum(axis=1 - axis), np.abs(total))
-        off = np.where(np.isnan(total), 0.0, relative(sums - total, sizes))
+        found = sums(table, 1 - axis)
+        sizes = np.maximum(found if negative is None else found + 2 * sums(negative, 1 - axis), np.abs(total))
+        off = np.where(np.isnan(total), 0.0, relative(found - total, sizes))
         misses.append(
             require_met(off.max(), iterations, f"{noun} {show(prior.labels[axis][int(off.argmax())])}")
         )
     return max(misses)
 
 
-def _normalised(factors: Factors, totals: Pair, Z: Any) -> Pair:
+def _normalised(factors: Factors, totals: Pair, Z: Any, N: Any) -> Pair:
     """With every total given only the products `r s` are determined, so give both the same geometric mean."""
     r, s = factors.rows, factors.columns
     if np.isnan(totals[0].sum() + totals[1].sum()):
         return r, s
-    rows, columns = ((Z.max(axis=axis) != 0) + (Z.min(axis=axis) != 0) for axis in (1, 0))
-    if sparse.issparse(Z):
-        rows, columns = rows.toarray().ravel(), columns.toarray().ravel()
+    rows, columns = (
+        gross_sums(Z, 1 - axis, N) > 0
+        if np.isclose(factor, 1, 0, 1e-9).any()
+        else np.ones(len(factor), dtype=bool)
+        for axis, factor in enumerate((r, s))
+    )
     shift = np.exp((np.log(s[columns]).mean() - np.log(r[rows]).mean()) / 2) if rows.any() else 1.0
     return np.where(rows, r * shift, 1.0), np.where(columns, s / shift, 1.0)

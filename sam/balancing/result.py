@@ -7,6 +7,7 @@ import pandas as pd
 
 from sam.accounts.matrix import SAM
 from sam.balancing.methods import METHODS
+from sam.numerics.large import places
 from sam.wording import count, figure, percent
 
 _TOTALS = {
@@ -100,7 +101,7 @@ class Balanced:
 
 def changes_between(prior: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
     before, after = prior.to_numpy(), table.to_numpy()
-    rows, columns = np.nonzero(before != after)
+    rows, columns = places(before != after)
     order = np.argsort(-np.nan_to_num(np.abs(after - before)[rows, columns], nan=np.inf), kind="stable")
     rows, columns = rows[order], columns[order]
     old, new = before[rows, columns], after[rows, columns]

@@ -18,6 +18,7 @@ from sam.numerics.network import incidence, membership
 from sam.numerics.program import TOLERANCE
 from sam.wording import count, figure, in_full, percent
 
+REPORTED = ["name", "relation", "target", "std", "before", "after", "gave_way", "gave_way_in_std", "place"]
 _RELATIONS = {0: "=", 1: ">=", -1: "<="}
 _WORDS = {0: "is", 1: "is at least", -1: "is at most"}
 
@@ -156,18 +157,18 @@ class Rules:
         target, sense, std = self.column("target"), self.column("sense"), self.column("std")
         reached = self.values(after)
         gave_way = np.where((std > 0) & ~(sense * (reached - target) > 0), reached - target, 0.0)
-        figures = {
-            "name": pd.Series([rule.name for rule in self.stated], dtype=object),
-            "relation": pd.Series([_RELATIONS[rule.sense] for rule in self.stated], dtype=object),
-            "target": target,
-            "std": np.where(std > 0, std, np.nan),
-            "before": self.values(before),
-            "after": reached,
-            "gave_way": gave_way,
-            "gave_way_in_std": gave_way / np.where(std > 0, std, np.nan),
-            "place": pd.Series([rule.place for rule in self.stated], dtype=object),
-        }
-        return pd.DataFrame(figures)
+        figures = (
+            pd.Series([rule.name for rule in self.stated], dtype=object),
+            pd.Series([_RELATIONS[rule.sense] for rule in self.stated], dtype=object),
+            target,
+            np.where(std > 0, std, np.nan),
+            self.values(before),
+            reached,
+            gave_way,
+            gave_way / np.where(std > 0, std, np.nan),
+            pd.Series([rule.place for rule in self.stated], dtype=object),
+        )
+        return pd.DataFrame(dict(zip(REPORTED, figures, strict=True)))
 
 
 def _require_base(constraint: Constraint, base: sparse.csr_array, cells: Cells) -> None:

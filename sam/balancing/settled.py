@@ -72,7 +72,7 @@ def clear(Z: Any, rows: Ints, columns: Ints) -> None:
 
 
 def require_known(prior: Rectangle) -> None:
-    if np.isnan(prior.values.sum()):
+    if prior.unknown():
         rows, columns, values = nonzero(prior.values)
         unknown = np.flatnonzero(np.isnan(values))
         names = (prior.name(rows[k], columns[k]) for k in unknown[:6])
@@ -87,6 +87,17 @@ def net_totals(totals: Floats, at: Ints, values: Floats) -> Floats:
     """What the fixed cells leave of each total. If that is only rounding error, they leave nothing."""
     left = totals - np.bincount(at, values, minlength=len(totals))
     return np.where(np.abs(left) <= 1e-14 * np.bincount(at, np.abs(values), minlength=len(totals)), 0.0, left)
+
+
+def has_cells(Z: Any, rows: Flags, columns: Flags) -> bool:
+    """Whether any of these lines is not empty."""
+    lines = (np.flatnonzero(rows), np.flatnonzero(columns))
+    parts = (
+        Z[own[k : k + 200]] if axis == 0 else Z[:, own[k : k + 200]]
+        for axis, own in enumerate(lines)
+        for k in range(0, len(own), 200)
+    )
+    return any(float(abs(part).max()) > 0 for part in parts)
 
 
 def close_lines(Z: Any, rows: Flags, columns: Flags) -> tuple[Floats, Floats]:

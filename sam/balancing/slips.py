@@ -12,6 +12,7 @@ import numpy as np
 
 from sam.balancing.gaps import Gaps
 from sam.numerics.arrays import Flags, Floats
+from sam.numerics.large import square_sums
 
 _MOST_SLIPS = 20
 _MOST_ACCOUNTS = 40
@@ -73,7 +74,7 @@ def _known_slips(flows: Floats, i: int, j: int, step: float) -> Iterator[Slip]:
 
 class _Search:
     def __init__(self, flows: Floats, gaps: Gaps) -> None:
-        self.flows = np.nan_to_num(flows)
+        self.flows = np.nan_to_num(flows) if np.isnan(gaps.accounts.size).any() else flows.copy(order="K")
         self.steps = gaps.steps
         self.gap, self.rounding = gaps.accounts.size.copy(), gaps.accounts.rounding.copy()
         # Where all the other accounts balance to the last digit, a slip must fit to the last digit too.
@@ -225,13 +226,21 @@ class _Search:
         """In a draft where every cell is a little out, a slip that towers over that noise."""
         if self._few_are_open() or self._open().sum() < 8:
             return None
-        squares = (self.flows / np.abs(self.flows).max()) ** 2
-        np.fill_diagonal(squares, 0)
-        spread = np.sqrt(squares.sum(axis=0) + squares.sum(axis=1)) * np.abs(self.flows).max()
+        own = self.flows.diagonal().copy()
+        np.fill_diagonal(self.flows, 0)
+        spread = np.sqrt(square_sums(self.flows, 0) + square_sums(self.flows, 1))
+        np.fill_diagonal(self.flows, own)
         usable = np.isfinite(self.gap) & (spread > 0)
         level = 1.5 * float(np.median(np.abs(self.gap[usable]) / spread[usable]))
         for i, j in self._opposed() if level < _MOST_NOISE else ():
             if not 0.5 < -self.gap[i] / self.gap[j] < 2:
+                continue
+            # No slip towers where the other cells alone make too much noise.
+            largest = max(abs(self.flows[i, j]), abs(self.flows[j, i]))
+            if (
+                5 * level * np.sqrt(np.maximum(spread[[i, j]] ** 2 - largest**2, 0))
+                > np.abs(self.gap[[i, j]])
+            ).any():
                 continue
             fitting = []
             for slip in self._between(i, j):

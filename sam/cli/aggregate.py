@@ -2,7 +2,7 @@
 
 import sam
 from sam.cli.delivery import deliver, require_output
-from sam.cli.inputs import read_groups
+from sam.cli.inputs import read_accounts, read_groups
 from sam.cli.options import Cells, Concordance, Encoding, File, Json, Mark, Output, Sheet, reading
 from sam.cli.running import running
 from sam.wording import count
@@ -24,7 +24,7 @@ def aggregate(
     """
     with running(as_json) as messages:
         require_output(output, file, [concordance])
-        table = sam.read_sam(file, **reading(sheet, cells, decimal, encoding))
+        table = read_accounts(file, **reading(sheet, cells, decimal, encoding))
         groups, origin = read_groups(concordance, file, table, encoding)
         merged = sam.aggregate(table, groups)
         summary = (

@@ -6,7 +6,7 @@ import typer
 
 import sam
 from sam.cli.delivery import require_output, tell_writing, tell_written
-from sam.cli.inputs import locate, read_groups, standard_error
+from sam.cli.inputs import locate, read_accounts, read_groups, standard_error
 from sam.cli.options import (
     AllowZeroing,
     Cells,
@@ -80,6 +80,7 @@ def balance(
     A SOURCE is a file, a sheet of FILE, or OTHERFILE!SHEET.
     """
     from sam.files.knowledge.reading import knowledge_from
+    from sam.files.limits import require_room
     from sam.reports import outcomes, records, saving, terminal
 
     with running(as_json) as messages:
@@ -87,8 +88,9 @@ def balance(
             raise sam.SamError("--concordance, --macro-std and --macro-scale need a macro SAM. Add --macro.")
         require_output(output, file, [*(knowledge or ()), macro, concordance])
         options = reading(sheet, cells, decimal, encoding)
-        table = sam.read_sam(file, **options)
+        table = read_accounts(file, **options)
         assert table.source is not None
+        require_room(output, len(table.accounts) + 1, len(table.accounts) + 1)
         if not as_json:
             terminal.show_source(table)
         named = [locate(text, file) for text in knowledge or ()]
@@ -98,7 +100,7 @@ def balance(
         constraints = []
         if macro:
             path, name = locate(macro, file)
-            summary = sam.read_sam(path, sheet=name, decimal=options["decimal"], encoding=encoding)
+            summary = read_accounts(path, sheet=name, decimal=options["decimal"], encoding=encoding)
             groups, origin = read_groups(concordance, file, table, encoding)
             constraints = sam.macro_constraints(
                 table, summary, groups, std=standard_error(macro_std), scale=macro_scale

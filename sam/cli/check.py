@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 import sam
+from sam.cli.inputs import read_accounts
 from sam.cli.options import Cells, Encoding, File, Json, Mark, Sheet, reading
 from sam.cli.running import print_json, running
 
@@ -28,7 +29,7 @@ def check(
     from sam.reports import records, terminal
 
     with running(as_json) as messages:
-        table = sam.read_sam(file, **reading(sheet, cells, decimal, encoding))
+        table = read_accounts(file, **reading(sheet, cells, decimal, encoding))
         result = sam.check(table)
         if as_json:
             print_json(records.of_check(table, result), messages)

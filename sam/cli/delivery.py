@@ -15,12 +15,15 @@ _SLOW_TO_WRITE = 250_000
 
 
 def require_output(output: Path | None, file: Path, others: Iterable[str | None] = ()) -> None:
+    from sam.files import stored
     from sam.files.writing import check_output
     from sam.reports.saving import SUFFIXES
 
     if output:
         sources = [file, *(locate(text, file)[0] for text in others if text)]
         check_output(output, suffixes=SUFFIXES, sources=sources)
+        if kind := stored.SUFFIXES.get(output.suffix.lower()):
+            stored.require_library(kind)
 
 
 def tell_writing(output: Path, cells: int) -> None:
@@ -53,7 +56,7 @@ def deliver(
         same_accounts = table.accounts.equals(prior.accounts)
         flows = frames.as_in_file(table.flows, prior) if same_accounts else table.flows
         facts = saving.about(summary, prior.source, table.unit, messages)
-        saving.save_sam(name, table, flows, output, facts, decimals)
+        saving.save_sam(name, table, flows, output, facts, decimals, prior.source)
     if as_json:
         print_json(records.of_table(table.flows, prior.source, table.unit, summary, output), messages)
     else:

@@ -5,7 +5,7 @@ from typing import Any
 
 import sam
 
-_FILES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".csv", ".tsv", ".txt")
+_FILES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".csv", ".tsv", ".txt", ".parquet", ".nc")
 
 
 def locate(text: str, main: Path) -> tuple[Path, str | None]:
@@ -16,6 +16,13 @@ def locate(text: str, main: Path) -> tuple[Path, str | None]:
     if mark and (Path(file).is_file() or file.lower().endswith(_FILES)):
         return Path(file), sheet
     return (Path(text), None) if text.lower().endswith(_FILES) or "/" in text else (main, text)
+
+
+def read_accounts(file: Path, **options: str | None) -> "sam.SAM":
+    """With labels that are text, as flags and sheets name them. `save_table` puts their levels back."""
+    from sam.files.large import sam_as_text
+
+    return sam_as_text(sam.read_sam(file, **options))
 
 
 def has_groups(main: Path) -> bool:

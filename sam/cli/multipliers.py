@@ -8,7 +8,7 @@ import typer
 
 import sam
 from sam.cli.delivery import deliver_study, require_output
-from sam.cli.inputs import has_groups, locate, read_groups
+from sam.cli.inputs import has_groups, locate, read_accounts, read_groups
 from sam.cli.options import Cells, Concordance, Encoding, File, Json, Mark, Output, Sheet, reading
 from sam.cli.running import running
 from sam.cli.shocks import is_source, rises, scenarios
@@ -165,7 +165,7 @@ class _Call:
         from sam.reports import terminal
         from sam.reports.multipliers import of_accounts
 
-        table = read = sam.read_sam(self.file, **self.options)
+        table = read = read_accounts(self.file, **self.options)
         if self.shown:
             terminal.show_source(table)
         if concordance or decompose or has_groups(self.file):

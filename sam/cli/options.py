@@ -23,7 +23,9 @@ def reading(
 File = Annotated[
     Path,
     typer.Argument(
-        metavar="FILE", readable=False, help="A workbook (xlsx, xlsm, xlsb, xls, ods) or a CSV or TSV file."
+        metavar="FILE",
+        readable=False,
+        help="A workbook (xlsx, xlsm, xlsb, xls, ods); or CSV, TSV, Parquet or netCDF.",
     ),
 ]
 Output = Annotated[
@@ -33,7 +35,7 @@ Output = Annotated[
         "--output",
         metavar="OUT",
         readable=False,
-        help="Write a workbook (.xlsx), or the table alone (.csv).",
+        help="Write a workbook (.xlsx), or the main table alone (.csv, .parquet, .nc).",
     ),
 ]
 Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet, if several hold a table.")]

@@ -6,6 +6,7 @@ import typer
 
 import sam
 from sam.cli.delivery import deliver, require_output
+from sam.cli.inputs import read_accounts
 from sam.cli.options import Cells, Encoding, File, Json, Mark, Output, Sheet, reading
 from sam.cli.running import running
 from sam.wording import count, figure
@@ -24,7 +25,7 @@ def round_table(
     """Round a balanced SAM so that it still balances exactly."""
     with running(as_json) as messages:
         require_output(output, file)
-        table = sam.read_sam(file, **reading(sheet, cells, decimal, encoding))
+        table = read_accounts(file, **reading(sheet, cells, decimal, encoding))
         rounded, step = sam.round_table(table, decimals), 10.0**-decimals
         further = int(((rounded.flows - table.flows).abs().to_numpy() > step * (0.5 + 1e-9)).sum())
         summary = (

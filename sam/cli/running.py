@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import typer
 
 from sam.errors import ConvergenceError, InfeasibleError, NotProductiveError, SamError, SamWarning
+from sam.reports.progress import showing, tracked
 
 T = TypeVar("T")
 
@@ -27,7 +28,7 @@ def running(as_json: bool) -> Iterator[list[str]]:
         else:
             show_others(message, category, *where)
 
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), showing():
         warnings.simplefilter("always", SamWarning)
         warnings.showwarning = show  # type: ignore[assignment]
         try:
@@ -50,11 +51,7 @@ def progress(items: Sequence[T], work: str) -> Iterable[T]:
     """A bar on a terminal; elsewhere one line, so that logs stay short."""
     if not sys.stderr.isatty():
         tell(f"{work} ({len(items):,})...")
-        return items
-    from rich.console import Console
-    from rich.progress import track
-
-    return track(items, work, console=Console(stderr=True), transient=True)
+    return tracked(items, len(items), work)
 
 
 def print_json(result: dict[str, Any], messages: list[str]) -> None:

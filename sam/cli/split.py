@@ -7,6 +7,7 @@ import typer
 
 import sam
 from sam.cli.delivery import deliver, require_output
+from sam.cli.inputs import read_accounts
 from sam.cli.options import Cells, Encoding, File, Json, Mark, Output, Sheet, reading
 from sam.cli.running import running
 from sam.wording import listing, percent
@@ -32,7 +33,7 @@ def split(
     with running(as_json) as messages:
         require_output(output, file)
         shares = _shares(parts)
-        table = sam.read_sam(file, **reading(sheet, cells, decimal, encoding))
+        table = read_accounts(file, **reading(sheet, cells, decimal, encoding))
         found = picker(table).find(account)
         account = account if found is None else table.accounts[found]
         named = listing(f"{name} ({percent(share)})" for name, share in shares.items())

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 import sam
+from sam.cli.inputs import read_accounts
 from sam.cli.options import Cells, Encoding, File, Mark, Sheet, reading
 from sam.cli.running import running, tell
 
@@ -31,7 +32,7 @@ def template(
             raise sam.SamError(
                 f"{output} exists, and may hold your work. Move it, or choose another name with -o."
             )
-        table = sam.read_sam(file, **reading(sheet, cells, decimal, encoding))
+        table = read_accounts(file, **reading(sheet, cells, decimal, encoding))
         terminal.show_source(table)
         save_template(table, output)
         tell(

@@ -1,6 +1,8 @@
 """How large a file may be. The limits keep a damaged or runaway file from exhausting memory."""
 
-from sam.errors import ReadError
+from pathlib import Path
+
+from sam.errors import ReadError, SamError
 
 MOST_BYTES = 2**30
 MOST_CELLS = 30_000_000
@@ -13,5 +15,20 @@ def require_cells(rows: int, columns: int, where: str) -> None:
     if rows * columns > MOST_CELLS:
         raise ReadError(
             f"{where} has entries in {rows:,} rows and {columns:,} columns, past the limit of {MOST_CELLS:,} "
-            "cells (a SAM of about 5,400 accounts). Copy the table alone to a new file, or aggregate it."
+            "cells (a SAM of about 5,400 accounts). Copy the table alone to a new file, or save it as "
+            "Parquet or netCDF."
+        )
+
+
+def require_room(path: Path | None, rows: int, columns: int) -> None:
+    """A sheet must fit Excel, and be one that can be read back."""
+    if (
+        path
+        and path.suffix.lower() == ".xlsx"
+        and (rows * columns > MOST_CELLS or rows > 2**20 or columns > 2**14)
+    ):
+        raise SamError(
+            f"A sheet of {rows:,} rows and {columns:,} columns is too large for {path.name}. Give a name "
+            "that "
+            "ends in .parquet (Parquet) or .nc (netCDF)."
         )

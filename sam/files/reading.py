@@ -15,13 +15,15 @@ from sam.addresses import Range, parse_range
 from sam.errors import ReadError, SamWarning
 from sam.files.contents import inspect_cells
 from sam.files.decimal_mark import likely_marks, misfit, require_mark, settle_mark
-from sam.files.formats import read_grids
+from sam.files.formats import as_path, read_grids
 from sam.files.grid import Grid
+from sam.files.large import as_text, large_sam, large_table
 from sam.files.layout.found import Found, Rank
 from sam.files.layout.search import choose, find_tables
 from sam.files.layout.surroundings import other_cells, title_and_unit
 from sam.files.numbers import Kind
 from sam.files.side_sheets import ACCOUNTS, beside_result, is_side_sheet, marks_a_result, restore_texts
+from sam.files.stored import kind_of
 from sam.labels import loose_key
 from sam.numerics.arrays import Floats
 
@@ -34,17 +36,19 @@ def read_sam(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> SAM:
-    """Find and read the SAM in a workbook (xlsx, xlsm, xlsb, xls, ods) or a text file (CSV, TSV).
+    """Find and read the SAM in a workbook (xlsx, xlsm, xlsb, xls, ods), or in CSV, TSV, Parquet or netCDF.
 
     The options are needed only where an error asks for them.
 
-    sheet: the sheet's name.
+    sheet: the sheet's name, or a netCDF variable's.
     cells: the range of the numbers, such as "C6:AI38". The labels are found left of it and above it.
     decimal: "." or ",", the decimal mark of numbers stored as text.
     encoding: a text file's encoding, such as "cp1251".
 
     The result's `source` says what was read and what was set aside. A cell that holds no number is NaN.
     """
+    if (large := _large(path, sheet=sheet, cells=cells, decimal=decimal, encoding=encoding)) is not None:
+        return large_sam(large)
     found = _read(Path(path), sheet, cells, decimal, encoding, square=True)
     source, unit = source_of(found)
     receipts, outlays = (_series(totals, found.rows) for totals in found.totals(found.grid.values))
@@ -72,13 +76,22 @@ def read_table(
     The frame's `attrs` hold `source`, `unit`, and dicts by label: `descriptions`, `column_descriptions`,
     `groups`, `row_totals` and `column_totals`. A dict is empty where the file has nothing for it.
     """
+    if (large := _large(path, sheet=sheet, cells=cells, decimal=decimal, encoding=encoding)) is not None:
+        return large
     return _table(_read(Path(path), sheet, cells, decimal, encoding, square=False))
+
+
+def _large(path: str | os.PathLike[str], **options: str | None) -> pd.DataFrame | None:
+    kind = kind_of(as_path(path))
+    return None if kind is None else large_table(Path(path), kind, options)
 
 
 def read_table_among(
     path: Path, options: Mapping[str, str | None], other_uses: Sequence[str]
-) -> tuple[pd.DataFrame, Found]:
+) -> tuple[pd.DataFrame, Found | None]:
     """`read_table`, passing over sheets that are known to hold something else; and where the table lies."""
+    if (large := _large(path, **options)) is not None:
+        return as_text(large), None
     found = _read(path, **options, square=False, other_uses=other_uses)
     return _table(found), found
 

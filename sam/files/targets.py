@@ -42,10 +42,14 @@ def read_with_totals(
     # A line of totals is never data, even if the totals are to come from elsewhere.
     names = {loose_key(name.text) for name in given}
     rows, columns = (
-        [k for k, label in enumerate(labels) if not says_only_total(label) and loose_key(label) not in names]
+        [
+            k
+            for k, label in enumerate(labels)
+            if not place or not (says_only_total(label) or loose_key(label) in names)
+        ]
         for labels in whole.axes
     )
-    table, totals, used = whole.iloc[rows, columns], [], []
+    table, totals, used = whole.iloc[rows, columns] if place else whole, [], []
     for axis, (noun, name) in enumerate(zip(_NOUNS, named, strict=True)):
         labels = table.axes[axis]
         if name is not None:
@@ -69,11 +73,11 @@ def read_with_totals(
 
 
 def _named(
-    name: Named, file: Path, place: Found, labels: pd.Index, axis: int, options: dict[str, str | None]
+    name: Named, file: Path, place: Found | None, labels: pd.Index, axis: int, options: dict[str, str | None]
 ) -> tuple[dict[Hashable, float], str]:
     """The totals under that heading beside the table, or else in that list; and which it was."""
     noun, other = _NOUNS[axis], _NOUNS[1 - axis]
-    if cells := _headed(place, name.text, axis):
+    if place and (cells := _headed(place, name.text, axis)):
         page = Page(place.grid, place.grid.decimal)
         # A dash among totals is zero, as it is in the table. Only an empty cell leaves its total free.
         dashes = {label for label in labels if place.grid.kinds[cells[label]] == Kind.ZERO_MARK}
@@ -81,7 +85,8 @@ def _named(
         return found, f"The {other} {name.text!r}"
     if name.path == file and name.sheet is not None and not has_sheet(file, name.sheet):
         raise ReadError(
-            f"{place.grid.where} has no {other} {name.text!r} beside the table, and there is no sheet or "
+            f"{place.grid.where if place else file.name} has no {other} {name.text!r} beside the table, and "
+            "there is no sheet or "
             f"file of that name. Check --{noun}-totals."
         )
     found = read_totals(name.path, name.sheet, labels, noun, options["decimal"], options["encoding"])

@@ -23,6 +23,7 @@ from sam.accounts.vectors import Vectors, is_bare
 from sam.errors import LabelError, SamError
 from sam.labels import positions, require_unique, show, some_positions
 from sam.numerics.arrays import Floats
+from sam.numerics.large import sums
 from sam.projection.history import by_year, is_year
 from sam.wording import figure, listing
 
@@ -51,10 +52,12 @@ def rates(data: Any, labels: pd.Index, what: str, against: str) -> Floats:
     return values
 
 
-def matrix(data: Any, rows: pd.Index, columns: pd.Index, what: str, *, some_rows: bool = False) -> Floats:
+def matrix(
+    data: Any, rows: pd.Index, columns: pd.Index, what: str, *, some_rows: bool = False, copy: bool = True
+) -> Floats:
     """A table with these labels. With `some_rows`, a labelled one may leave out rows that are zero."""
-    frame = as_frame(data, what)
-    for i, j in np.argwhere(frame.isna().to_numpy())[:1]:
+    frame = as_frame(data, what, copy=copy)
+    for i, j in np.argwhere(frame.isna().to_numpy())[:1] if np.isnan(sums(frame.to_numpy(), 0)).any() else ():
         raise SamError(
             f"Row {show(frame.index[i])}, column {show(frame.columns[j])} of the {what} is unknown (NaN). "
             "Give a number, which may be 0."
@@ -66,6 +69,9 @@ def matrix(data: Any, rows: pd.Index, columns: pd.Index, what: str, *, some_rows
             )
         return frame.to_numpy()
     across = positions(frame.columns, columns, what=f"columns of the {what}", against="industries")
+    if not copy and frame.index.identical(rows) and frame.columns.identical(columns):
+        require_unique(rows, f"rows of the {what}")
+        return frame.to_numpy()
     if not some_rows:
         return frame.to_numpy()[
             np.ix_(positions(frame.index, rows, what=f"rows of the {what}", against="commodities"), across)
@@ -100,7 +106,10 @@ def each_year(data: Any, years: list[Any], name: str, labels: Collection[Hashabl
 
 @dataclass(frozen=True)
 class Technology:
-    """`B` is commodity by industry, and `D` the market shares; None in a symmetric table."""
+    """`B` is commodity by industry, and `D` the market shares; None in a symmetric table.
+
+    `B` and each `table` may be the caller's own cells, so they are never written to or kept in a result.
+    """
 
     B: Floats
     D: Floats | None
@@ -115,7 +124,7 @@ class Technology:
         given = (
             coefficients.coefficients if isinstance(coefficients, SupplyUse | InputOutput) else coefficients
         )
-        frame = as_frame(given, "coefficients")
+        frame = as_frame(given, "coefficients", copy=False)
         rows, columns = frame.axes
         if market_shares is None:
             if len(rows) != len(columns):
@@ -124,7 +133,7 @@ class Technology:
                     "which industries make each commodity, or give a symmetric table."
                 )
             square_order(rows, columns, "coefficients", "sector")
-            return cls(matrix(given, rows, rows, "coefficients"), None, rows, rows, given)
+            return cls(matrix(given, rows, rows, "coefficients", copy=False), None, rows, rows, given)
         require_unique(rows, "commodities")
         shares = as_frame(market_shares, "market shares").T
         D = matrix(
@@ -146,16 +155,19 @@ class Technology:
         Few commodities are capital, so rows may be missing.
         """
         return matrix(
-            oriented(data, self.given, what), self.commodities, self.industries, what, some_rows=True
+            oriented(data, self.given, what),
+            self.commodities,
+            self.industries,
+            what,
+            some_rows=True,
+            copy=False,
         )
 
     def by_cell(self, data: Any, what: str) -> Floats:
         """A figure for each cell: one for all, one for each commodity (0 if a dict lacks it), or a table."""
         if is_table(data):
             return self.table(data, what)
-        return vector(data, self.commodities, what, "commodities", rest=0.0)[:, None] * np.ones(
-            len(self.industries)
-        )
+        return vector(data, self.commodities, what, "commodities", rest=0.0)[:, None]
 
     def by_commodity(self, per_unit: Floats) -> Floats:
         return per_unit if self.D is None else per_unit @ self.D
@@ -175,5 +187,5 @@ class Technology:
     def block(self, values: Floats) -> Any:
         if not is_labelled(self.given):
             return values
-        frame = pd.DataFrame(values, self.commodities, self.industries)
+        frame = pd.DataFrame(values, self.commodities, self.industries, copy=False)
         return type(self.given)(frame, dims=self.given.dims) if hasattr(self.given, "dims") else frame

@@ -3,10 +3,14 @@
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import reduce
+from math import comb
+from operator import add, mul
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from sam.accounts.blocks import is_table
 from sam.accounts.converter import Converter
@@ -17,8 +21,9 @@ from sam.errors import ConvergenceError, InfeasibleError, SamError, SamWarning
 from sam.growth.inputs import Technology, amounts, rates
 from sam.growth.trade import Flows, Trade
 from sam.labels import require_unique, show, some_positions
-from sam.numerics.arrays import Floats
+from sam.numerics.arrays import Flags, Floats
 from sam.numerics.growth import Accelerator
+from sam.numerics.large import negatives, operator, sums, times
 from sam.numerics.linear import System
 from sam.wording import figure, listing, percent
 
@@ -103,25 +108,23 @@ def steady_state(
     technology = Technology.of(coefficients, market_shares)
     sold, flows = technology.commodities, Flows(trade, technology)
     fixed = technology.table(capital, "capital coefficients")
-    held = (
-        np.zeros(fixed.shape)
-        if working_stocks is None
-        else technology.table(working_stocks, "working stocks")
-    )
+    held = None if working_stocks is None else technology.table(working_stocks, "working stocks")
     worn, given = _wear(technology, fixed, depreciation, replacements)
-    K = _phases(lags, sold)[:, :, None] * fixed
-    K[0] += held
+    K = fixed[None] if lags is None and held is None else _phases(lags, sold)[:, :, None] * fixed
+    if held is not None:
+        K[0] += held
     E, r, names = _demand(demand, growth, converter, sold)
-    E, r = np.column_stack([E, given.sum(axis=1)]), np.append(r, 0.0)
-    A, home = technology.by_commodity(technology.B + worn), 1 - flows.share
+    renewals = np.zeros(len(sold)) if given is None else given.sum(axis=1)
+    E, r = _beside(E, renewals[:, None]), np.append(r, 0.0)
+    A, home = technology.by_commodity(technology.B if worn is None else technology.B + worn), 1 - flows.share
     abroad, export_rates = flows.components()
-    components, speeds = np.hstack([home[:, None] * E, abroad]), np.append(r, export_rates)
+    components, speeds = _beside(sparse.diags_array(home) @ E, abroad), np.append(r, export_rates)
 
     opened = _accelerator(flows.coefficients(A), home, K, technology)
     model, planned, paces = opened, components, speeds
     if closed_investment:
         model = _accelerator(A, np.ones(len(sold)), K, technology)
-        planned, paces = np.hstack([E, np.diag(flows.x)]), np.append(r, flows.rates)
+        planned, paces = _beside(E, sparse.diags_array(flows.x)), np.append(r, flows.rates)
     with solving():
         ceiling, mix = model.ceiling
         if not linear:
@@ -129,30 +132,29 @@ def steady_state(
             require_below(
                 ceiling,
                 [*names, *exported],
-                np.append(r[:-1] * E[:, :-1].any(axis=0), flows.rates * (flows.x != 0)),
+                np.append(r[:-1] * _filled(E)[:-1], flows.rates * (flows.x != 0)),
             )
             require_below(
-                ceiling, ["the balance of trade or direct imports"] * len(paces), paces * planned.any(axis=0)
+                ceiling, ["the balance of trade or direct imports"] * len(paces), paces * _filled(planned)
             )
-        rises, next_v = rises_ahead(model, planned, paces * planned.any(axis=0), linear=linear)
-        extensions = np.einsum("kij,jk->ij", K, technology.by_industry(rises))
-        v = extensions.sum(axis=1)
+        rises, next_v = rises_ahead(model, planned, paces * _filled(planned), linear=linear)
+        extensions = reduce(add, map(mul, K, technology.by_industry(rises).T))
+        v = sums(extensions, 1)
         demands = np.column_stack([components.sum(axis=1), components @ (1 + speeds)])
         q, q_next = opened.output(demands, np.column_stack([v[opened.rows], next_v])).T
 
     g = technology.by_industry(q)
-    home_use = A @ q + v + E.sum(axis=1)
+    home_use = times(A, q) + v + E.sum(axis=1)
     m1, m2, balance = flows.imports(q, home_use)
-    gross = np.abs(A) @ np.abs(q) + np.abs(v) + np.abs(E).sum(axis=1) + np.abs(flows.x) + np.abs(m1)
+    gross = (
+        operator(A, negatives(A)) @ np.abs(q) + np.abs(v) + abs(E).sum(axis=1) + np.abs(flows.x) + np.abs(m1)
+    )
     residual = float((np.abs(q + m1 - home_use - flows.x) / np.maximum(gross, 1e-6 * gross.max() or 1)).max())
     if not closed_investment and len(K) == 1:
-        built = technology.by_commodity(K[0]) @ (q_next - q)
+        per_unit = technology.by_commodity(K[0])
+        stocks = operator(per_unit, negatives(per_unit)) @ np.abs(q)
         residual = max(
-            residual,
-            float(
-                np.abs(built - v).max()
-                / (np.abs(technology.by_commodity(K[0])) @ np.abs(q)).max(initial=1e-300)
-            ),
+            residual, float(np.abs(times(per_unit, q_next - q) - v).max() / stocks.max(initial=1e-300))
         )
     if not residual <= _TOLERANCE:
         raise ConvergenceError(
@@ -162,17 +164,18 @@ def steady_state(
     doubts = tuple(_doubts(technology, gross, output=q, imports=m1))
     for doubt in doubts:
         warnings.warn(doubt, SamWarning, stacklevel=2)
-    renewed, line = worn * g + given, technology.line
+    renewed = worn * g if worn is not None else np.zeros(fixed.shape) if given is None else given.copy()
+    line = technology.line
     return SteadyState(
         output=line(q, sold, "output"),
-        investment=line(v + renewed.sum(axis=1), sold, "investment"),
+        investment=line(v + (renewals if worn is None else worn @ g), sold, "investment"),
         growth_ceiling=float(ceiling),
         balanced_mix=line(mix, sold, "balanced mix"),
         next_output=line(q_next, sold, "output"),
         industry_output=line(g, technology.industries, "output"),
         extensions=technology.block(extensions),
         replacements=technology.block(renewed),
-        stock=technology.block((fixed + held) * g),
+        stock=technology.block((fixed if held is None else fixed + held) * g),
         imports=line(m1, sold, "imports"),
         complementary_imports=line(m2, technology.industries, "complementary imports"),
         trade_balance=balance,
@@ -181,20 +184,29 @@ def steady_state(
     )
 
 
+def _beside(*blocks: Any) -> Any:
+    """Demand with a column for each rate is sparse, since each commodity may have its own."""
+    return sparse.hstack([sparse.csr_array(block) for block in blocks], format="csr")
+
+
+def _filled(components: Any) -> Flags:
+    return np.asarray(abs(components).sum(axis=0) > 0)
+
+
 def _wear(
     technology: Technology, capital: Floats, depreciation: Any, replacements: Any
-) -> tuple[Floats, Floats]:
-    """Replacement per unit of output, and as given amounts."""
+) -> tuple[Floats | None, Floats | None]:
+    """Replacement per unit of output, or as given amounts, or neither."""
     shares = technology.by_cell(depreciation, "depreciation rates")
     if ((shares < 0) | (shares > 1)).any():
         raise SamError("A depreciation rate is not between 0 and 1. Give shares a year: 0.05 for 5%.")
     if replacements is None:
-        return shares * capital, np.zeros(capital.shape)
+        return shares * capital if shares.any() else None, None
     if shares.any():
         raise SamError(
             "Give either depreciation or replacements. With both, capital would be replaced twice."
         )
-    return shares, technology.table(replacements, "replacements")
+    return None, technology.table(replacements, "replacements")
 
 
 def _phases(lags: Any, commodities: pd.Index) -> Floats:
@@ -232,21 +244,22 @@ def _phases(lags: Any, commodities: pd.Index) -> Floats:
     return shares.T
 
 
-def _demand(
-    demand: Any, growth: Any, converter: Any, commodities: pd.Index
-) -> tuple[Floats, Floats, list[str]]:
+def _demand(demand: Any, growth: Any, converter: Any, commodities: pd.Index) -> tuple[Any, Floats, list[str]]:
     """Demand by commodity, with a column for each component; their rates; and their names."""
     if not isinstance(converter, Converter | None):
         raise SamError("Argument converter takes a sam.Converter. Make one with Converter.from_flows.")
     labels, against = (
         (commodities, "commodities") if converter is None else (converter.categories, "categories")
     )
-    spent = np.diag(amounts(demand, labels, "demands", against))
+    spent = sparse.diags_array(amounts(demand, labels, "demands", against))
     if converter is not None:
         places = some_positions(
             converter.commodities, commodities, what="converter's commodities", against="table's"
         )
-        bought, spent = np.asarray(converter.quantities(spent)), np.zeros((len(commodities), len(labels)))
+        bought, spent = (
+            np.asarray(converter.quantities(spent.toarray())),
+            np.zeros((len(commodities), len(labels))),
+        )
         spent[places] = bought
     return spent, rates(growth, labels, "growth rates", against), list(map(show, labels))
 
@@ -254,7 +267,7 @@ def _demand(
 def _accelerator(A: Floats, home: Floats, K: Floats, technology: Technology) -> Accelerator:
     system, rows = System(A), np.flatnonzero(K.any(axis=(0, 2)))
     require_productive(system, technology.commodities)
-    return Accelerator(system, home, rows, technology.by_commodity(K[:, rows]))
+    return Accelerator(system, home, rows, technology.by_commodity(K if len(rows) == len(A) else K[:, rows]))
 
 
 def require_below(ceiling: float, names: list[str], speeds: Floats) -> None:
@@ -270,7 +283,7 @@ def require_below(ceiling: float, names: list[str], speeds: Floats) -> None:
 
 
 def rises_ahead(
-    model: Accelerator, components: Floats, speeds: Floats, *, linear: bool
+    model: Accelerator, components: Any, speeds: Floats, *, linear: bool
 ) -> tuple[Floats, Floats]:
     """The rise in output in each year ahead that has capital being built for it; and next year's
     investment.
@@ -279,9 +292,10 @@ def rises_ahead(
     if linear:
         rise = model.system.solve((components @ speeds)[:, None])
         return np.repeat(rise, lags, axis=1), model.K.sum(axis=0) @ rise[:, 0]
-    weights = np.column_stack([*(speeds * (1 + speeds) ** k for k in range(lags)), 1 + speeds])
-    v = model.investment(components, speeds, weights)
-    return model.output(components @ weights[:, :-1], v[:, :-1]), v[:, -1]
+    # A rise k years ahead is r (1 + r)^k of this year's level: a sum of powers of r.
+    binomials = np.array([[comb(k, j) for k in range(lags)] for j in range(lags)], dtype=float)
+    v, weights = model.moments(components, speeds), speeds[:, None] * (1 + speeds[:, None]) ** np.arange(lags)
+    return model.output(components @ weights, v[:, 1:] @ binomials), v[:, 0] + v[:, 1]
 
 
 def _doubts(technology: Technology, gross: Floats, **results: Floats) -> Iterator[str]:

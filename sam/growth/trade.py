@@ -108,8 +108,8 @@ class Flows:
         """Money spent on complementary imports is lost to competitive ones, which must then be made
         at home.
         """
-        opened: Floats = (1 - self.share)[:, None] * A + np.outer(self.u, self._cost)
-        return opened
+        opened: Floats = (1 - self.share)[:, None] * A if self.share.any() else A
+        return opened + np.outer(self.u, self._cost) if self.u.any() else opened
 
     def components(self) -> tuple[Floats, Floats]:
         """What trade adds to the demand for home output, with a column for each growth rate."""

@@ -8,6 +8,7 @@ import numpy as np
 from sam.numerics.arrays import Floats
 
 _MEMORY = 8
+_MANY = 1000
 
 
 def mixed(history: list[tuple[Floats, Floats]]) -> Floats:
@@ -15,8 +16,15 @@ def mixed(history: list[tuple[Floats, Floats]]) -> Floats:
     results, steps = (np.array(part) for part in zip(*history, strict=True))
     if len(history) == 1:
         return history[0][0]
-    mixture = np.linalg.lstsq(np.diff(steps, axis=0).T, steps[-1], rcond=1e-10)[0]
-    point: Floats = results[-1] - mixture @ np.diff(results, axis=0)
+    changes = np.diff(steps, axis=0)
+    if changes.shape[1] < _MANY:
+        mixture = np.linalg.lstsq(changes.T, steps[-1], rcond=1e-10)[0]
+    else:
+        # The normal equations are rougher, but a tenth of the work, and wake no threads of NumPy's.
+        gram, right = np.einsum("ik,jk->ij", changes, changes), np.einsum("ik,k->i", changes, steps[-1])
+        unit = 1 / np.sqrt(np.maximum(gram.diagonal(), 1e-300))
+        mixture = unit * np.linalg.lstsq(gram * unit * unit[:, None], unit * right, rcond=1e-13)[0]
+    point: Floats = results[-1] - np.einsum("i,ik->k", mixture, np.diff(results, axis=0))
     return point
 
 

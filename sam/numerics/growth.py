@@ -2,16 +2,20 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import optimize
+from scipy.sparse.linalg import LinearOperator
 
-from sam.numerics.arrays import Floats, Ints
+from sam.numerics.arrays import Flags, Floats, Ints
+from sam.numerics.large import times
 from sam.numerics.linear import System
-from sam.numerics.spectrum import dominant
+from sam.numerics.spectrum import MOST_DENSE, leading
 
 # Up to this share of the ceiling the series needs under 60 terms. Faster rates are solved directly.
 _SLOW = 0.5
+_SLOWEST_SERIES = 0.98
 
 
 @dataclass(frozen=True)
@@ -19,7 +23,7 @@ class Accelerator:
     """`q = A q + home v + e`, where `v` is the sum over k of `K[k] (q[t+k+1] - q[t+k])`.
 
     `system` solves with `A`. `home` is the share of investment goods that is made at home. `K` holds only the
-    `rows` that are not zero, and is never inverted.
+    `rows` that are not zero, and is never inverted. If they are many, no product of matrices is formed.
     """
 
     system: System
@@ -27,59 +31,83 @@ class Accelerator:
     rows: Ints
     K: Floats
 
-    @cached_property
-    def _needs(self) -> Floats:
-        """The output that a unit of each investment good takes."""
-        return self.system.columns(self.rows) * self.home[self.rows]
+    @property
+    def _is_large(self) -> bool:
+        return len(self.rows) > MOST_DENSE
+
+    def _at_home(self, v: Floats) -> Floats:
+        demand = np.zeros((self.system.size, *v.shape[1:]))
+        demand[self.rows] = (v.T * self.home[self.rows]).T
+        return demand
 
     @cached_property
     def _rounds(self) -> Floats:
         """For each lag, the investment goods that the capacity to make a unit of each of them takes."""
-        rounds: Floats = self.K @ self._needs
+        rounds: Floats = self.K @ (self.system.columns(self.rows) * self.home[self.rows])
         return rounds
 
     def _lagged(self, blocks: Floats, rate: float) -> Floats:
-        return np.tensordot((1 + rate) ** np.arange(len(blocks)), blocks, 1)
+        return (
+            blocks[0] if len(blocks) == 1 else np.tensordot((1 + rate) ** np.arange(len(blocks)), blocks, 1)
+        )
+
+    def _round(self, rate: float) -> Any:
+        if not self._is_large:
+            return self._lagged(self._rounds, rate)
+        K = self._lagged(self.K, rate)
+        self.system.expect(100)
+        return LinearOperator(
+            (len(K), len(K)), lambda v: times(K, self.system.unchecked(self._at_home(v))), dtype=float
+        )
 
     @cached_property
     def ceiling(self) -> tuple[float, Floats]:
         """The rate at which investment takes all that is made, and the mix of outputs that then holds."""
-        radius = dominant(self._rounds.sum(axis=0))[0] if len(self.rows) else 0.0
+        radius, vector = leading(self._round(0.0)) if len(self.rows) else (0.0, np.zeros(0))
         if radius < 1e-12:
             return np.inf, np.full(self.system.size, np.nan)
 
         def excess(rate: float) -> float:
-            return rate * dominant(self._lagged(self._rounds, rate))[0] - 1
+            return rate * leading(self._round(rate))[0] - 1
 
         rate = 1 / radius
         if len(self.K) > 1:
             top = next((rate * 2**k for k in range(30) if excess(rate * 2**k) >= 0), None)
             rate = rate if top is None else optimize.brentq(excess, 0, top, xtol=1e-14)
-        values, vectors = np.linalg.eig(self._lagged(self._rounds, rate))
-        mix = (self._needs @ vectors[:, np.abs(values).argmax()]).real
+            vector = leading(self._round(rate))[1]
+        turned = (vector / vector[np.abs(vector).argmax()]).real
+        mix = self.system.solve(self._at_home(turned[:, None]))[:, 0]
         return rate, mix / (mix.sum() or np.nan)
 
-    def investment(self, components: Floats, rates: Floats, weights: Floats) -> Floats:
-        """For each column of `weights`, the weighted sum of the investment that each component calls for.
+    def moments(self, components: Any, rates: Floats) -> Floats:
+        """The investment that each component calls for, times its rate to the power j, and summed.
 
-        `components` has a column for each rate.
+        `components`, dense or sparse, has a column for each rate. The result has one for each j, from 0 to
+        the number of lags.
         """
-        v = np.zeros((len(self.rows), weights.shape[1]))
+        powers = np.arange(len(self.K) + 1)
+        v = np.zeros((len(self.rows), len(powers)))
         if not len(self.rows):
             return v
-        pace = np.abs(rates) / self.ceiling[0]
-        slow = (pace <= _SLOW) & (len(self.K) == 1) & np.isfinite(self.ceiling[0]) & (rates != 0)
-        if slow.any():
-            # Horner's rule on the sum over t of F^t r^t e. The capital for each unit of demand is found once.
-            first = self.system.solve(self.K[0].T, transposed=True).T @ components[:, slow]
-            terms = int(np.log(1e-19) / np.log(max(pace[slow].max(), 1e-3))) + 8
-            for t in range(terms, 0, -1):
-                v = self._rounds[0] @ v + first @ (rates[slow, None] ** t * weights[slow])
+        slow, terms = self._series(rates)
+        # Horner's rule on the sum over t of (K L)^t r^t e. Its last two steps give the two moments.
+        for t in range(terms, 0, -1):
+            demand = components @ np.where(slow, rates**t, 0.0) + self._at_home(v[:, 0])
+            v = np.column_stack([times(self.K[0], self.system.unchecked(demand)), v[:, 0]])
         for rate in np.unique(rates[~slow & (rates != 0)]).tolist():
-            own = rates == rate
-            direct = self._lagged(self.K, rate) @ self.system.solve(components[:, own] @ weights[own])
-            v += System(rate * self._lagged(self._rounds, rate)).solve(rate * direct)
+            demand = components @ (rates == rate).astype(float)
+            direct = self._lagged(self.K, rate) @ self.system.solve(demand[:, None])
+            v += System(rate * self._lagged(self._rounds, rate)).solve(rate * direct) * rate**powers
         return v
 
+    def _series(self, rates: Floats) -> tuple[Flags, int]:
+        """The rates that a series serves, and its length. In a large model a direct solution is dear."""
+        pace = np.abs(rates) / self.ceiling[0]
+        slow = (pace <= (_SLOWEST_SERIES if self._is_large else _SLOW)) & (rates != 0)
+        if len(self.K) > 1 or np.isinf(self.ceiling[0]) or not slow.any():
+            return np.zeros(len(rates), dtype=bool), 0
+        aim, spare = (1e-13, 3) if self._is_large else (1e-19, 8)
+        return slow, int(np.log(aim) / np.log(max(pace[slow].max(), 1e-3))) + spare
+
     def output(self, demand: Floats, investment: Floats) -> Floats:
-        return self.system.solve(demand) + self._needs @ investment
+        return self.system.solve(demand + self._at_home(investment))

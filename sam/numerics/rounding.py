@@ -3,6 +3,7 @@
 import numpy as np
 
 from sam.numerics.arrays import Floats
+from sam.numerics.large import along_memory
 
 _SAMPLE = 20_000
 
@@ -34,21 +35,23 @@ def cell_steps(values: Floats) -> Floats:
 
     Large numbers often keep fewer decimals than small ones, so each power of ten is looked at by itself.
     """
-    base = printed_step(values)
-    filled = np.isfinite(values) & (values != 0)
-    sizes = np.abs(values[filled])
-    decades = np.floor(np.log10(sizes)).astype(int)
-    found, below = np.full(sizes.shape, base), 0.0
-    for decade in np.unique(decades[np.abs(decades) < 100]).tolist():
-        members = decades == decade
-        finest = max(base, 10.0 ** (decade - 14))
-        step = _coarsest(_sizes(sizes[members]), decade)
+    cells, turned = along_memory(np.atleast_2d(values))
+    filled = np.flatnonzero(cells != 0)
+    sizes = np.abs(cells.ravel()[filled])
+    if not (known := np.isfinite(sizes)).all():
+        filled, sizes = filled[known], sizes[known]
+    base, steps = printed_step(sizes), np.zeros(cells.shape)
+    decades = np.clip(np.floor(np.log10(sizes)), -100, 100).astype(np.int8)
+    members, found, below = np.bincount(decades.astype(int) + 100, minlength=201), np.full(201, base), 0.0
+    for decade in (np.flatnonzero(members[1:-1]) - 99).tolist():
+        finest, chosen = max(base, 10.0 ** (decade - 14)), np.flatnonzero(decades == decade)
+        step = _coarsest(sizes[chosen[:: len(chosen) // _SAMPLE + 1]], decade)
         # Each further zero that all the numbers end in is a one-in-ten chance, unless the pattern is set.
-        if step > finest and (members.sum() * np.log10(step / finest) > 5.5 or step <= 10.1 * below):
-            found[members] = below = step
-    steps = np.zeros(values.shape)
-    steps[filled] = found
-    return steps
+        if step > finest and (len(chosen) * np.log10(step / finest) > 5.5 or step <= 10.1 * below):
+            found[decade + 100] = below = step
+    if found.any():
+        steps.ravel()[filled] = found[decades.astype(int) + 100]
+    return (steps.T if turned else steps).reshape(values.shape)
 
 
 def _coarsest(sizes: Floats, decade: int) -> float:

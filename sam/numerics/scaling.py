@@ -6,7 +6,9 @@
 the table itself is formed once, by the caller.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,9 +16,13 @@ from scipy import sparse
 
 from sam.numerics.arrays import Floats
 from sam.numerics.fixed_point import mixed
+from sam.numerics.large import is_lazy, times
+from sam.numerics.products import both_ways
 from sam.numerics.program import TOLERANCE, relative
 
 _AIM = 1e-13
+# Where sweeps are dear, they stop just inside the tolerance.
+_ENOUGH = TOLERANCE / 2
 _MOST_SWEEPS = 500
 _PATIENCE = 60
 _MEMORY = 12
@@ -30,49 +36,64 @@ class Factors:
     settled: bool
 
 
-def scale(Z: Any, u: Floats, v: Floats) -> Factors:
-    """Factors that take `Z` (dense or sparse) to row totals `u` and column totals `v`; 1 where those are NaN.
+@dataclass(frozen=True)
+class Round:
+    """One sweep: its factors, the logarithms that it leads to, and its `worst` miss; infinite if it
+    failed.
+    """
 
-    Anderson's method extrapolates the logarithms of `s`. Where that makes the misses much worse, it starts
+    rows: Floats
+    columns: Floats
+    logs: Floats
+    worst: float
+
+
+def scale(Z: Any, u: Floats, v: Floats, N: Any) -> Factors:
+    """Factors that take `Z`, with negative cells `N`, to the totals `u` and `v`; 1 where those are NaN."""
+    P = Z if N is None else Z.maximum(0) if sparse.issparse(Z) else np.maximum(Z, 0)
+    # Beside the positive cells there is no room for a second copy.
+    across, down = both_ways(P) if N is None else (partial(times, P), partial(times, P.T))
+
+    def one(logs: Floats) -> Round:
+        s = np.exp(logs)
+        r = _factor(across(s), None if N is None else times(N, 1 / s), u)
+        positive, negative = down(r), None if N is None else times(N.T, 1 / r)
+        drawn = 0.0 if negative is None else negative / s
+        misses = relative(positive * s - drawn - v, np.maximum(positive * s + drawn, np.abs(v)))
+        swept = np.log(_factor(positive, negative, v))
+        sound = np.isfinite(swept).all() and np.isfinite(np.log(r)).all()
+        return Round(r, s, swept, misses[~np.isnan(v)].max(initial=0.0) if sound else np.inf)
+
+    return sweep(one, len(u), len(v))
+
+
+def sweep(one: Callable[[Floats], Round], rows: int, columns: int) -> Factors:
+    """Anderson's method extrapolates the logarithms. Where that makes the misses much worse, it starts
     afresh with a plain sweep from the best point so far.
     """
-    P, N = _split(Z)
-    logs, best, best_at, previous = np.zeros(len(v)), np.inf, 0, np.inf
-    kept, restart = (np.ones(len(u)), np.ones(len(v))), logs
+    logs, best, best_at, previous = np.zeros(columns), np.inf, 0, np.inf
+    kept, aim = (
+        Round(np.ones(rows), np.ones(columns), logs, np.inf),
+        _AIM if rows * columns < 10**6 else _ENOUGH,
+    )
     history: list[tuple[Floats, Floats]] = []
     with np.errstate(all="ignore"):
-        for sweep in range(1, _MOST_SWEEPS + 1):
-            s = np.exp(logs)
-            r = _factor(P @ s, None if N is None else N @ (1 / s), u)
-            positive, negative = r @ P, None if N is None else (1 / r) @ N
-            drawn = 0.0 if negative is None else negative / s
-            misses = relative(positive * s - drawn - v, np.maximum(positive * s + drawn, np.abs(v)))
-            swept = np.log(_factor(positive, negative, v))
-            sound = np.isfinite(swept).all() and np.isfinite(np.log(r)).all()
-            worst = misses[~np.isnan(v)].max(initial=0.0) if sound else np.inf
-            if worst < best:
-                best_at = sweep if worst < 0.9 * best else best_at
-                best, kept, restart = worst, (r, s), swept
-            if best <= _AIM or (best <= TOLERANCE and worst > previous) or sweep - best_at > _PATIENCE:
+        for count in range(1, _MOST_SWEEPS + 1):
+            found = one(logs)
+            if (worst := found.worst) < best:
+                best_at = count if worst < 0.9 * best else best_at
+                best, kept = worst, found
+            if best <= aim or (best <= TOLERANCE and worst > previous) or count - best_at > _PATIENCE:
                 break
             previous = worst
             if not worst < 100 * best:
-                if len(history) < 2 and not sound:
+                if len(history) < 2 and not np.isfinite(worst):
                     break
-                logs, history = restart, []
+                logs, history = kept.logs, []
                 continue
-            history = [*history[-_MEMORY:], (swept, (swept - logs))]
+            history = [*history[-_MEMORY:], (found.logs, found.logs - logs)]
             logs = mixed(history)
-    return Factors(*kept, sweep, bool(best <= TOLERANCE))
-
-
-def _split(Z: Any) -> tuple[Any, Any]:
-    if Z.min() >= 0:
-        return Z, None
-    if sparse.issparse(Z):
-        return Z.maximum(0), (-Z).maximum(0)
-    rows, columns = np.nonzero(Z < 0)
-    return np.maximum(Z, 0), sparse.csr_array((-Z[rows, columns], (rows, columns)), shape=Z.shape)
+    return Factors(kept.rows, kept.columns, count, bool(best <= TOLERANCE))
 
 
 def _factor(positive: Floats, negative: Floats | None, totals: Floats) -> Floats:
@@ -86,15 +107,21 @@ def _factor(positive: Floats, negative: Floats | None, totals: Floats) -> Floats
     return np.where(np.isnan(totals) | (empty & (totals == 0)), 1.0, factors)
 
 
-def apply_factors(Z: Any, r: Floats, s: Floats) -> Any:
-    """The scaled table, as a new array or CSR matrix."""
+def apply_factors(Z: Any, r: Floats, s: Floats, N: Any, *, overwrite: bool = False) -> Any:
+    """The scaled table, of the kind of `Z`."""
     if sparse.issparse(Z):
         both = np.repeat(r, np.diff(Z.indptr)) * s[Z.indices]
         table = Z.copy()
         table.data = np.where(Z.data > 0, Z.data * both, Z.data / both)
         return table
-    table = Z * s
-    table *= r[:, None]
-    rows, columns = np.nonzero(Z < 0)
-    table[rows, columns] = Z[rows, columns] / (r[rows] * s[columns])
+    if is_lazy(Z):
+        scaled = Z * r[:, None] * s
+        return scaled if N is None else np.where(Z < 0, Z / r[:, None] / s, scaled)
+    if overwrite:
+        table = np.multiply(np.multiply(Z, s, out=Z), r[:, None], out=Z)
+    else:
+        table = np.einsum("ij,i,j->ij", Z, r, s)
+    if N is not None:
+        cells = sparse.coo_array(N)
+        table[cells.row, cells.col] = -cells.data / r[cells.row] / s[cells.col]
     return table

@@ -3,42 +3,51 @@
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse.linalg import ArpackError, eigs
 
 from sam.numerics.arrays import Floats
+from sam.numerics.large import gross_sums, is_lazy, negatives, operator
 from sam.numerics.linear import System, Unsolved
 
 # A spectral radius this close to 1 may be 1 but for binary rounding.
 MARGIN = 1e-9
-_MOST_DENSE = 400
+MOST_DENSE = 400
+_MOST_GATHERED = 6000
 
 
 def dominant(A: Any) -> tuple[float, Floats]:
     """The spectral radius, and the sizes of the entries of its eigenvector, as shares of their sum."""
-    values = None
-    if A.shape[0] > _MOST_DENSE:
+    radius, vector = leading(A)
+    return radius, np.abs(vector) / np.abs(vector).sum()
+
+
+def leading(A: Any) -> tuple[float, Any]:
+    """The spectral radius and its eigenvector, which may be complex."""
+    n, values = A.shape[0], None
+    products = operator(A) if is_lazy(A) else A
+    if n > MOST_DENSE:
         try:
-            values, vectors = eigs(A, k=1, v0=np.linspace(1, 2, A.shape[0]), maxiter=500)
+            values, vectors = eigs(products, k=1, v0=np.linspace(1, 2, n), maxiter=500, tol=1e-10)
         except ArpackError:
-            values = None
+            if n > _MOST_GATHERED or is_lazy(A):
+                raise Unsolved from None
     if values is None:
-        values, vectors = np.linalg.eig(A.toarray() if sparse.issparse(A) else A)
+        values, vectors = np.linalg.eig(A if isinstance(A, np.ndarray) else products @ np.eye(n))
     k = int(np.argmax(np.abs(values)))
-    sizes = np.abs(vectors[:, k])
-    return float(abs(values[k])), sizes / sizes.sum()
+    return float(abs(values[k])), vectors[:, k]
 
 
 def is_productive(system: System) -> bool:
     """Whether the spectral radius is under 1. Eigenvalues are a last resort, for signed matrices."""
     A = system.A
-    signed = A.min() < 0
-    sizes = abs(A) if signed else A
-    if min(sizes.sum(axis=0).max(), sizes.sum(axis=1).max()) < 1 - MARGIN:
+    negative = negatives(A)
+    if any(gross_sums(A, axis, negative).max() < 1 - MARGIN for axis in (0, 1)):
         return True
     # For a matrix with no negative cell, any positive p with A'p < p proves it, and there is one if it holds.
+    if negative is not None:
+        system = System(abs(A) if system.size <= MOST_DENSE else operator(A, negative))
     try:
-        p = (System(sizes) if signed else system).solve(np.ones((system.size, 1)), transposed=True)
+        p = system.solve(np.ones((system.size, 1)), transposed=True)
         if p.min() > 0 and p.max() < 1 / MARGIN:
             return True
     except Unsolved:

@@ -12,6 +12,7 @@ import pandas as pd
 from sam.accounts.operands import as_number
 from sam.errors import SamError, SamWarning
 from sam.numerics.arrays import Flags, Floats, ratio
+from sam.numerics.large import negatives
 from sam.numerics.scaling import apply_factors, scale
 from sam.projection.bands import band
 from sam.projection.damping import choose_damping
@@ -180,8 +181,8 @@ def _to_totals(A: Floats, true: Table, pins: Flags) -> Floats | None:
     Z, wanted = A * true.weights * ~pins, true.A * true.weights * ~pins
     u, v = wanted.sum(axis=1), wanted.sum(axis=0)
     Z = Z * np.outer(wanted.any(axis=1), wanted.any(axis=0))
-    factors = scale(Z, u, v)
-    flows = apply_factors(Z, factors.rows, factors.columns)
+    factors = scale(Z, u, v, N := negatives(Z))
+    flows = apply_factors(Z, factors.rows, factors.columns, N)
     return np.where(pins, true.A, ratio(flows, true.weights)) if factors.settled else None
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sam.numerics.arrays import Floats
+from sam.numerics.large import negatives
 from sam.numerics.scaling import apply_factors, scale
 from sam.projection.history import History, Table
 
@@ -24,7 +25,7 @@ class Trend:
     def carry(self, A: Floats, t: float) -> Floats:
         """`r^t A s^t`. Negative cells take the inverse factors."""
         r, s = (np.exp(np.clip(t * logs, -_MOST_GROWTH, _MOST_GROWTH)) for logs in (self.rows, self.columns))
-        carried: Floats = apply_factors(A, r, s)
+        carried: Floats = apply_factors(A, r, s, negatives(A))
         return carried
 
 
@@ -39,12 +40,12 @@ def trend_between(history: History, first: int, second: int) -> Trend:
 def _measure(one: Table, other: Table) -> Trend:
     """RAS of the first coefficients, at the second's outputs, to the second's totals."""
     Z0, Z1 = one.A * other.weights, other.A * other.weights
-    factors, partial = scale(Z0, Z1.sum(axis=1), Z1.sum(axis=0)), False
+    factors, partial = scale(Z0, Z1.sum(axis=1), Z1.sum(axis=0), negatives(Z0)), False
     if not factors.settled or np.ptp(np.log(factors.rows)) + np.ptp(np.log(factors.columns)) > _WIDEST:
         # The second table itself meets these totals, so there is a solution.
         shared, partial = np.sign(Z0) == np.sign(Z1), True
         Z0, Z1 = Z0 * shared, Z1 * shared
-        factors = scale(Z0, Z1.sum(axis=1), Z1.sum(axis=0))
+        factors = scale(Z0, Z1.sum(axis=1), Z1.sum(axis=0), negatives(Z0))
     return Trend(*normalised(np.log(factors.rows), np.log(factors.columns), Z1), partial)
 
 

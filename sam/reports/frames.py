@@ -11,7 +11,7 @@ from sam.balancing.scaled import Scaled
 
 def as_in_file(table: pd.DataFrame, prior: SAM) -> pd.DataFrame:
     """The table with its columns ordered and headed as in the file that `prior` was read from."""
-    if prior.source is None:
+    if prior.source is None or not prior.source.column_headings:
         return table
     headings = prior.source.column_headings
     return table[list(headings)].set_axis(list(headings.values()), axis=1)

@@ -1,4 +1,4 @@
-"""Save a result as a workbook, or its main table as CSV."""
+"""Save a result as a workbook, or its main table as CSV, Parquet or netCDF."""
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
@@ -11,7 +11,10 @@ from sam.accounts.source import Source
 from sam.balancing.methods import METHODS
 from sam.balancing.result import Balanced, changes_between
 from sam.balancing.scaled import Scaled
+from sam.files import stored
 from sam.files.formats.text import write_text
+from sam.files.large import as_read
+from sam.files.limits import require_room
 from sam.files.side_sheets import ABOUT, ACCOUNTS, CHANGES, FACTORS, MADE_BY, MET, POSTERIOR, SUSPECTS
 from sam.files.writing import replacing
 from sam.reports import frames
@@ -19,7 +22,7 @@ from sam.reports.figures import decimals_for
 from sam.reports.workbook import PERCENT, Book, number_format
 from sam.wording import count
 
-SUFFIXES = (".xlsx", ".csv")
+SUFFIXES = (".xlsx", ".csv", *stored.SUFFIXES)
 Facts = list[tuple[str, str | None]]
 _MOST_CHANGES = 100_000
 _MOST_SUSPECTS = 1000
@@ -40,19 +43,33 @@ def save_table(
     *,
     decimals: int | None = None,
     forms: Mapping[str, str] | None = None,
+    accounts: SAM | None = None,
+    source: Source | None = None,
     add_sheets: Callable[[Book, str], Facts],
 ) -> None:
-    """The table, any further sheets, and what there is to say about them all."""
+    """The table; and in a workbook any further sheets, and what there is to say about them all.
+
+    `accounts` is the SAM that the table shows, if it is one.
+    """
     with replacing(path) as temporary:
+        if kind := stored.SUFFIXES.get(path.suffix.lower()):
+            texts = {name: _texts(getattr(accounts, name, None)) for name in ("descriptions", "groups")}
+            stored.write_stored(as_read(table, source), {"unit": unit, **texts}, kind, temporary)
+            return
         if path.suffix.lower() == ".csv":
             write_text(table, unit or "", temporary)
             return
+        require_room(path, len(table) + 1, table.shape[1] + 1)
         money = number_format(decimals_for(table.to_numpy()) if decimals is None else max(decimals, 0))
         book = Book()
         book.add_matrix(name, table, unit or "", money, forms)
         sheets = add_sheets(book, money)
         book.add_facts(ABOUT, [*about, *sheets])
         book.save(temporary)
+
+
+def _texts(values: pd.Series | None) -> list[str | None] | None:
+    return None if values is None else [None if pd.isna(x) else str(x) for x in values]
 
 
 def about(summary: str, source: Source | None, unit: str | None, warnings: Sequence[str]) -> Facts:
@@ -82,7 +99,13 @@ def about_all(
 
 
 def save_sam(
-    name: str, table: SAM, flows: pd.DataFrame, path: Path, facts: Facts, decimals: int | None
+    name: str,
+    table: SAM,
+    flows: pd.DataFrame,
+    path: Path,
+    facts: Facts,
+    decimals: int | None,
+    source: Source | None = None,
 ) -> None:
     """`flows` are the table's, as they are to be shown."""
 
@@ -97,7 +120,17 @@ def save_sam(
         book.add_list(ACCOUNTS, accounts.dropna(axis=1, how="all"), money)
         return []
 
-    save_table(name, flows, table.unit, path, facts, decimals=decimals, add_sheets=add_sheets)
+    save_table(
+        name,
+        flows,
+        table.unit,
+        path,
+        facts,
+        decimals=decimals,
+        accounts=table,
+        source=source,
+        add_sheets=add_sheets,
+    )
 
 
 def _add_changes(book: Book, changes: pd.DataFrame, source: Source | None, money: str) -> Facts:
@@ -163,12 +196,19 @@ def save_balance(result: Balanced, path: Path, used: Sequence[str], warnings: Se
         *(("Knowledge", text) for text in used),
         *(("Assumed", text) for text in result.notes),
         ("Test", result.verdict),
-        ("Solver", f"Newton's method on the dual, {count(result.iterations, 'step')}"),
+        ("Solver", count(result.iterations, "step")),
         ("Largest gap left", f"{result.residual:.1e} of an account's or a constraint's gross flows"),
     ]
     facts = about(result.summary, prior.source, unit, warnings) + how
     save_table(
-        "Balanced", frames.as_in_file(result.table.flows, prior), unit, path, facts, add_sheets=add_sheets
+        "Balanced",
+        frames.as_in_file(result.table.flows, prior),
+        unit,
+        path,
+        facts,
+        accounts=prior,
+        source=prior.source,
+        add_sheets=add_sheets,
     )
 
 
@@ -190,4 +230,4 @@ def save_ras(
         ]
 
     facts = about(result.summary, source, unit, warnings) + [("Used", text) for text in used]
-    save_table("Scaled", result.table, unit, path, facts, add_sheets=add_sheets)
+    save_table("Scaled", result.table, unit, path, facts, source=source, add_sheets=add_sheets)

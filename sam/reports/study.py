@@ -150,6 +150,7 @@ def save_study(study: Study, path: Path, warnings: Sequence[str]) -> None:
         facts,
         decimals=_decimals(main),
         forms=_row_forms(main),
+        source=study.sources[0],
         add_sheets=add_sheets,
     )
 

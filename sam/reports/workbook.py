@@ -16,6 +16,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from sam.addresses import column_letters
 from sam.files.numbers import UNKNOWN
 from sam.labels import show
+from sam.reports.progress import tracked
 
 PERCENT = "0.00%"
 _SHADE = PatternFill("solid", fgColor="E8EDF3")
@@ -78,10 +79,12 @@ class Book:
         if (longest := max(map(len, columns), default=0)) > width - 2:
             sheet.row_dimensions[1].height = 16 * min(4, math.ceil(longest / (width - 4)))
         sheet.append([_text(sheet, corner, "heading"), *(_text(sheet, x, "figure heading") for x in columns)])
-        for label, line in zip(rows, values.tolist(), strict=True):
+        for label, line in tracked(zip(rows, values, strict=True), len(rows), f"Writing {name}"):
             # Each cell is written before the next is drawn, so one styled cell can carry the whole row.
             cell = _styled(sheet, (forms or {}).get(label, form))
-            sheet.append(_row(_text(sheet, label, "heading"), (_number(cell, x) or UNKNOWN for x in line)))
+            sheet.append(
+                _row(_text(sheet, label, "heading"), (_number(cell, x) or UNKNOWN for x in line.tolist()))
+            )
 
     def add_list(
         self, name: str, table: pd.DataFrame, form: str, forms: Mapping[str, str] | None = None

@@ -1,8 +1,10 @@
 """Open a file of any supported format as grids. The format is told from the content, not the name."""
 
 import contextlib
+import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from sam.errors import ReadError
 from sam.files.formats.archive import Archive, Chooser, damage_reported
@@ -13,16 +15,30 @@ from sam.files.formats.xlsb import read_xlsb
 from sam.files.formats.xlsx import read_xlsx
 from sam.files.grid import Grid
 from sam.files.limits import MOST_BYTES
+from sam.files.stored import kind_of
 from sam.labels import loose_key, suggest
 from sam.wording import listing
 
 _SUPPORTED = "Save the table as xlsx, xlsm, xlsb, xls, ods, CSV or TSV."
 
 
+def as_path(path: Any) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise ReadError(f"This takes the name of a file, such as 'table.xlsx', not a {type(path).__name__}.")
+    return Path(path)
+
+
 def read_grids(
     path: Path, sheet: str | Chooser | None, encoding: str | None, *, percents: bool = False
 ) -> Iterator[Grid]:
     """One grid for each sheet, or for those chosen. Looking for `percents` takes a second pass."""
+    if kind := kind_of(path):
+        if callable(sheet):
+            return
+        raise ReadError(
+            f"{path.name} is a {kind} file, which serves only for a SAM or one plain table. In Python, "
+            f"sam.read_table reads each block for sam.InputOutput or sam.SupplyUse. Otherwise: {_SUPPORTED}"
+        )
     data, file = _contents(path), path.name
     choose = sheet if callable(sheet) else _chooser(file, sheet)
     with damage_reported(file):
@@ -97,8 +113,8 @@ def _contents(path: Path) -> bytes:
         ) from None
     if max(size, len(data)) > MOST_BYTES:
         raise ReadError(
-            f"{path.name} is past the limit of {MOST_BYTES // 2**20:,} MB. Copy the table alone to a new "
-            "file."
+            f"{path.name} is past the limit of {MOST_BYTES // 2**20:,} MB. Save the table alone, as Parquet "
+            "or netCDF."
         )
     if not data:
         raise ReadError(f"{path.name} is empty. Save or download it again.")

@@ -48,7 +48,7 @@ class Archive:
             raise ReadError(
                 f"{file} would inflate to {size // 2**20:,} MB, {size // len(data):,} times its size. The "
                 f"limits are {MOST_BYTES // 2**20:,} MB and {MOST_INFLATION} times. Copy the table alone to "
-                "a new workbook."
+                "a new workbook, or save it as Parquet or netCDF."
             )
 
     def has(self, name: str) -> bool:

@@ -44,7 +44,7 @@ def write_text(table: pd.DataFrame, corner: str, path: Path) -> None:
     ) as file:
         writer = csv.writer(file)
         writer.writerow(header)
-        for label, line in zip(rows, table.to_numpy().tolist(), strict=True):
+        for label, line in zip(rows, map(np.ndarray.tolist, table.to_numpy()), strict=True):
             writer.writerow(
                 [label, *(UNKNOWN if math.isnan(x) else repr(x).removesuffix(".0") for x in line)]
             )

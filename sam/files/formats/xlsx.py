@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
+import numpy as np
+
 from sam.addresses import column_letters, column_number, parse_range, sheet_of
 from sam.files.formats.archive import Archive, Chooser
 from sam.files.formats.calamine import Prepared, Tab, load
@@ -19,6 +21,7 @@ _TYPE = re.compile(rb"""\st=["'](\w+)["']""")
 _ROW_OR_CELL = re.compile(rb"<row\b([^>]*)>|<c\b([^>]*?)(?:/>|>(.*?)</c>)", re.DOTALL)
 _PLACE = re.compile(rb"""\sr=["']([A-Za-z]*)([0-9]+)["']""")
 _STYLE = re.compile(rb"""\ss=["']([0-9]+)["']""")
+_LONGEST = len('<c r="XFD1048576"')
 _STRINGS, _STYLES = "xl/sharedStrings.xml", "xl/styles.xml"
 
 
@@ -83,9 +86,9 @@ def _prepare(xml: bytes, uncalculated: bool, styles: set[int], where: str) -> Pr
 
 def _reveal_faults(data: bytes, uncalculated: bool) -> bytes:
     """Make text of errors, and of formulas with no stored result."""
-    if b'"e"' in data or b"'e'" in data:
+    if b'"e"' in data or (b"'" in data and b"'e'" in data):
         data = re.sub(rb"""(<c\b[^>]*?\st=)["']e["']""", rb'\1"str"', data)
-    if b"<f" not in data:
+    if b"f" not in data or b"<f" not in data:
         return data
     # Some libraries store 0 for every formula, and ask the spreadsheet program to calculate on opening.
     placeholders = uncalculated and all(cell[3] in (None, b"", b"0") for cell in _FORMULA.finditer(data))
@@ -104,13 +107,27 @@ def _reveal_faults(data: bytes, uncalculated: bool) -> bytes:
 
 def _compact_extent(data: bytes) -> tuple[int, int] | None:
     """The rows and columns from A1 to the last cell, if that rectangle is safe to allocate."""
-    cells = data.count(b'<c r="')
-    if not cells or cells != len(re.findall(rb"<c[\s>/]", data)):
+    text = np.frombuffer(data + bytes(_LONGEST), dtype=np.uint8)
+    starts = np.flatnonzero(text == ord("<"))
+    starts = starts[text[starts + 1] == ord("c")]
+    starts = starts[(text[starts + 2] < ord("0")) | (text[starts + 2] == ord(">"))]
+    if not len(starts) or any((text[starts + k] != byte).any() for k, byte in enumerate(b' r="', 2)):
         return None
-    rows = max(map(int, set(re.findall(rb'<c r="[A-Za-z]*([0-9]+)', data))))
-    letters = set(re.findall(rb'<c r="([A-Za-z]*)', data))
-    columns = 1 + max(column_number(column.decode().upper()) for column in letters)
-    return (rows, columns) if rows * columns <= min(MOST_CELLS, max(10 * cells, 1_000_000)) else None
+    # All the addresses are read together, a character at a time.
+    row, column = np.zeros((2, len(starts)), dtype=np.int32)
+    going = np.ones(len(starts), dtype=bool)
+    for k in range(6, _LONGEST):
+        byte = text[starts + k]
+        digit, letter = byte - np.uint8(ord("0")), (byte | np.uint8(32)) - np.uint8(ord("a"))
+        going &= (digit < 10) | (letter < 26)
+        if not going.any():
+            rows, columns = int(row.max()), int(column.max())
+            return (
+                (rows, columns) if rows * columns <= min(MOST_CELLS, max(10 * len(starts), 10**6)) else None
+            )
+        row = np.where(going & (digit < 10), np.minimum(row, 10**7) * 10 + digit, row)
+        column = np.where(going & (letter < 26), np.minimum(column, 10**7) * 26 + letter + 1, column)
+    return None
 
 
 def _cells(data: bytes) -> Iterator[tuple[int, int, bytes, bytes]]:

@@ -2,7 +2,9 @@
 
 import warnings
 from collections.abc import Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,6 +21,7 @@ from sam.growth.cambridge.variables import Variables, as_dataset, of_year, yearl
 from sam.growth.cambridge.work import employed, productivity
 from sam.growth.labour import Labour
 from sam.numerics.arrays import ratio
+from sam.numerics.sweeps import each
 from sam.wording import figure, percent
 
 BASE, CENTRAL = "base year", "central"
@@ -69,20 +72,23 @@ def grow(
     scenarios: Mapping[str, GrowthModel] | None = None,
     damping: float | None = None,
     rounds: int = 200,
+    executor: Executor | None = None,
 ) -> Growth:
     """What each industry must produce, invest and employ in the target year; prices; and the SAM.
 
     scenarios: other models by name, such as `model.scenarios` or `{"fast": model.add(growth=0.01)}`.
     damping: the share of each move in prices that is taken. By default the moves are accelerated.
     rounds: how often the price circuit may go round.
+    executor: runs the scenarios side by side.
     """
     _require_call(model, scenarios, damping, rounds)
-    central, others = solved(model, damping, rounds), {}
-    for name, case in (scenarios or {}).items():
-        try:
-            others[name] = solved(case, damping, rounds, central.base if case._base is model._base else None)
-        except SamError as error:
-            raise type(error)(f"In scenario {name!r}: {error}") from None
+    central = solved(model, damping, rounds)
+    cases = [
+        (name, x, central.base if x._base is model._base else None) for name, x in (scenarios or {}).items()
+    ]
+    others = dict(
+        zip(scenarios or {}, each(partial(_scenario, damping, rounds), cases, executor), strict=True)
+    )
     said = list(central.warnings)
     for name, result in others.items():
         said += [f"In scenario {name!r}: {text}" for text in result.warnings if text not in central.warnings]
@@ -94,6 +100,14 @@ def grow(
     for text in said:
         warnings.warn(text, SamWarning, stacklevel=2)
     return replace(central, scenarios=others, warnings=tuple(said))
+
+
+def _scenario(damping: float | None, rounds: int, case: tuple[str, GrowthModel, Growth | None]) -> Growth:
+    name, model, base = case
+    try:
+        return solved(model, damping, rounds, base)
+    except SamError as error:
+        raise type(error)(f"In scenario {name!r}: {error}") from None
 
 
 def solved(

@@ -1,0 +1,186 @@
+"""Parquet and netCDF, for tables too large for a sheet. Their labels keep their levels and types."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sam.accounts.operands import as_frame
+from sam.errors import ReadError, SamError
+from sam.labels import require_unique, suggest
+from sam.wording import listing
+
+PARQUET, NETCDF = "Parquet", "netCDF"
+SUFFIXES = {".parquet": PARQUET, ".nc": NETCDF}
+_SIGNATURES = {b"PAR1": PARQUET, b"\x89HDF": NETCDF, b"CDF\x01": NETCDF, b"CDF\x02": NETCDF}
+_LIBRARIES = {PARQUET: ("pyarrow",), NETCDF: ("h5netcdf", "h5py")}
+_KEY, _FORMAT = "sam", 1
+_AXES = ("row", "column")
+
+# What is said of a table besides its cells: a unit, and lists of descriptions and groups by row.
+Facts = dict[str, Any]
+
+
+def kind_of(path: Path) -> str | None:
+    """Told from the content. A pipe is left unread."""
+    try:
+        if not path.is_file():
+            return None
+        with path.open("rb") as stream:
+            kind = _SIGNATURES.get(stream.read(4))
+    except OSError:
+        return None
+    # A CSV file's first label may be PAR1.
+    return None if kind == PARQUET and path.suffix.lower() in (".csv", ".tsv", ".txt") else kind
+
+
+def require_library(kind: str) -> None:
+    try:
+        for name in _LIBRARIES[kind]:
+            import_module(name)
+    except ImportError:
+        raise SamError(
+            f"{kind} files need {' and '.join(_LIBRARIES[kind])}. Run: pip install "
+            f"{' '.join(_LIBRARIES[kind])}"
+        ) from None
+
+
+def write_stored(table: pd.DataFrame, facts: Facts, kind: str, path: Path) -> None:
+    require_library(kind)
+    levels = [[np.asarray(x.get_level_values(k)) for k in range(x.nlevels)] for x in table.axes]
+    for level in (level for own in levels for level in own):
+        if pd.api.types.infer_dtype(level, skipna=False) not in ("string", "integer", "floating"):
+            raise SamError(
+                f"In a {kind} file, each level of the labels is all text or all numbers, unlike "
+                f"{listing(map(repr, level.tolist()), 4)}. Make them text, with rename(index=str, "
+                "columns=str)."
+            )
+    names = [[None if name is None else str(name) for name in x.names] for x in table.axes]
+    own = {"format": _FORMAT, "names": names, **facts}
+    if kind == PARQUET:
+        _write_parquet(table, own | {"columns": [level.tolist() for level in levels[1]]}, path)
+        return
+    import xarray
+
+    coordinates = {
+        _coordinate(axis, k, len(each)): (axis, np.array(level.tolist()))
+        for axis, each in zip(_AXES, levels, strict=True)
+        for k, level in enumerate(each)
+    }
+    array = xarray.DataArray(table.to_numpy(), coordinates, _AXES, "table", {_KEY: json.dumps(own)})
+    array.to_netcdf(path, engine="h5netcdf")
+
+
+def _coordinate(axis: str, level: int, levels: int) -> str:
+    return axis if levels == 1 else f"{axis}_{level + 1}"
+
+
+def _write_parquet(table: pd.DataFrame, own: Facts, path: Path) -> None:
+    """Pandas reads it too, though it stores a column's label as text. So the labels are stored again."""
+    import pyarrow
+    from pyarrow import parquet
+
+    plain = table.copy(deep=False)
+    plain.attrs = {}
+    plain.columns = plain.columns.map(lambda x: tuple(map(str, x)) if isinstance(x, tuple) else str(x))
+    if set(plain.index.names) & set(plain.columns):
+        plain.index = plain.index.set_names([None] * plain.index.nlevels)
+    data = pyarrow.Table.from_pandas(plain, preserve_index=True, nthreads=1)
+    data = data.replace_schema_metadata(data.schema.metadata | {_KEY.encode(): json.dumps(own).encode()})
+    parquet.write_table(data, path, use_dictionary=False, write_statistics=False)
+
+
+def read_stored(path: Path, kind: str, variable: str | None) -> tuple[pd.DataFrame, Facts, str | None]:
+    """The table, what is said of it, and the name of its variable if the file has several."""
+    require_library(kind)
+    with _damage_reported(path, kind):
+        frame, own, variable = _read_parquet(path) if kind == PARQUET else _read_netcdf(path, variable)
+        if own.get("format", _FORMAT) > _FORMAT:
+            raise ReadError(f"{path.name} was written by a later version of sam. Upgrade to read it.")
+        for labels, names in zip(frame.axes, own.get("names", ()), strict=False):
+            if len(names) == labels.nlevels:
+                labels.names = names
+    if frame.empty:
+        raise ReadError(f"{path.name} holds no numbers. Give a table with labelled rows and columns.")
+    try:
+        for labels, noun in zip(frame.axes, ("rows", "columns"), strict=True):
+            require_unique(labels, noun)
+        return as_frame(frame, "table", copy=False), own, variable
+    except SamError as error:
+        raise ReadError(f"{path.name}: {error}") from None
+
+
+@contextmanager
+def _damage_reported(path: Path, kind: str) -> Iterator[None]:
+    try:
+        yield
+    except (SamError, MemoryError):
+        raise
+    except Exception as error:
+        raise ReadError(
+            f"{path.name} is damaged, or is a kind of {kind} that can't be read ({str(error)[:120]}). Get a "
+            "fresh copy."
+        ) from error
+
+
+def _labels(levels: list[Any], names: list[Any] | None = None) -> pd.Index:
+    if len(levels) > 1:
+        return pd.MultiIndex.from_arrays(levels, names=names)
+    labels: pd.Index = pd.Index(levels[0], name=names[0] if names else None)
+    return labels
+
+
+def _read_parquet(path: Path) -> tuple[pd.DataFrame, Facts, None]:
+    """Where no labels are marked, as in a file from R, they are the columns of text at the start."""
+    from pyarrow import parquet
+
+    with parquet.ParquetFile(path) as file:
+        own = json.loads((file.schema_arrow.metadata or {}).get(_KEY.encode(), b"{}"))
+        frame = file.read().to_pandas()
+    if len(own.get("columns", [()])[0]) == frame.shape[1]:
+        frame.columns = _labels(own["columns"])
+    elif isinstance(frame.index, pd.RangeIndex):
+        texts = next((k for k, dtype in enumerate(frame.dtypes) if dtype.kind in "iuf"), frame.shape[1])
+        if not texts:
+            raise ReadError(f"{path.name} has no labels for its rows. Put them in a first column, as text.")
+        frame = frame.set_index(list(frame.columns[:texts]))
+    frame.attrs = {}
+    return frame, own, None
+
+
+def _read_netcdf(path: Path, wanted: str | None) -> tuple[pd.DataFrame, Facts, str | None]:
+    import xarray
+
+    with path.open("rb") as stream:
+        engine = "scipy" if stream.read(3) == b"CDF" else "h5netcdf"
+    with xarray.open_dataset(path, engine=engine, decode_times=False, decode_timedelta=False) as data:
+        tables = [str(name) for name, x in data.items() if x.ndim == 2 and x.dtype.kind in "iuf"]
+        chosen = tables if wanted is None else [name for name in tables if name == wanted]
+        if len(chosen) != 1:
+            fault = f"no table {wanted!r}{suggest(wanted, tables)}" if wanted else f"{len(tables)} tables"
+            raise ReadError(
+                f"{path.name} has {fault}. Its variables of two dimensions are: {listing(tables) or 'none'}. "
+                "Name one with --sheet (in Python, sheet=)."
+            )
+        array = data[chosen[0]].load()
+    own, axes = json.loads(array.attrs.get(_KEY, "{}")), []
+    for dim in array.dims:
+        levels = [dim] if dim in array.coords else [x for x in array.coords if array[x].dims == (dim,)]
+        if not levels:
+            raise ReadError(f"{path.name}: the dimension {dim!r} has no labels. Give it a coordinate.")
+        levels = sorted(levels, key=str) if own else levels
+        values = [
+            [x.decode() if isinstance(x, bytes) else x for x in array[k].values.tolist()] for k in levels
+        ]
+        axes.append(_labels(values, levels))
+    own.setdefault("unit", array.attrs.get("units"))
+    return (
+        pd.DataFrame(array.to_numpy(), axes[0], axes[1], copy=False),
+        own,
+        chosen[0] if len(tables) > 1 else None,
+    )

@@ -1,0 +1,52 @@
+"""Repeated products of a large table with positive vectors that are settling down.
+
+Their cost is that of reading the table, which single precision halves. While the vectors move by much, that
+is accurate enough. Later it is applied only to their small distance from a vector whose product is exact.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from sam.numerics.arrays import Floats
+from sam.numerics.large import times
+
+Product = Callable[[Floats], Floats]
+_SMALLEST = 10**6
+_ROUGH_ENOUGH = 1e-4
+# A product is worked out afresh once its base is this many moves away, or its error would hide them.
+_FARTHEST = 1e6
+
+
+def both_ways(P: Any) -> tuple[Product, Product]:
+    """`P @ x` and `P' @ x`, for a table with no negative cell."""
+    if not isinstance(P, np.ndarray) or P.size < _SMALLEST:
+        return partial(times, P), partial(times, P.T)
+    with np.errstate(all="ignore"):
+        single = P.astype(np.float32)
+    return _Mixed(P, single), _Mixed(P.T, single.T)
+
+
+class _Mixed:
+    def __init__(self, P: Floats, single: Any) -> None:
+        self._P, self._single, self._last = P, single, np.full(P.shape[1], np.inf)
+        self._base: tuple[Floats, Floats] | None = None
+
+    def __call__(self, x: Floats) -> Floats:
+        move, self._last = np.abs(self._last / x - 1).max(), x
+        found = None
+        if move > _ROUGH_ENOUGH:
+            found = times(self._single, x.astype(np.float32)).astype(float)
+        elif self._base and np.abs(self._base[0] / x - 1).max() < min(_FARTHEST * move, 0.01):
+            found = self._base[1] + times(self._single, (x - self._base[0]).astype(np.float32))
+        if found is None or not (_in_range(x) and _in_range(found[found != 0])):
+            self._base = x, times(self._P, x)
+            return self._base[1]
+        return found
+
+
+def _in_range(values: Floats) -> bool:
+    """Whether single precision holds these with room to spare."""
+    return bool(values.min(initial=1.0) > 1e-15 and values.max(initial=1.0) < 1e20)
