@@ -113,13 +113,14 @@ def _scale(
         closed = close_lines(prior.values, *zero)
         N = negatives(prior.values)
 
-    factors, messages = scale(prior.values, u, v, N), list[str]()
-    if not factors.settled or _has_specks(prior.values, factors, N):
+    room = np.empty_like(prior.values) if isinstance(prior.values, np.ndarray) else None
+    factors, messages = scale(prior.values, u, v, N, room), list[str]()
+    if not factors.settled or _has_specks(prior.values, factors, N, room):
         prior = prior.own("sweeps can't meet its totals, or all but wipe out some cells")
         factors, messages = _by_newton(prior, (u, v), len(values) > 0, factors, allow_zeroing)
         N = negatives(prior.values)
     r, s = _normalised(factors, totals, prior.values, N)
-    table = apply_factors(prior.values, factors.rows, factors.columns, N, overwrite=prior.owned)
+    table = apply_factors(prior.values, factors.rows, factors.columns, N, room)
     if len(values) and sparse.issparse(table):
         table = table + sparse.csr_array((values, (rows, columns)), shape=table.shape)
     elif len(values):
@@ -162,12 +163,12 @@ def _agreed(u: Floats, v: Floats, rescale: str | None) -> Pair:
     return u, v
 
 
-def _has_specks(Z: Any, factors: Factors, N: Any) -> bool:
+def _has_specks(Z: Any, factors: Factors, N: Any, room: Floats | None) -> bool:
     """Whether the sweeps may have met the totals by all but wiping out a cell."""
     r, s = factors.rows, factors.columns
     if np.ptp(np.log(r)) + np.ptp(np.log(s)) < -np.log(SHRUNK):
         return False
-    table = apply_factors(Z, r, s, N)
+    table = apply_factors(Z, r, s, N, room)
     negative = None if N is None else negatives(table)
     down, across = (gross_sums(table, axis, negative) for axis in (1, 0))
     least = SHRUNK * max(1.0, down.sum() / (gross_sums(Z, 0, N).sum() or 1.0))

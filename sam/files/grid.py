@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from sam.files.numbers import Kind, interpret
 from sam.labels import loose_key
 from sam.numerics.arrays import Floats, Ints
 
+_TYPES: dict[type, int] = {float: 1, int: 1, str: 2}
 _UNPRINTABLE = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ufeff\u200b\ufffe\uffff]+")
 
 
@@ -57,6 +59,10 @@ class Grid:
         """Values under `decimal`, or under the other mark where only that fits. Blank is 0, text NaN."""
         first, second = (self.point, self.comma) if self.decimal == "." else (self.comma, self.point)
         return first if first is second else np.where(np.isnan(first), second, first)
+
+    @cached_property
+    def _cleaned(self) -> dict[int, str]:
+        return {}
 
     @cached_property
     def T(self) -> "Grid":
@@ -115,13 +121,12 @@ class Grid:
 
     def label(self, row: int, column: int) -> str:
         """The cell as one line of text; empty if it is blank."""
-        kind = self.kinds[row, column]
-        if kind == Kind.BLANK:
-            return ""
-        if (k := self.text_ids[row, column]) < 0:
-            return f"{self.point[row, column]:.15g}"
-        text = _UNPRINTABLE.sub(" ", self.texts[k]).strip()
-        return "" if kind == Kind.ZERO_MARK and text == '""' else text
+        if (k := self.text_ids.item(row, column)) < 0:
+            return "" if self.kinds.item(row, column) == Kind.BLANK else f"{self.point[row, column]:.15g}"
+        if k not in self._cleaned:
+            self._cleaned[k] = _UNPRINTABLE.sub(" ", self.texts[k]).strip()
+        text = self._cleaned[k]
+        return "" if text == '""' and self.kinds[row, column] == Kind.ZERO_MARK else text
 
     def key(self, row: int, column: int) -> str:
         """The cell's label in the loose form by which labels are compared."""
@@ -144,22 +149,22 @@ def build_grid(
 ) -> Grid:
     """A grid from equally long lists of numbers and strings, and their rows and columns on the sheet."""
     require_cells(len(rows), len(columns), sheet_of(file, sheet))
-    raw = np.empty((len(rows), len(columns)), dtype=object)
-    if raw.size:
-        raw[:] = cells
-    types = np.frompyfunc(type, 1, 1)(raw)
-    stored = np.equal(types, float) | np.equal(types, int)  # type: ignore[call-overload]
-    point = np.zeros(raw.shape)
+    shape = (len(rows), len(columns))
+    raw = np.fromiter(chain.from_iterable(cells), object, shape[0] * shape[1]).reshape(shape)
+    types = np.frombuffer(bytes(map(_TYPES.get, map(type, raw.flat), repeat(0))), np.uint8).reshape(shape)
+    stored, point = types == _TYPES[float], np.zeros(shape)
     point[stored] = raw[stored].astype(float)
     stored &= np.isfinite(point)
-    odd = ~stored & np.not_equal(types, str)  # type: ignore[call-overload]
+    odd = ~stored & (types != _TYPES[str])
     raw[odd] = [_as_text(value) for value in raw[odd]]
 
-    ids, texts = pd.factorize(raw[~stored])
+    others = np.flatnonzero(~stored)
+    ids, texts = pd.factorize(raw.ravel()[others])
     meanings = np.array([interpret(text) for text in texts], dtype=float).reshape(-1, 3)
-    kinds = np.full(raw.shape, Kind.NUMBER, dtype=np.int8)
-    text_ids = np.full(raw.shape, -1, dtype=np.int32)
-    kinds[~stored], text_ids[~stored], point[~stored] = meanings[ids, 0], ids, meanings[ids, 1]
+    kinds = np.full(shape, Kind.NUMBER, dtype=np.int8)
+    text_ids = np.full(shape, -1, dtype=np.int32)
+    kinds.ravel()[others], text_ids.ravel()[others] = meanings[:, 0].astype(np.int8)[ids], ids
+    point.ravel()[others] = meanings[:, 1][ids]
     text_ids[kinds == Kind.BLANK] = -1
 
     used_rows, used_columns = np.flatnonzero(kinds.any(axis=1)), np.flatnonzero(kinds.any(axis=0))

@@ -2,10 +2,11 @@
 
 import math
 import re
-from enum import IntEnum
 
 
-class Kind(IntEnum):
+class Kind:
+    """Plain numbers, since NumPy is many times slower to compare with the members of an enumeration."""
+
     BLANK = 0
     NUMBER = 1
     ZERO_MARK = 2
@@ -63,7 +64,7 @@ def _split_sign(text: str) -> tuple[int, str]:
     return 1, text
 
 
-def interpret(text: str) -> tuple[Kind, float, float]:
+def interpret(text: str) -> tuple[int, float, float]:
     """The text's kind, and its value if the decimal mark is a point and if it is a comma (NaN for none)."""
     if len(text) < 300 and _PLAIN.fullmatch(text):
         value = float(text)

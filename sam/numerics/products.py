@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from sam.numerics.arrays import Floats
-from sam.numerics.large import times
+from sam.numerics.large import along_memory, times
 
 Product = Callable[[Floats], Floats]
 _SMALLEST = 10**6
@@ -20,12 +20,15 @@ _ROUGH_ENOUGH = 1e-4
 _FARTHEST = 1e6
 
 
-def both_ways(P: Any) -> tuple[Product, Product]:
-    """`P @ x` and `P' @ x`, for a table with no negative cell."""
+def both_ways(P: Any, room: Floats | None = None) -> tuple[Product, Product]:
+    """`P @ x` and `P' @ x`, for a table with no negative cell. `room` is an array like it, to work in."""
     if not isinstance(P, np.ndarray) or P.size < _SMALLEST:
         return partial(times, P), partial(times, P.T)
     with np.errstate(all="ignore"):
-        single = P.astype(np.float32)
+        cells, turned = along_memory(P)
+        spare = np.empty(P.size, np.float32) if room is None else room.ravel("K").view(np.float32)[: P.size]
+        np.copyto(single := spare.reshape(cells.shape), cells, casting="same_kind")
+    single = single.T if turned else single
     return _Mixed(P, single), _Mixed(P.T, single.T)
 
 

@@ -48,11 +48,22 @@ class Round:
     worst: float
 
 
-def scale(Z: Any, u: Floats, v: Floats, N: Any) -> Factors:
-    """Factors that take `Z`, with negative cells `N`, to the totals `u` and `v`; 1 where those are NaN."""
-    P = Z if N is None else Z.maximum(0) if sparse.issparse(Z) else np.maximum(Z, 0)
-    # Beside the positive cells there is no room for a second copy.
-    across, down = both_ways(P) if N is None else (partial(times, P), partial(times, P.T))
+def scale(Z: Any, u: Floats, v: Floats, N: Any, room: Floats | None = None) -> Factors:
+    """Factors that take `Z`, with negative cells `N`, to the totals `u` and `v`; 1 where those are NaN.
+
+    `room` is an array like `Z` to work in, such as the one that is to hold the result.
+    """
+    if N is None:
+        across, down = both_ways(Z, room)
+    else:
+        P = (
+            Z.maximum(0)
+            if sparse.issparse(Z)
+            else np.maximum(Z, 0)
+            if room is None
+            else np.maximum(Z, 0, out=room)
+        )
+        across, down = partial(times, P), partial(times, P.T)
 
     def one(logs: Floats) -> Round:
         s = np.exp(logs)
@@ -107,7 +118,7 @@ def _factor(positive: Floats, negative: Floats | None, totals: Floats) -> Floats
     return np.where(np.isnan(totals) | (empty & (totals == 0)), 1.0, factors)
 
 
-def apply_factors(Z: Any, r: Floats, s: Floats, N: Any, *, overwrite: bool = False) -> Any:
+def apply_factors(Z: Any, r: Floats, s: Floats, N: Any, out: Floats | None = None) -> Any:
     """The scaled table, of the kind of `Z`."""
     if sparse.issparse(Z):
         both = np.repeat(r, np.diff(Z.indptr)) * s[Z.indices]
@@ -117,10 +128,7 @@ def apply_factors(Z: Any, r: Floats, s: Floats, N: Any, *, overwrite: bool = Fal
     if is_lazy(Z):
         scaled = Z * r[:, None] * s
         return scaled if N is None else np.where(Z < 0, Z / r[:, None] / s, scaled)
-    if overwrite:
-        table = np.multiply(np.multiply(Z, s, out=Z), r[:, None], out=Z)
-    else:
-        table = np.einsum("ij,i,j->ij", Z, r, s)
+    table = np.einsum("ij,i,j->ij", Z, r, s, out=np.empty_like(Z) if out is None else out)
     if N is not None:
         cells = sparse.coo_array(N)
         table[cells.row, cells.col] = -cells.data / r[cells.row] / s[cells.col]

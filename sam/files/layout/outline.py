@@ -158,10 +158,10 @@ def _walk(side: Side, top: int, other: list[Line], across: list[int], recurs: bo
     end, walled = 0, False
     for at in range(top, len(grid.rows)):
         line = side.line(at)
-        line.valued = has_values(grid, at, cells)
+        line.valued = grid.kinds.item(at, across[0]) == Kind.NUMBER or has_values(grid, at, cells)
         line.matched = recurs and unused[line.key] > 0
         again = len(header) > 1 and all(grid.key(at, column) == key for column, key in header)
-        if (again and not line.matched) or (is_wall(grid, at, cells) and (again or not line.matched)):
+        if (again and not line.matched) or ((again or not line.matched) and is_wall(grid, at, cells)):
             walled = True
             continue
         if walled and line.label:

@@ -84,7 +84,7 @@ class _Sums:
 
     def _scan(self, order: list[int], backwards: bool = False) -> None:
         """Find lines that add up a run of the lines just before them in this order."""
-        known = np.nan_to_num(self.values)
+        known = np.where(np.isnan(self.values), 0.0, self.values)
         # One weighted sum of each line rules out nearly every run at little cost.
         weights = np.random.default_rng(0).uniform(1, 2, known.shape[1])
         digests, entries = known @ weights, np.count_nonzero(known, axis=1)
@@ -94,11 +94,11 @@ class _Sums:
             line, n = self.lines[k], len(kept)
             hinted = _hinted(line)
             off = np.abs(running[n] - running[:n] - digests[k])
-            slack = (0.5 if hinted else 1e-3) * abs(digests[k]) + 4 * self.step * np.sqrt(
-                entries[k] * (n - np.arange(n))
-            )
-            starts = np.flatnonzero(off <= slack) if entries[k] >= (1 if hinted else 3) else np.arange(0)
-            for start in starts[np.argsort(off[starts], kind="stable")][: 20 if hinted else 2]:
+            slack = (0.5 if hinted else 1e-3) * abs(digests[k])
+            if self.step:
+                slack = slack + 4 * self.step * np.sqrt(entries[k] * (n - np.arange(n)))
+            starts = (off <= slack).nonzero()[0] if entries[k] >= (1 if hinted else 3) else np.arange(0)
+            for start in starts[off[starts].argsort(kind="stable")][: 20 if hinted else 2]:
                 run = kept[start:]
                 if self._adds_up(k, run, hinted, backwards):
                     self.subtotals[k] = run
