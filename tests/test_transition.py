@@ -33,8 +33,8 @@ def one_good(**choices):
         ({"floor": {1: 100}}, [70, 100]),
         # Marginal utility falls by the return of 4/3 over the discount factor, and c1 = (580 - 4 c0) / 3.
         ({"discount": 0.1}, [145 / (1 + 1 / 1.1), 580 / 3 / 2.1]),
-        ({"discount": 0.9, "never_falls": True}, [580 / 7, 580 / 7]),
-        ({"discount": 0.9, "never_falls": True, "population": {0: 1, 1: 1.1}}, [580 / 7.3, 1.1 * 580 / 7.3]),
+        ({"discount": 0.5, "never_falls": True}, [580 / 7, 580 / 7]),
+        ({"discount": 0.5, "never_falls": True, "population": {0: 1, 1: 1.1}}, [580 / 7.3, 1.1 * 580 / 7.3]),
         ({"years": 1}, [60]),
         ({"target": 0, "objective": "consumption"}, [100, 100]),
     ],
@@ -271,6 +271,7 @@ def test_the_command(run):
     refused = run("transition", EXAMPLE, "--floor", 20000)
     assert refused.exit_code == 1 and "highest feasible floor" in refused.stderr
     assert run("transition", EXAMPLE, "--discount", "3").exit_code == 2
+    assert "not a factor" in run("transition", EXAMPLE, "--discount", "0.97").stderr
 
 
 @pytest.mark.parametrize(
