@@ -58,6 +58,7 @@ if TYPE_CHECKING:
     from sam.projection.project import project_coefficients
     from sam.projection.survey import rank_coefficients
     from sam.projection.update import update_coefficients
+    from sam.reports.charts.plot import plot
     from sam.reports.tables import write_table
 
 __version__ = "0.1.0"
@@ -95,6 +96,7 @@ __all__ = [
     "multipliers",
     "multisector_model",
     "optimal_policy",
+    "plot",
     "project_coefficients",
     "rank_coefficients",
     "ras",
@@ -144,6 +146,7 @@ _HOMES = {
     "multipliers": "sam.analysis.multipliers",
     "multisector_model": "sam.dynamics.multisector.building",
     "optimal_policy": "sam.dynamics.policy.optimum",
+    "plot": "sam.reports.charts.plot",
     "project_coefficients": "sam.projection.project",
     "rank_coefficients": "sam.projection.survey",
     "ras": "sam.balancing.ras",

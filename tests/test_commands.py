@@ -76,7 +76,7 @@ def test_the_workbook(run):
     assert run("balance", DRAFT, "-o", "out.xlsx", "--totals", "file").exit_code == 0
     prior, stone = sam.read_sam(DRAFT), sam.read_sam(DRAFT.with_name("britain-1962.csv"))
     sheets = pd.read_excel("out.xlsx", sheet_name=None, index_col=0, engine="openpyxl")
-    assert list(sheets) == ["Balanced", "Changes", "Accounts", "Constraints met", "About"]
+    assert list(sheets) == ["Balanced", "Check", "Changes", "Accounts", "Constraints met", "About"]
     assert list(sheets["Balanced"].index) == list(sheets["Balanced"].columns) == list(prior.accounts)
     np.testing.assert_allclose(sheets["Balanced"].sum(axis=1), stone.receipts)
     assert sheets["Changes"]["Change"].sum() == pytest.approx(158_229 - prior.receipts.sum())

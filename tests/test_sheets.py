@@ -93,7 +93,16 @@ def test_the_workbook_of_least_squares_reads_back(run):
     for text in ("sheet 'Bounds': 2 bounds", "Gave way", "Chi-square", "Most suspect"):
         assert text in result.stdout
     sheets = pd.read_excel("out.xlsx", sheet_name=None, index_col=0, engine="openpyxl")
-    names = ["Balanced", "Posterior errors", "Changes", "Accounts", "Constraints met", "Suspects", "About"]
+    names = [
+        "Balanced",
+        "Check",
+        "Posterior errors",
+        "Changes",
+        "Accounts",
+        "Constraints met",
+        "Suspects",
+        "About",
+    ]
     assert list(sheets) == names
     fit = sam.balance(frame(ROUGH), method="least-squares", **STATED)
     np.testing.assert_allclose(sheets["Posterior errors"], fit.std, atol=1e-9)

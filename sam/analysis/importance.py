@@ -15,10 +15,15 @@ def linkages(system: System, x: Floats, sectors: pd.Index) -> pd.DataFrame:
         raise SamError("Every output is zero. Give the base year's outputs.")
     backward = np.where(active, system.solve(np.ones((len(x), 1)), transposed=True)[:, 0], np.nan)
     forward = system.solve(x[:, None])[:, 0] / np.where(active, x, np.nan)
+    return classified(backward, forward, sectors)
+
+
+def classified(backward: Floats, forward: Floats, sectors: pd.Index) -> pd.DataFrame:
+    """Linkages, which are NaN for a sector with no output; each over its mean; and each sector's kind."""
     pull, push = backward / np.nanmean(backward), forward / np.nanmean(forward)
     buys, sells = pull > 1 + 1e-12, push > 1 + 1e-12
     kind = np.select(
-        [~active, buys & sells, buys, sells], ["no output", "key", "backward", "forward"], "weak"
+        [np.isnan(backward), buys & sells, buys, sells], ["no output", "key", "backward", "forward"], "weak"
     )
     columns = {"backward": backward, "forward": forward, "backward_index": pull, "forward_index": push}
     return pd.DataFrame({**columns, "kind": kind}, index=sectors)

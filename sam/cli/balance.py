@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import sam
-from sam.cli.delivery import require_output, tell_writing, tell_written
+from sam.cli.delivery import of_report, require_output, tell_writing, tell_written
 from sam.cli.inputs import locate, read_accounts, read_groups, standard_error
 from sam.cli.options import (
     AllowZeroing,
@@ -16,6 +16,7 @@ from sam.cli.options import (
     Json,
     Mark,
     Output,
+    Report,
     Sheet,
     reading,
 )
@@ -25,6 +26,7 @@ from sam.cli.running import print_json, running
 def balance(
     file: File,
     output: Output = None,
+    report: Report = None,
     sheet: Sheet = None,
     cells: Cells = None,
     decimal: Mark = None,
@@ -86,7 +88,7 @@ def balance(
     with running(as_json) as messages:
         if not macro and (concordance or macro_std or macro_scale != 1):
             raise sam.SamError("--concordance, --macro-std and --macro-scale need a macro SAM. Add --macro.")
-        require_output(output, file, [*(knowledge or ()), macro, concordance])
+        require_output(output, file, [*(knowledge or ()), macro, concordance], report=report)
         options = reading(sheet, cells, decimal, encoding)
         table = read_accounts(file, **options)
         assert table.source is not None
@@ -123,7 +125,11 @@ def balance(
         if output:
             tell_writing(output, table.flows.size)
             saving.save_balance(result, output, used, messages)
+        if report:
+            from sam.reports.pages import contents, page
+
+            page.save_page(contents.of_balance(result, used), report, messages)
         if as_json:
-            print_json(records.of_balance(result, output, used), messages)
+            print_json(records.of_balance(result, output, used) | of_report(report), messages)
         else:
-            tell_written(output)
+            tell_written(output, report)

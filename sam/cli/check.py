@@ -5,13 +5,15 @@ from typing import Annotated
 import typer
 
 import sam
+from sam.cli.delivery import of_report, require_output, tell_written
 from sam.cli.inputs import read_accounts
-from sam.cli.options import Cells, Encoding, File, Json, Mark, Sheet, reading
+from sam.cli.options import Cells, Encoding, File, Json, Mark, Report, Sheet, reading
 from sam.cli.running import print_json, running
 
 
 def check(
     file: File,
+    report: Report = None,
     sheet: Sheet = None,
     cells: Cells = None,
     decimal: Mark = None,
@@ -29,11 +31,18 @@ def check(
     from sam.reports import records, terminal
 
     with running(as_json) as messages:
+        require_output(None, file, report=report)
         table = read_accounts(file, **reading(sheet, cells, decimal, encoding))
         result = sam.check(table)
-        if as_json:
-            print_json(records.of_check(table, result), messages)
-        else:
+        if not as_json:
             terminal.show_source(table)
             terminal.show_check(result, everything=everything)
+        if report:
+            from sam.reports.pages import contents, page
+
+            page.save_page(contents.of_check(table, result), report, messages)
+        if as_json:
+            print_json(records.of_check(table, result) | of_report(report), messages)
+        elif report:
+            tell_written(report)
     raise typer.Exit(0 if (result.balanced if strict else result.within_rounding) else 1)

@@ -14,13 +14,19 @@ if TYPE_CHECKING:
 _SLOW_TO_WRITE = 250_000
 
 
-def require_output(output: Path | None, file: Path, others: Iterable[str | None] = ()) -> None:
+def require_output(
+    output: Path | None, file: Path, others: Iterable[str | None] = (), *, report: Path | None = None
+) -> None:
     from sam.files import stored
     from sam.files.writing import check_output
     from sam.reports.saving import SUFFIXES
 
+    if not (output or report):
+        return
+    sources = [file, *(locate(text, file)[0] for text in others if text)]
+    if report:
+        check_output(report, suffixes=(".html", ".htm"), sources=sources)
     if output:
-        sources = [file, *(locate(text, file)[0] for text in others if text)]
         check_output(output, suffixes=SUFFIXES, sources=sources)
         if kind := stored.SUFFIXES.get(output.suffix.lower()):
             stored.require_library(kind)
@@ -31,8 +37,13 @@ def tell_writing(output: Path, cells: int) -> None:
         tell(f"Writing {cells:,} cells to {output}...")
 
 
-def tell_written(output: Path | None) -> None:
-    tell(f"Wrote {output}." if output else "Nothing was written. To save the result, add -o FILE.xlsx.")
+def tell_written(output: Path | None, report: Path | None = None) -> None:
+    written = " and ".join(str(path) for path in (output, report) if path)
+    tell(f"Wrote {written}." if written else "Nothing was written. To save the result, add -o FILE.xlsx.")
+
+
+def of_report(report: Path | None) -> dict[str, str | None]:
+    return {"report": None if report is None else str(report)}
 
 
 def deliver(
@@ -46,24 +57,24 @@ def deliver(
     decimals: int | None = None,
 ) -> None:
     """Show and save a SAM that was made from `prior`, on a sheet of this name."""
-    from sam.reports import frames, records, saving, terminal
+    from sam.reports import records, saving, terminal
 
     if not as_json:
         terminal.show_source(prior)
         terminal.show_table(summary, table.flows, decimals)
     if output:
         tell_writing(output, table.flows.size)
-        same_accounts = table.accounts.equals(prior.accounts)
-        flows = frames.as_in_file(table.flows, prior) if same_accounts else table.flows
         facts = saving.about(summary, prior.source, table.unit, messages)
-        saving.save_sam(name, table, flows, output, facts, decimals, prior.source)
+        saving.save_sam(name, table, output, facts, decimals, prior)
     if as_json:
         print_json(records.of_table(table.flows, prior.source, table.unit, summary, output), messages)
     else:
         tell_written(output)
 
 
-def deliver_study(study: "Study", output: Path | None, as_json: bool, messages: list[str]) -> None:
+def deliver_study(
+    study: "Study", title: str, output: Path | None, report: Path | None, as_json: bool, messages: list[str]
+) -> None:
     from sam.reports.study import of_study, save_study, show_study
 
     if not as_json:
@@ -71,7 +82,11 @@ def deliver_study(study: "Study", output: Path | None, as_json: bool, messages: 
     if output:
         tell_writing(output, sum(part.frame.size for part in study.parts))
         save_study(study, output, messages)
+    if report:
+        from sam.reports.pages import contents, page
+
+        page.save_page(contents.of_study(study, title), report, messages)
     if as_json:
-        print_json(of_study(study, output), messages)
+        print_json(of_study(study, output) | of_report(report), messages)
     else:
-        tell_written(output)
+        tell_written(output, report)

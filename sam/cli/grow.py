@@ -1,15 +1,18 @@
 """`sam grow`."""
 
 from pathlib import Path
-from typing import Annotated, TypeVar
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import typer
 
 import sam
 from sam.cli.delivery import deliver_study, require_output
-from sam.cli.options import Json, Mark, Output, reading
+from sam.cli.options import Json, Mark, Output, Report, reading
 from sam.cli.running import running
 from sam.cli.tables import Balance, Roles, parse_roles
+
+if TYPE_CHECKING:
+    from sam.reports.study import Study
 
 T = TypeVar("T")
 Model = Annotated[
@@ -46,9 +49,24 @@ def choose(model: T, scenarios: dict[str, T], wanted: str | None, file: Path) ->
     )
 
 
+def deliver_case(
+    study: "Study",
+    title: str,
+    scenario: str | None,
+    output: Path | None,
+    report: Path | None,
+    as_json: bool,
+    messages: list[str],
+) -> None:
+    if scenario:
+        study.notes.insert(0, f"The central case here is the scenario {scenario!r}.")
+    deliver_study(study, f"{title}: {scenario}" if scenario else title, output, report, as_json, messages)
+
+
 def grow(
     file: Model,
     output: Output = None,
+    report: Report = None,
     scenario: Scenario = None,
     damping: Annotated[
         float | None,
@@ -69,9 +87,8 @@ def grow(
     from sam.reports.growth import of_growth
 
     with running(as_json) as messages:
-        require_output(output, file)
+        require_output(output, file, report=report)
         model = read(file, roles, balance, decimal)
         model, scenarios = choose(model, model.scenarios, scenario, file)
         study = of_growth(sam.grow(model, scenarios=scenarios, damping=damping, rounds=rounds))
-        study.notes[:0] = [f"The central case here is the scenario {scenario!r}."] * bool(scenario)
-        deliver_study(study, output, as_json, messages)
+        deliver_case(study, "Steady growth", scenario, output, report, as_json, messages)

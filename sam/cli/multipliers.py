@@ -9,7 +9,7 @@ import typer
 import sam
 from sam.cli.delivery import deliver_study, require_output
 from sam.cli.inputs import has_groups, locate, read_accounts, read_groups
-from sam.cli.options import Cells, Concordance, Encoding, File, Json, Mark, Output, Sheet, reading
+from sam.cli.options import Cells, Concordance, Encoding, File, Json, Mark, Output, Report, Sheet, reading
 from sam.cli.running import running
 from sam.cli.shocks import is_source, rises, scenarios
 from sam.cli.tables import Balance, FinalDemand, Imports, Make, MakeCells, PrimaryInputs, Roles, Tables
@@ -25,6 +25,7 @@ def _repeated(flag: str, metavar: str, text: str) -> Any:
 def multipliers(
     file: File,
     output: Output = None,
+    report: Report = None,
     exogenous: Annotated[
         list[str] | None, _repeated("--exogenous", "A,B,C", "For a SAM: the exogenous accounts or groups.")
     ] = None,
@@ -99,7 +100,7 @@ def multipliers(
     """
     with running(as_json) as messages:
         sources = [make, imports, employment, marginal, concordance, *filter(is_source, shocks or ())]
-        require_output(output, file, sources)
+        require_output(output, file, sources, report=report)
         tables = Tables(make, make_cells, final_demand, primary_inputs, imports, roles, balance)
         for_tables = {
             "--make": make,
@@ -134,7 +135,7 @@ def multipliers(
             study = call.on_tables(tables, total, induced, household_income, employment)
         if costs or prices:
             study.add_prices(rises(costs, "--cost"), rises(prices, "--price"))
-        deliver_study(study, output, as_json, messages)
+        deliver_study(study, "Multipliers", output, report, as_json, messages)
 
 
 def _names(texts: list[str] | None, flag: str) -> list[Any]:

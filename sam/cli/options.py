@@ -38,6 +38,10 @@ Output = Annotated[
         help="Write a workbook (.xlsx), or the main table alone (.csv, .parquet, .nc).",
     ),
 ]
+Report = Annotated[
+    Path | None,
+    typer.Option(metavar="PAGE.html", readable=False, help="Write a page with the conclusion and pictures."),
+]
 Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet, if several hold a table.")]
 Cells = Annotated[
     str | None, typer.Option(metavar="RANGE", help="The range of the numbers, such as C6:AI38.")

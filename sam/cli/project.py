@@ -9,7 +9,7 @@ import typer
 import sam
 from sam.cli.delivery import deliver_study, require_output
 from sam.cli.inputs import locate
-from sam.cli.options import Cells, Encoding, File, Json, Mark, Output, reading
+from sam.cli.options import Cells, Encoding, File, Json, Mark, Output, Report, reading
 from sam.cli.running import running, tell
 from sam.cli.series import chosen, parse_years, read_series
 from sam.cli.tables import Balance, FinalDemand, Make, MakeCells, PrimaryInputs, Roles, Tables
@@ -25,6 +25,7 @@ _PINNED = (0.01, 0.05)
 def project(
     file: File,
     output: Output = None,
+    report: Report = None,
     years: Annotated[
         list[str] | None,
         typer.Option("--year", metavar="YEARS", help="The year to project to, or a run such as 2021:2030."),
@@ -119,7 +120,7 @@ def project(
         _refuse(options_for_tables, not coefficients, "is for whole tables, not for --coefficients")
         every = find_years(file, sheet)
         for year, (path, _) in every.items():
-            require_output(output, path, [in_year(make, year), assumptions])
+            require_output(output, path, [in_year(make, year), assumptions], report=report)
         places, options = chosen(every, history), reading(None, cells, decimal, encoding)
         _refuse(
             {"--rescale": rescale},
@@ -164,7 +165,7 @@ def project(
             )
         if not coefficients or last in outputs:
             study.add_survey(series[last], last, outputs.get(last))
-        deliver_study(study, output, as_json, messages)
+        deliver_study(study, "Input-output coefficients", output, report, as_json, messages)
 
 
 def _warn(message: str) -> None:

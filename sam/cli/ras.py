@@ -70,7 +70,7 @@ def ras(
             outcomes.show_ras(result, prior)
         if output:
             tell_writing(output, prior.size)
-            saving.save_ras(result, prior, output, used, messages)
+            saving.save_ras(result, prior, totals, bool(rescale), output, used, messages)
         if as_json:
             print_json(records.of_ras(result, prior, output, used), messages)
         else:

@@ -22,11 +22,11 @@ def running(as_json: bool) -> Iterator[list[str]]:
     show_others = warnings.showwarning
 
     def show(message: Warning | str, category: type[Warning], *where: Any) -> None:
-        if issubclass(category, SamWarning):
+        if not issubclass(category, SamWarning):
+            show_others(message, category, *where)
+        elif str(message) not in messages:
             messages.append(str(message))
             tell(f"Warning: {message}")
-        else:
-            show_others(message, category, *where)
 
     with warnings.catch_warnings(), showing():
         warnings.simplefilter("always", SamWarning)

@@ -5,9 +5,9 @@ from typing import Annotated
 import typer
 
 import sam
-from sam.cli.delivery import deliver_study, require_output
-from sam.cli.grow import Model, Scenario, choose, read
-from sam.cli.options import Json, Mark, Output
+from sam.cli.delivery import require_output
+from sam.cli.grow import Model, Scenario, choose, deliver_case, read
+from sam.cli.options import Json, Mark, Output, Report
 from sam.cli.running import running
 from sam.cli.tables import Balance, Roles
 
@@ -17,6 +17,7 @@ _YEARS = 10
 def simulate(
     file: Model,
     output: Output = None,
+    report: Report = None,
     year: Annotated[
         int | None,
         typer.Option(
@@ -47,7 +48,7 @@ def simulate(
     from sam.reports.simulation import of_simulation
 
     with running(as_json) as messages:
-        require_output(output, file)
+        require_output(output, file, report=report)
         economy = read(file, roles, balance, decimal)
         names = None if adjust is None else ["_".join(x.lower().split()) for x in adjust.split(",")]
         ready = sam.multisector_model(economy, adjust=[] if names == ["none"] else names)
@@ -57,5 +58,4 @@ def simulate(
         if not first < last <= first + 200:
             raise sam.SamError(f"--year {last}: give a year from {first + 1} to {first + 200}.")
         study = of_simulation(economy, ready, model.simulate(range(first, last + 1), scenarios=scenarios))
-        study.notes[:0] = [f"The central case here is the scenario {scenario!r}."] * bool(scenario)
-        deliver_study(study, output, as_json, messages)
+        deliver_case(study, "Year-by-year simulation", scenario, output, report, as_json, messages)

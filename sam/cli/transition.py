@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 import sam
-from sam.cli.delivery import deliver_study, require_output
-from sam.cli.grow import Model, Scenario, choose, read
-from sam.cli.options import Json, Mark, Output
+from sam.cli.delivery import require_output
+from sam.cli.grow import Model, Scenario, choose, deliver_case, read
+from sam.cli.options import Json, Mark, Output, Report
 from sam.cli.running import running, tell
 from sam.cli.tables import Balance, Roles
 
@@ -21,6 +21,7 @@ class Objective(StrEnum):
 def transition(
     file: Model,
     output: Output = None,
+    report: Report = None,
     objective: Annotated[
         Objective,
         typer.Option(case_sensitive=False, help="What to maximise: log utility, or total consumption."),
@@ -51,7 +52,7 @@ def transition(
     from sam.reports.transition import of_transition
 
     with running(as_json) as messages:
-        require_output(output, file)
+        require_output(output, file, report=report)
         try:
             rate = float(discount.removesuffix("%")) / (100 if discount.endswith("%") else 1)
         except ValueError:
@@ -63,4 +64,6 @@ def transition(
         result = sam.transition(
             model, objective=objective.value, discount=rate, floor=floor, never_falls=never_falls, join=join
         )
-        deliver_study(of_transition(result), output, as_json, messages)
+        deliver_case(
+            of_transition(result), "The path to steady growth", scenario, output, report, as_json, messages
+        )

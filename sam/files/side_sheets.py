@@ -6,7 +6,7 @@ from sam.files.grid import Grid
 from sam.files.knowledge.forms import form_named
 from sam.files.layout.found import Found
 
-ABOUT, MADE_BY = "About", "Made by"
+ABOUT, MADE_BY, CHECK = "About", "Made by", "Check"
 POSTERIOR, MET = "Posterior errors", "Constraints met"
 CHANGES, ACCOUNTS, SUSPECTS, FACTORS = "Changes", "Accounts", "Suspects", "Factors"
 COEFFICIENTS, IMPORTS, EMPLOYMENT, ROLES = "Coefficients", "Imports", "Employment", "Roles"
@@ -38,6 +38,7 @@ STUDY_SHEETS = {
 # Users give these names to sheets of their own, so they count only in a workbook that we wrote.
 RESULTS = (
     ABOUT,
+    CHECK,
     POSTERIOR,
     MET,
     CHANGES,

@@ -22,7 +22,8 @@ from sam.wording import figure, listing
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """One year's projection. `history` runs towards it, and it lies `ahead` of the nearest table."""
+    """One year's projection. `history` runs towards it, and it lies `ahead` of the `nearest` year,
+    whose coefficients are `start`."""
 
     year: float
     A: Floats
@@ -33,6 +34,8 @@ class Step:
     history: History
     ahead: float
     assumed: Assumed
+    nearest: float
+    start: Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,7 +62,7 @@ class Projection:
         """
         if not 0 < as_number(level, "Argument level") < 1:
             raise SamError(f"Argument level is {level!r}. Give a share of the cells, such as 0.8.")
-        limits = [_band(step, self._span, level) for step in self._steps]
+        limits = [limits_of(step, self._span, level) for step in self._steps]
         lower, upper = (_gathered(self._steps, [pair[end] for pair in limits], self._run) for end in (0, 1))
         return lower, upper
 
@@ -164,7 +167,8 @@ def project_coefficients(
 
 def _step(history: History, year: float, damping: float | None, span: float | None, assumed: Assumed) -> Step:
     years, choice = history.years, None
-    after, ahead = int(np.searchsorted(years, year)), min(abs(year - other) for other in years)
+    after, near = int(np.searchsorted(years, year)), int(np.argmin(np.abs(np.subtract(years, year))))
+    ahead, nearest = abs(year - years[near]), history.tables[near].A
     if not ahead:
         A, how = history.tables[after].A, "the table given"
     elif 0 < after < len(years):
@@ -194,10 +198,10 @@ def _step(history: History, year: float, damping: float | None, span: float | No
         raise type(error)(f"For {year}: {error}") from None
     if assumed.has_totals:
         how += ". RAS then met the totals and shares stated"
-    return Step(year, fitted, A, choice, f"{year}: {how}.", history, ahead, assumed)
+    return Step(year, fitted, A, choice, f"{year}: {how}.", history, ahead, assumed, years[near], nearest)
 
 
-def _band(step: Step, span: float | None, level: float) -> tuple[Floats, Floats]:
+def limits_of(step: Step, span: float | None, level: float) -> tuple[Floats, Floats]:
     if not step.ahead:
         return step.A.copy(), step.A.copy()
     limits = band(step.history, step.A, step.ahead, step.choice.damping if step.choice else 0.0, span, level)

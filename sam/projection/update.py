@@ -43,6 +43,8 @@ class Updated:
     iterations: int
     residual: float
     warnings: tuple[str, ...]
+    # The coefficients before and after, with labels whatever their kind.
+    _tables: tuple[pd.DataFrame, pd.DataFrame]
 
     @property
     def summary(self) -> str:
@@ -135,6 +137,7 @@ def update_coefficients(
         solver.iterations,
         solver.residual,
         (*solver.warnings, *doubts),
+        (pd.DataFrame(old.A, rows, columns, copy=True), pd.DataFrame(new, rows, columns, copy=True)),
     )
 
 

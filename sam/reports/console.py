@@ -1,12 +1,34 @@
 """Print text and tables, with no markup."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 
 from sam.wording import figure
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """A short table of text, for a terminal or a page. `labels` is as in `tabulate`."""
+
+    caption: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    labels: int
+    note: str = ""
+
+    @property
+    def title(self) -> str:
+        return self.caption.partition(". ")[0]
+
+    @property
+    def remark(self) -> str:
+        """What the caption says after its first sentence."""
+        rest = self.caption.partition(". ")[2]
+        return rest and f"{rest}."
 
 
 def _console() -> Console:
@@ -29,6 +51,13 @@ def tabulate(headings: Sequence[str], rows: Iterable[Sequence[str]], *, labels: 
     for row in rows:
         table.add_row(*row)
     _console().print(table)
+
+
+def show_excerpt(excerpt: Excerpt) -> None:
+    say(f"\n{excerpt.caption}", "bold")
+    tabulate(excerpt.headings, excerpt.rows, labels=excerpt.labels)
+    if excerpt.note:
+        say(excerpt.note)
 
 
 def fixed(value: float, decimals: int) -> str:

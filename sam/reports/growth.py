@@ -55,6 +55,7 @@ def of_growth(result: Growth) -> Study:
     study = Study(
         result.summary, list(result.notes), base.tables.sources, base.tables.unit, base.descriptions
     )
+    study.results.append(result)
     totals = pd.DataFrame({name: every[name].to_pandas() for name in TOTALS.split()}).T.dropna(how="all")
     study.add(
         "summary",

@@ -1,7 +1,7 @@
 """Gather what `sam multipliers` works out into tables."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import pandas as pd
@@ -25,12 +25,20 @@ class ShockStudy(Study):
         shocks = pd.DataFrame({name: pd.Series(shock, dtype=float) for name, shock in scenarios.items()})
         self.add("shocks", "The shocks", shocks.fillna(0.0), money=True, shown="")
 
+    def add_pictured(self, impacts: Mapping[str, Any], name: str) -> None:
+        """One picture has this part of every impact, and comes first."""
+        if impacts:
+            self.results.insert(
+                0, replace(next(iter(impacts.values())), **{name: _side_by_side(impacts, name)})
+            )
+
     def add_displaced(self, impacts: Mapping[str, Any]) -> None:
         caption = "Change in other demand for what is constrained; a fall means more imports or fewer exports"
         self.add("displaced", caption, _side_by_side(impacts, "displaced"), money=True, shown="")
 
     def add_prices(self, costs: Any, fixed: Any) -> None:
         result = self.model.cost_push(costs, fixed=fixed)
+        self.results.append(result)
         rises = [f"{name} {100 * rise:+g}%" for name, rise in (*costs.items(), *fixed.items())]
         self.notes.append(f"Rises in costs and in set prices: {', '.join(rises)}.")
         for key, caption, indexes in (
@@ -53,6 +61,7 @@ class AccountStudy(ShockStudy):
     def add_impacts(self, scenarios: Scenarios) -> None:
         impacts = {name: self.model.impact(shock) for name, shock in scenarios.items()}
         self.add_shocks(scenarios)
+        self.add_pictured(impacts, "totals")
         totals, first = _side_by_side(impacts, "totals"), next(iter(scenarios), None)
         self.add("impact", "Change in each account's total", totals, money=True, shown=first)
         if totals is not None and not totals.empty:
@@ -110,6 +119,7 @@ def of_accounts(model: AccountMultipliers, read: SAM, done: list[str]) -> Accoun
     study.add("leakages", "What each exogenous account receives per unit injected", model.leakages)
     study.add("coefficients", "What each row receives per unit of the column's outlays", model.coefficients)
     study.add_sums()
+    study.results.append(model)
     return study
 
 
@@ -132,6 +142,7 @@ class SectorStudy(ShockStudy):
             for end, model in self.models.items()
         }
         self.add_shocks(scenarios)
+        self.add_pictured(impacts, "output")
         for key, name, caption, shown in (
             ("impact_totals", "totals", "Change in all", ""),
             ("impact", "output", "Change in each industry's output", next(iter(impacts), None)),
@@ -151,6 +162,7 @@ def of_sectors(models: Sequence[SectorMultipliers], given: Economy, done: list[s
     notes = list(dict.fromkeys([*done, *(note for model in models for note in model.notes)]))
     summary = " ".join(model.summary for model in models)
     study = SectorStudy(summary, notes, given.sources, given.unit, texts, model=first)
+    study.results += models
     study.models = dict(zip(("", "_type_ii"), models, strict=False))
     study.add(
         "effects", "Effects per unit of final demand", study.both("effects"), listed=True, shown="output"

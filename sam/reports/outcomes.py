@@ -1,6 +1,6 @@
-"""The results of balancing and scaling, as text for a terminal."""
+"""The results of balancing and scaling, as text for a terminal or a page."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import pandas as pd
@@ -9,7 +9,7 @@ from sam.accounts.source import Source
 from sam.balancing.result import Balanced, changes_between
 from sam.balancing.scaled import Scaled
 from sam.labels import show
-from sam.reports.console import fixed, say, tabulate
+from sam.reports.console import Excerpt, fixed, say, show_excerpt
 from sam.reports.figures import decimals_for
 from sam.reports.frames import with_addresses
 
@@ -19,23 +19,27 @@ _MOST_SUSPECTS = 5
 
 
 def show_balance(result: Balanced) -> None:
-    source = result.prior.source
     say(result.summary, "bold")
-    for note in result.notes:
+    for note in filter(None, (*result.notes, result.verdict)):
         say(note)
-    changes = result.changes
-    _show_unknowns(changes[changes["before"].isna()], source)
-    _show_changes(changes[changes["before"].notna()], source)
-    _show_constraints(result.constraints)
-    if result.verdict and result.suspects is not None:
-        say(f"\n{result.verdict}", "bold")
-        _show_suspects(result.suspects, source)
+    for excerpt in excerpts(result):
+        show_excerpt(excerpt)
     say()
+
+
+def excerpts(result: Balanced, most: int = _MOST_CHANGES) -> Iterator[Excerpt]:
+    source, changes = result.prior.source, result.changes
+    yield from _unknowns(changes[changes["before"].isna()], source)
+    yield from _changes(changes[changes["before"].notna()].head(most), source)
+    yield from _constraints(result.constraints, most)
+    if result.verdict and result.suspects is not None:
+        yield _suspects(result.suspects, source)
 
 
 def show_ras(result: Scaled, prior: pd.DataFrame) -> None:
     say(result.summary, "bold")
-    _show_changes(changes_between(prior, result.table), prior.attrs["source"])
+    for excerpt in _changes(changes_between(prior, result.table).head(_MOST_CHANGES), prior.attrs["source"]):
+        show_excerpt(excerpt)
     say()
 
 
@@ -43,50 +47,45 @@ def _cell(line: Any) -> list[str]:
     return [line.address if isinstance(line.address, str) else "", show(line.row), show(line.column)]
 
 
-def _more(listed: pd.DataFrame, most: int) -> None:
-    if len(listed) > most:
-        say(f"and {len(listed) - most:,} more; the workbook lists them.")
+def _more(listed: pd.DataFrame, most: int) -> str:
+    return f"and {len(listed) - most:,} more; the workbook lists them." * (len(listed) > most)
 
 
-def _show_unknowns(unknowns: pd.DataFrame, source: Source | None) -> None:
+def _unknowns(unknowns: pd.DataFrame, source: Source | None) -> Iterator[Excerpt]:
     if len(unknowns):
         decimals = decimals_for(unknowns["after"].to_numpy())
         lines: Iterable[Any] = with_addresses(unknowns.head(_MOST_UNKNOWNS), source).itertuples()
-        say("\nUnknown cells", "bold")
-        tabulate(
-            ["Cell", "Row", "Column", "Value"],
-            ([*_cell(x), fixed(x.after, decimals)] for x in lines),
-            labels=3,
+        rows = [[*_cell(x), fixed(x.after, decimals)] for x in lines]
+        yield Excerpt(
+            "Unknown cells", ["Cell", "Row", "Column", "Value"], rows, 3, _more(unknowns, _MOST_UNKNOWNS)
         )
-        _more(unknowns, _MOST_UNKNOWNS)
 
 
-def _show_changes(changes: pd.DataFrame, source: Source | None) -> None:
+def _changes(changes: pd.DataFrame, source: Source | None) -> Iterator[Excerpt]:
     if changes.empty:
         return
-    shown = with_addresses(changes.head(_MOST_CHANGES), source)
+    shown = with_addresses(changes, source)
     decimals = max(decimals_for(shown[["before", "after", "change"]].to_numpy()), 2)
     lines: Iterable[Any] = shown.itertuples()
-    rows = (
+    rows = [
         [
             *_cell(line),
             *(fixed(x, decimals) for x in (line.before, line.after, line.change)),
             "" if pd.isna(line.relative_change) else f"{line.relative_change:+,.2%}",
         ]
         for line in lines
-    )
-    say("\nLargest changes", "bold")
-    tabulate(["Cell", "Row", "Column", "Before", "After", "Change", "%"], rows, labels=3)
+    ]
+    yield Excerpt("Largest changes", ["Cell", "Row", "Column", "Before", "After", "Change", "%"], rows, 3)
 
 
-def _show_constraints(constraints: pd.DataFrame) -> None:
+def _constraints(constraints: pd.DataFrame, most: int) -> Iterator[Excerpt]:
     """Those that gave way most come first. Totals that a rule set are left to the workbook."""
     stated = constraints[constraints["place"].notna()]
     if stated.empty:
         return
     ordered = stated.sort_values("gave_way_in_std", key=lambda z: -z.abs(), kind="stable")
-    lines: Iterable[Any] = ordered.head(_MOST_CHANGES).itertuples()
-    rows = (
+    lines: Iterable[Any] = ordered.head(most).itertuples()
+    rows = [
         [
             line.name,
             f"{line.relation} {_short(line.target)}",
@@ -95,15 +94,14 @@ def _show_constraints(constraints: pd.DataFrame) -> None:
             *(("", "") if pd.isna(line.std) else (_short(line.gave_way), f"{line.gave_way_in_std:+z.2f}")),
         ]
         for line in lines
-    )
-    say("\nConstraints", "bold")
-    tabulate(["Name", "Target", "Before", "After", "Gave way", "In errors"], rows, labels=1)
-    _more(ordered, _MOST_CHANGES)
+    ]
+    headings = ["Name", "Target", "Before", "After", "Gave way", "In errors"]
+    yield Excerpt("Constraints", headings, rows, 1, _more(ordered, most))
 
 
-def _show_suspects(suspects: pd.DataFrame, source: Source | None) -> None:
+def _suspects(suspects: pd.DataFrame, source: Source | None) -> Excerpt:
     lines: Iterable[Any] = with_addresses(suspects.head(_MOST_SUSPECTS), source).itertuples()
-    rows = (
+    rows = [
         [
             line.name if line.kind == "constraint" else "{} ({}, {})".format(*_cell(line)).strip(),
             line.kind,
@@ -112,9 +110,9 @@ def _show_suspects(suspects: pd.DataFrame, source: Source | None) -> None:
             f"{line.score:+z.2f}",
         ]
         for line in lines
-    )
-    say("\nMost suspect (a score beyond 3 or -3 deserves a second look)", "bold")
-    tabulate(["Figure", "Kind", "Stated", "After", "Score"], rows, labels=2)
+    ]
+    caption = "Most suspect. A score beyond 3 or -3 deserves a second look"
+    return Excerpt(caption, ["Figure", "Kind", "Stated", "After", "Score"], rows, 2)
 
 
 def _short(value: float) -> str:

@@ -43,8 +43,9 @@ def of_series(series: Mapping[int, Any]) -> "ProjectionStudy":
 
 
 class ProjectionStudy(Study):
-    def _say(self, summary: str) -> None:
-        self.summary = f"{self.summary} {summary}".strip()
+    def _say(self, result: Projection | Updated | Backtest) -> None:
+        self.summary = f"{self.summary} {result.summary}".strip()
+        self.results.append(result)
 
     def _add_main(self, caption: str, frame: pd.DataFrame) -> None:
         self.add(
@@ -53,7 +54,7 @@ class ProjectionStudy(Study):
 
     def add_projection(self, result: Projection) -> None:
         """The last year is the main table, and has the bands."""
-        self._say(result.summary)
+        self._say(result)
         self.notes += result.notes
         cube = result.coefficients
         years = cube["year"].to_numpy().tolist()
@@ -76,7 +77,7 @@ class ProjectionStudy(Study):
         self.add("damping_trials", caption, result.trials.rename(index="{:g}".format, columns=str))
 
     def add_update(self, result: Updated, base: int, year: int) -> None:
-        self._say(result.summary)
+        self._say(result)
         self._add_main(f"The coefficients of {year}, updated from {base}", result.coefficients)
         self.add("flows", f"The intermediate flows of {year}", result.flows, money=True)
         for key, noun, factors in (
@@ -96,7 +97,7 @@ class ProjectionStudy(Study):
                 self.add("make", f"The make table of {year}", table.make, money=True)
 
     def add_backtest(self, result: Backtest) -> None:
-        self._say(result.summary)
+        self._say(result)
         means = result.means.dropna(axis=1, how="all").astype(float)
         means.index = pd.Index([f"{method}, {horizon:g} ahead" for horizon, method in result.means.index])
         cases = result.errors.dropna(axis=1, how="all").set_index("method")

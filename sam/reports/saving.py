@@ -1,8 +1,9 @@
 """Save a result as a workbook, or its main table as CSV, Parquet or netCDF."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from sam import __version__
@@ -17,7 +18,7 @@ from sam.files.large import as_read
 from sam.files.limits import require_room
 from sam.files.side_sheets import ABOUT, ACCOUNTS, CHANGES, FACTORS, MADE_BY, MET, POSTERIOR, SUSPECTS
 from sam.files.writing import replacing
-from sam.reports import frames
+from sam.reports import checks, frames
 from sam.reports.figures import decimals_for
 from sam.reports.workbook import PERCENT, Book, number_format
 from sam.wording import count
@@ -42,14 +43,17 @@ def save_table(
     about: Facts,
     *,
     decimals: int | None = None,
-    forms: Mapping[str, str] | None = None,
+    forms: Mapping[tuple[int, str], str] | None = None,
     accounts: SAM | None = None,
     source: Source | None = None,
+    prior: pd.DataFrame | None = None,
+    check: Callable[[], Sequence[checks.Line]] = list,
     add_sheets: Callable[[Book, str], Facts],
 ) -> None:
     """The table; and in a workbook any further sheets, and what there is to say about them all.
 
-    `accounts` is the SAM that the table shows, if it is one.
+    `accounts` is the SAM that the table shows, if it is one. The cells that moved most from `prior`
+    are shaded. `check` gives the lines of the sheet of live totals.
     """
     with replacing(path) as temporary:
         if kind := stored.SUFFIXES.get(path.suffix.lower()):
@@ -62,8 +66,13 @@ def save_table(
         require_room(path, len(table) + 1, table.shape[1] + 1)
         money = number_format(decimals_for(table.to_numpy()) if decimals is None else max(decimals, 0))
         book = Book()
-        book.add_matrix(name, table, unit or "", money, forms)
-        sheets = add_sheets(book, money)
+        shades, meaning = ({}, "") if prior is None else checks.shading(prior, table)
+        book.add_matrix(name, table, unit or "", money, forms, shades)
+        sheets: Facts = [("Shading", meaning)]
+        if lines := check():
+            checks.add_check(book, lines, meaning and f"These formulas follow sheet {name}. {meaning}")
+            sheets.append(checks.ABOUT_CHECK)
+        sheets += add_sheets(book, money)
         book.add_facts(ABOUT, [*about, *sheets])
         book.save(temporary)
 
@@ -99,15 +108,11 @@ def about_all(
 
 
 def save_sam(
-    name: str,
-    table: SAM,
-    flows: pd.DataFrame,
-    path: Path,
-    facts: Facts,
-    decimals: int | None,
-    source: Source | None = None,
+    name: str, table: SAM, path: Path, facts: Facts, decimals: int | None = None, prior: SAM | None = None
 ) -> None:
-    """`flows` are the table's, as they are to be shown."""
+    """If `prior` has the same accounts, the columns are as in the file that it came from."""
+    like = prior if prior is not None and table.accounts.equals(prior.accounts) else None
+    flows = table.flows if like is None else frames.as_in_file(table.flows, like)
 
     def add_sheets(book: Book, money: str) -> Facts:
         columns = {
@@ -128,7 +133,8 @@ def save_sam(
         facts,
         decimals=decimals,
         accounts=table,
-        source=source,
+        source=None if prior is None else prior.source,
+        check=lambda: checks.accounts_of(name, flows, columns=() if like is None else frames.in_file(like)),
         add_sheets=add_sheets,
     )
 
@@ -140,6 +146,19 @@ def _add_changes(book: Book, changes: pd.DataFrame, source: Source | None, money
     return [
         ("Sheet Changes", f"The cells that moved, largest first, with their addresses in the input.{cut}")
     ]
+
+
+def about_balance(result: Balanced, used: Sequence[str], warnings: Sequence[str]) -> Facts:
+    how: Facts = [
+        ("Method", f"{result.method}: {METHODS[result.method]}"),
+        ("Totals", _TOTALS[result.totals]),
+        *(("Knowledge", text) for text in used),
+        *(("Assumed", text) for text in result.notes),
+        ("Test", result.verdict),
+        ("Solver", count(result.iterations, "step")),
+        ("Largest gap left", f"{result.residual:.1e} of an account's or a constraint's gross flows"),
+    ]
+    return about(result.summary, result.prior.source, result.table.unit, warnings) + how
 
 
 def save_balance(result: Balanced, path: Path, used: Sequence[str], warnings: Sequence[str]) -> None:
@@ -190,31 +209,38 @@ def save_balance(result: Balanced, path: Path, used: Sequence[str], warnings: Se
             )
         return facts
 
-    how: Facts = [
-        ("Method", f"{result.method}: {METHODS[result.method]}"),
-        ("Totals", _TOTALS[result.totals]),
-        *(("Knowledge", text) for text in used),
-        *(("Assumed", text) for text in result.notes),
-        ("Test", result.verdict),
-        ("Solver", count(result.iterations, "step")),
-        ("Largest gap left", f"{result.residual:.1e} of an account's or a constraint's gross flows"),
-    ]
-    facts = about(result.summary, prior.source, unit, warnings) + how
+    facts = about_balance(result, used, warnings)
+    flows = frames.as_in_file(result.table.flows, prior)
     save_table(
         "Balanced",
-        frames.as_in_file(result.table.flows, prior),
+        flows,
         unit,
         path,
         facts,
         accounts=prior,
         source=prior.source,
+        prior=frames.as_in_file(prior.flows, prior),
+        check=lambda: checks.accounts_of("Balanced", flows, columns=frames.in_file(prior)),
         add_sheets=add_sheets,
     )
 
 
 def save_ras(
-    result: Scaled, prior: pd.DataFrame, path: Path, used: Sequence[str], warnings: Sequence[str]
+    result: Scaled,
+    prior: pd.DataFrame,
+    totals: Sequence[Mapping[Hashable, float]],
+    rescaled: bool,
+    path: Path,
+    used: Sequence[str],
+    warnings: Sequence[str],
 ) -> None:
+    """`totals` are those that were given for rows and for columns, before any were `rescaled`."""
+    targets = [
+        result.table.to_numpy().sum(axis=1 - axis)
+        if rescaled
+        else np.array([given.get(x, np.nan) for x in prior.axes[axis]])
+        for axis, given in enumerate(totals)
+    ]
     source, unit = prior.attrs["source"], prior.attrs["unit"]
 
     def add_sheets(book: Book, money: str) -> Facts:
@@ -230,4 +256,14 @@ def save_ras(
         ]
 
     facts = about(result.summary, source, unit, warnings) + [("Used", text) for text in used]
-    save_table("Scaled", result.table, unit, path, facts, source=source, add_sheets=add_sheets)
+    save_table(
+        "Scaled",
+        result.table,
+        unit,
+        path,
+        facts,
+        source=source,
+        prior=prior,
+        check=lambda: checks.margins_of("Scaled", result.table, targets),
+        add_sheets=add_sheets,
+    )

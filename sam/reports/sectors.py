@@ -11,7 +11,7 @@ from sam.accounts.input_output import InputOutput
 from sam.files.sectors.roles import HEADINGS
 from sam.files.side_sheets import ACCOUNTS, COEFFICIENTS, EMPLOYMENT, IMPORTS, ROLES
 from sam.labels import show
-from sam.reports import records, saving
+from sam.reports import checks, records, saving
 from sam.reports.console import say
 from sam.reports.terminal import show_table
 from sam.reports.workbook import Book, number_format
@@ -71,7 +71,18 @@ def save_symmetric(table: InputOutput, notes: Sequence[str], path: Path, warning
         return facts
 
     facts = saving.about_all(_summary(table), table.sources, table.unit, warnings, notes)
-    saving.save_table("Table", table.to_frame(), table.unit, path, facts, add_sheets=add_sheets)
+    whole = table.to_frame()
+    # Without final demand or primary inputs, a sector's row and column are not meant to agree.
+    sectors = table.sectors[:0] if table.final_demand.empty or table.primary_inputs.empty else table.sectors
+    saving.save_table(
+        "Table",
+        whole,
+        table.unit,
+        path,
+        facts,
+        check=lambda: checks.accounts_of("Table", whole, sectors),
+        add_sheets=add_sheets,
+    )
 
 
 def of_symmetric(

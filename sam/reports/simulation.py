@@ -74,6 +74,7 @@ def of_simulation(economy: GrowthModel, model: DynamicModel, runs: Any) -> Study
     study = Study(
         summary, [*base.notes, *model._notes], base.tables.sources, base.tables.unit, base.descriptions
     )
+    study.results.append(runs)
     how: dict[str, Any] = {
         "listed": True,
         "money": True,

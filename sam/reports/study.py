@@ -1,7 +1,7 @@
 """A result of many tables, as text for a terminal, as JSON, and as a workbook."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +11,8 @@ import pandas as pd
 from sam.accounts.source import Source
 from sam.files.side_sheets import STUDY_SHEETS
 from sam.labels import show
-from sam.reports import records, saving
-from sam.reports.console import say, tabulate
+from sam.reports import checks, records, saving
+from sam.reports.console import Excerpt, say, show_excerpt
 from sam.reports.figures import decimals_for
 from sam.reports.workbook import PERCENT, Book, heading, number_format
 
@@ -61,7 +61,7 @@ class Part:
 
 @dataclass
 class Study:
-    """The first of the `parts` is the main table."""
+    """The first of the `parts` is the main table. A page draws the pictures of the `results`."""
 
     summary: str
     notes: list[str]
@@ -69,6 +69,7 @@ class Study:
     unit: str | None
     descriptions: Mapping[Any, Any]
     parts: list[Part] = field(default_factory=list)
+    results: list[Any] = field(default_factory=list)
 
     def add(self, key: str, caption: str, frame: pd.DataFrame | None, **how: Any) -> None:
         if frame is not None and not frame.empty:
@@ -96,13 +97,19 @@ def _figure(value: float, decimals: int, form: str | None) -> str:
 
 def show_study(study: Study) -> None:
     say("\n  ".join([study.summary, *study.notes]), "bold" if not study.notes else "")
+    for excerpt in excerpts(study):
+        show_excerpt(excerpt)
+    say()
+
+
+def excerpts(study: Study, width: int = _MOST_COLUMNS, longest: int = _LONGEST_TEXT) -> Iterator[Excerpt]:
     for part in (part for part in study.parts if part.shown is not None):
-        frame, decimals = _worded(part).iloc[:, : part.width], _decimals(part)
+        frame, decimals = _worded(part).iloc[:, : min(width, part.width)], _decimals(part)
         if len(frame) > part.most and part.shown:
             frame = frame.iloc[np.argsort(-part.frame[part.shown].abs().to_numpy(), kind="stable")]
         frame = frame.head(part.most)
         texts = [str(study.descriptions.get(label) or "") for label in frame.index]
-        texts = [x if len(x) <= _LONGEST_TEXT else f"{x[: _LONGEST_TEXT - 3]}..." for x in texts] * any(texts)
+        texts = [x if len(x) <= longest else f"{x[: longest - 3]}..." for x in texts] * any(texts)
         labels = list(map(show, frame.index))
         whole = (name == "cases" or column.abs().max() >= 1000 for name, column in frame.items())
         places = [0 if large and part.listed else decimals for large in whole]
@@ -117,12 +124,12 @@ def show_study(study: Study) -> None:
             for k, (label, line) in enumerate(zip(labels, frame.to_numpy(), strict=True))
         )
         headings = [heading(name) if part.listed else show(name) for name in frame.columns]
-        say(f"\n{part.caption}", "bold")
-        tabulate([""] * (1 + bool(texts)) + headings, rows, labels=1 + bool(texts))
-        if frame.shape != part.frame.shape:
-            cut = f"The {'largest' if part.shown else 'first'} {len(frame)} of {len(part.frame):,} rows. "
-            say(f"{cut * (len(frame) < len(part.frame))}The workbook that -o writes has the whole table.")
-    say()
+        cut = f"The {'largest' if part.shown else 'first'} {len(frame)} of {len(part.frame):,} rows. "
+        note = f"{cut * (len(frame) < len(part.frame))}The workbook that -o writes has the whole table."
+        left = 1 + bool(texts)
+        yield Excerpt(
+            part.caption, [""] * left + headings, list(rows), left, note * (frame.shape != part.frame.shape)
+        )
 
 
 def save_study(study: Study, path: Path, warnings: Sequence[str]) -> None:
@@ -136,9 +143,17 @@ def save_study(study: Study, path: Path, warnings: Sequence[str]) -> None:
                 book.add_list(part.sheet, _described(part.frame, study), form, _FORMS | dict(part.forms))
             else:
                 book.add_matrix(
-                    part.sheet, _worded(part), (study.unit or "") * part.in_unit, form, _row_forms(part)
+                    part.sheet, _worded(part), (study.unit or "") * part.in_unit, form, _forms(part)
                 )
         return [(f"Sheet {name if part is main else part.sheet}", f"{part.caption}.") for part in study.parts]
+
+    def check() -> list[checks.Line]:
+        sams = [part for part in others if part.key.partition("_")[0] == "sam" and part.key != "sam_by_class"]
+        return [
+            replace(line, label=f"{part.sheet}: {line.label}")
+            for part in sams
+            for line in checks.accounts_of(part.sheet, part.frame)
+        ]
 
     facts = saving.about_all(study.summary, study.sources, study.unit, warnings, study.notes)
     table = main.frame.rename(columns=heading) if main.listed else _worded(main)
@@ -149,14 +164,17 @@ def save_study(study: Study, path: Path, warnings: Sequence[str]) -> None:
         path,
         facts,
         decimals=_decimals(main),
-        forms=_row_forms(main),
+        forms=_forms(main),
         source=study.sources[0],
+        check=check,
         add_sheets=add_sheets,
     )
 
 
-def _row_forms(part: Part) -> dict[str, str]:
-    return {heading(name): form for name, form in part.forms.items() if part.measures}
+def _forms(part: Part) -> dict[tuple[int, str], str] | None:
+    if not (part.measures or part.listed):
+        return None
+    return {(int(part.listed), heading(name)): form for name, form in part.forms.items()}
 
 
 def _described(frame: pd.DataFrame, study: Study) -> pd.DataFrame:

@@ -29,7 +29,7 @@ def write_table(table: Any, path: str | os.PathLike[str]) -> None:
     target, facts = Path(path), Facts([(MADE_BY, f"sam {__version__}")])
     check_output(target, suffixes=SUFFIXES, sources=())
     if isinstance(table, SAM):
-        save_sam("SAM", table, table.flows, target, facts, None)
+        save_sam("SAM", table, target, facts)
         return
     if hasattr(table, "nnz") and np.prod(table.shape, dtype=float) > _MOST_FILLED_IN:
         raise SamError(

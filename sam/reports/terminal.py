@@ -13,6 +13,7 @@ from sam.reports.console import fixed, say, tabulate
 from sam.reports.figures import decimals_for
 from sam.wording import count, figure
 
+CAUSES = "Likely causes"
 _MOST_GAPS = 20
 _MOST_MINOR = 5
 _MOST_COLUMNS = 8
@@ -84,6 +85,15 @@ def show_check(result: Check, *, everything: bool) -> None:
         tabulate(["Account", "Receipts", "Outlays", "Gap", "Within rounding"], rows, labels=1)
     if len(shown) < len(accounts):
         say(f"and {len(accounts) - len(shown):,} more; --all lists them.")
+    for heading, lines in findings_by_heading(result, everything=everything).items():
+        if lines:
+            say(f"\n{heading}", "bold")
+        for line in lines:
+            say(f"  {line}")
+
+
+def findings_by_heading(result: Check, *, everything: bool) -> dict[str, list[str]]:
+    """All but the gaps."""
     totals = [f.message for f in result.findings if f.kind == "printed-total"]
     if len(totals) > _MOST_MINOR and not everything:
         totals[_MOST_MINOR:] = [f"and {len(totals) - _MOST_MINOR:,} more; --all lists them."]
@@ -91,8 +101,4 @@ def show_check(result: Check, *, everything: bool) -> None:
         f.message for f in result.findings if f.kind not in ("gap", "rounding", "printed-total", *KINDS)
     ]
     causes = [f.message for f in result.findings if f.kind in KINDS]
-    for heading, lines in (("Printed totals", totals), ("Also found", others), ("Likely causes", causes)):
-        if lines:
-            say(f"\n{heading}", "bold")
-        for line in lines:
-            say(f"  {line}")
+    return {"Printed totals": totals, "Also found": others, CAUSES: causes}

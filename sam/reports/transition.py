@@ -30,6 +30,7 @@ def of_transition(result: Transition) -> Study:
     assert result.steady is not None
     steady, found = of_growth(result.steady), result.dataset
     study = replace(steady, summary=result.summary, notes=[*result.notes, *steady.notes], parts=[])
+    study.results = [result, result.steady]
     totals = pd.DataFrame({name: found[name].to_pandas() for name in _TOTALS.split()})
     if totals["labour_supply"].isna().all():
         totals = totals.drop(columns=["labour_supply", "labour_price"])

@@ -1,6 +1,7 @@
 """Write tidy sheets. Text is never a formula, and numbers keep every digit."""
 
 import math
+import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -10,16 +11,20 @@ import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+from openpyxl.formatting.rule import Rule
 from openpyxl.styles import Alignment, Font, NamedStyle, PatternFill
+from openpyxl.styles.differential import DifferentialStyle
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from sam.addresses import column_letters
+from sam.addresses import address, column_letters
 from sam.files.numbers import UNKNOWN
 from sam.labels import show
+from sam.reports.formulas import Formula, copy_with_results
 from sam.reports.progress import tracked
 
 PERCENT = "0.00%"
 _SHADE = PatternFill("solid", fgColor="E8EDF3")
+ROSE, FELL, WORKED_OUT = "A9D0F0", "FBCF9A", "D9D9D9"
 _FACT_WIDTH = 110
 
 
@@ -55,10 +60,12 @@ class Book:
     def __init__(self) -> None:
         self._book = Workbook(write_only=True)
         self._book.properties.creator = "sam"
+        self._results: dict[str, dict[str, float | str]] = {}
         for name, bold, fill, horizontal, indent in (
             ("heading", True, _SHADE, "left", 0),
             ("figure heading", True, _SHADE, "right", 0),
             ("prose", False, PatternFill(), "left", 0),
+            ("mark", False, PatternFill(), "right", 0),
             ("spaced heading", True, _SHADE, "left", 1),
             ("spaced", False, PatternFill(), "left", 1),
         ):
@@ -69,9 +76,18 @@ class Book:
             self._book.add_named_style(NamedStyle(name, font=font, fill=fill, alignment=alignment))
 
     def add_matrix(
-        self, name: str, table: pd.DataFrame, corner: str, form: str, forms: Mapping[str, str] | None = None
+        self,
+        name: str,
+        table: pd.DataFrame,
+        corner: str,
+        form: str,
+        forms: Mapping[tuple[int, str], str] | None = None,
+        shades: Mapping[tuple[int, int], str] | None = None,
     ) -> None:
-        """One row and one column of labels, and nothing else around the numbers. `forms` are by row."""
+        """One row and one column of labels, and nothing else around the numbers.
+
+        A table of measures has `forms`, by axis and label. `shades` are by position.
+        """
         rows, columns = [show(x) for x in table.index], [show(x) for x in table.columns]
         values = table.to_numpy()
         width = max(_figure_width(values, form), _text_width(columns, 18))
@@ -79,12 +95,63 @@ class Book:
         if (longest := max(map(len, columns), default=0)) > width - 2:
             sheet.row_dimensions[1].height = 16 * min(4, math.ceil(longest / (width - 4)))
         sheet.append([_text(sheet, corner, "heading"), *(_text(sheet, x, "figure heading") for x in columns)])
-        for label, line in tracked(zip(rows, values, strict=True), len(rows), f"Writing {name}"):
+        own = {j: _styled(sheet, forms[1, x]) for j, x in enumerate(columns) if forms and (1, x) in forms}
+        shaded: dict[int, dict[int, Any]] = {}
+        for (i, j), colour in (shades or {}).items():
+            shaded.setdefault(i, {})[j] = cell = _styled(sheet, form)
+            cell.fill = PatternFill("solid", fgColor=colour)
+        lines = enumerate(zip(rows, values, strict=True))
+        for i, (label, line) in tracked(lines, len(rows), f"Writing {name}"):
             # Each cell is written before the next is drawn, so one styled cell can carry the whole row.
-            cell = _styled(sheet, (forms or {}).get(label, form))
-            sheet.append(
-                _row(_text(sheet, label, "heading"), (_number(cell, x) or UNKNOWN for x in line.tolist()))
+            cell, others = _styled(sheet, (forms or {}).get((0, label), form)), own | shaded.get(i, {})
+            figures = (
+                _number(others.get(j, cell), x) or _text(sheet, UNKNOWN if forms is None else "n/a", "mark")
+                for j, x in enumerate(line.tolist())
             )
+            sheet.append(_row(_text(sheet, label, "heading"), figures))
+
+    def add_formulas(
+        self,
+        name: str,
+        verdict: Formula,
+        note: str,
+        headings: Sequence[str],
+        lines: Sequence[tuple[str, Sequence[Formula | float]]],
+        decimals: int,
+        *,
+        passes: str,
+    ) -> None:
+        """A verdict, a note, headings, and lines that turn orange unless their last cell says `passes`."""
+        form = "#,##0." + "0" * decimals
+        totals = [x.value for _, (x, *_) in lines if isinstance(x, Formula)]
+        widths = [
+            max(22, _text_width(label for label, _ in lines)),
+            *[max(16, _figure_width(totals, form))] * 4,
+        ]
+        sheet = self._sheet(name, widths, "A4")
+        results = self._results[f"xl/worksheets/sheet{len(self._book.sheetnames)}.xml"] = {}
+
+        def live(entry: Formula | float, row: int, column: int) -> Any:
+            cell = _styled(sheet, form)
+            if not isinstance(entry, Formula):
+                return _number(cell, entry)
+            cell.value, results[address(row, column)] = f"={entry.text}", entry.value
+            if isinstance(entry.value, str):
+                cell.number_format = "General"
+                cell.font = Font(name="Calibri", size=11 if row else 13, bold=not row)
+                cell.alignment = Alignment(horizontal="right" if row else "left")
+            return cell
+
+        last = column_letters(len(headings) - 1)
+        orange = DifferentialStyle(fill=PatternFill("solid", bgColor=FELL))
+        failed = Rule("expression", formula=[f'${last}4<>"{passes}"'], dxf=orange)
+        sheet.conditional_formatting.add(f"A4:{last}{len(lines) + 3}", failed)
+        sheet.row_dimensions[1].height = sheet.row_dimensions[2].height = 22
+        sheet.append([live(verdict, 0, 0)])
+        sheet.append([_text(sheet, note)])
+        sheet.append([_text(sheet, x, "figure heading" if k else "heading") for k, x in enumerate(headings)])
+        for row, (label, entries) in enumerate(lines, start=3):
+            sheet.append([_text(sheet, label), *(live(x, row, k) for k, x in enumerate(entries, start=1))])
 
     def add_list(
         self, name: str, table: pd.DataFrame, form: str, forms: Mapping[str, str] | None = None
@@ -142,7 +209,12 @@ class Book:
             sheet.append([_text(sheet, topic, "heading"), _text(sheet, text, "prose")])
 
     def save(self, path: Path) -> None:
-        self._book.save(path)
+        if not self._results:
+            self._book.save(path)
+            return
+        with tempfile.TemporaryFile() as draft:
+            self._book.save(draft)
+            copy_with_results(draft, path, self._results)
 
     def _sheet(self, name: str, widths: Sequence[int], frozen: str | None) -> Any:
         sheet = self._book.create_sheet(name)

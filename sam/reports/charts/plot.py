@@ -1,0 +1,115 @@
+"""Which pictures each kind of result has, and how to draw one."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+from sam.accounts.economy import Economy
+from sam.accounts.matrix import SAM
+from sam.analysis.account_multipliers import AccountMultipliers
+from sam.analysis.outcomes import AccountImpact, Impact, Prices
+from sam.analysis.sector_multipliers import SectorMultipliers
+from sam.balancing.check import Check, check
+from sam.balancing.result import Balanced
+from sam.errors import SamError
+from sam.growth.cambridge.grow import Growth
+from sam.growth.transition.optimum import Transition
+from sam.labels import suggest
+from sam.projection.backtest import Backtest
+from sam.projection.project import Projection
+from sam.projection.update import Updated
+from sam.reports.charts import balancing, growth, multipliers, projections
+from sam.reports.charts.chart import WIDTH, Chart, Setting, literal
+from sam.wording import listing
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Kinds = Mapping[str, Callable[[Any, Setting], Chart]]
+_MULTIPLIERS: Kinds = {"multipliers": multipliers.effects, "linkages": multipliers.linkages}
+_KINDS: dict[type, Kinds] = {
+    Check: {"gaps": balancing.gaps, "totals": balancing.totals},
+    Balanced: {"changes": balancing.heat, "cells": balancing.cells, "gaps": balancing.gaps_before},
+    AccountMultipliers: _MULTIPLIERS,
+    SectorMultipliers: _MULTIPLIERS,
+    AccountImpact: {"impact": multipliers.impact},
+    Impact: {"impact": multipliers.impact},
+    Prices: {"prices": multipliers.prices},
+    Projection: {"changes": projections.heat, "cells": projections.cells},
+    Updated: {"changes": projections.updated},
+    Backtest: {"errors": projections.errors, "origins": projections.origins},
+    Growth: {"growth": growth.growth, "investment": growth.investment},
+    Transition: {"path": growth.path, "stocks": growth.stocks},
+}
+
+
+def kinds_of(result: Any) -> Kinds:
+    if hasattr(result, "data_vars") and "year" in result.dims:
+        return {name: partial(growth.series, name) for name, x in result.items() if "year" in x.dims}
+    if type(result) not in _KINDS:
+        raise SamError(
+            f"A {type(result).__name__} has no picture. Give a SAM; or the result of check, balance, "
+            "multipliers, impact, cost_push, update_coefficients, project_coefficients, backtest, grow, "
+            "transition or simulate."
+        )
+    return _KINDS[type(result)]
+
+
+def setting_of(result: Any, most: int | None = None) -> Setting:
+    """With the descriptions and the unit of the table that the result came from, if it knows it."""
+    result = result.steady if isinstance(result, Transition) else result
+    table = (
+        result._solution.model._base.tables
+        if isinstance(result, Growth)
+        else getattr(result, "table", result)
+    )
+    if isinstance(table, Economy):
+        return Setting(table.column_descriptions | table.descriptions, table.unit, most)
+    if isinstance(table, SAM):
+        return Setting({} if table.descriptions is None else table.descriptions.to_dict(), table.unit, most)
+    return Setting(most=most)
+
+
+def plot(
+    result: Any, kind: str | None = None, *, ax: "Axes | None" = None, most: int | None = None
+) -> "Axes":
+    """Draw one of the pictures of a report on matplotlib axes, and return them.
+
+    kind: by default the first of these.
+        a SAM, or its check: "gaps", "totals"
+        balance: "changes", "cells", "gaps"
+        multipliers: "multipliers", "linkages"; their impact: "impact"; their cost_push: "prices"
+        project_coefficients: "changes", "cells"; update_coefficients: "changes"
+        backtest: "errors", "origins"
+        grow: "growth", "investment"; transition: "path", "stocks"
+        simulate: the name of a variable
+    ax: where to draw. By default, a new pyplot figure of the right height, with a title.
+    most: how many bars, cells, or rows and columns to show. By default, as many as can be read.
+    """
+    from matplotlib.axes import Axes
+
+    if most is not None and (not isinstance(most, Integral) or most < 1):
+        raise SamError(f"Argument most is {most!r}. Give the number of lines to show, such as 20.")
+    if not isinstance(ax, Axes | None):
+        raise SamError("Argument ax takes one matplotlib Axes, such as the second result of plt.subplots().")
+    setting, result = setting_of(result, most), check(result) if isinstance(result, SAM | Economy) else result
+    kinds = kinds_of(result)
+    if kind is not None and kind not in kinds:
+        raise SamError(
+            f"This result has no picture {kind!r}{suggest(str(kind), kinds)}. Choose from: "
+            f"{listing(kinds, 60)}."
+        )
+    chart = kinds[next(iter(kinds)) if kind is None else kind](result, setting)
+    if ax is None:
+        from matplotlib import pyplot
+
+        height = chart.drawing.height + 0.3 if chart.drawing else 1.2
+        figure, ax = pyplot.subplots(figsize=(WIDTH, height), layout="constrained")
+        figure.suptitle(literal(chart.title), x=0.01, ha="left", size=11, weight="bold")
+    if chart.drawing:
+        chart.drawing.draw(ax)
+    else:
+        ax.set_axis_off()
+        ax.text(0.5, 0.5, literal(chart.finding), ha="center", va="center", transform=ax.transAxes)
+    return ax

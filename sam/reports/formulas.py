@@ -1,0 +1,45 @@
+"""Store formulas' results beside them, which openpyxl can't.
+
+Without results, a preview or Excel's Protected View shows empty cells or zeros, and so no gaps.
+"""
+
+import re
+import shutil
+import zipfile
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+from xml.sax.saxutils import escape
+
+_CELL = re.compile(r'<c r="([A-Z]+[0-9]+)"([^>]*)>(<f>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
+
+
+@dataclass(frozen=True)
+class Formula:
+    """`text` has no leading equals sign."""
+
+    text: str
+    value: float | str
+
+
+def copy_with_results(
+    source: IO[bytes], target: Path, results: Mapping[str, Mapping[str, float | str]]
+) -> None:
+    """`results` holds values by the name of a sheet's part in the archive, and then by address."""
+    with zipfile.ZipFile(source) as old, zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as new:
+        for part in old.infolist():
+            with old.open(part) as reading, new.open(part, "w") as writing:
+                if part.filename in results:
+                    writing.write(_filled(reading.read().decode(), results[part.filename]).encode())
+                else:
+                    shutil.copyfileobj(reading, writing)
+
+
+def _filled(sheet: str, values: Mapping[str, float | str]) -> str:
+    def cell(found: re.Match[str]) -> str:
+        at, attributes, formula = found.groups()
+        kind = ' t="str"' * isinstance(values[at], str)
+        return f'<c r="{at}"{attributes}{kind}>{formula}<v>{escape(str(values[at]))}</v></c>'
+
+    return _CELL.sub(cell, sheet)
