@@ -308,21 +308,21 @@ def test_bad_assumptions_are_refused(assumptions, words):
         sam.grow(britain().replace(**assumptions))
 
 
-def test_damping_and_acceleration_agree_and_a_failure_is_explained():
+def test_relaxation_and_acceleration_agree_and_a_failure_is_explained():
     plan = future(britain(), True).replace(duties="default")
-    fast, slow = sam.grow(plan), sam.grow(plan, damping=0.5)
+    fast, slow = sam.grow(plan), sam.grow(plan, relaxation=0.5)
     assert fast.iterations < slow.iterations / 3
     assert_allclose(fast.sam.flows, slow.sam.flows, rtol=1e-8, atol=1e-6)
-    with pytest.raises(sam.ConvergenceError, match=r"did not settle in 5 rounds.*allow more rounds"):
-        sam.grow(plan, damping=0.5, rounds=5)
+    with pytest.raises(sam.ConvergenceError, match=r"did not settle in 5 rounds.*allow more iterations"):
+        sam.grow(plan, relaxation=0.5, iterations=5)
 
 
 def test_acceleration_settles_a_circuit_that_swings_ever_wider():
     def swinging(x):
         return 1 - 1.8 * x[::-1] + 0.1 * np.sin(x)
 
-    assert not go_round(swinging, np.zeros(2), damping=1, most=50, tolerance=1e-12).settled
-    found = go_round(swinging, np.zeros(2), damping=None, most=50, tolerance=1e-12)
+    assert not go_round(swinging, np.zeros(2), relaxation=1, most=50, tolerance=1e-12).settled
+    found = go_round(swinging, np.zeros(2), relaxation=None, most=50, tolerance=1e-12)
     assert_allclose(swinging(found.point), found.point, atol=1e-12)
 
 

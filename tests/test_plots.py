@@ -118,7 +118,7 @@ def test_growth_rates_lead_from_the_base_year_to_the_target():
 def test_paths():
     path = sam.transition_path([[0.5]], [[1.5]], [1], stock=300, target=340, years=2)
     assert_allclose(drawn(path).lines[0].get_ydata(), path.dataset["total_consumption"])
-    assert_allclose(drawn(path, "stocks").lines[0].get_ydata()[[0, -1]], [300 / 340, 1])
+    assert_allclose(drawn(path, "stock").lines[0].get_ydata()[[0, -1]], [300 / 340, 1])
     ready = sam.multisector_model(model())
     runs = ready.simulate(range(1962, 1965), scenarios={"dear": ready.scenarios["dear imports"]})
     assert_allclose([x.get_ydata() for x in drawn(runs, "gdp").lines], runs["gdp"].transpose("case", "year"))

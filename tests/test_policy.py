@@ -82,8 +82,8 @@ def test_the_nonlinear_route_equals_the_linear_one_on_a_linear_model(unit, bound
         assert (found.instruments / [1, unit]).to_numpy() == pytest.approx(
             (exact.instruments / [1, unit]).to_numpy(), abs=1e-7
         )
-        assert found.bound.equals(exact.bound) and found.loss == pytest.approx(exact.loss)
-    assert exact.bound.any(axis=None) == bounded
+        assert found.binding.equals(exact.binding) and found.loss == pytest.approx(exact.loss)
+    assert exact.binding.any(axis=None) == bounded
 
 
 def test_the_loss_is_the_one_that_is_stated():

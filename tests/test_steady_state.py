@@ -239,10 +239,10 @@ def test_stocks_from_investment():
     bought = pd.DataFrame([[10.0, 20, 30, 40]] * 2, ["short", "long"], range(2000, 2004))
     gross = sam.capital_stock(bought, lives={"short": 2, "long": 2.5})
     assert gross.stock[2004].tolist() == [70, 80]
-    assert gross.replacement.loc["short"].tolist() == [0, 0, 10, 20, 30]
+    assert gross.replacements.loc["short"].tolist() == [0, 0, 10, 20, 30]
     net = sam.capital_stock(bought, depreciation=0.5, initial={"long": 16})
     assert net.stock[2004].tolist() == [61.25, 62.25]
-    assert_same(net.replacement, net.stock / 2)
+    assert_same(net.replacements, net.stock / 2)
     with pytest.warns(sam.SamWarning, match=r"before 2000 is left out.*long \(80%\)"):
         sam.capital_stock(bought, lives={"short": 2, "long": 20})
 

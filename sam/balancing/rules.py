@@ -58,7 +58,7 @@ class Rules:
         nothing = sparse.csr_array((len(owners), len(cells.x0)))
         sums, bases = [membership(cells.rows, self.accounts)[owners] if owners else nothing], [nothing]
         for constraint in knowledge.constraints:
-            own, base = (self._sum(part, constraint.title) for part in (constraint.cells, constraint.of))
+            own, base = (self._sum(part, constraint._title) for part in (constraint.cells, constraint.of))
             if constraint.of is not None:
                 _require_base(constraint, base, cells)
             for sense, target in ((0, constraint.equals), (1, constraint.lower), (-1, constraint.upper)):
@@ -174,23 +174,23 @@ class Rules:
 def _require_base(constraint: Constraint, base: sparse.csr_array, cells: Cells) -> None:
     if not base.nnz:
         raise SamError(
-            f"{constraint.title} is a share of cells that are all empty. The row receives and the column "
+            f"{constraint._title} is a share of cells that are all empty. The row receives and the column "
             "pays."
         )
     if constraint.std is not None and (cells.unknown[base.indices].any() or not (base @ cells.x0).any()):
         raise SamError(
-            f"{constraint.title} has a standard error, which needs the size of its base, but that is zero "
+            f"{constraint._title} has a standard error, which needs the size of its base, but that is zero "
             "or has an unknown cell. Enter an estimate in the table, or take the standard error out."
         )
 
 
 def _rule(constraint: Constraint, sense: int, target: float) -> Rule:
-    spread = None if constraint.std is None else Spread.of(constraint.std, constraint.title)
+    spread = None if constraint.std is None else Spread.of(constraint.std, constraint._title)
     share = constraint.of is not None
     if share and spread is not None:
         # A percentage is in points of the share. A word of reliability is still relative to the share.
         spread = spread if spread.graded else Spread(spread.size)
-    std = _amount(spread, target, constraint.title)
+    std = _amount(spread, target, constraint._title)
     return Rule(constraint.name, sense, target, std, constraint.place, share=share)
 
 

@@ -68,13 +68,15 @@ def grow(
     output: Output = None,
     report: Report = None,
     scenario: Scenario = None,
-    damping: Annotated[
+    relaxation: Annotated[
         float | None,
         typer.Option(
             metavar="SHARE", help="Take this share of each move in prices, instead of accelerating."
         ),
     ] = None,
-    rounds: Annotated[int, typer.Option(metavar="N", help="How often the price circuit may go round.")] = 200,
+    iterations: Annotated[
+        int, typer.Option(metavar="N", help="How often the price circuit may go round.")
+    ] = 200,
     roles: Roles = None,
     balance: Balance = False,
     decimal: Mark = None,
@@ -90,5 +92,5 @@ def grow(
         require_output(output, file, report=report)
         model = read(file, roles, balance, decimal)
         model, scenarios = choose(model, model.scenarios, scenario, file)
-        study = of_growth(sam.grow(model, scenarios=scenarios, damping=damping, rounds=rounds))
+        study = of_growth(sam.grow(model, scenarios=scenarios, relaxation=relaxation, iterations=iterations))
         deliver_case(study, "Steady growth", scenario, output, report, as_json, messages)

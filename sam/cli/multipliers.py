@@ -67,9 +67,12 @@ def multipliers(
         str | None, typer.Option(metavar="SOURCE", help="A list of the industries and their jobs.")
     ] = None,
     imports: Imports = None,
-    total: Annotated[
-        bool, typer.Option("--total", help="Leave imports in the flows, as total requirements do.")
-    ] = False,
+    domestic: Annotated[
+        bool | None,
+        typer.Option(
+            "--domestic/--total", help="Take imports out of the flows (the default), or leave them in."
+        ),
+    ] = None,
     marginal: Annotated[
         str | None,
         typer.Option(
@@ -106,7 +109,7 @@ def multipliers(
             "--make": make,
             "--role": roles,
             "--imports": imports,
-            "--total": total,
+            "--domestic" if domestic else "--total": domestic is not None,
             "--induced": induced,
             "--household-income": household_income is not None,
             "--employment": employment,
@@ -132,7 +135,7 @@ def multipliers(
                 _names(exogenous, "--exogenous"), concordance, marginal, decompose, paths, balance
             )
         else:
-            study = call.on_tables(tables, total, induced, household_income, employment)
+            study = call.on_tables(tables, domestic is not False, induced, household_income, employment)
         if costs or prices:
             study.add_prices(rises(costs, "--cost"), rises(prices, "--price"))
         deliver_study(study, "Multipliers", output, report, as_json, messages)
@@ -185,7 +188,7 @@ class _Call:
         return study
 
     def on_tables(
-        self, tables: Tables, total: bool, induced: bool, income: float | None, employment: str | None
+        self, tables: Tables, domestic: bool, induced: bool, income: float | None, employment: str | None
     ) -> "ShockStudy":
         from sam.accounts.economy import buyers, producers
         from sam.files.columns import read_employment
@@ -201,7 +204,7 @@ class _Call:
             if employment
             else None
         )
-        common: dict[str, Any] = {"domestic": not total, "employment": jobs, "constrained": self.constrained}
+        common: dict[str, Any] = {"domestic": domestic, "employment": jobs, "constrained": self.constrained}
         models = [sam.multipliers(table, **common)]
         if induced or income is not None:
             models.append(sam.multipliers(table, induced=induced, household_income=income, **common))

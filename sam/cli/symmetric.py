@@ -24,7 +24,9 @@ def symmetric(
             "structures).",
         ),
     ] = "B",
-    domestic: Annotated[bool, typer.Option("--domestic", help="Take imports out of the flows.")] = False,
+    domestic: Annotated[
+        bool, typer.Option("--domestic/--total", help="Take imports out of the flows, or leave them in.")
+    ] = False,
     roles: Roles = None,
     imports: Imports = None,
     balance: Balance = False,

@@ -20,7 +20,7 @@ STUDY_SHEETS = {
     **{
         key: key.replace("_", " ").capitalize()
         for keys in (
-            "leakages ratios inverse primary_inputs linkages extraction prices deflators paths",
+            "leakages multipliers inverse primary_inputs linkages extraction prices deflators paths",
             "decomposition transfer open_loop closed_loop m1 m2 m3 shocks displaced impact impact_totals",
             "lower upper value_added_shares damping_trials flows substitution fabrication whole_table make",
             "backtest backtest_cases survey",

@@ -21,21 +21,21 @@ _NEGLIGIBLE = 0.05
 
 
 def capital_coefficients(
-    stocks: Any, output: Any, *, converter: Converter | None = None, flows: Any = None
+    stock: Any, output: Any, *, converter: Converter | None = None, flows: Any = None
 ) -> pd.DataFrame:
     """`K[i, j]`: the stock of commodity i per unit of industry j's output.
 
-    stocks: commodity by industry. Or asset by industry, with a `converter` from assets to commodities. Or
+    stock: commodity by industry. Or asset by industry, with a `converter` from assets to commodities. Or
         each industry's total, with `flows`.
     flows: a capital-flow table, commodity by investing industry, whose columns give the stocks' make-up. For
         working stocks, the use table may serve.
     """
     if flows is not None:
-        if converter is not None or is_table(stocks):
+        if converter is not None or is_table(stock):
             raise SamError("With flows, give each industry's total stock, and no converter.")
         bought = as_frame(flows, "capital flows")
         cells = matrix(bought, bought.index, bought.columns, "capital flows")
-        totals = lines(stocks, bought.columns, 1, "stocks", "industries").to_numpy()[0]
+        totals = lines(stock, bought.columns, 1, "stocks", "industries").to_numpy()[0]
         if (idle := cancels(cells) & (totals != 0)).any():
             raise SamError(
                 f"The capital flows show no investment by {listing(map(show, bought.columns[idle]))}, so "
@@ -43,9 +43,9 @@ def capital_coefficients(
             )
         table = bought * np.divide(totals, cells.sum(axis=0), out=np.zeros(len(totals)), where=totals != 0)
     elif converter is None or isinstance(converter, Converter):
-        table = as_frame(stocks, "stocks")
+        table = as_frame(stock, "stocks")
         table = (
-            table if converter is None else pd.DataFrame(converter.quantities(stocks), columns=table.columns)
+            table if converter is None else pd.DataFrame(converter.quantities(stock), columns=table.columns)
         )
     else:
         raise SamError("Argument converter takes a sam.Converter. Make one with Converter.from_flows.")
@@ -56,10 +56,10 @@ def capital_coefficients(
 
 @dataclass(frozen=True, eq=False)
 class Stocks:
-    """The `stock` at the start of each year, up to that after the last, and the `replacement` due in it."""
+    """The `stock` at the start of each year, up to that after the last, and the `replacements` due in it."""
 
     stock: pd.DataFrame
-    replacement: pd.DataFrame
+    replacements: pd.DataFrame
 
 
 def capital_stock(

@@ -1,4 +1,4 @@
-"""Solve `x = f(x)` by going round, with damping or with Anderson's acceleration."""
+"""Solve `x = f(x)` by going round, with relaxation or with Anderson's acceleration."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -38,9 +38,9 @@ class Rounds:
 
 
 def go_round(
-    f: Callable[[Floats], Floats], x: Floats, *, damping: float | None, most: int, tolerance: float
+    f: Callable[[Floats], Floats], x: Floats, *, relaxation: float | None, most: int, tolerance: float
 ) -> Rounds:
-    """With `damping`, take that share of each step. Without, accelerate; after a setback, start afresh."""
+    """With `relaxation`, take that share of each step. Without, accelerate; after a setback, start afresh."""
     steps: list[Floats] = []
     history: list[tuple[Floats, Floats]] = []
     best, share = np.inf, 1.0
@@ -49,8 +49,8 @@ def go_round(
         steps.append(step)
         if (size := float(np.abs(step).max())) <= tolerance or not np.isfinite(size):
             break
-        if damping is not None:
-            x = x + damping * step
+        if relaxation is not None:
+            x = x + relaxation * step
             continue
         if size > 2 * best:
             history, share = [], max(share / 2, 0.05)

@@ -168,7 +168,7 @@ def of_sectors(models: Sequence[SectorMultipliers], given: Economy, done: list[s
         "effects", "Effects per unit of final demand", study.both("effects"), listed=True, shown="output"
     )
     caption = "Multipliers: each effect as a multiple of the direct one"
-    study.add("ratios", caption, study.both("multipliers"), listed=True)
+    study.add("multipliers", caption, study.both("multipliers"), listed=True)
     for end, model in study.models.items():
         study.add(f"inverse{end}", "Each row's output per unit of final demand for the column", model.matrix)
     study.add("primary_inputs", "Each primary input per unit of final demand, type I", first.primary_inputs.T)

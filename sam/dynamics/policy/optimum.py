@@ -37,17 +37,17 @@ from sam.wording import count, figure, listing
 class Policy:
     """The `instruments` chosen and the `targets` reached, year by name, and their `loss`.
 
-    Over random draws, targets and loss are means, and `spread` is the targets' standard deviation. `bound` is
-    -1 or 1 where an instrument is at its lower or upper bound. `plans` holds each plan by the year in which
-    it was made. `model` is a DynamicModel with the policy in it. `residual` is the share of the loss that one
-    more step promises to remove.
+    Over random draws, targets and loss are means, and `spread` is the targets' standard deviation.
+    `binding` is -1 or 1 where an instrument is at its lower or upper bound. `plans` holds each plan by the
+    year in which it was made. `model` is a DynamicModel with the policy in it. `residual` is the share of the
+    loss that one more step promises to remove.
     """
 
     instruments: pd.DataFrame
     targets: pd.DataFrame
     loss: float
     spread: pd.DataFrame | None
-    bound: pd.DataFrame
+    binding: pd.DataFrame
     plans: dict[int, pd.DataFrame]
     model: DynamicModel | None
     method: str
@@ -56,7 +56,7 @@ class Policy:
 
     def __repr__(self) -> str:
         table = pd.concat([self.instruments, self.targets], axis=1).rename(columns=show)
-        held = int(np.count_nonzero(self.bound))
+        held = int(np.count_nonzero(self.binding))
         lines = [
             f"Policy with {'a' if self.spread is None else 'an expected'} loss of {figure(self.loss)}, by "
             f"{self.method}" + f"; {count(held, 'setting')} at a bound" * bool(held),

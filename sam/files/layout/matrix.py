@@ -241,7 +241,9 @@ def _explain(found: Found, rows: Side, columns: Side, pairing: Pairing, names: d
             f"Spelt differently as row and as column, and taken for one account: {listing(spelt, 5)}."
         )
     if renamed := both(pairing.renamed):
-        report = found.notes if _mostly_labelled_alike(pairing) and not pairing.unproven else found.doubts
+        labelled = all(names[line] for pair in pairing.renamed for line in pair if line)
+        sure = labelled and _mostly_labelled_alike(pairing) and not pairing.unproven
+        report = found.notes if sure else found.doubts
         report.append(
             f"Named differently as row and as column, and paired by position: {listing(renamed, 5)}."
         )

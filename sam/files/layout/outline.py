@@ -103,10 +103,14 @@ def _first_line(grid: Grid, seed: Seed, probes: list[int]) -> int:
 
 def _listed_at_side(grid: Grid, row: int, probes: list[int]) -> bool:
     """Whether a row's entries are all different and all recur in a column to their left, as codes do."""
-    codes = {grid.key(row, column) for column in probes} - {""}
+    # Subtotals among the probes have no code.
+    entries = [key for column in probes if (key := grid.key(row, column))]
+    codes = set(entries)
     below = range(row + 1, min(row + 5000, len(grid.rows)))
     beside = range(max(0, min(probes) - MOST_LEVELS), min(probes))
-    return len(codes) == len(probes) > 2 and any(codes <= {grid.key(r, c) for r in below} for c in beside)
+    if len(codes) < max(3, len(entries), 0.6 * len(probes)):
+        return False
+    return any(codes <= {grid.key(r, c) for r in below} for c in beside)
 
 
 def _is_sum_of_next(grid: Grid, row: int, probes: list[int]) -> bool:
@@ -155,9 +159,10 @@ def _walk(side: Side, top: int, other: list[Line], across: list[int], recurs: bo
     seen: set[str] = set()
     lines: list[Line] = []
     score = best = 0.0
-    end, walled = 0, False
+    end, walled, blank = 0, False, 0
     for at in range(top, len(grid.rows)):
         line = side.line(at)
+        line.gap, blank = line.gap + blank, 0
         line.valued = grid.kinds.item(at, across[0]) == Kind.NUMBER or has_values(grid, at, cells)
         line.matched = recurs and unused[line.key] > 0
         again = len(header) > 1 and all(grid.key(at, column) == key for column, key in header)
@@ -177,6 +182,8 @@ def _walk(side: Side, top: int, other: list[Line], across: list[int], recurs: bo
         ):
             line.matched = False
         if walled or not (line.label or line.valued):
+            # With no label and no figures, a row is blank for this table, whatever else it holds.
+            blank = 0 if walled else line.gap + 1
             continue
         if not recurs and end and line.gap > 1:
             break
@@ -185,6 +192,9 @@ def _walk(side: Side, top: int, other: list[Line], across: list[int], recurs: bo
             unused[line.key] -= 1
             seen.add(line.key)
         belongs = line.matched if recurs else bool(line.label and line.valued)
+        if end and not line.valued and grid.rows[at] - grid.rows[lines[end - 1].at] > 2:
+            # A lone word well past the table may match one on the other side by chance.
+            belongs = False
         if end:
             score -= max(0, line.gap - 3) / 2
         score += 1 if belongs else -0.5 * bool(end) * (line.valued or recurs is False)

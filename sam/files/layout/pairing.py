@@ -45,6 +45,8 @@ def pair_lines(rows: Side, columns: Side, names: dict[Line, str]) -> Pairing:
     pairs = pair_spellings([names[line] for line in down], [names[line] for line in across])
     pairing = Pairing([(down[i], across[j]) for i, j in sorted(pairs.items())])
     _release_check(rows, columns, pairing)
+    for axis, side in enumerate((rows, columns)):
+        _release_scraps(side, [line for pair in pairing.shared if (line := pair[axis])])
     edges = _Edges(rows, columns, pairing)
     for left_down, left_across in _leftovers(rows, columns, pairing.shared):
         left_down, left_across = edges.candidates(rows, left_down), edges.candidates(columns, left_across)
@@ -69,6 +71,15 @@ def pair_lines(rows: Side, columns: Side, names: dict[Line, str]) -> Pairing:
         strays += [line for line in left if line not in edges.checks and _touches(side, line)]
         side.set_aside([line for line in left if line.optional and line not in edges.checks], "")
     return pairing
+
+
+def _release_scraps(side: Side, paired: list[Line]) -> None:
+    """Scratch work past a blank line may seem to belong, if it shares a word with the other side's."""
+    last = max((line.at for line in paired), default=np.inf)
+    apart = False
+    for line in sorted([*side.lines, *(line for line, _ in side.aside)], key=lambda line: line.at):
+        apart = line.at > last and (apart or line.gap > 0)
+        line.optional = line.optional or apart
 
 
 def _any_valued(lines: list[Line]) -> bool:

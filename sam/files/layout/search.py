@@ -1,7 +1,7 @@
 """Find every table in a grid, and choose one from those of a whole file."""
 
 import re
-from collections import deque
+from collections import Counter, deque
 from itertools import islice
 
 import numpy as np
@@ -15,6 +15,7 @@ from sam.files.layout.matrix import assemble
 from sam.files.layout.outline import outline
 from sam.files.layout.ranges import outline_range
 from sam.files.layout.seeds import Seed, corner_seeds, recurring_seeds
+from sam.files.layout.sides import Side
 from sam.files.numbers import Kind
 from sam.wording import count
 
@@ -59,7 +60,7 @@ def _matrices(grid: Grid, claimed: list[Range], square: bool) -> list[Found]:
                 table = assemble(rows, columns, square=square, given=False)
                 if table is None or (seed is first and any(map(table.block.overlaps, claimed))):
                     continue
-                _demote(table, square)
+                _demote(table, square, by_chance=seed.recurs and _recur_by_chance(rows, columns))
                 found.append(table)
                 if table.rank == Rank.UNFIT:
                     continue
@@ -110,7 +111,23 @@ def _in_range(grid: Grid, cells: Range, square: bool) -> list[Found]:
     return [table] if table else []
 
 
-def _demote(table: Found, square: bool) -> None:
+def _recur_by_chance(rows: Side, columns: Side) -> bool:
+    """Whether the supposed labels are a row and a column of the table itself, which share some figures."""
+    codes = []
+    for side in (rows, columns):
+        if side.primary is None or not side.core:
+            return False
+        at = np.array([line.at for line in side.core])
+        kinds = side.grid.kinds[at, side.primary]
+        if 2 * np.isin(kinds, (Kind.TEXT, Kind.UNKNOWN_MARK)).sum() > (kinds != Kind.BLANK).sum():
+            return False
+        named = at[(kinds != Kind.BLANK) & (kinds != Kind.ZERO_MARK)]
+        codes.append(Counter(side.grid.key(k, side.primary) for k in named))
+    del codes[0]["0"]
+    return (codes[0] & codes[1]).total() < 0.5 * min(len(rows.core), len(columns.core))
+
+
+def _demote(table: Found, square: bool, *, by_chance: bool) -> None:
     """Tables that people keep beside a SAM: empty forms, coefficients, and inverses of coefficients."""
     if table.rank == Rank.UNFIT:
         return
@@ -123,7 +140,7 @@ def _demote(table: Found, square: bool) -> None:
         table.fault = (
             f"the block in {table.cells} has hardly any numbers. Give the table's range with --cells."
         )
-    elif any(_MEASUREMENT.fullmatch(label) for label in table.rows + table.columns):
+    elif by_chance or any(_MEASUREMENT.fullmatch(label) for label in table.rows + table.columns):
         table.rank = Rank.UNFIT
         table.fault = (
             f"the block in {table.cells} has figures for labels. Give the table's range with --cells."

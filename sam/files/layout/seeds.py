@@ -72,8 +72,9 @@ def _possible_codes(grid: Grid) -> Flags:
     near = np.unique(starts[:, None] + np.arange(4))
     for row in [row for row in near[near < len(numbers)] if numbers[row].sum() >= 2][:60]:
         values = np.nan_to_num(grid.point[row, numbers[row]], nan=-1)
-        if (values >= 0).all() and len(np.unique(values)) >= 0.3 * len(values):
-            codes[row] = numbers[row] & (grid.point[row] != 0)
+        # Scratch work may lie in line with the codes.
+        if np.mean(values >= 0) >= 0.6 and len(np.unique(values)) >= 0.3 * len(values):
+            codes[row] = numbers[row] & (grid.point[row] > 0)
     return codes
 
 

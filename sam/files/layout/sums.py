@@ -71,6 +71,8 @@ class _Sums:
         self.subtotals: dict[int, list[int]] = {}
         core = [k for k, line in enumerate(self.lines) if not line.optional]
         self.start, self.end = core[0], core[-1] + 1
+        # Scratch work beyond the core may be of any size.
+        self.largest = np.abs(np.nan_to_num(self.values[core])).max()
         self._scan(list(range(min(self.end + _TAIL, len(self.lines)))))
         self._scan([k for k in range(self.end)[::-1] if k not in self.subtotals], backwards=True)
 
@@ -188,9 +190,7 @@ class _Sums:
 
     def _is_account(self, k: int) -> bool:
         line = self.lines[k]
-        sizeable = (
-            np.abs(np.nan_to_num(self.values[k])).max() > 1e-9 * np.abs(np.nan_to_num(self.values)).max()
-        )
+        sizeable = np.abs(np.nan_to_num(self.values[k])).max() > 1e-9 * self.largest
         return bool(line.label and sizeable and k not in self.subtotals and not mentions_check(line.label))
 
     def _ends_table(self, k: int) -> bool:

@@ -70,24 +70,24 @@ def grow(
     model: GrowthModel,
     *,
     scenarios: Mapping[str, GrowthModel] | None = None,
-    damping: float | None = None,
-    rounds: int = 200,
+    relaxation: float | None = None,
+    iterations: int = 200,
     executor: Executor | None = None,
 ) -> Growth:
     """What each industry must produce, invest and employ in the target year; prices; and the SAM.
 
     scenarios: other models by name, such as `model.scenarios` or `{"fast": model.add(growth=0.01)}`.
-    damping: the share of each move in prices that is taken. By default the moves are accelerated.
-    rounds: how often the price circuit may go round.
+    relaxation: the share of each move in prices that is taken. By default the moves are accelerated.
+    iterations: how often the price circuit may go round.
     executor: runs the scenarios side by side.
     """
-    _require_call(model, scenarios, damping, rounds)
-    central = solved(model, damping, rounds)
+    _require_call(model, scenarios, relaxation, iterations)
+    central = solved(model, relaxation, iterations)
     cases = [
         (name, x, central.base if x._base is model._base else None) for name, x in (scenarios or {}).items()
     ]
     others = dict(
-        zip(scenarios or {}, each(partial(_scenario, damping, rounds), cases, executor), strict=True)
+        zip(scenarios or {}, each(partial(_scenario, relaxation, iterations), cases, executor), strict=True)
     )
     said = list(central.warnings)
     for name, result in others.items():
@@ -102,26 +102,30 @@ def grow(
     return replace(central, scenarios=others, warnings=tuple(said))
 
 
-def _scenario(damping: float | None, rounds: int, case: tuple[str, GrowthModel, Growth | None]) -> Growth:
+def _scenario(
+    relaxation: float | None, iterations: int, case: tuple[str, GrowthModel, Growth | None]
+) -> Growth:
     name, model, base = case
     try:
-        return solved(model, damping, rounds, base)
+        return solved(model, relaxation, iterations, base)
     except SamError as error:
         raise type(error)(f"In scenario {name!r}: {error}") from None
 
 
 def solved(
-    model: GrowthModel, damping: float | None = None, rounds: int = 200, base: Growth | None = None
+    model: GrowthModel, relaxation: float | None = None, iterations: int = 200, base: Growth | None = None
 ) -> Growth:
     """One case. Its warnings are recorded, but not given."""
     if not isinstance(model, GrowthModel):
         raise SamError("This takes a sam.GrowthModel. Make one from tables, or read one with sam.read_model.")
     base = base or base_year(model)
-    solution = solve(model, damping=damping, rounds=rounds, base_gdp=base._solution.accounts.gdp)
+    solution = solve(
+        model, relaxation=relaxation, iterations=iterations, base_gdp=base._solution.accounts.gdp
+    )
     return replace(_result(solution), base=base)
 
 
-def _require_call(model: Any, scenarios: Any, damping: Any, rounds: Any) -> None:
+def _require_call(model: Any, scenarios: Any, relaxation: Any, iterations: Any) -> None:
     if not isinstance(scenarios, Mapping | None) or not all(
         isinstance(x, GrowthModel) for x in (scenarios or {}).values()
     ):
@@ -133,15 +137,15 @@ def _require_call(model: Any, scenarios: Any, damping: Any, rounds: Any) -> None
             x.equals(model._base.axes[k]) for k, x in case._base.axes.items()
         ):
             raise SamError(f"Scenario {name!r} must have a name of its own, and the central model's labels.")
-    if damping is not None and not 0 < as_number(damping, "The damping") <= 1:
-        raise SamError(f"The damping is {damping!r}. Give a share above 0 and up to 1, such as 0.5.")
-    if not isinstance(rounds, int | np.integer) or rounds < 1:
-        raise SamError(f"The number of rounds is {rounds!r}. Give a whole number, such as 200.")
+    if relaxation is not None and not 0 < as_number(relaxation, "The relaxation") <= 1:
+        raise SamError(f"The relaxation is {relaxation!r}. Give a share above 0 and up to 1, such as 0.5.")
+    if not isinstance(iterations, int | np.integer) or iterations < 1:
+        raise SamError(f"The number of iterations is {iterations!r}. Give a whole number, such as 200.")
 
 
 def base_year(model: GrowthModel) -> Growth:
     """Solved like any other year, and held to the tables."""
-    solution, base = solve(in_base_year(model), damping=None, rounds=20, base_gdp=None), model._base
+    solution, base = solve(in_base_year(model), relaxation=None, iterations=20, base_gdp=None), model._base
     found, prices = solution.last.found, solution.last.prices
     misses = np.abs(found.output - base.output) + np.abs(found.imports - base.imports)
     if not max(misses.max() / base.output.max(), np.abs(prices.home - 1).max()) <= _TOLERANCE:
@@ -166,9 +170,9 @@ def _result(solution: Solution) -> Growth:
         + f" Growth must stay under {percent(ceiling)} a year."
         * bool(np.isfinite(ceiling) and model._assumed.word("growth_form") != "linear")
     )
-    rounds, residual = len(solution.rounds.steps), accounts.ledger.residual
+    iterations, residual = len(solution.rounds.steps), accounts.ledger.residual
     said = tuple(notes(solution)), (*doubts(solution), *surprises(solution))
-    return Growth(dataset, accounts.table(model), summary, rounds, residual, *said, solution)
+    return Growth(dataset, accounts.table(model), summary, iterations, residual, *said, solution)
 
 
 def _steady(solution: Solution) -> Variables:

@@ -44,7 +44,9 @@ class Solution:
     rounds: Rounds
 
 
-def solve(model: GrowthModel, *, damping: float | None, rounds: int, base_gdp: float | None) -> Solution:
+def solve(
+    model: GrowthModel, *, relaxation: float | None, iterations: int, base_gdp: float | None
+) -> Solution:
     base, assumed = model._base, model._assumed
     linear, visitors = assumed.word("growth_form") == "linear", assumed.number("visitors", 0.0)
     plan = prepare(model)  # Stage 0: final demands and their trends.
@@ -77,30 +79,30 @@ def solve(model: GrowthModel, *, damping: float | None, rounds: int, base_gdp: f
     circuit = go_round(
         lambda logs: logs_of(once(prices_at(logs)).prices),
         logs_of(first),
-        damping=damping,
-        most=rounds,
+        relaxation=relaxation,
+        most=iterations,
         tolerance=_TOLERANCE,
     )
     if not circuit.settled:
-        raise _unsettled(model, circuit, damping)
+        raise _unsettled(model, circuit, relaxation)
     last = once(prices_at(circuit.point))
     # Stage 6: the SAM.
     accounts = compile_accounts(model, last.industry, last.found, last.prices, base_gdp)
     return Solution(model, plan, technique, supply, last, accounts, circuit)
 
 
-def _unsettled(model: GrowthModel, circuit: Rounds, damping: float | None) -> ConvergenceError:
+def _unsettled(model: GrowthModel, circuit: Rounds, relaxation: float | None) -> ConvergenceError:
     goods = [show(x) for x in model._base.commodities]
     names, steps = [*goods, "the wage", "direct imports", *goods], circuit.steps
     sizes, worst = np.abs(steps).max(axis=1), np.argsort(-np.abs(steps[-1]), kind="stable")
     moving = {names[k]: steps[-1, k] for k in worst[::-1].tolist()}
     found = (f"{name} {moving[name]:+.1e}" for name in dict.fromkeys(names[k] for k in worst[:8].tolist()))
     if len(steps) > 1 and steps[-1] @ steps[-2] < 0 and sizes[-1] > 0.5 * sizes[-2]:
-        advice = f"They swing up and down: give a damping of {(damping or 1) / 2:g} or less."
+        advice = f"They swing up and down: give a relaxation of {(relaxation or 1) / 2:g} or less."
     elif len(steps) == 1 or sizes[-1] < sizes[len(sizes) // 2 - 1]:
         advice = (
-            "They are settling, but slowly: allow more rounds"
-            + ", or leave the damping out" * bool(damping)
+            "They are settling, but slowly: allow more iterations"
+            + ", or leave the relaxation out" * bool(relaxation)
             + "."
         )
     else:

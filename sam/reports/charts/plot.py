@@ -40,7 +40,7 @@ _KINDS: dict[type, Kinds] = {
     Updated: {"changes": projections.updated},
     Backtest: {"errors": projections.errors, "origins": projections.origins},
     Growth: {"growth": growth.growth, "investment": growth.investment},
-    Transition: {"path": growth.path, "stocks": growth.stocks},
+    Transition: {"path": growth.path, "stock": growth.stocks},
 }
 
 
@@ -82,7 +82,7 @@ def plot(
         multipliers: "multipliers", "linkages"; their impact: "impact"; their cost_push: "prices"
         project_coefficients: "changes", "cells"; update_coefficients: "changes"
         backtest: "errors", "origins"
-        grow: "growth", "investment"; transition: "path", "stocks"
+        grow: "growth", "investment"; transition: "path", "stock"
         simulate: the name of a variable
     ax: where to draw. By default, a new pyplot figure of the right height, with a title.
     most: how many bars, cells, or rows and columns to show. By default, as many as can be read.
