@@ -64,7 +64,9 @@ def is_code_of(code: str, label: str) -> bool:
 def suggest(label: Hashable, choices: Iterable[Hashable]) -> str:
     """` (did you mean 'x'?)` if one of the choices is close to the label, else nothing."""
     by_key = {loose_key(show(choice)): choice for choice in choices}
-    close = difflib.get_close_matches(loose_key(show(label)), by_key, n=1)
+    typed = loose_key(show(label))
+    begun = [key for key in by_key if len(typed) > 2 and key.startswith(typed)]
+    close = difflib.get_close_matches(typed, by_key, n=1) or sorted(begun, key=lambda key: not key.isalpha())
     return f" (did you mean {by_key[close[0]]!r}?)" if close else ""
 
 

@@ -149,7 +149,8 @@ class Picker:
     def _unknown(self, name: Any, what: str) -> LabelError:
         hint = suggest(name, [*self.labels, *self._groups]) if isinstance(name, Hashable) else ""
         groups = f" Its groups are {listing(map(show, self._groups))}." if self._groups and not hint else ""
+        own = "" if hint else f": {listing(map(show, self.labels), 12)}"
         return LabelError(
             f"{what}: the table has no {self._noun}{' or group' if self._groups else ''} "
-            f"{name!r}{hint}.{groups} Use the table's own labels."
+            f"{name!r}{hint}.{groups} Use the table's own labels{own}."
         )

@@ -72,6 +72,7 @@ def balance(
     if not isinstance(method, str) or method not in METHODS:
         raise SamError(
             f"There is no method {method!r}{suggest(method, METHODS)}. Choose from: {listing(METHODS)}."
+            + " RAS is entropy with totals given, as by --totals file." * ("ras" in str(method).lower())
         )
     if not isinstance(knowledge, Knowledge | None):
         raise SamError("Argument knowledge takes what sam.read_knowledge(path) returns.")

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import sam
+from sam.cli.mistakes import doubt_sam, explained
 
 _FILES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".csv", ".tsv", ".txt", ".parquet", ".nc")
 
@@ -22,7 +23,10 @@ def read_accounts(file: Path, **options: str | None) -> "sam.SAM":
     """With labels that are text, as flags and sheets name them. `save_table` puts their levels back."""
     from sam.files.large import sam_as_text
 
-    return sam_as_text(sam.read_sam(file, **options))
+    with explained(file, options):
+        table = sam.read_sam(file, **options)
+    doubt_sam(table, file, options)
+    return sam_as_text(table)
 
 
 def has_groups(main: Path) -> bool:

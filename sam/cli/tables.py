@@ -8,6 +8,7 @@ import typer
 
 import sam
 from sam.cli.inputs import locate
+from sam.cli.mistakes import explained
 
 if TYPE_CHECKING:
     from sam.accounts.economy import Economy
@@ -61,9 +62,13 @@ class Tables:
         if self.make is None:
             if self.make_cells:
                 raise sam.SamError("--make-cells needs --make, to say which sheet the range is on.")
-            return sam.read_input_output(file, **options)
+            with explained(file, options):
+                return sam.read_input_output(file, **options)
         make, make_sheet = locate(self.make, file)
-        return sam.read_supply_use(make, file, make_sheet=make_sheet, make_cells=self.make_cells, **options)
+        with explained(file, options, (make, make_sheet)):
+            return sam.read_supply_use(
+                make, file, make_sheet=make_sheet, make_cells=self.make_cells, **options
+            )
 
     def prepare(self, table: "Economy") -> tuple[Any, list[str]]:
         """The table to work on, and what was done to it."""

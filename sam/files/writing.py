@@ -15,10 +15,17 @@ def check_output(path: Path, *, suffixes: tuple[str, ...], sources: Iterable[Pat
         raise SamError(
             f"{path} is an input file, which is never overwritten. Choose another name for the output."
         )
-    if path.suffix.lower() not in suffixes or path.is_dir():
-        raise SamError(f"Can't write {path}: give a file name that ends in {' or '.join(suffixes)}.")
+    if path.is_dir():
+        raise SamError(
+            f"Can't write {path}: it is a folder. Give a file's name, such as result{suffixes[0]}."
+        )
+    if path.suffix.lower() not in suffixes:
+        page = " For a page, use --report." * (path.suffix.lower() == ".html")
+        raise SamError(f"Can't write {path}: give a file name that ends in {' or '.join(suffixes)}.{page}")
     if not path.parent.is_dir():
         raise SamError(f"Can't write {path}: there is no folder {path.parent}. Make it, or choose another.")
+    if not os.access(path.parent, os.W_OK):
+        raise SamError(f"Can't write {path}: you may not write in that folder. Choose another.")
 
 
 @contextmanager

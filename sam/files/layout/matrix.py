@@ -281,8 +281,8 @@ def _judge(found: Found, rows: Side, columns: Side, pairing: Pairing, given: boo
         found.fault = (
             f"the table in {found.cells} has {count(size + len(lone_rows), 'row')} and "
             f"{count(size + len(lone_columns), 'column')}, with {count(len(pairing.shared), 'label')} in "
-            "common. A SAM has a row and a column for each account. Give its range with --cells; or, for a "
-            "rectangular table, call sam.read_table."
+            "common. A SAM has a row and a column for each account. Give its range with --cells. A use "
+            "table goes to sam multipliers with --make, and any other to sam ras or sam.read_table."
         )
     elif pairing.lone and (lone_rows or stray_rows) and (lone_columns or stray_columns):
         lone_rows, lone_columns = lone_rows + stray_rows, lone_columns + stray_columns

@@ -30,11 +30,13 @@ _MOST_PAIRS = 400
 _NAME_SHEETS = "Name them with --sheet and --make 'FILE!SHEET' (in Python, sheet= and make_sheet=)."
 _NO_TABLE = (
     "No input-output table was found in {}. Its sectors need the same labels above the numbers and to their "
-    "left, give or take a prefix. If it is there, give the range of the flows with --cells, such as C7:DC111."
+    "left, give or take a prefix. If it is there, give the range of the flows with --cells, such as "
+    "C7:DC111. A use table needs its make table too: add --make (in Python, call sam.read_supply_use)."
 )
 _NO_PAIR = (
     "No make and use tables were found in {}. They need a sheet each, with the same labels for commodities "
-    "and for industries, give or take a prefix. Check the sheets, and that both are for one classification."
+    "and for industries, give or take a prefix. Check the sheets, and that both are for one classification. "
+    "A SAM or a symmetric table needs no make table."
 )
 
 

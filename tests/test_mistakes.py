@@ -1,0 +1,51 @@
+"""A newcomer's mistakes each get a message that says what to do."""
+
+import shlex
+import shutil
+
+import pytest
+
+from tests.conftest import ROOT
+
+
+@pytest.fixture
+def here(run, tmp_path):
+    shutil.copytree(ROOT / "tables", tmp_path, dirs_exist_ok=True)
+    (tmp_path / "results").mkdir()
+    return lambda line: run(*shlex.split(line))
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("check britain-1962-draft", "did you mean 'britain-1962-draft.xlsx'"),
+        ("check britain-1962-draft.xlsx --sheet draf", "did you mean 'Draft'"),
+        ("multipliers britain-1962.csv --exogenous gov,world", "did you mean 'government'"),
+        ("multipliers britain-1962.csv --exogenous zzz", "own labels: commodities, industries"),
+        ("balance britain-1962.csv -o results", "it is a folder"),
+        ("balance britain-1962.csv -o page.html", "use --report"),
+        ("balance britain-1962.csv --method RAS", "--totals file"),
+        ("multipliers britain-1962.csv", "--exogenous"),
+        ("multipliers britain-1962.csv --make island.xlsx", "britain-1962.csv looks like a SAM"),
+        ("symmetric island.xlsx --make britain-1962-draft.xlsx", "sheet 'Draft' looks like a SAM"),
+        ("multipliers island-years.xlsx --sheet 2024 --make island.xlsx", "It needs no --make"),
+        ("multipliers island.xlsx", "with --make Make"),
+        ("check island.xlsx", "a use table on sheet 'Use'"),
+        ("grow britain-1962.csv", "sam example growth"),
+        ("project britain-1962.csv --year 2030", "Name each sheet after its year"),
+    ],
+)
+def test_the_message(here, line, words):
+    result = here(line)
+    assert result.exit_code == 2 and words in result.stderr
+
+
+def test_an_input_output_table_is_not_balanced_as_a_sam_without_a_word(here):
+    assert "looks like an input-output table" in here("balance island-years.xlsx --sheet 2024").stderr
+    assert "looks like an input" not in here("balance britain-1962-draft.xlsx").stderr
+
+
+def test_a_folder_that_may_not_be_written_in_is_refused_before_the_work(here, monkeypatch):
+    monkeypatch.setattr("os.access", lambda *_: False)
+    result = here("balance britain-1962.csv -o results/out.xlsx")
+    assert "may not write" in result.stderr and not result.stdout
