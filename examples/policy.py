@@ -1,6 +1,4 @@
-"""Theil's saving ratio, Kwon's fiscal policy for Canada, and an employment target in the ready model."""
-
-from pathlib import Path
+"""Theil's saving ratio, and Kwon's fiscal policy for Canada."""
 
 import pandas as pd
 
@@ -35,15 +33,4 @@ kwon = sam.optimal_policy(
     years=range(1967, 1970),
     weights=dict(zip(aims + tools, [1, 0.00042, 1.31103 / 200**2, 1.31103, 0.32776], strict=True)),
 )
-print("Kwon:", kwon, "\n")
-
-model = sam.multisector_model(sam.read_model(Path(__file__).parents[1] / "tables" / "growth.xlsx"))
-steered = sam.optimal_policy(
-    model,
-    {"unemployment": 100},
-    ["income_tax"],
-    years=range(1964, 1969),
-    change_weights={"income_tax": 1e6},
-    bounds={"income_tax": (0, 0.3)},
-)
-print("The ready model:", steered)
+print("Kwon:", kwon)

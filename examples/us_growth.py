@@ -1,6 +1,4 @@
-"""The US economy of 2012, grown to 2022: python examples/us_growth.py FOLDER, with BEA's io/ and
-us/ in it.
-"""
+"""The US economy of 2012, grown to 2022. Give the FOLDER that has BEA's io/ and us/ in it."""
 
 import sys
 from pathlib import Path
@@ -46,16 +44,7 @@ def us_model(folder: Path, **assumptions) -> sam.GrowthModel:
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
-    model = us_model(
-        Path(sys.argv[1]), year=2022, growth=0.022, population_growth=0.007, labour_supply=272_000
-    )
+    plan = {"year": 2022, "growth": 0.022, "population_growth": 0.007, "labour_supply": 272_000}
+    model = us_model(Path(sys.argv[1]), **plan)
     scenarios = {"faster": model.add(growth=0.01), "less deficit": model.replace(trade_balance=-300_000)}
-    result = sam.grow(model, scenarios=scenarios)
-    print(result)
-    outputs = result.comparison["industry_output"].to_pandas()
-    print(
-        (outputs.iloc[1:] / outputs.iloc[0])
-        .T.sort_values("central")
-        .round(2)
-        .iloc[[*range(5), *range(-5, 0)]]
-    )
+    print(sam.grow(model, scenarios=scenarios))

@@ -10,6 +10,7 @@ from sam.cli import app
 
 # The tests already run on every core. Nothing above loads numpy, which reads this.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ["MPLBACKEND"] = "Agg"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

@@ -1,6 +1,7 @@
 import re
 import runpy
 import shlex
+import shutil
 
 import pytest
 
@@ -14,40 +15,44 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name)
-def test_examples_run(script, capsys, monkeypatch, request):
+def test_examples_run(script, capsys, monkeypatch, request, tmp_path):
+    monkeypatch.chdir(tmp_path)
     folder = [str(request.getfixturevalue("data"))] if "FOLDER" in script.read_text(encoding="utf-8") else []
     monkeypatch.setattr("sys.argv", [str(script), *folder])
     runpy.run_path(str(script), run_name="__main__")
     assert capsys.readouterr().out
 
 
-@pytest.mark.parametrize(
-    "page",
-    [
-        "balancing",
-        "knowledge",
-        "ras",
-        "reshaping",
-        "input-output",
-        "sam-multipliers",
-        "projecting",
-        "growth",
-        "transition",
-        "simulation",
-    ],
-)
-def test_the_walk_through_works(run, page):
-    commands = [
-        shlex.split(line, comments=True)[1:]
-        for block in blocks(f"docs/{page}.md", "sh")
-        for line in block.splitlines()
-    ]
-    assert commands
-    for arguments in commands:
-        result = run(*arguments)
-        assert result.exit_code == (arguments[0] == "check" and page not in ("growth", "simulation")), (
-            result.stderr
+PAGES = ["README.md", *(f"docs/{path.name}" for path in sorted((ROOT / "docs").glob("*.md")))]
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")])
+def test_the_commands_work(run, page):
+    lines = (line for block in blocks(page, "sh") for line in block.splitlines() if line.startswith("sam "))
+    for line in lines:
+        result = run(*shlex.split(line, comments=True)[1:])
+        assert result.exit_code == line.startswith("sam check britain-1962-draft"), result.stderr
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links_lead_somewhere(page):
+    for file, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", (ROOT / page).read_text(encoding="utf-8")):
+        target = (ROOT / page).parent / file if file else ROOT / page
+        assert target.exists(), file
+        headings = (
+            re.findall("^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE) if anchor else [""]
         )
+        assert anchor in (re.sub(r"[^\w -]", "", x).lower().replace(" ", "-") for x in headings), anchor
+
+
+def test_the_manuals_pictures_and_large_tables_work(monkeypatch, tmp_path):
+    shutil.copytree(ROOT / "tables", tmp_path / "tables")
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for block in (*blocks("docs/reports.md", "python"), *blocks("docs/large-tables.md", "python")):
+        exec(block, names)
+    names["plt"].close("all")
+    assert len(names["ax"].patches) == 10 and names["output"].sum() == pytest.approx(200)
 
 
 def test_the_readmes_python_works(monkeypatch):

@@ -1,7 +1,6 @@
 import io
 from functools import cache
 
-import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,7 +10,6 @@ from numpy.testing import assert_allclose
 import sam
 from tests.conftest import ROOT
 
-matplotlib.use("Agg")
 TABLES = ROOT / "tables"
 
 

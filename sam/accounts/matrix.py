@@ -103,7 +103,7 @@ def with_flows(table: SAM, flows: Any) -> SAM:
 
 def picker(table: SAM, more_groups: Sequence[tuple[Any, Any]] = ()) -> Picker:
     """`more_groups` pairs accounts with groups, which replace the table's own groups of those names."""
-    aliases = table.source.column_headings if table.source else None
+    aliases = table.source._column_headings if table.source else None
     groups: dict[Any, list[int]] = defaultdict(list)
     added: dict[Any, list[int]] = defaultdict(list)
     for i, group in enumerate(() if table.groups is None else table.groups):

@@ -28,14 +28,14 @@ class Source:
     set_aside: tuple[str, ...]
     notes: tuple[str, ...]
     # Each account's heading as a column, in the file's order of columns.
-    column_headings: dict[str, str] = field(repr=False)
+    _column_headings: dict[str, str] = field(repr=False)
     _places: tuple[dict[str, int], dict[str, int]] = field(repr=False)
     # The sheet's row and column for each cell of the table; negative where the file has no such cell.
     _sheet_rows: Ints = field(repr=False)
     _sheet_columns: Ints = field(repr=False)
     _total_addresses: dict[tuple[str, str], str] = field(repr=False)
     # Cells written as 0 in a file that leaves true zeros blank: amounts too small to show.
-    _rounded_away: Flags = field(repr=False)
+    _written_zeros: Flags = field(repr=False)
     # The rows and columns of a Parquet or netCDF file, with their levels.
     _labels: tuple[pd.Index, ...] = field(default=(), repr=False)
 
@@ -46,14 +46,14 @@ class Source:
             return None
         return address(self._sheet_rows[i, j], self._sheet_columns[i, j])
 
-    def total_address(self, label: object, line: str) -> str | None:
+    def _total_address(self, label: object, line: str) -> str | None:
         """The address of the total printed for a "row" or a "column"; None if there is none."""
         return self._total_addresses.get((str(label), line))
 
-    def rounded_away(self, accounts: Collection[object]) -> Flags:
+    def _rounded_away(self, accounts: Collection[object]) -> Flags:
         """For a square table of these accounts: the cells that the file shows as too small to print."""
         rows, columns = (np.array([places.get(str(a), -1) for a in accounts]) for places in self._places)
-        shown: Flags = self._rounded_away[np.ix_(rows, columns)] & (rows >= 0)[:, None] & (columns >= 0)
+        shown: Flags = self._written_zeros[np.ix_(rows, columns)] & (rows >= 0)[:, None] & (columns >= 0)
         return shown
 
     @property

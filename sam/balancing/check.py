@@ -141,7 +141,7 @@ def _printed_totals(table: SAM, gaps: Gaps) -> Iterator[Finding]:
             continue
         for k in sorted(np.flatnonzero(off.real).tolist(), key=lambda k: -abs(off.size[k])):
             label, total = table.accounts[k], printed.iloc[k]
-            place = table.source.total_address(label, line) if table.source else None
+            place = table.source._total_address(label, line) if table.source else None
             message = (
                 f"The printed total of {line} {show(label)}{f' in {place}' if place else ''} is "
                 f"{figure(total)}, but its cells add up to {figure(total + off.size[k])}."

@@ -54,7 +54,7 @@ def measure(table: SAM) -> Gaps:
     flows = table.flows.to_numpy()
     steps = cell_steps(flows)
     if table.source:
-        steps[table.source.rounded_away(table.accounts) & (flows == 0)] = printed_step(flows)
+        steps[table.source._rounded_away(table.accounts) & (flows == 0)] = printed_step(flows)
     totals = [sums(flows, axis) for axis in (0, 1)]
     known = np.nan_to_num(flows) if np.isnan(totals).any() else flows
     negative = negatives(known)

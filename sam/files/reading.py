@@ -217,7 +217,7 @@ def source_of(found: Found) -> tuple[Source, str | None]:
         title=title,
         set_aside=(*found.aside, *other_cells(found)),
         notes=tuple(found.notes),
-        column_headings=found.headings,
+        _column_headings=found.headings,
         _places=(
             {label: i for i, label in enumerate(found.rows)},
             {label: j for j, label in enumerate(found.columns)},
@@ -227,6 +227,6 @@ def source_of(found: Found) -> tuple[Source, str | None]:
             np.where(found.at_columns < 0, -1, grid.columns[found.at_columns]), shape
         ),
         _total_addresses=totals,
-        _rounded_away=zeros & (zeros.sum() <= (empty & ~zeros).sum()),
+        _written_zeros=zeros & (zeros.sum() <= (empty & ~zeros).sum()),
     )
     return source, unit

@@ -11,14 +11,14 @@ from sam.balancing.scaled import Scaled
 
 def in_file(prior: SAM) -> list[object]:
     """The accounts in the order of the file's columns; none if no file gave them an order."""
-    return list(prior.source.column_headings) if prior.source else []
+    return list(prior.source._column_headings) if prior.source else []
 
 
 def as_in_file(table: pd.DataFrame, prior: SAM) -> pd.DataFrame:
     """The table with its columns ordered and headed as in the file that `prior` was read from."""
-    if prior.source is None or not prior.source.column_headings:
+    if prior.source is None or not prior.source._column_headings:
         return table
-    headings = prior.source.column_headings
+    headings = prior.source._column_headings
     return table[list(headings)].set_axis(list(headings.values()), axis=1)
 
 

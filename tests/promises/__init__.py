@@ -1,0 +1,1 @@
+"""What releases have promised: public names, and files that must go on opening."""
