@@ -11,7 +11,7 @@ def figure(value: float) -> str:
     if value == 0:
         return "0"
     if not 1e-4 <= abs(value) < 1e15:
-        return f"{value:.3g}"
+        return f"{value:.{3 if abs(value) < 1 else 8}g}"
     decimals = min(6, max(2, 7 - math.floor(math.log10(abs(value)))))
     return f"{value:,.{decimals}f}".rstrip("0").rstrip(".")
 

@@ -40,7 +40,7 @@ class Problem:
         cones = [clarabel.ZeroConeT(len(self.equations)), clarabel.NonnegativeConeT(len(self.inequalities))]
         cones += [clarabel.ExponentialConeT()] * (len(self.cones) // 3)
         settings = clarabel.DefaultSettings()
-        settings.verbose, settings.tol_gap_abs, settings.tol_gap_rel = False, 1e-10, 1e-11
+        settings.verbose, settings.tol_gap_abs, settings.tol_gap_rel = False, 1e-12, 1e-12
         b = np.array([value for _, value in rows], dtype=float)
         solved = clarabel.DefaultSolver(
             sparse.csc_matrix(np.diag(P)), q, sparse.csc_matrix(A), b, cones, settings

@@ -59,7 +59,10 @@ def test_labels_of_several_levels():
 
 
 def test_sparse_agrees_with_dense():
-    A = sparse.random_array((300, 300), density=0.02, format="csr", rng=np.random.default_rng(0)) / 10
+    A = (
+        sparse.random_array((300, 300), density=0.02, format="csr", random_state=np.random.default_rng(0))
+        / 10
+    )
     thin, full, f = sam.Leontief(A), sam.Leontief(A.toarray()), np.arange(300.0)
     for method in ("output", "prices"):
         np.testing.assert_allclose(

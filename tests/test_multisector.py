@@ -79,9 +79,8 @@ def test_every_identity_holds_under_any_controls():
     table = sam.SAM(run["sam"])
     assert np.abs(table.gaps).max() < 1e-6
     cells, makers = table.flows, [f"ind.{x}" for x in run["industry"].values]
-    assert cells.loc["income", makers].sum() + cells.filter(like="ind-", axis=0)[makers].sum(
-        axis=None
-    ) == pytest.approx(float((run["pay"] + run["profits"]).sum()))
+    earned = cells.loc["income", makers].sum() + cells.filter(like="ind-", axis=0)[makers].to_numpy().sum()
+    assert earned == pytest.approx(float((run["pay"] + run["profits"]).sum()))
     # What the private sector and government save pays for investment, at home and abroad.
     private = run["disposable_income"] - run["total_consumption"] * run["consumer_price_index"]
     invested = cells[[x for x in cells if x == "stocks" or x.startswith(("ind-", "con-"))]].sum(axis=None)

@@ -35,7 +35,7 @@ def test_kwons_first_decision():
 
 
 def test_the_ready_model_is_steered_to_its_employment_target():
-    policy = example()["steered"]
+    policy = runpy.run_path(str(ROOT / "examples" / "steering.py"))["steered"]
     run = policy.model.simulate(range(1964, 1969))
     assert run["unemployment"].values == pytest.approx(policy.targets["unemployment"], abs=1e-6)
     assert run["unemployment"].values == pytest.approx(100, abs=5)

@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import sam
+from sam.reports.charts.chart import shortened
 from tests.conftest import ROOT
 from tests.tables import balanced_flows
 
@@ -112,6 +113,44 @@ def test_a_short_history_makes_no_claim_of_precision(report):
     assert "too short" in page.conclusion and "±" not in page.conclusion
 
 
+YEAR = (TABLES / "island-years.xlsx", "--sheet", "2024")
+BRITAIN = (TABLES / "britain-1962.csv", "--exogenous", "saving,world")
+
+
+@pytest.mark.parametrize(
+    ("command", "said", "unsaid"),
+    [
+        (("balance", DRAFT, "--method", "least-squares", "--std", "0.1%"), "test fails", "confidence"),
+        (("multipliers", *YEAR, "--constrained", "goods"), "supply of goods is held fixed", "Above average"),
+        (
+            ("multipliers", TABLES / "island.xlsx", "--make", "Make", "--induced", "--shock", "goods=100"),
+            "The shock (type II) changes output",
+            "(shock",
+        ),
+        (("multipliers", *BRITAIN, "--shock", "income=0"), "changes nothing", "most in"),
+        (("multipliers", *BRITAIN, "--cost", "saving=10%", "--cost", "world=10%"), "Every price", "largest"),
+        (("grow", GROWTH), "faster +8.3%", "base year +"),
+        (("transition", GROWTH, "--join"), "The highest consumption", "faster"),
+    ],
+)
+def test_the_conclusion_claims_no_more_and_no_less_than_was_found(report, command, said, unsaid):
+    conclusion = report(*command).conclusion
+    assert said in conclusion and unsaid not in conclusion
+
+
+def test_long_labels_keep_what_tells_them_apart():
+    labels = [f"Manufacture of goods in group {k} (for the domestic market)" for k in (65, 165, 191)]
+    short = shortened(labels, 22)
+    assert [re.search(r"\d+", x)[0] for x in short] == ["65", "165", "191"] and max(map(len, short)) <= 22
+
+
+def test_files_are_written_though_the_reader_of_the_text_has_gone(tmp_path):
+    command = [sys.executable, "-m", "sam", "balance", DRAFT, "-o", tmp_path / "out.csv"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=ROOT) as process:
+        process.stdout.close()
+    assert process.returncode == 0 and sam.check(sam.read_sam(tmp_path / "out.csv")).balanced
+
+
 def hostile_table(path):
     rng = np.random.default_rng(1)
     flows = balanced_flows(rng, len(HOSTILE), 0) * rng.lognormal(0, 0.1, (5, 5))
@@ -164,7 +203,7 @@ def test_in_a_browser(report, tmp_path):
         browser = driver.chromium.launch(executable_path=BROWSER)
         page, seen = browser.new_page(offline=True), []
         for event in ("request", "dialog", "console", "pageerror"):
-            page.on(event, seen.append)
+            page.on(event, lambda what: seen.append(what))
         page.goto((tmp_path / "page.html").as_uri())
         assert [x.url for x in seen] == [page.url]
         assert page.evaluate("[...document.images].map(x => x.naturalWidth > 0)") == [True] * 3

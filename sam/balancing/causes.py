@@ -40,11 +40,16 @@ def _sentence(table: SAM, slip: Slip) -> str:
     i, j = slip.row, slip.column
     cell, opposite = cell_name(table, i, j), cell_name(table, j, i)
     if slip.kind == "opposite-gaps":
+        other = table.flows.to_numpy()[j, i]
+        large, small = (
+            f"{cell}, now {figure(slip.value)}, is too large",
+            f"{opposite}, now {figure(other)}, is too small",
+        )
+        # Mending a cell to below zero is the less likely reading.
+        first, second = (small, large) if 0 <= slip.value < slip.excess else (large, small)
         return (
             f"{show(table.accounts[i])} and {show(table.accounts[j])} have equal and opposite gaps, which "
-            f"points at one cell: either {cell}, now {figure(slip.value)}, is too large by "
-            f"{figure(slip.excess)}, or {opposite}, now {figure(table.flows.to_numpy()[j, i])}, is too "
-            "small by as much."
+            f"points at one cell: either {first} by {figure(slip.excess)}, or {second} by as much."
         )
     sign = "a lost minus sign" if slip.value > 0 else "a minus sign that does not belong"
     side = "on the wrong side of the diagonal"

@@ -45,11 +45,16 @@ class Backtest:
     def summary(self) -> str:
         cases = self.errors[self.errors["method"] == NO_CHANGE]
         origins, unchanged = cases["origin"], cases["weighted_error"].mean()
-        text = f"Back-tested {count(len(cases), 'projection')}, from {origins.min()} to {origins.max()}."
+        starts, ahead = (
+            " to ".join(dict.fromkeys((f"{x.min():g}", f"{x.max():g}"))) for x in (origins, cases["horizon"])
+        )
+        years = "year" if ahead == "1" else "years"
+        tests = count(len(cases), "projection")
+        text = f"Back-tested {tests}, starting in {starts} and looking {ahead} {years} ahead."
         own = self.errors.loc[self.errors["method"] == DEFAULT, "weighted_error"]
         if own.empty or not unchanged:
             return text
-        return f"{text} The default's error is {own.mean() / unchanged:.3f} times that of no change."
+        return f"{text} In all, the default's error is {own.mean() / unchanged:.3f} times that of no change."
 
     def __repr__(self) -> str:
         return f"{self.summary}\n{self.means.round(4).to_string()}"

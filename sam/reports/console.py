@@ -1,5 +1,7 @@
 """Print text and tables, with no markup."""
 
+import os
+import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -31,9 +33,15 @@ class Excerpt:
         return rest and f"{rest}."
 
 
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        """The reader has gone, as after `| head`, but the files must still be written."""
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def _console() -> Console:
     # Labels are the user's text: brackets and colons in them are never markup.
-    console = Console(markup=False, emoji=False, highlight=False)
+    console = _Console(markup=False, emoji=False, highlight=False)
     if not console.is_terminal:
         console.width = 1000
     return console

@@ -94,8 +94,8 @@ def grow(
         said += [f"In scenario {name!r}: {text}" for text in result.warnings if text not in central.warnings]
         if result.dataset.equals(central.dataset):
             said.append(
-                f"Scenario {name!r} gives the same results as the central case. Other assumptions override "
-                "it."
+                f"Scenario {name!r} gives the same results as the central case. It changes nothing, or other "
+                "assumptions override it."
             )
     for text in said:
         warnings.warn(text, SamWarning, stacklevel=2)
@@ -167,7 +167,7 @@ def _result(solution: Solution) -> Growth:
         f"{'In ' + f'{year:g}, s' if not np.isnan(year) else 'S'}teady growth takes a GDP of "
         f"{figure(round(gdp, 1))} at base-year prices, of which the industries invest "
         f"{percent(invested / gdp)}."
-        + f" Growth must stay under {percent(ceiling)} a year."
+        + f" At {percent(ceiling)} a year, the ceiling on growth, investment would take all output."
         * bool(np.isfinite(ceiling) and model._assumed.word("growth_form") != "linear")
     )
     iterations, residual = len(solution.rounds.steps), accounts.ledger.residual

@@ -64,7 +64,7 @@ def transition(
             f"{listing(map(show, model.labels['industry'][odd.values]))}, so no path leads to it. Run sam "
             "grow, and mend what it warns of."
         )
-    supply, notes = model._assumed.number("labour_supply", np.inf), []
+    supply = model._assumed.number("labour_supply", np.inf)
 
     def attempt(state: Growth, junction: tuple[float, float] = (-np.inf, np.inf)) -> tuple[Whole, Best]:
         assert state.base is not None
@@ -80,14 +80,13 @@ def transition(
         except InfeasibleError:
             raise _never_joined(steady) from None
         steady = joined
-        notes.append(
+        answer = (
             "The highest consumption at which the steady state can start, with no fall or jump on the way, "
-            f"is {figure(round(_level(steady), 1))}, against {figure(round(planned, 1))} in the model. "
-            f"{limit}"
+            f"is {figure(round(_level(steady), 1))}, against {figure(round(planned, 1))} in the model."
         )
-    else:
-        whole, best = attempt(steady)
-    return _result(whole, best, steady, notes)
+        result = _result(whole, best, steady, [limit])
+        return replace(result, summary=f"{answer} All that follows is for that level. {result.summary}")
+    return _result(*attempt(steady), steady, [])
 
 
 def _level(state: Growth) -> float:

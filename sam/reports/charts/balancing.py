@@ -19,6 +19,8 @@ def gaps(result: Check, setting: Setting, when: str = "") -> Chart:
     out = accounts.loc[accounts["status"].isin(["gap", "rounding"]), ["gap", "receipts", "outlays", "status"]]
     if out.empty:
         return Chart(title, "No account has a gap." if result.balanced else "No gap is known.")
+    if len(real := out[out["status"] == "gap"]) and len(out) > setting.room():
+        out = real
     shown, cut = setting.largest(out)
     gap, receipts, outlays, _ = shown.iloc[0]
     faint = (shown["status"] == "rounding").to_numpy()
@@ -31,6 +33,9 @@ def gaps(result: Check, setting: Setting, when: str = "") -> Chart:
     drawing = bars(shown[["gap"]], setting.names(shown.index), measure, sign="+", faint=faint)
     caption = "A bar to the right means that the account receives more than it pays."
     caption += " Grey gaps are no more than rounding explains." * bool(faint.any())
+    caption += " Gaps that rounding explains are left out." * bool(
+        out is real and (accounts["status"] == "rounding").any()
+    )
     return Chart(title, finding, drawing, caption + cut, accounts[["receipts", "outlays", "gap"]])
 
 
@@ -71,7 +76,12 @@ def cells(result: Balanced, setting: Setting) -> Chart:
         std = np.array([result.std.at[x] for x in zip(shown["row"], shown["column"], strict=True)])
         caption += " If the stated errors are right, 95% of true cells lie within their bars."
         sizes = shown["after"].abs().replace(0, np.nan)
-        if len(ranges := (_Z * std / sizes).dropna()):
+        if result.verdict and result.p_value is not None and result.p_value < 0.05:
+            finding = (
+                "The chi-square test fails, so some figure is wrong or the stated errors are too small. The "
+                "error bars are then too narrow. Look at the most suspect figures."
+            )
+        elif len(ranges := (_Z * std / sizes).dropna()):
             finding = (
                 "If the stated errors are right, the cells that moved most are now typically good to "
                 f"±{percent(float(f'{ranges.median():.2g}'))}, with 95% confidence."

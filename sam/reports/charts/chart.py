@@ -1,9 +1,9 @@
 """A picture, and the labels and figures that go into it."""
 
 import re
-from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import takewhile
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,6 +11,7 @@ import pandas as pd
 
 from sam.labels import loose_key, show
 from sam.numerics.arrays import Floats
+from sam.wording import listing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,21 +50,37 @@ def literal(text: str) -> str:
 
 
 def shortened(texts: Iterable[str], longest: int = _LONGEST) -> list[str]:
-    """Cut at the end; or in the middle, where that is what keeps them apart."""
+    """Cut at the end. Texts that would then look alike lose some of the words that they share instead."""
     texts = list(texts)
-    heads = Counter(x[: longest - 1] for x in set(texts))
-    tails = (0 if heads[x[: longest - 1]] == 1 else longest // 2 for x in texts)
-    return [
-        x if len(x) <= longest else f"{x[: longest - 1 - tail].rstrip()}…{x[len(x) - tail :]}"
-        for x, tail in zip(texts, tails, strict=True)
-    ]
+    alike: dict[str, list[str]] = {}
+    for text in dict.fromkeys(texts):
+        alike.setdefault(text[: longest - 1], []).append(text)
+
+    def cut(text: str, size: int) -> str:
+        return text if len(text) <= size else f"{text[: size - 1].rstrip()}…"
+
+    short: dict[str, str] = {}
+    for group in alike.values():
+        same = takewhile(lambda letters: len(set(letters)) == 1, zip(*group, strict=False))
+        shared = re.sub(r"\w+$", "", "".join(letters[0] for letters in same))
+        if len(group) == 1 or longest < 8 or len(shared) <= longest // 3:
+            short |= {text: cut(text, longest) for text in group}
+        else:
+            head = cut(shared, longest // 3)
+            tails = shortened((text[len(shared) :] for text in group), longest - len(head))
+            short |= {text: head + tail for text, tail in zip(group, tails, strict=True)}
+    return [short[text] for text in texts]
 
 
 def amounts(values: Floats, sign: str = "") -> list[str]:
     """For a column: the decimals that give a typical value three digits, or none if all are whole."""
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     places = 0 if (sizes == sizes.round()).all() else len(amount(float(np.median(sizes))).partition(".")[2])
-    return [format(x, f"{sign}z,.{places}f") if abs(x) >= 10.0**-places else amount(x, sign) for x in values]
+    usual = (10.0**-places <= abs(x) < 10.0 ** (6 - places) for x in values)
+    return [
+        format(x, f"{sign}z,.{places}f") if ok else amount(x, sign)
+        for x, ok in zip(values, usual, strict=True)
+    ]
 
 
 def amount(value: float, sign: str = "") -> str:
@@ -71,7 +88,7 @@ def amount(value: float, sign: str = "") -> str:
     if not np.isfinite(value):
         return ""
     decimals = int(np.clip(2 - np.floor(np.log10(abs(value))), 0, 12)) if value else 0
-    return f"{value:{sign}z,.{decimals}f}" if decimals < 7 else f"{value:{sign}.1e}"
+    return f"{value:{sign}z,.{decimals}f}" if decimals < 7 and abs(value) < 1e15 else f"{value:{sign}.2e}"
 
 
 @dataclass(frozen=True)
@@ -90,6 +107,11 @@ class Setting:
         """For a sentence."""
         text = self.description(label)
         return f"{text} ({show(label)})" if text else show(label)
+
+    def at(self, values: pd.Series, value: float) -> str:
+        """The labels that have this value, so that a tie has no false winner."""
+        tied = values.index[np.isclose(values, value, rtol=1e-9, atol=0)]
+        return listing(map(self.name, tied), 2, joiner="; " if len(tied) > 2 else " and ")
 
     def names(self, labels: Iterable[Hashable]) -> list[str]:
         """For an axis. Descriptions are added to codes, but labels that are words need none."""

@@ -13,7 +13,7 @@ from sam.labels import show
 from sam.reports.charts.chart import Chart, Setting, amount
 from sam.reports.charts.strokes import MOST_SERIES, bars, left_out, lines
 from sam.reports.workbook import heading
-from sam.wording import percent
+from sam.wording import listing, percent
 
 
 def _rates(result: Growth, onward: bool) -> pd.Series:
@@ -23,6 +23,14 @@ def _rates(result: Growth, onward: bool) -> pd.Series:
         return rates
     index = now / base.dataset["industry_output"].to_pandas().replace(0, np.nan)
     return pd.Series(yearly(index.to_numpy(), result._solution.plan.years), now.index)
+
+
+def against_central(values: pd.Series, what: str) -> str:
+    """How far each later case lies from the first."""
+    if len(values) < 2 or not (first := values.iloc[0]) > 0:
+        return ""
+    others = (f"{show(name)} {x / first - 1:+z.1%}" for name, x in values.iloc[1:].items())
+    return f"{what} in each scenario, against the central case: {listing(others, 8)}."
 
 
 def growth(result: Growth, setting: Setting) -> Chart:
@@ -38,13 +46,17 @@ def growth(result: Growth, setting: Setting) -> Chart:
     finding = (
         f"{when}, every industry's output grows by {own.max():z.1%} a year."
         if own.max() - own.min() < 5e-4
-        else f"{when}, output grows by between {own.min():z.1%} a year, in {setting.name(own.idxmin())}, and "
-        f"{own.max():z.1%}, in {setting.name(own.idxmax())}."
+        else f"{when}, output grows by between {own.min():z.1%} a year, in {setting.at(own, own.min())}, and "
+        f"{own.max():z.1%}, in {setting.at(own, own.max())}."
     )
     drawing = bars(
-        shown, setting.names(shown.index), "Growth of output a year", text="{:z.1%}".format, percent=True
+        shown.iloc[:, :MOST_SERIES],
+        setting.names(shown.index),
+        "Growth of output a year",
+        text="{:z.1%}".format,
+        percent=True,
     )
-    caption = f"At base-year prices.{cut}{left_out(len(cases))}"
+    caption = f"At base-year prices.{cut}{left_out(len(cases), MOST_SERIES)}"
     caption += f" Left out, for want of a positive output: {len(lost)}." * bool(len(lost))
     return Chart(title, finding, drawing, caption, (100 * frame).add_suffix(", %"))
 
@@ -56,15 +68,14 @@ def investment(result: Growth, setting: Setting) -> Chart:
     cases[MOST_SERIES:MOST_SERIES] = [BASE] * (BASE in every)
     frame = every[cases]
     shown, cut = setting.largest(frame)
-    before = f", against {amount(frame[BASE].sum())} in the base year" if BASE in frame else ""
+    before = f", against {amount(frame[BASE].sum())} in the base year's tables" if BASE in frame else ""
+    when = "in the target year" if result._solution.plan.years else "a year to grow steadily"
     finding = (
-        f"The industries must invest {amount(frame[CENTRAL].sum())} in the target year{before}. "
+        f"The industries must invest {amount(frame[CENTRAL].sum())} {when}{before}. "
         f"The most, {amount(shown[CENTRAL].iloc[0])}, falls to {setting.name(shown.index[0])}."
     )
     drawing = bars(shown, setting.names(shown.index), setting.in_unit("Gross fixed investment"))
-    caption = (
-        f"Extensions and replacements in the target year, at base-year prices.{cut}{left_out(frame.shape[1])}"
-    )
+    caption = f"Extensions and replacements in the target year, at base-year prices.{cut}{left_out(1 + len(result.scenarios), MOST_SERIES)}"
     return Chart("Investment by industry", finding, drawing, caption, frame)
 
 
@@ -114,8 +125,7 @@ def series(name: str, runs: Any, setting: Setting) -> Chart:
     if own.empty:
         return Chart(title, f"{title} has no figures.")
     case = f" ({show(frame.columns[0])})" * (frame.shape[1] > 1)
-    finding = (
-        f"{title}{case} goes from {amount(own.iloc[0])} in {own.index[0]} to {amount(own.iloc[-1])} in "
-        f"{own.index[-1]}."
-    )
-    return Chart(title, finding, lines(frame, title), left_out(frame.shape[1], MOST_SERIES).strip())
+    first, last = (f"{x:.3f}" if 0.5 < abs(x) < 2 else amount(x) for x in own.iloc[[0, -1]])
+    finding = f"{title}{case} goes from {first} in {own.index[0]} to {last} in {own.index[-1]}."
+    measure = setting.in_unit(title) if name in ("gdp", "trade_balance") else title
+    return Chart(title, finding, lines(frame, measure), left_out(frame.shape[1], MOST_SERIES).strip())

@@ -1,5 +1,6 @@
 """Pictures of multipliers, linkages and shocks."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,13 @@ from sam.analysis.importance import classified
 from sam.analysis.outcomes import AccountImpact, Impact, Prices
 from sam.analysis.sector_multipliers import SectorMultipliers
 from sam.labels import show
-from sam.reports.charts.chart import Chart, Setting, amount
+from sam.reports.charts.chart import Chart, Setting, amount, shortened
 from sam.reports.charts.planes import quadrants
 from sam.reports.charts.strokes import bars, left_out
 from sam.wording import listing
 
 _LONGEST_NAME = 28
+_MOST_SAID = 4
 Model = AccountMultipliers | SectorMultipliers
 
 
@@ -33,10 +35,21 @@ def effects(model: Model, setting: Setting) -> Chart:
         caption = "Beyond the line at 1 are the indirect effects."
     frame = values.dropna().to_frame("multiplier")
     shown, cut = setting.ends(frame)
+    free = frame["multiplier"].drop(index=model.constrained, errors="ignore")
+    if isinstance(model, SectorMultipliers):
+        free = free[free.index.isin(model._chain.commodities[model._chain.q != 0])]
+    low, high = free.min(), free.max()
     finding = (
-        f"{cause} raises {effect} by between {values.min():.2f}, for {setting.name(values.idxmin())}, and "
-        f"{values.max():.2f}, for {setting.name(values.idxmax())}."
+        f"{cause} raises {effect} by {high:.2f}, wherever it falls."
+        if high - low < 0.005
+        else f"{cause} raises {effect} by between {low:.2f}, for {setting.at(free, low)}, and {high:.2f}, "
+        f"for {setting.at(free, high)}."
+        if len(free)
+        else ""
     )
+    if held := listing(map(setting.name, model.constrained), 4):
+        finding = f"The supply of {held} is held fixed. {finding}".strip()
+        caption += " Where supply is held fixed, the bar is for a unit more of supply."
     drawing = bars(shown, setting.names(shown.index), "Total effect per unit", text="{:.2f}".format, origin=1)
     return Chart(title, finding, drawing, caption + cut, frame)
 
@@ -56,13 +69,21 @@ def linkages(model: Model, setting: Setting) -> Chart:
         if len(keys)
         else f"No {noun} is above average both as a buyer and as a supplier."
     )
+    if len(model.constrained):
+        basis += (
+            " Constrained supply is held fixed."
+            if noun == "account"
+            else " They ignore the constraints on supply."
+        )
+        finding = ""
     caption = (
         f"Backward linkages pull on suppliers, and forward ones feed users. A key {noun} is strong both "
         f"ways. {basis}"
     )
     names = [setting.description(x) or show(x) for x in frame.index]
-    if np.median([len(x) for x in names]) > _LONGEST_NAME:
-        names = list(map(show, frame.index))
+    labels = list(map(show, frame.index))
+    if np.median([len(x) for x in names]) > _LONGEST_NAME or setting.names(frame.index) == shortened(labels):
+        names = labels
     return Chart("Linkages", finding, quadrants(frame, names), caption, frame.iloc[:, :2])
 
 
@@ -76,12 +97,15 @@ def impact(result: Impact | AccountImpact, setting: Setting) -> Chart:
     frame = _cases(result.output if isinstance(result, Impact) else result.totals)
     what = "the accounts' totals" if by_account else "output"
     shown, cut = setting.largest(frame)
-    first = shown.iloc[:, 0]
-    shock = f"The shock {show(frame.columns[0])!r}" if frame.shape[1] > 1 else "The shock"
-    # A sum over accounts would count the same money at each that it passes.
-    extent = "" if by_account else f" by {amount(frame.iloc[:, 0].sum(), '+')} in all, and"
-    where = f"{setting.name(first.index[0])}: {amount(first.iloc[0], '+')}"
-    finding = f"{shock} changes {what}{extent} most in {where}."
+    said = []
+    for name, changes in list(frame.items())[:_MOST_SAID]:
+        case = re.sub(r"^shock(, |$)", "", show(name)) if frame.shape[1] > 1 else ""
+        most = changes.iloc[changes.abs().argmax()]
+        # A sum over accounts would count the same money at each that it passes.
+        extent = "" if by_account else f" by {amount(changes.sum(), '+')} in all, and"
+        effect = f"changes {what}{extent} most in {setting.at(changes, most)}: {amount(most, '+')}"
+        said.append(f"The shock{f' ({case})' * bool(case)} {effect if most else 'changes nothing'}.")
+    finding = " ".join(said) + f" There are {frame.shape[1]} cases in all." * (frame.shape[1] > _MOST_SAID)
     drawing = bars(shown, setting.names(shown.index), setting.in_unit(f"Change in {what}"))
     caption = f"The shock itself is included.{cut}{left_out(frame.shape[1])}"
     return Chart("The effects of the shock", finding, drawing, caption, frame)
@@ -89,9 +113,12 @@ def impact(result: Impact | AccountImpact, setting: Setting) -> Chart:
 
 def prices(result: Prices, setting: Setting) -> Chart:
     frame = (result.prices - 1).dropna().to_frame("rise")
-    shown, cut = setting.largest(frame)
+    (shown, cut), rises = setting.largest(frame), frame["rise"]
+    most = shown["rise"].iloc[0]
     finding = (
-        f"The price that moves most is that of {setting.name(shown.index[0])}: {shown['rise'].iloc[0]:+z.2%}."
+        f"Every price moves by {most:+z.2%}."
+        if rises.max() - rises.min() < 1e-9
+        else f"The largest move in a price is {most:+z.2%}, for {setting.at(rises, most)}."
     )
     drawing = bars(shown, setting.names(shown.index), "Change in price", text="{:+z.2%}".format, percent=True)
     return Chart(

@@ -90,6 +90,8 @@ def quadrants(frame: pd.DataFrame, names: Sequence[str]) -> Drawing:
     x, y, kinds = (frame.iloc[:, k].to_numpy() for k in range(3))
 
     def draw(ax: "Axes") -> None:
+        from matplotlib.ticker import LogLocator
+
         marks = {
             kind: ax.plot(x[at], y[at], marker, color=colour, markersize=6 if len(x) < 50 else 4)[0]
             for kind, (colour, marker) in _QUADRANTS.items()
@@ -100,6 +102,13 @@ def quadrants(frame: pd.DataFrame, names: Sequence[str]) -> Drawing:
         ax.margins(0.08)
         frame_axes(ax, "x", "Backward linkage, with the mean at 1")
         frame_axes(ax, "y", "Forward linkage, with the mean at 1")
+        # One sector far out would flatten the rest to a line.
+        if y.min() > 0 and y.max() > 6 * np.median(y):
+            ax.set_yscale("log")
+            ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+            ax.yaxis.set_major_formatter("{x:g}")
+            ax.minorticks_off()
+            ax.set_ylabel(f"{ax.get_ylabel()}, on a ratio scale")
         add_legend(ax, list(marks.values()), list(marks))
         _name_points(ax, np.column_stack([x, y]), shortened(names, 24))
 

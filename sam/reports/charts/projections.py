@@ -20,6 +20,8 @@ _MOST_CELLS = 20
 
 def heat(result: Projection, setting: Setting) -> Chart:
     step = result._steps[-1]
+    if not step.ahead and np.array_equal(step.start, step.A):
+        return Chart("Where the coefficients changed", f"These are the coefficients given for {step.year}.")
     before, after = (pd.DataFrame(x, *step.history.frame.labels) for x in (step.start, step.A))
     return changes.changes(before, after, setting, "coefficient", f" from {step.nearest} to {step.year}")
 

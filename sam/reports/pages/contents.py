@@ -1,6 +1,6 @@
 """What each command's page says."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,13 +8,16 @@ from sam.accounts.matrix import SAM
 from sam.accounts.source import Source
 from sam.balancing.check import Check, check
 from sam.balancing.result import Balanced
+from sam.growth.cambridge.grow import BASE, Growth
 from sam.reports import outcomes, saving, terminal
 from sam.reports.charts import balancing
 from sam.reports.charts.changes import MOST_LINES
-from sam.reports.charts.chart import Chart, Setting
+from sam.reports.charts.chart import Chart, Setting, amount
+from sam.reports.charts.growth import against_central
 from sam.reports.charts.plot import kinds_of, setting_of
 from sam.reports.pages.page import Page
 from sam.reports.study import Study, excerpts
+from sam.wording import listing
 
 _MOST_CAUSES = 3
 _MOST_CHANGES = 15
@@ -79,12 +82,27 @@ def of_balance(result: Balanced, used: Sequence[str]) -> Page:
     )
 
 
+def _cases(study: Study, setting: Setting) -> Iterator[str]:
+    """What the shock was, or how the scenarios compare."""
+    for part in (part for part in study.parts if part.key == "shocks" and part.frame.shape[1] == 1):
+        amounts = (
+            f"{amount(x, '+')} for {setting.name(label)}" for label, x in part.frame.iloc[:, 0].items()
+        )
+        yield f"The shock is {listing(amounts, 4, joiner='; ')}."
+    for result in study.results:
+        if isinstance(result, Growth):
+            yield against_central(result.comparison["gdp"].to_pandas().drop(BASE), "GDP")
+        elif hasattr(result, "data_vars"):
+            yield against_central(result["gdp"].isel(year=-1).to_pandas(), "The last year's GDP")
+
+
 def of_study(study: Study, title: str) -> Page:
     setting, charts = Setting(study.descriptions, study.unit), []
     for result in study.results:
         charts += _charts(result, setting, _SIMULATED if hasattr(result, "data_vars") else ())
     # Type II multipliers have the linkages of type I.
     charts = list({chart.title: chart for chart in charts}.values())
+    charts = [replace(chart, finding="") if chart.title == "GDP" else chart for chart in charts]
     # The pictures of these have the figures beneath them.
     parts = [part for part in study.parts if part.key not in ("impact", "prices")]
     return Page(
@@ -94,6 +112,7 @@ def of_study(study: Study, title: str) -> Page:
         setting,
         charts,
         saving.about_all("", study.sources, study.unit, (), ()),
+        list(_cases(study, setting)),
         lists=[("What was assumed", study.notes)],
         tables=list(excerpts(replace(study, parts=parts), _MOST_COLUMNS, _LONGEST_TEXT)),
     )
