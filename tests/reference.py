@@ -40,11 +40,16 @@ class Problem:
         cones = [clarabel.ZeroConeT(len(self.equations)), clarabel.NonnegativeConeT(len(self.inequalities))]
         cones += [clarabel.ExponentialConeT()] * (len(self.cones) // 3)
         settings = clarabel.DefaultSettings()
-        settings.verbose, settings.tol_gap_abs, settings.tol_gap_rel = False, 1e-12, 1e-12
+        settings.verbose, settings.tol_gap_abs, settings.tol_gap_rel = False, 1e-10, 1e-11
         b = np.array([value for _, value in rows], dtype=float)
-        solved = clarabel.DefaultSolver(
-            sparse.csc_matrix(np.diag(P)), q, sparse.csc_matrix(A), b, cones, settings
-        ).solve()
+        # Shorter steps take it the last of the way where it would stop at "almost solved".
+        for step in (0.99, 0.9, 0.7):
+            settings.max_step_fraction = step
+            solved = clarabel.DefaultSolver(
+                sparse.csc_matrix(np.diag(P)), q, sparse.csc_matrix(A), b, cones, settings
+            ).solve()
+            if str(solved.status) == "Solved":
+                break
         assert "Solved" in str(solved.status)
         return np.array(solved.x)
 

@@ -177,3 +177,15 @@ def test_scenarios_take_any_executor(client):
             xr.testing.assert_allclose(
                 sam.grow(model, scenarios=model.scenarios, executor=executor).comparison, alone
             )
+
+
+@pytest.mark.parametrize("n", [4, 450])
+def test_the_balanced_mix_of_a_cycle_of_capital(n):
+    found = sam.steady_state(0.3 * np.eye(n), 2 * np.roll(np.eye(n), 1, 0), np.ones(n), 0.03)
+    assert_allclose(found.balanced_mix, 1 / n)
+    assert found.growth_ceiling == pytest.approx(0.35)
+
+
+def test_sparse_chunks_are_refused():
+    with pytest.raises(sam.SamError, match="Make them dense"):
+        sam.Leontief(da.from_array(0.1 * np.eye(2)).map_blocks(sparse.csr_matrix))

@@ -122,6 +122,18 @@ def test_paths():
     assert_allclose([x.get_ydata() for x in drawn(runs, "gdp").lines], runs["gdp"].transpose("case", "year"))
     with pytest.raises(sam.SamError, match="Choose one case"):
         drawn(runs, "industry_output")
+    with pytest.warns(sam.SamWarning, match="largest 7 of 10"):
+        ax = drawn(runs.isel(case=0), "output")
+    assert ax.get_legend().get_texts()[0].get_text() == runs["output"][0].mean("year").idxmax().item()
+
+
+def test_balanced_make_and_use_tables():
+    pair = sam.read_supply_use(TABLES / "island.xlsx", TABLES / "island.xlsx")
+    with pytest.warns(sam.SamWarning, match="out of balance"):
+        rough = sam.SupplyUse(1.01 * pair.make, pair.use, pair.final_demand, pair.primary_inputs)
+    result = sam.balance(rough)
+    assert rows(drawn(result, "cells"))[0] == "{row} | {column}".format(**result.changes.iloc[0])
+    assert drawn(result).images and len(bars(drawn(result, "gaps")))
 
 
 def test_with_nothing_to_show_it_says_so_on_a_new_figure():

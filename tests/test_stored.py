@@ -121,3 +121,21 @@ def test_only_slow_work_shows_progress(monkeypatch, slow):
             seen += os.read(screen, 10_000)
     os.close(screen)
     assert (b"Working" in seen) == slow
+
+
+def test_a_file_that_another_program_has_rearranged_keeps_its_meaning(tmp_path):
+    import xarray
+    from pyarrow import parquet
+
+    labels = pd.CategoricalIndex(["b", "a"])
+    table = sam.SAM(pd.DataFrame([[1.0, 2], [3, 4]], labels, labels), groups={"b": "firms", "a": "homes"})
+    for name in ("t.parquet", "t.nc"):
+        sam.write_table(table, tmp_path / name)
+    data = parquet.read_table(tmp_path / "t.parquet")
+    parquet.write_table(data.select(sorted(data.column_names)).take([1, 0]), tmp_path / "new.parquet")
+    cube = xarray.load_dataset(tmp_path / "t.nc", engine="h5netcdf")
+    cube.sortby("row").transpose("column", "row").to_netcdf(tmp_path / "new.nc", engine="h5netcdf")
+    for name in ("new.parquet", "new.nc"):
+        found = sam.read_sam(tmp_path / name)
+        assert found.flows.loc[["b", "a"], ["b", "a"]].to_numpy().tolist() == [[1, 2], [3, 4]]
+        assert found.groups.to_dict() == {"a": "homes", "b": "firms"}

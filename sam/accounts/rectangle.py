@@ -115,6 +115,10 @@ def _is_sparse_frame(frame: pd.DataFrame) -> bool:
 
 
 def _floats(lazy: Any, what: str) -> Any:
+    if not isinstance(lazy._meta, np.ndarray):
+        raise SamError(
+            f"The {what} has chunks that are not NumPy arrays. Make them dense, or pass one sparse matrix."
+        )
     if lazy.ndim != 2 or lazy.dtype.kind not in "iuf" or np.isnan(lazy.shape).any():
         raise SamError(f"The {what} must hold numbers, in two dimensions whose lengths are known.")
     return lazy.astype(float)

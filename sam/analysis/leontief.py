@@ -33,7 +33,7 @@ class Leontief:
 
     A vector by sector is a Series, an array, or a dict, in which sectors left out are zero. Many are a
     DataFrame or an array with a column for each case, or a DataArray. Results are of the same kind, in the
-    order of `sectors`.
+    order of `sectors`. An inverse has its rows and its columns in the order that the coefficients had.
     """
 
     def __init__(self, coefficients: Any) -> None:

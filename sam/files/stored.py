@@ -20,7 +20,7 @@ SUFFIXES = {".parquet": PARQUET, ".nc": NETCDF}
 _SIGNATURES = {b"PAR1": PARQUET, b"\x89HDF": NETCDF, b"CDF\x01": NETCDF, b"CDF\x02": NETCDF}
 _LIBRARIES = {PARQUET: ("pyarrow",), NETCDF: ("h5netcdf", "h5py")}
 _KEY, _FORMAT = "sam", 1
-_AXES = ("row", "column")
+_AXES, _BY_ROW = ("row", "column"), ("descriptions", "groups")
 
 # What is said of a table besides its cells: a unit, and lists of descriptions and groups by row.
 Facts = dict[str, Any]
@@ -61,9 +61,12 @@ def write_stored(table: pd.DataFrame, facts: Facts, kind: str, path: Path) -> No
                 "columns=str)."
             )
     names = [[None if name is None else str(name) for name in x.names] for x in table.axes]
-    own = {"format": _FORMAT, "names": names, **facts}
+    rows, columns = ([level.tolist() for level in own] for own in levels)
+    # Lists by row carry the rows' labels, since another program may sort the table and keep its metadata.
+    listed = {"rows": rows} if any(facts.get(name) for name in _BY_ROW) else {}
+    own = {"format": _FORMAT, "names": names, **facts, **listed}
     if kind == PARQUET:
-        _write_parquet(table, own | {"columns": [level.tolist() for level in levels[1]]}, path)
+        _write_parquet(table, own | {"columns": columns}, path)
         return
     import xarray
 
@@ -87,10 +90,11 @@ def _write_parquet(table: pd.DataFrame, own: Facts, path: Path) -> None:
 
     plain = table.copy(deep=False)
     plain.attrs = {}
-    plain.columns = plain.columns.map(lambda x: tuple(map(str, x)) if isinstance(x, tuple) else str(x))
+    plain.columns = _labels([list(map(str, level)) for level in own["columns"]], list(table.columns.names))
     if set(plain.index.names) & set(plain.columns):
         plain.index = plain.index.set_names([None] * plain.index.nlevels)
     data = pyarrow.Table.from_pandas(plain, preserve_index=True, nthreads=1)
+    own = own | {"fields": data.column_names[: table.shape[1]]}
     data = data.replace_schema_metadata(data.schema.metadata | {_KEY.encode(): json.dumps(own).encode()})
     parquet.write_table(data, path, use_dictionary=False, write_statistics=False)
 
@@ -105,6 +109,9 @@ def read_stored(path: Path, kind: str, variable: str | None) -> tuple[pd.DataFra
         for labels, names in zip(frame.axes, own.get("names", ()), strict=False):
             if len(names) == labels.nlevels:
                 labels.names = names
+        for name in filter(own.get, _BY_ROW):
+            texts = dict(zip(_labels(own["rows"]), own[name], strict=True))
+            own[name] = [texts[x] for x in frame.index] if all(x in texts for x in frame.index) else None
     if frame.empty:
         raise ReadError(f"{path.name} holds no numbers. Give a table with labelled rows and columns.")
     try:
@@ -142,8 +149,10 @@ def _read_parquet(path: Path) -> tuple[pd.DataFrame, Facts, None]:
     with parquet.ParquetFile(path) as file:
         own = json.loads((file.schema_arrow.metadata or {}).get(_KEY.encode(), b"{}"))
         frame = file.read().to_pandas()
-    if len(own.get("columns", [()])[0]) == frame.shape[1]:
-        frame.columns = _labels(own["columns"])
+        places = {field: k for k, field in enumerate(own.get("fields", ()))}
+        order = [places[field] for field in file.schema_arrow.names if field in places]
+    if order and len(order) == frame.shape[1]:
+        frame.columns = _labels(own["columns"])[order]
     elif isinstance(frame.index, pd.RangeIndex):
         texts = next((k for k, dtype in enumerate(frame.dtypes) if dtype.kind in "iuf"), frame.shape[1])
         if not texts:
@@ -161,13 +170,18 @@ def _read_netcdf(path: Path, wanted: str | None) -> tuple[pd.DataFrame, Facts, s
     with xarray.open_dataset(path, engine=engine, decode_times=False, decode_timedelta=False) as data:
         tables = [str(name) for name, x in data.items() if x.ndim == 2 and x.dtype.kind in "iuf"]
         chosen = tables if wanted is None else [name for name in tables if name == wanted]
+        if not tables:
+            raise ReadError(
+                f"{path.name} has no variable of two dimensions. Take one table out of it with xarray's sel."
+            )
         if len(chosen) != 1:
             fault = f"no table {wanted!r}{suggest(wanted, tables)}" if wanted else f"{len(tables)} tables"
             raise ReadError(
-                f"{path.name} has {fault}. Its variables of two dimensions are: {listing(tables) or 'none'}. "
+                f"{path.name} has {fault}. Its variables of two dimensions are: {listing(tables)}. "
                 "Name one with --sheet (in Python, sheet=)."
             )
         array = data[chosen[0]].load()
+    array = array.transpose(*_AXES) if set(array.dims) == set(_AXES) else array
     own, axes = json.loads(array.attrs.get(_KEY, "{}")), []
     for dim in array.dims:
         levels = [dim] if dim in array.coords else [x for x in array.coords if array[x].dims == (dim,)]

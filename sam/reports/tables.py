@@ -36,6 +36,8 @@ def write_table(table: Any, path: str | os.PathLike[str]) -> None:
             "These files hold every cell, zeros too. Save so large a sparse matrix with scipy's save_npz."
         )
     frame = as_frame(table, "table to write", copy=False)
+    if frame.empty:
+        raise SamError("The table to write is empty. It needs at least one row and one column.")
     for labels, noun in zip(frame.axes, ("rows", "columns"), strict=True):
         require_unique(labels, noun)
     unit = getattr(table, "attrs", {}).get("unit")

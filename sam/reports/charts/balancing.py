@@ -18,7 +18,10 @@ def gaps(result: Check, setting: Setting, when: str = "") -> Chart:
     title, accounts = f"Gaps by account{when}", result.accounts
     out = accounts.loc[accounts["status"].isin(["gap", "rounding"]), ["gap", "receipts", "outlays", "status"]]
     if out.empty:
-        return Chart(title, "No account has a gap." if result.balanced else "No gap is known.")
+        return Chart(
+            title,
+            "No account has a gap." if result.balanced else "No account whose cells are all known has a gap.",
+        )
     if len(real := out[out["status"] == "gap"]) and len(out) > setting.room():
         out = real
     shown, cut = setting.largest(out)
@@ -56,7 +59,7 @@ def gaps_before(result: Balanced, setting: Setting) -> Chart:
 
 
 def heat(result: Balanced, setting: Setting) -> Chart:
-    return changes.changes(result.prior.flows, result.table.flows, setting, "cell")
+    return changes.changes(*result._flows(), setting, "cell")
 
 
 def cells(result: Balanced, setting: Setting) -> Chart:

@@ -34,7 +34,8 @@ class Drawing:
 class Chart:
     """`finding` is what it shows, and `caption` how to read it. With nothing to show, it has no `drawing`.
 
-    `figures` are all those behind it, whether or not there was room to draw them.
+    `figures` are all those behind it, whether or not there was room to draw them. `undrawn` tells of any
+    whole series that is left out.
     """
 
     title: str
@@ -42,6 +43,7 @@ class Chart:
     drawing: Drawing | None = None
     caption: str = ""
     figures: pd.DataFrame | None = None
+    undrawn: str = ""
 
 
 def literal(text: str) -> str:

@@ -56,9 +56,11 @@ def growth(result: Growth, setting: Setting) -> Chart:
         text="{:z.1%}".format,
         percent=True,
     )
-    caption = f"At base-year prices.{cut}{left_out(len(cases), MOST_SERIES)}"
+    caption = f"At base-year prices.{cut}"
     caption += f" Left out, for want of a positive output: {len(lost)}." * bool(len(lost))
-    return Chart(title, finding, drawing, caption, (100 * frame).add_suffix(", %"))
+    return Chart(
+        title, finding, drawing, caption, (100 * frame).add_suffix(", %"), left_out(len(cases), MOST_SERIES)
+    )
 
 
 def investment(result: Growth, setting: Setting) -> Chart:
@@ -75,8 +77,15 @@ def investment(result: Growth, setting: Setting) -> Chart:
         f"The most, {amount(shown[CENTRAL].iloc[0])}, falls to {setting.name(shown.index[0])}."
     )
     drawing = bars(shown, setting.names(shown.index), setting.in_unit("Gross fixed investment"))
-    caption = f"Extensions and replacements in the target year, at base-year prices.{cut}{left_out(1 + len(result.scenarios), MOST_SERIES)}"
-    return Chart("Investment by industry", finding, drawing, caption, frame)
+    caption = f"Extensions and replacements in the target year, at base-year prices.{cut}"
+    return Chart(
+        "Investment by industry",
+        finding,
+        drawing,
+        caption,
+        frame,
+        left_out(1 + len(result.scenarios), MOST_SERIES),
+    )
 
 
 def path(result: Transition, setting: Setting) -> Chart:
@@ -105,9 +114,9 @@ def stocks(result: Transition, setting: Setting) -> Chart:
     most = min(setting.room(), MOST_SERIES)
     start = held[target.index].iloc[0].sum() / target.sum()
     finding = f"At the start, the stock of capital is {percent(start)} of its target."
-    cut = f" The largest {most} of {len(target)} assets are drawn." * (len(target) > most)
+    cut = f"The largest {most} of {len(target)} assets are drawn." * (len(target) > most)
     drawing = lines(shares.iloc[:, :most], "Share of the target", percent=True)
-    return Chart(title, finding, drawing, f"Each stock at the start of the year.{cut}")
+    return Chart(title, finding, drawing, "Each stock at the start of the year.", undrawn=cut)
 
 
 def series(name: str, runs: Any, setting: Setting) -> Chart:
@@ -121,6 +130,11 @@ def series(name: str, runs: Any, setting: Setting) -> Chart:
             f"Variable {name!r} has too many dimensions to draw. Choose one {others[0]} with .sel()."
         )
     frame = pd.DataFrame(values.transpose("year", ...).to_pandas())
+    most, ranked = min(setting.room(), MOST_SERIES), "case" not in values.dims and frame.shape[1] > 1
+    frame = frame.iloc[:, np.argsort(-frame.abs().mean().to_numpy(), kind="stable")] if ranked else frame
+    cut = f"The {'largest' if ranked else 'first'} {most} of {frame.shape[1]} are drawn." * (
+        frame.shape[1] > most
+    )
     own, title = frame.iloc[:, 0].dropna(), heading(name)
     if own.empty:
         return Chart(title, f"{title} has no figures.")
@@ -128,4 +142,4 @@ def series(name: str, runs: Any, setting: Setting) -> Chart:
     first, last = (f"{x:.3f}" if 0.5 < abs(x) < 2 else amount(x) for x in own.iloc[[0, -1]])
     finding = f"{title}{case} goes from {first} in {own.index[0]} to {last} in {own.index[-1]}."
     measure = setting.in_unit(title) if name in ("gdp", "trade_balance") else title
-    return Chart(title, finding, lines(frame, measure), left_out(frame.shape[1], MOST_SERIES).strip())
+    return Chart(title, finding, lines(frame.iloc[:, :most], measure), undrawn=cut)

@@ -10,6 +10,7 @@ from sam.analysis.account_multipliers import AccountMultipliers
 from sam.analysis.importance import classified
 from sam.analysis.outcomes import AccountImpact, Impact, Prices
 from sam.analysis.sector_multipliers import SectorMultipliers
+from sam.errors import SamError
 from sam.labels import show
 from sam.reports.charts.chart import Chart, Setting, amount, shortened
 from sam.reports.charts.planes import quadrants
@@ -88,6 +89,8 @@ def linkages(model: Model, setting: Setting) -> Chart:
 
 
 def _cases(values: Any) -> pd.DataFrame:
+    if np.ndim(values) > 2:
+        raise SamError("These shocks have too many dimensions to draw. Give them as one list of cases.")
     frame = pd.DataFrame(values.to_pandas() if hasattr(values, "to_pandas") else values)
     return frame.set_axis(["change"], axis=1) if np.ndim(values) == 1 else frame
 
@@ -107,8 +110,8 @@ def impact(result: Impact | AccountImpact, setting: Setting) -> Chart:
         said.append(f"The shock{f' ({case})' * bool(case)} {effect if most else 'changes nothing'}.")
     finding = " ".join(said) + f" There are {frame.shape[1]} cases in all." * (frame.shape[1] > _MOST_SAID)
     drawing = bars(shown, setting.names(shown.index), setting.in_unit(f"Change in {what}"))
-    caption = f"The shock itself is included.{cut}{left_out(frame.shape[1])}"
-    return Chart("The effects of the shock", finding, drawing, caption, frame)
+    caption = f"The shock itself is included.{cut}"
+    return Chart("The effects of the shock", finding, drawing, caption, frame, left_out(frame.shape[1]))
 
 
 def prices(result: Prices, setting: Setting) -> Chart:

@@ -1,5 +1,6 @@
 """Which pictures each kind of result has, and how to draw one."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from functools import partial
 from numbers import Integral
@@ -12,7 +13,7 @@ from sam.analysis.outcomes import AccountImpact, Impact, Prices
 from sam.analysis.sector_multipliers import SectorMultipliers
 from sam.balancing.check import Check, check
 from sam.balancing.result import Balanced
-from sam.errors import SamError
+from sam.errors import SamError, SamWarning
 from sam.growth.cambridge.grow import Growth
 from sam.growth.transition.optimum import Transition
 from sam.labels import suggest
@@ -21,6 +22,7 @@ from sam.projection.project import Projection
 from sam.projection.update import Updated
 from sam.reports.charts import balancing, growth, multipliers, projections
 from sam.reports.charts.chart import WIDTH, Chart, Setting, literal
+from sam.reports.charts.strokes import MOST_SERIES
 from sam.wording import listing
 
 if TYPE_CHECKING:
@@ -45,15 +47,20 @@ _KINDS: dict[type, Kinds] = {
 
 
 def kinds_of(result: Any) -> Kinds:
-    if hasattr(result, "data_vars") and "year" in result.dims:
+    if hasattr(result, "data_vars"):
+        if "year" not in result.dims:
+            raise SamError(
+                "This Dataset has no dimension 'year'. Give a whole simulation, or the result of grow."
+            )
         return {name: partial(growth.series, name) for name, x in result.items() if "year" in x.dims}
-    if type(result) not in _KINDS:
+    kinds = next((kinds for kind, kinds in _KINDS.items() if isinstance(result, kind)), None)
+    if kinds is None:
         raise SamError(
             f"A {type(result).__name__} has no picture. Give a SAM; or the result of check, balance, "
             "multipliers, impact, cost_push, update_coefficients, project_coefficients, backtest, grow, "
             "transition or simulate."
         )
-    return _KINDS[type(result)]
+    return kinds
 
 
 def setting_of(result: Any, most: int | None = None) -> Setting:
@@ -89,18 +96,20 @@ def plot(
     """
     from matplotlib.axes import Axes
 
-    if most is not None and (not isinstance(most, Integral) or most < 1):
+    if most is not None and (isinstance(most, bool) or not isinstance(most, Integral) or most < 1):
         raise SamError(f"Argument most is {most!r}. Give the number of lines to show, such as 20.")
     if not isinstance(ax, Axes | None):
         raise SamError("Argument ax takes one matplotlib Axes, such as the second result of plt.subplots().")
     setting, result = setting_of(result, most), check(result) if isinstance(result, SAM | Economy) else result
     kinds = kinds_of(result)
-    if kind is not None and kind not in kinds:
+    if kind is not None and (not isinstance(kind, str) or kind not in kinds):
         raise SamError(
             f"This result has no picture {kind!r}{suggest(str(kind), kinds)}. Choose from: "
             f"{listing(kinds, 60)}."
         )
     chart = kinds[next(iter(kinds)) if kind is None else kind](result, setting)
+    if chart.undrawn and (most is None or most > MOST_SERIES):
+        warnings.warn(chart.undrawn, SamWarning, stacklevel=2)
     if ax is None:
         from matplotlib import pyplot
 

@@ -78,9 +78,10 @@ def errors(result: Backtest, setting: Setting) -> Chart:
     )
     caption = (
         "Each table was projected from earlier ones alone. A bar that ends short of the line beats no change."
-        + left_out(frame.shape[1])
     )
-    return Chart("Back-test errors by method", f"{finding}.", drawing, caption)
+    return Chart(
+        "Back-test errors by method", f"{finding}.", drawing, caption, undrawn=left_out(frame.shape[1])
+    )
 
 
 def origins(result: Backtest, setting: Setting) -> Chart:

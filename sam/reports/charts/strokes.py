@@ -115,7 +115,7 @@ def bars(
 
 
 def left_out(series: int, most: int = MOST_SERIES + 1) -> str:
-    return f" Only the first {most} of {series} cases are drawn." * (series > most)
+    return f"Only the first {most} of {series} cases are drawn." * (series > most)
 
 
 def intervals(
@@ -168,6 +168,8 @@ def lines(frame: pd.DataFrame, measure: str, *, percent: bool = False, from_zero
         elif high - low <= 1e-7 * (abs(high) or 1):
             # Otherwise the solver's last digits would fill the picture.
             ax.set_ylim(low - 0.05 * (abs(low) or 1), high + 0.05 * (abs(high) or 1))
+        if len(frame) == 1:
+            ax.set_xlim(frame.index[0] - 1, frame.index[0] + 1)
         frame_axes(ax, "y", measure, percent=percent)
         ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         ax.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
