@@ -130,7 +130,9 @@ def test_paths():
 def test_balanced_make_and_use_tables():
     pair = sam.read_supply_use(TABLES / "island.xlsx", TABLES / "island.xlsx")
     with pytest.warns(sam.SamWarning, match="out of balance"):
-        rough = sam.SupplyUse(1.01 * pair.make, pair.use, pair.final_demand, pair.primary_inputs)
+        rough = sam.SupplyUse(
+            1.01 * pair.make, pair.use, pair.final_demand, pair.primary_inputs, other_supply=pair.other_supply
+        )
     result = sam.balance(rough)
     assert rows(drawn(result, "cells"))[0] == "{row} | {column}".format(**result.changes.iloc[0])
     assert drawn(result).images and len(bars(drawn(result, "gaps")))

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 BLUE, RED, SKY, GREY, INK = "#0072B2", "#D55E00", "#9CCBEA", "#B8B8B8", "#222222"
-COLOURS = (INK, RED, "#009E73", "#CC79A7", "#E69F00", BLUE, "#56B4E9")
+COLOURS = (INK, RED, "#009E73", "#CC79A7", "#E69F00", BLUE, "#666666")
 MARKERS = "oD^sXvP"
 MOST_SERIES = len(COLOURS)
 SIZE = 9
