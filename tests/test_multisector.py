@@ -83,7 +83,7 @@ def test_every_identity_holds_under_any_controls():
     assert earned == pytest.approx(float((run["pay"] + run["profits"]).sum()))
     # What the private sector and government save pays for investment, at home and abroad.
     private = run["disposable_income"] - run["total_consumption"] * run["consumer_price_index"]
-    invested = cells[[x for x in cells if x == "stocks" or x.startswith(("ind-", "con-"))]].sum(axis=None)
+    invested = cells[[x for x in cells if x == "stocks" or x.startswith(("ind-", "con-"))]].to_numpy().sum()
     error = cells.loc["saving"].drop("income").sum()
     assert float(private + run["budget_balance"]) + error == pytest.approx(
         invested + float(run["lending_abroad"])

@@ -45,7 +45,9 @@ for command in (
     simulate,
     example,
 ):
-    app.command("round" if command is round_table else None)(command)
+    # Given outright, the first sentence is wrapped in the list of commands instead of being cut short.
+    summary = " ".join((command.__doc__ or "").partition("\n\n")[0].split())
+    app.command("round" if command is round_table else None, short_help=summary)(command)
 
 
 def _print_version(asked: bool) -> None:
