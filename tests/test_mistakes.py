@@ -1,7 +1,11 @@
 """A newcomer's mistakes each get a message that says what to do."""
 
+import os
 import shlex
 import shutil
+import subprocess
+import sys
+import threading
 
 import pytest
 
@@ -49,3 +53,12 @@ def test_a_folder_that_may_not_be_written_in_is_refused_before_the_work(here, mo
     monkeypatch.setattr("os.access", lambda *_: False)
     result = here("balance britain-1962.csv -o results/out.xlsx")
     assert "may not write" in result.stderr and not result.stdout
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="there are no named pipes here")
+def test_a_pipe_is_read_only_once(tmp_path):
+    os.mkfifo(pipe := tmp_path / "table.csv")
+    threading.Thread(target=pipe.write_text, args=[",a,b\na,0,5\nb,9,0\n"], daemon=True).start()
+    command = [sys.executable, "-m", "sam", "check", pipe]
+    result = subprocess.run(command, capture_output=True, text=True, cwd=ROOT, timeout=60)
+    assert "Out of balance in 2 of 2 accounts" in result.stdout

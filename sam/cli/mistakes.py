@@ -11,7 +11,10 @@ import sam
 _MOST_ACCOUNTS = 600
 
 
-def _attempt(read: Callable[[], Any]) -> Any:
+def _attempt(file: Path, read: Callable[[], Any]) -> Any:
+    # A pipe can be read only once, and opening it again would wait for ever.
+    if not file.is_file():
+        return None
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", sam.SamWarning)
         try:
@@ -29,7 +32,7 @@ def _misfit(accounts: Any) -> float:
 
 
 def _input_output_misfit(file: Path, sheet: str | None, options: dict[str, Any]) -> float:
-    found = _attempt(lambda: sam.check(sam.read_input_output(file, sheet=sheet, **_marks(options))))
+    found = _attempt(file, lambda: sam.check(sam.read_input_output(file, sheet=sheet, **_marks(options))))
     return float("inf") if found is None else _misfit(found.accounts)
 
 
@@ -50,7 +53,7 @@ def doubt_sam(table: "sam.SAM", file: Path, options: dict[str, Any]) -> None:
 
 
 def _as_pair(file: Path, options: dict[str, Any]) -> str:
-    if (pair := _attempt(lambda: sam.read_supply_use(file, file, **_marks(options)))) is None:
+    if (pair := _attempt(file, lambda: sam.read_supply_use(file, file, **_marks(options)))) is None:
         return ""
     from sam.files.layout.search import quoted
 
@@ -62,7 +65,7 @@ def _as_pair(file: Path, options: dict[str, Any]) -> str:
 
 
 def _as_sam(file: Path, sheet: str | None, options: dict[str, Any]) -> str:
-    table = _attempt(lambda: sam.read_sam(file, sheet=sheet, **_marks(options)))
+    table = _attempt(file, lambda: sam.read_sam(file, sheet=sheet, **_marks(options)))
     if table is None:
         return ""
     if _input_output_misfit(file, table.source.sheet, options) < float("inf"):
