@@ -1,6 +1,10 @@
 """The same workbook as other people and programs would save it: a dict of sheets, each a list of rows."""
 
+import shutil
+import subprocess
+
 import openpyxl
+import pytest
 import xlsxwriter
 import xlwt
 
@@ -82,3 +86,13 @@ def save_text(path, rows, encoding="utf-8", separator=",", end="\n"):
     text = csv_text([[*row, *[None] * (width - len(row))] for row in rows], separator)
     path.with_suffix(".csv").write_bytes(text.replace("\n", end).encode(encoding))
     return path.with_suffix(".csv")
+
+
+needs_libreoffice = pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
+
+
+def save_by_libreoffice(files, kind, scratch):
+    """Into the folder `new`, with all formulas worked out."""
+    profile = f"-env:UserInstallation={(scratch / 'profile').as_uri()}"
+    convert = ["soffice", profile, "--headless", "--convert-to", kind, "--outdir", "new", *files]
+    subprocess.run(convert, check=True, capture_output=True, timeout=180)

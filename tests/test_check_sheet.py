@@ -1,6 +1,3 @@
-import shutil
-import subprocess
-
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -9,6 +6,7 @@ import pytest
 import sam
 from sam.reports.workbook import FELL, ROSE, WORKED_OUT
 from tests.conftest import ROOT
+from tests.resaving import needs_libreoffice, save_by_libreoffice
 
 TABLES = ROOT / "tables"
 SHUFFLED = ",b,=c,A\na,10,5,1\nb,2,7,9\n=c,6,0,8\n"
@@ -85,7 +83,7 @@ def test_the_largest_changes_are_shaded_by_their_sign(run):
     assert list(shaded("out.xlsx").values()).count(WORKED_OUT) == 6
 
 
-@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
+@needs_libreoffice
 def test_libreoffice_agrees_and_follows_an_edit(run, text_file, tmp_path):
     run("balance", text_file(SHUFFLED), "-o", "out.xlsx")
     book = openpyxl.load_workbook("out.xlsx")
@@ -93,9 +91,7 @@ def test_libreoffice_agrees_and_follows_an_edit(run, text_file, tmp_path):
     book["Balanced"]["B2"].value += 3
     book["Balanced"]["C4"] = "?"
     book.save("edited.xlsx")
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    convert = ["soffice", profile, "--headless", "--convert-to", "xlsx", "--outdir", "new"]
-    subprocess.run([*convert, "same.xlsx", "edited.xlsx"], check=True, capture_output=True, timeout=120)
+    save_by_libreoffice(["same.xlsx", "edited.xlsx"], "xlsx", tmp_path)
     (verdict, lines), ours = stored("new/same.xlsx"), stored("out.xlsx")
     assert verdict == ours[0] and lines == [pytest.approx(line) for line in ours[1]]
     verdict, lines = stored("new/edited.xlsx")

@@ -1,14 +1,22 @@
 """Every command gives the same figures however its input was saved."""
 
-import shutil
-import subprocess
 from functools import cache
 from pathlib import Path
 
 import pytest
 
 from tests.conftest import ROOT
-from tests.resaving import HABITS, save_inline, save_text, save_xls, save_xlsx, sheets_of, with_commas
+from tests.resaving import (
+    HABITS,
+    needs_libreoffice,
+    save_by_libreoffice,
+    save_inline,
+    save_text,
+    save_xls,
+    save_xlsx,
+    sheets_of,
+    with_commas,
+)
 from tests.tables import FLOWS, plain
 from tests.test_sheets import ROUGH, SHEETS
 
@@ -105,12 +113,10 @@ def test_a_text_file_for_each_sheet(run, command, arguments, encoding, separator
     assert outcome(run, command, *(files.get(x, x) for x in arguments)) == expected(run, command)
 
 
-@pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
+@needs_libreoffice
 @pytest.mark.parametrize("kind", ["ods", "xlsx"])
 def test_saved_by_libreoffice(run, tmp_path, kind):
     files = [save_xlsx(Path(command), book()) for command, (book, _) in CALLS.items()]
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    convert = ["soffice", profile, "--headless", "--convert-to", kind, "--outdir", "new", *files]
-    subprocess.run(convert, check=True, capture_output=True, timeout=180)
+    save_by_libreoffice(files, kind, tmp_path)
     for command in CALLS:
         assert outcome(run, command, f"new/{command}.{kind}") == expected(run, command), command

@@ -81,11 +81,15 @@ class Balanced:
         return " ".join(sentences)
 
     @property
+    def _fails_test(self) -> bool:
+        return bool(self.degrees_of_freedom and self.p_value is not None and self.p_value < 0.05)
+
+    @property
     def verdict(self) -> str | None:
         """The chi-square test in words; None if there is no test."""
         if self.chi_square is None or self.p_value is None or not self.degrees_of_freedom:
             return None
-        finding = "larger than" if self.p_value < 0.05 else "within what"
+        finding = "larger than" if self._fails_test else "within what"
         return (
             f"Chi-square {self.chi_square:,.2f} on {count(self.degrees_of_freedom, 'degree')} of freedom "
             f"({'p < 0.001' if self.p_value < 0.001 else f'p = {self.p_value:.2g}'}): the gaps are {finding} "

@@ -19,14 +19,13 @@ def require_output(
 ) -> None:
     from sam.files import stored
     from sam.files.writing import check_output
-    from sam.reports.saving import SUFFIXES
 
-    if not (output or report):
-        return
     sources = [file, *(locate(text, file)[0] for text in others if text)]
     if report:
         check_output(report, suffixes=(".html", ".htm"), sources=sources)
     if output:
+        from sam.reports.saving import SUFFIXES
+
         check_output(output, suffixes=SUFFIXES, sources=sources)
         if kind := stored.SUFFIXES.get(output.suffix.lower()):
             stored.require_library(kind)

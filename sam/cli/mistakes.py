@@ -27,13 +27,13 @@ def _marks(options: dict[str, Any]) -> dict[str, Any]:
     return {name: options.get(name) for name in ("decimal", "encoding")}
 
 
-def _misfit(accounts: Any) -> float:
-    return float(accounts["gap"].abs().sum() / (accounts["receipts"].abs().sum() or 1))
+def _misfit(gaps: Any, receipts: Any) -> float:
+    return float(gaps.abs().sum() / (receipts.abs().sum() or 1))
 
 
 def _input_output_misfit(file: Path, sheet: str | None, options: dict[str, Any]) -> float:
     found = _attempt(file, lambda: sam.check(sam.read_input_output(file, sheet=sheet, **_marks(options))))
-    return float("inf") if found is None else _misfit(found.accounts)
+    return float("inf") if found is None else _misfit(found.accounts["gap"], found.accounts["receipts"])
 
 
 def doubt_sam(table: "sam.SAM", file: Path, options: dict[str, Any]) -> None:
@@ -41,7 +41,7 @@ def doubt_sam(table: "sam.SAM", file: Path, options: dict[str, Any]) -> None:
     assert table.source is not None
     if options.get("cells") or not table.source.cells or len(table.accounts) > _MOST_ACCOUNTS:
         return
-    misfit = table.gaps.abs().sum() / (table.receipts.abs().sum() or 1)
+    misfit = _misfit(table.gaps, table.receipts)
     if misfit > 0.01 and _input_output_misfit(file, table.source.sheet, options) < 0.1 * misfit:
         warnings.warn(
             f"{table.source.where} looks like an input-output table, not a SAM: its rows and columns add up "

@@ -25,7 +25,7 @@ from sam.wording import count, figure, listing
 NO_CHANGE, DEFAULT, MARGINS = "no change", "default", "RAS to true totals"
 USUAL_DAMPINGS = (0.25, 1.0)
 _USUAL_HORIZONS = 5
-_BAND = 0.8
+USUAL_BAND = 0.8
 _MEASURES = ["weighted_error", "theil_u", "multiplier_error", "janus"]
 Method = Callable[[float, Table], Floats | None]
 
@@ -167,8 +167,8 @@ def _case(
         measures = _measure(A, true, last, float(np.mean(within)) if within else 0.0) | {
             "damping": chosen.get(name, np.nan)
         }
-        if name == DEFAULT and A is not None and np.count_nonzero(last.A) * (1 - _BAND) >= 4:
-            lower, upper = band(known, A, year - known.years[-1], chosen[name], None, _BAND)
+        if name == DEFAULT and A is not None and np.count_nonzero(last.A) * (1 - USUAL_BAND) >= 4:
+            lower, upper = band(known, A, year - known.years[-1], chosen[name], None, USUAL_BAND)
             measures["in_band"] = float(((lower <= true.A) & (upper >= true.A))[A != 0].mean())
         yield name, measures
     rows, columns = ranked(last, known.frame.labels[1], USUAL_CHANGE)[0] if pinned else ((), ())

@@ -32,10 +32,13 @@ class Step:
     choice: Choice | None
     note: str
     history: History
-    ahead: float
     assumed: Assumed
     nearest: float
     start: Floats
+
+    @property
+    def ahead(self) -> float:
+        return abs(self.year - self.nearest)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -168,8 +171,8 @@ def project_coefficients(
 def _step(history: History, year: float, damping: float | None, span: float | None, assumed: Assumed) -> Step:
     years, choice = history.years, None
     after, near = int(np.searchsorted(years, year)), int(np.argmin(np.abs(np.subtract(years, year))))
-    ahead, nearest = abs(year - years[near]), history.tables[near].A
-    if not ahead:
+    nearest = history.tables[near].A
+    if year == years[near]:
         A, how = history.tables[after].A, "the table given"
     elif 0 < after < len(years):
         A, how = (
@@ -198,7 +201,7 @@ def _step(history: History, year: float, damping: float | None, span: float | No
         raise type(error)(f"For {year}: {error}") from None
     if assumed.has_totals:
         how += ". RAS then met the totals and shares stated"
-    return Step(year, fitted, A, choice, f"{year}: {how}.", history, ahead, assumed, years[near], nearest)
+    return Step(year, fitted, A, choice, f"{year}: {how}.", history, assumed, years[near], nearest)
 
 
 def limits_of(step: Step, span: float | None, level: float) -> tuple[Floats, Floats]:

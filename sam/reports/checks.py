@@ -12,6 +12,7 @@ from sam.labels import show
 from sam.numerics.arrays import Floats
 from sam.reports.figures import decimals_for
 from sam.reports.formulas import Formula
+from sam.reports.frames import moved
 from sam.reports.workbook import FELL, ROSE, WORKED_OUT, Book
 
 # Ten times the solvers' tolerance, since a spreadsheet program keeps only 15 digits.
@@ -122,9 +123,9 @@ def shading(prior: pd.DataFrame, table: pd.DataFrame) -> tuple[Mapping[tuple[int
     """The colours of the cells that moved most, a tenth of those that moved; and what the colours mean."""
     before, after = prior.to_numpy(), table.to_numpy()
     change = np.nan_to_num(after - before)
-    moved = np.argwhere(np.abs(change) > _TOLERANCE * np.abs(np.nan_to_num(before)))
-    order = np.argsort(-np.abs(change[*moved.T]), kind="stable")
-    most = moved[order[: np.clip(len(moved) // 10, _FEWEST_SHADED, _MOST_SHADED)]].tolist()
+    places = np.argwhere(moved(before, after) & ~np.isnan(before))
+    order = np.argsort(-np.abs(change[*places.T]), kind="stable")
+    most = places[order[: np.clip(len(places) // 10, _FEWEST_SHADED, _MOST_SHADED)]].tolist()
     unknown = [(i, j) for i, j in np.argwhere(np.isnan(before)).tolist()]
     shades = {(i, j): ROSE if change[i, j] > 0 else FELL for i, j in most}
     largest = "largest change is" if len(most) == 1 else f"{len(most)} largest changes are"

@@ -7,6 +7,14 @@ from sam.accounts.matrix import SAM
 from sam.accounts.source import Source
 from sam.balancing.result import Balanced
 from sam.balancing.scaled import Scaled
+from sam.numerics.arrays import Flags, Floats
+
+_NOISE = 1e-9
+
+
+def moved(before: Floats, after: Floats) -> Flags:
+    """By more than a solver's last digits, or from unknown."""
+    return ~(np.abs(after - before) <= _NOISE * np.abs(before))
 
 
 def in_file(prior: SAM) -> list[object]:

@@ -9,7 +9,7 @@ from sam.accounts.economy import Economy
 from sam.accounts.input_output import InputOutput
 from sam.errors import SamError
 from sam.labels import show
-from sam.projection.backtest import Backtest
+from sam.projection.backtest import USUAL_BAND, Backtest
 from sam.projection.project import Projection
 from sam.projection.survey import USUAL_CHANGE, rank_coefficients
 from sam.projection.update import Updated
@@ -19,7 +19,6 @@ from sam.reports.study import Study
 from sam.reports.terminal import show_rectangle
 from sam.wording import count, listing, percent
 
-_LEVEL = 0.8
 _SCREENFUL = 8
 _MOST_SURVEYED = 2000
 
@@ -66,8 +65,8 @@ class ProjectionStudy(Study):
         self._add_main(f"The coefficients of {years[-1]}", table(cube, years[-1]))
         for year in years[:-1]:
             self.add(f"year_{year}", f"The coefficients of {year}", table(cube, year), decimals=6)
-        for key, limits in zip(("lower", "upper"), result.bands(_LEVEL), strict=True):
-            caption = f"The {key} end of {years[-1]}'s {percent(_LEVEL)} bands, from past errors"
+        for key, limits in zip(("lower", "upper"), result.bands(USUAL_BAND), strict=True):
+            caption = f"The {key} end of {years[-1]}'s {percent(USUAL_BAND)} bands, from past errors"
             self.add(key, caption, table(limits, years[-1]), decimals=6)
         shares = pd.DataFrame({str(year): 1 - table(cube, year).sum() for year in years})
         self.add(

@@ -6,8 +6,9 @@ import pandas as pd
 from sam.balancing.check import Check, check
 from sam.balancing.result import Balanced
 from sam.reports.charts import changes
-from sam.reports.charts.chart import Chart, Setting, amount, amounts
+from sam.reports.charts.chart import Chart, Setting, amount, amounts, typical_margin
 from sam.reports.charts.strokes import bars, intervals
+from sam.reports.frames import moved
 from sam.wording import percent
 
 _Z = 1.96
@@ -65,7 +66,7 @@ def heat(result: Balanced, setting: Setting) -> Chart:
 def cells(result: Balanced, setting: Setting) -> Chart:
     """Unknown cells are drawn from zero. Without standard errors there are no bars."""
     listed, title = result.changes, "The cells that moved most"
-    listed = listed[changes.moved(listed["before"].to_numpy(), listed["after"].to_numpy())]
+    listed = listed[moved(listed["before"].to_numpy(), listed["after"].to_numpy())]
     if listed.empty:
         return Chart(title, "No cell changed.")
     known = listed.dropna(subset="before")
@@ -79,7 +80,7 @@ def cells(result: Balanced, setting: Setting) -> Chart:
         std = np.array([result.std.at[x] for x in zip(shown["row"], shown["column"], strict=True)])
         caption += " If the stated errors are right, 95% of true cells lie within their bars."
         sizes = shown["after"].abs().replace(0, np.nan)
-        if result.verdict and result.p_value is not None and result.p_value < 0.05:
+        if result._fails_test:
             finding = (
                 "The chi-square test fails, so some figure is wrong or the stated errors are too small. The "
                 "error bars are then too narrow. Look at the most suspect figures."
@@ -87,7 +88,7 @@ def cells(result: Balanced, setting: Setting) -> Chart:
         elif len(ranges := (_Z * std / sizes).dropna()):
             finding = (
                 "If the stated errors are right, the cells that moved most are now typically good to "
-                f"±{percent(float(f'{ranges.median():.2g}'))}, with 95% confidence."
+                f"{typical_margin(ranges)}, with 95% confidence."
             )
     frame = pd.DataFrame(
         {"start": 0.0, "end": change, "lower": change - _Z * std, "upper": change + _Z * std}

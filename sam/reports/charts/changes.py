@@ -10,15 +10,10 @@ from sam.labels import show
 from sam.numerics.arrays import Floats
 from sam.reports.charts.chart import Chart, Setting, amount, shortened
 from sam.reports.charts.planes import heat_map
+from sam.reports.frames import moved
 from sam.wording import percent
 
 MOST_LINES = 40
-_NOISE = 1e-9
-
-
-def moved(before: Floats, after: Floats) -> Any:
-    """By more than a solver's last digits, or from unknown."""
-    return ~(np.abs(after - before) <= _NOISE * np.abs(before))
 
 
 def cell_names(rows: Iterable[Any], columns: Iterable[Any], setting: Setting) -> list[str]:

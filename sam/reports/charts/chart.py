@@ -11,7 +11,7 @@ import pandas as pd
 
 from sam.labels import loose_key, show
 from sam.numerics.arrays import Floats
-from sam.wording import listing
+from sam.wording import listing, percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -91,6 +91,11 @@ def amount(value: float, sign: str = "") -> str:
         return ""
     decimals = int(np.clip(2 - np.floor(np.log10(abs(value))), 0, 12)) if value else 0
     return f"{value:{sign}z,.{decimals}f}" if decimals < 7 and abs(value) < 1e15 else f"{value:{sign}.2e}"
+
+
+def typical_margin(shares: pd.Series) -> str:
+    """Their median, to two digits."""
+    return f"±{percent(float(f'{shares.median():.2g}'))}"
 
 
 @dataclass(frozen=True)

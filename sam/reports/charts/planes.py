@@ -120,7 +120,6 @@ def _name_points(ax: "Axes", points: Floats, names: Sequence[str]) -> None:
     from matplotlib.transforms import Bbox
 
     ax.autoscale_view()
-    ax.get_xlim()
     at = ax.transData.transform(points)
     far = np.linalg.norm((at - np.median(at, axis=0)) / ax.bbox.size, axis=1)
     taken: list[Bbox] = []

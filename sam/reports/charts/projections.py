@@ -6,15 +6,14 @@ import numpy as np
 import pandas as pd
 
 from sam.errors import SamWarning
-from sam.projection.backtest import DEFAULT, MARGINS, NO_CHANGE, Backtest
+from sam.projection.backtest import DEFAULT, MARGINS, NO_CHANGE, USUAL_BAND, Backtest
 from sam.projection.project import Projection, limits_of
 from sam.projection.update import Updated
 from sam.reports.charts import changes
-from sam.reports.charts.chart import Chart, Setting, amounts, shortened
+from sam.reports.charts.chart import Chart, Setting, amounts, shortened, typical_margin
 from sam.reports.charts.strokes import bars, intervals, left_out, lines
 from sam.wording import count, percent
 
-_LEVEL = 0.8
 _MOST_CELLS = 20
 
 
@@ -34,7 +33,7 @@ def cells(result: Projection, setting: Setting) -> Chart:
     step = result._steps[-1]
     with warnings.catch_warnings(record=True) as doubts:
         warnings.simplefilter("always", SamWarning)
-        (rows, columns), ends = step.history.frame.labels, limits_of(step, result._span, _LEVEL)
+        (rows, columns), ends = step.history.frame.labels, limits_of(step, result._span, USUAL_BAND)
     for doubt in doubts:
         warnings.warn(doubt.message, stacklevel=3)
     places = np.argsort(-np.abs(step.A), axis=None, kind="stable")[: setting.room(_MOST_CELLS)]
@@ -43,11 +42,11 @@ def cells(result: Projection, setting: Setting) -> Chart:
     widths = ((frame[3] - frame[2]) / 2 / frame[1].abs().replace(0, np.nan)).dropna()
     finding = (
         f"Going by past errors, the {len(frame)} largest coefficients of {step.year} are typically good to "
-        f"±{percent(float(f'{widths.median():.2g}'))}, four times in five."
+        f"{typical_margin(widths)}, four times in five."
         if len(widths) and not doubts
         else "The history is too short to say how far to trust these coefficients."
     )
-    keys = (str(step.nearest), str(step.year), f"{percent(_LEVEL)} band")
+    keys = (str(step.nearest), str(step.year), f"{percent(USUAL_BAND)} band")
     names = changes.cell_names(rows[i], columns[j], setting)
     drawing = intervals(frame, names, "Input per unit of output", amounts(step.A[i, j]), keys)
     caption = "Each is named by its row and its column. The bands know nothing of a break to come."
