@@ -139,3 +139,11 @@ def test_a_file_that_another_program_has_rearranged_keeps_its_meaning(tmp_path):
         found = sam.read_sam(tmp_path / name)
         assert found.flows.loc[["b", "a"], ["b", "a"]].to_numpy().tolist() == [[1, 2], [3, 4]]
         assert found.groups.to_dict() == {"a": "homes", "b": "firms"}
+
+
+@pytest.mark.parametrize("name", ["out.parquet", "out.nc"])
+@pytest.mark.parametrize("command", ["balance", "round"])
+def test_an_account_named_differently_as_row_and_as_column_reads_back(run, text_file, command, name):
+    path = text_file(",b,a,c,inv\na,5,0,1,4\nb,0,6,4,0\nc,2,1,0,2\nsav,3,3,0,0\n")
+    assert run(command, path, "-o", name).exit_code == 0
+    pd.testing.assert_frame_equal(sam.read_sam(name).flows, sam.read_sam(path).flows)

@@ -57,6 +57,9 @@ def save_table(
     """
     with replacing(path) as temporary:
         if kind := stored.SUFFIXES.get(path.suffix.lower()):
+            if accounts is not None and source is not None and set(table.columns) != set(table.index):
+                # These files are matched by label alone, so a column takes its account's name again.
+                table = table.set_axis(list(source._column_headings), axis=1)
             texts = {name: _texts(getattr(accounts, name, None)) for name in ("descriptions", "groups")}
             stored.write_stored(as_read(table, source), {"unit": unit, **texts}, kind, temporary)
             return
