@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from sam.balancing.balance import balance
     from sam.balancing.check import check
     from sam.balancing.conversion import to_sam
+    from sam.balancing.from_sam import from_sam
     from sam.balancing.knowledge import Constraint
     from sam.balancing.macro import macro_constraints
     from sam.balancing.publishing import round_table
@@ -90,6 +91,7 @@ __all__ = [
     "check",
     "decompose_change",
     "fit_demand",
+    "from_sam",
     "grow",
     "growth_path",
     "macro_constraints",
@@ -140,6 +142,7 @@ _HOMES = {
     "check": "sam.balancing.check",
     "decompose_change": "sam.analysis.change",
     "fit_demand": "sam.growth.estimation",
+    "from_sam": "sam.balancing.from_sam",
     "grow": "sam.growth.cambridge.grow",
     "growth_path": "sam.growth.path",
     "macro_constraints": "sam.balancing.macro",

@@ -1,5 +1,6 @@
-"""Write island.xlsx and island-years.xlsx: tables of a small economy that does not exist."""
+"""Write island.xlsx, island-years.xlsx and island-sam.csv: tables of a small economy that does not exist."""
 
+import csv
 from pathlib import Path
 
 import numpy as np
@@ -66,6 +67,32 @@ def years():
     return sheets
 
 
+def accounts():
+    """The make and use tables, closed by incomes, taxes, saving and remittances."""
+    payers = [*INDUSTRIES, "households", "government", "saving", "rest of the world"]
+    cells = {
+        (row, payer): x
+        for row, line in (USE | PRIMARY).items()
+        for payer, x in zip(payers, line, strict=False)
+    }
+    cells |= {(row, good): x for row, line in MAKE.items() for good, x in zip(USE, line, strict=True)}
+    cells |= {("rest of the world", good): -line[-1] for good, line in USE.items()}
+    cells |= {
+        ("households", "wages"): 725,
+        ("households", "profits"): 535,
+        ("households", "rest of the world"): 130,
+        ("income tax", "households"): 200,
+        ("government", "income tax"): 200,
+        ("government", "sales tax"): 110,
+        ("saving", "households"): 220,
+        ("saving", "government"): 40,
+        ("saving", "rest of the world"): 100,
+    }
+    names = [*INDUSTRIES, *USE, "wages", "profits", *payers[4:6], "sales tax", "income tax", *payers[6:]]
+    rows = ([row, *(cells.get((row, payer)) or "" for payer in names)] for row in names)
+    return [["Illustrative SAM for 2024 (millions)"], ["", *names], *rows]
+
+
 def save(name, sheets):
     book = Workbook()
     book.remove(book.active)
@@ -89,3 +116,5 @@ if __name__ == "__main__":
     }
     save("island.xlsx", pair)
     save("island-years.xlsx", years())
+    with Path(__file__).with_name("island-sam.csv").open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file, lineterminator="\n").writerows(accounts())

@@ -29,7 +29,7 @@ def here(run, tmp_path):
         ("balance britain-1962.csv -o results", "it is a folder"),
         ("balance britain-1962.csv -o page.html", "use --report"),
         ("balance britain-1962.csv --method RAS", "--totals file"),
-        ("multipliers britain-1962.csv", "--exogenous"),
+        ("multipliers britain-1962.csv --induced", "--exogenous"),
         ("multipliers britain-1962.csv --make island.xlsx", "britain-1962.csv looks like a SAM"),
         ("symmetric island.xlsx --make britain-1962-draft.xlsx", "sheet 'Draft' looks like a SAM"),
         ("multipliers island-years.xlsx --sheet 2024 --make island.xlsx", "It needs no --make"),

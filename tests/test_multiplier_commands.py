@@ -88,8 +88,8 @@ def test_scenarios_on_a_sheet(run, island, tmp_path):
 def test_roles_and_employment_by_flag(run, tmp_path):
     write(tmp_path / "io.xlsx", Table=T, Jobs=[["Sector", "Jobs"], ["srv", 30], ["agr", 10], ["man", 20]])
     bare = run("multipliers", "io.xlsx", "--json").json
-    assert bare["table"]["columns"] == ["output"]
-    assert "no role: Wages, Profits" in bare["notes"][0]
+    assert bare["table"]["columns"] == ["output", "value_added", "income"]
+    assert (bare["roles"]["labour"], bare["roles"]["surplus"]) == (["Wages"], ["Profits"])
     flags = ("--role", "labor=wages", "--role", "surplus=Prof*", "--employment", "Jobs")
     effects = table_of(run("multipliers", "io.xlsx", *flags, "--json").json["table"])
     L = np.linalg.inv(np.eye(3) - np.array([row[1:4] for row in T[1:4]]) / [1000, 2000, 1000])
@@ -109,7 +109,7 @@ def test_a_symmetric_workbook_reads_back_whole(run, island, model, domestic):
     assert_same(saved.output, table.output)
     assert {role: set(x) for role, x in saved.roles.items()} == {
         role: set(x) for role, x in table.roles.items()
-    }
+    } | {role: {role} for role in ("government", "investment")}
     effects = table_of(run("multipliers", "out.xlsx", "--employment", "Employment", "--json").json["table"])
     assert_same(effects, sam.multipliers(table).effects)
 

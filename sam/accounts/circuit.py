@@ -1,5 +1,8 @@
 """Lay input-output tables out as the accounts of a SAM, and read them back."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -12,6 +15,7 @@ from sam.labels import show
 from sam.numerics.arrays import Flags, Floats, Ints, ratio
 
 _SUPPLY, _DEMAND, _INPUTS = "other supply", "final demand", "primary inputs"
+WORLD = "rest of the world"
 
 
 class Circuit:
@@ -105,3 +109,39 @@ class Circuit:
                 table, import_matrix=matrix.mul(np.where(wanted * now > 0, ratio(wanted, now), 1), axis=0)
             )
         return table
+
+
+def tables_in(table: SAM, roles: Mapping[str, Any]) -> SupplyUse | None:
+    """The tables that a SAM holds, if its groups are those of a `Circuit`."""
+    groups = np.array([] if table.groups is None else table.groups, dtype=object)
+    sold, made = ("sectors",) * 2 if "sectors" in set(groups) else ("commodities", "industries")
+    known = {sold, made, _INPUTS, _SUPPLY, _DEMAND, "institutions"}
+    if not known - {_SUPPLY} <= set(groups) <= {*known, WORLD}:
+        return None
+    prefixes = {"commodities": "com.", "industries": "ind."}
+    pairs = zip(map(show, table.accounts), groups, strict=True)
+    labels = pd.Index(
+        [x.removeprefix(prefixes.get(group, "")).removesuffix(f" ({group})") for x, group in pairs]
+    )
+
+    def block(rows: str, columns: str) -> pd.DataFrame:
+        down, across = groups == rows, groups == columns
+        return pd.DataFrame(table.flows.to_numpy()[np.ix_(down, across)], labels[down], labels[across])
+
+    def texts(*own: str) -> dict[str, Any]:
+        said = [""] * len(labels) if table.descriptions is None else table.descriptions
+        return {x: text for x, text, group in zip(labels, said, groups, strict=True) if text and group in own}
+
+    use, inputs = block(sold, made), block(_INPUTS, made)
+    return SupplyUse(
+        refilled(use, np.diag(use.sum() + inputs.sum())) if sold == made else block(made, sold),
+        use,
+        block(sold, _DEMAND),
+        primary_inputs=inputs,
+        direct_inputs=block(_INPUTS, _DEMAND),
+        other_supply=block(_SUPPLY, sold).T if _SUPPLY in set(groups) else None,
+        roles=roles,
+        descriptions=texts(sold, _INPUTS),
+        column_descriptions=texts(made, _DEMAND, _SUPPLY),
+        unit=table.unit,
+    )

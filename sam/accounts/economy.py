@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.blocks import joined, stacked, unused
-from sam.accounts.roles import ROLES, ROW, VALUE_ADDED, Roles, declare, with_role
+from sam.accounts.roles import ROLES, ROW, USES, VALUE_ADDED, Recognition, Roles, declare, with_role
 from sam.accounts.selection import Picker
 from sam.accounts.source import Source, name_cell
 from sam.errors import InfeasibleError, SamError
@@ -44,6 +44,7 @@ class Economy:
     notes: tuple[str, ...]
     # The gap that rounding explains in each row's and each column's identity.
     _rounding: tuple[Floats, Floats]
+    _recognition: Recognition | None
     # What a row and a column are called in their identities; what they list; and one of each.
     _NOUNS: ClassVar[tuple[str, str]]
     _PLURALS: ClassVar[tuple[str, str]]
@@ -147,8 +148,21 @@ def has_role(table: Economy, labels: pd.Index, *roles: str) -> Flags:
 
 
 def role_of(table: Economy, label: Hashable, is_column: bool = False) -> str | None:
-    fits = (role for role, places in ROLES.items() if (places != (ROW,) if is_column else ROW in places))
+    """Where lines are numbered, a row of imports and a column of exports may have the same label."""
+    fits = [role for role, places in ROLES.items() if (places != (ROW,) if is_column else ROW in places)]
+    fits.sort(key=lambda role: role not in USES)
     return next((role for role in fits if label in table.roles.get(role, ())), None)
+
+
+def imports_only_recognised(table: Economy) -> bool:
+    """Whether the flows include imports, none of which the user has pointed out."""
+    if (recognition := table._recognition) is None:
+        return False
+    supply = table.other_supply.columns
+    imports = supply[has_role(table, supply, "imports")]
+    own = recognition.found.get("imports", ())
+    held = len(imports) or "imports" in recognition.withheld.values()
+    return bool(held) and table.import_matrix is None and all(x in own for x in imports)
 
 
 def spending_roles(table: Economy) -> list[str]:

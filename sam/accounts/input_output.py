@@ -53,11 +53,15 @@ class InputOutput(Economy):
         unit: str | None = None,
         sources: Sequence[Source] = (),
     ) -> None:
+        square = as_square(flows, "flows", "sector")
+        if output is not None:
+            x = numbers_by_account(output, square.index, "outputs", "sectors").to_numpy()
         fill(
             self,
-            as_square(flows, "flows", "sector"),
+            square,
             final_demand,
             value_added,
+            made=None if output is None else (x, x),
             primary_inputs=primary_inputs,
             direct_inputs=direct_inputs,
             imports=imports,
@@ -71,14 +75,12 @@ class InputOutput(Economy):
         self._set(output=pd.Series(0.0, self.sectors, name="output"))
         (other, uses), (_, inputs) = sides(self)
         rows, columns = self.final_demand.shape[1] > 0, len(self.primary_inputs) > 0
-        if output is not None:
-            x = numbers_by_account(output, self.sectors, "outputs", "sectors").to_numpy()
-        elif rows or columns:
+        if output is None and (rows or columns):
             x = np.where(np.isnan(uses - other) & columns, inputs, uses - other) if rows else inputs
             # Uses and imports that cancel leave no output, not a speck of it.
             specks = rounding(self, *[np.zeros((len(x), 0))] * 2)[0] * (columns & (inputs == 0))
             x = np.where(np.abs(x) <= np.maximum(specks, TOLERANCE * np.abs(other)), 0.0, x)
-        else:
+        elif output is None:
             raise SamError(
                 "The sectors' outputs can't be told from the flows alone. Give output or final_demand."
             )

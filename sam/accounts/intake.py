@@ -1,17 +1,35 @@
 """Line up the blocks that a table is made from, and put its imports in one form."""
 
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sam.accounts.blocks import is_table, joined, lines, part, refilled, stacked, texts, unused
-from sam.accounts.economy import Economy, has_role
+from sam.accounts.economy import E, Economy, has_role, rebuilt
 from sam.accounts.operands import as_frame, is_labelled
-from sam.accounts.roles import COLUMN, ROLES, ROW, SUPPLY, resolve, with_role
+from sam.accounts.recognition.table_roles import line_roles
+from sam.accounts.roles import (
+    AUTO,
+    COLUMN,
+    ROLES,
+    ROW,
+    SUPPLY,
+    USES,
+    VALUE_ADDED,
+    Recognition,
+    Roles,
+    require_mapping,
+    resolve,
+    with_role,
+)
 from sam.errors import LabelError, SamError
 from sam.labels import among, places_of, positions, require_unique, some_positions
+from sam.numerics.arrays import Floats
 from sam.wording import listing
+
+_DEDUCTIONS = ("imports", "margins", "product-taxes")
 
 
 def fill(table: Economy, use: pd.DataFrame, final_demand: Any, value_added: Any, **given: Any) -> None:
@@ -25,8 +43,7 @@ def fill(table: Economy, use: pd.DataFrame, final_demand: Any, value_added: Any,
     names = texts(given["descriptions"], "descriptions")
     column_names = texts(given["column_descriptions"], "column_descriptions")
     places = {ROW: primary.index, COLUMN: demand.columns, SUPPLY: supply.columns}
-    roles = resolve(given["roles"], places, names | column_names)
-    declared = {x for role, labels in roles.items() if ROW in ROLES[role] for x in labels}
+    stated = require_mapping(given["roles"])
     table._set(
         use=use,
         final_demand=demand,
@@ -41,13 +58,18 @@ def fill(table: Economy, use: pd.DataFrame, final_demand: Any, value_added: Any,
         other_supply=supply,
         import_matrix=None,
         employment=None,
-        roles=with_role(roles, "value-added", *(x for x in added.index if x not in declared)),
+        roles=resolve(stated, places, names | column_names),
         descriptions=names,
         column_descriptions=column_names,
         unit=given["unit"],
         sources=tuple(given["sources"]),
         notes=(),
+        _recognition=None,
     )
+    if stated.get(AUTO):
+        _recognise(table, given["made"], stated[AUTO], added.index, imports is not None)
+    placed = {x for role, labels in table.roles.items() if ROW in ROLES[role] for x in labels}
+    table._set(roles=with_role(table.roles, "value-added", *(x for x in added.index if x not in placed)))
     if isinstance(imports, str):
         raise SamError(f"To say which column holds the imports, write roles={{'imports': {imports!r}}}.")
     whole = is_table(imports) and np.shape(imports)[1] > 1
@@ -60,6 +82,53 @@ def fill(table: Economy, use: pd.DataFrame, final_demand: Any, value_added: Any,
         _add_imports(table, lines(totals, rows, 0, "imports", sold))
     elif imports is not None and not whole:
         raise SamError("Imports are given twice: as a vector, and as a declared column. Keep one.")
+
+
+def recognised(table: E) -> E:
+    """The table with roles for the lines that have none, or are known only to be value added."""
+    if table._recognition:
+        return table
+    added = table.roles.get("value-added", ())
+    twin = rebuilt(table, roles={role: x for role, x in table.roles.items() if role != "value-added"})
+    _recognise(twin, table._outputs(), True, added, False)
+    placed = {x for role in VALUE_ADDED for x in twin.roles.get(role, ())}
+    twin._set(roles=with_role(twin.roles, "value-added", *(x for x in added if x not in placed)))
+    _take_supply_columns(twin)
+    return twin
+
+
+def _recognise(
+    table: Economy, made: tuple[Floats, Floats] | None, how: Any, added: Any, imports_given: bool
+) -> None:
+    """`how` is as explained at `AUTO`. The rows in `added` are known to be value added of some kind."""
+    result, declared = line_roles(table, made), table.roles
+    imports_known = imports_given or "imports" in declared
+    cautious = how in ("total", "domestic")
+    frozen = cautious and (how == "total" or imports_known)
+    found: Roles = {}
+    withheld: dict[Hashable, str] = {}
+    for place, own in zip((ROW, COLUMN, SUPPLY), result.found, strict=True):
+        for label, role in own.items():
+            if not role or (place == ROW and label in added and role not in VALUE_ADDED):
+                continue
+            moves = (
+                place == COLUMN
+                and frozen
+                and (
+                    (role == "exports" and imports_known)
+                    or (role in _DEDUCTIONS[imports_given:] and table.final_demand[label].sum() <= 0)
+                    or role == "margins"
+                )
+            )
+            if moves:
+                withheld[label] = role
+            elif not (cautious and role in declared and place != SUPPLY):
+                found = with_role(found, role, label)
+    roles = declared
+    for role, labels in found.items():
+        roles = with_role(roles, role, *labels)
+    if any(result.found) or not cautious:
+        table._set(roles=roles, _recognition=Recognition(tuple(result.notes), found, withheld))
 
 
 def _take_import_matrix(table: Economy, imports: Any) -> None:
@@ -117,7 +186,7 @@ def _take_employment(table: Economy) -> None:
 def _take_supply_columns(table: Economy) -> None:
     """Imports, margins and taxes that stand among final demand are deductions from it."""
     columns = table.final_demand.columns
-    moved = has_role(table, columns, "imports", "margins", "product-taxes")
+    moved = has_role(table, columns, *_DEDUCTIONS) & ~has_role(table, columns, *USES)
     supply = stacked(
         _upright(table, table.other_supply), _upright(table, 0.0 - table.final_demand.loc[:, moved]), axis=1
     )

@@ -1,6 +1,8 @@
-"""What the lines around a table's flows stand for. Users declare it; nothing is guessed from a label."""
+"""What the lines around a table's flows may stand for, and the roles that users declare."""
 
+import shlex
 from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Any
 
@@ -24,6 +26,7 @@ ROLES = {
     "other": (ROW,),
     "employment": (ROW,),
     "households": (COLUMN,),
+    "non-profits": (COLUMN,),
     "government": (COLUMN,),
     "investment": (COLUMN,),
     "consumer-capital": (COLUMN,),
@@ -33,12 +36,33 @@ ROLES = {
     "margins": (COLUMN, SUPPLY),
 }
 VALUE_ADDED = ("labour", "surplus", "depreciation", "taxes", "value-added")
+# Roles that only a column of final demand can have.
+USES = tuple(role for role, places in ROLES.items() if places == (COLUMN,))
 Roles = dict[str, tuple[Hashable, ...]]
+# `roles="auto"` recognises every role, and `{"auto": True, ...}` those that the dict leaves open. A command
+# that also runs without roles gives "total" or "domestic" for True, and so gets no role that would move its
+# figures, beyond the imports that "domestic" asks to take out.
+AUTO = "auto"
+
+
+@dataclass(frozen=True)
+class Recognition:
+    """How a table came by roles that nobody declared.
+
+    `withheld` holds the roles that were recognised for columns, but not given to them. Tables made from a SAM
+    have its `accounts` by role, and the incomes that come from `abroad` and go there.
+    """
+
+    notes: tuple[str, ...]
+    found: Roles = field(default_factory=dict)
+    withheld: dict[Hashable, str] = field(default_factory=dict)
+    accounts: Roles = field(default_factory=dict)
+    abroad: tuple[float, float] | None = None
 
 
 def declare(role: str, labels: str = "LABEL") -> str:
     """How to declare a role, for messages."""
-    return f"--role {role}={labels} (in Python, roles={{'{role}': ...}})"
+    return f"--role {shlex.quote(f'{role}={labels}')} (in Python, roles={{'{role}': ...}})"
 
 
 def require_role(role: Any, place: str = "The roles") -> None:
@@ -49,14 +73,24 @@ def require_role(role: Any, place: str = "The roles") -> None:
         )
 
 
-def resolve(given: Any, lines: Mapping[str, pd.Index], aliases: Mapping[Hashable, str]) -> Roles:
-    """The labels in each role. `lines` holds the labels that stand in each place."""
-    if given is None:
-        return {}
+def require_mapping(given: Any) -> Mapping[str, Any]:
+    if given is None or (isinstance(given, str) and given == AUTO):
+        return {AUTO: True} if given else {}
     if not isinstance(given, Mapping):
-        raise SamError("Argument roles takes a dict, such as {'labour': 'wages', 'imports': ['m1', 'm2']}.")
+        raise SamError(
+            "Argument roles takes 'auto', or a dict such as {'labour': 'wages', 'imports': ['m1', 'm2']}."
+        )
+    return given
+
+
+def resolve(
+    given: Mapping[str, Any], lines: Mapping[str, pd.Index], aliases: Mapping[Hashable, str]
+) -> Roles:
+    """The labels in each role. `lines` holds the labels that stand in each place."""
     roles: Roles = {}
     for role, names in given.items():
+        if role == AUTO:
+            continue
         require_role(role)
         if isinstance(names, list | tuple) and not names:
             continue
@@ -74,6 +108,9 @@ def resolve(given: Any, lines: Mapping[str, pd.Index], aliases: Mapping[Hashable
         roles["value-added"] = tuple(label for label in roles["value-added"] if label not in narrower)
     for role, other in combinations(roles, 2):
         shared = {label for place in set(ROLES[role]) & set(ROLES[other]) for label in lines[place]}
+        if (role in USES) != (other in USES):
+            # Where lines are numbered, the row takes one role and the column the other.
+            shared -= set(lines[ROW]) if ROW in (*ROLES[role], *ROLES[other]) else set()
         if twice := [label for label in roles[role] if label in roles[other] and label in shared]:
             raise LabelError(f"{twice[0]!r} is declared as both {role} and {other}. Give it one role.")
     return {role: labels for role, labels in roles.items() if labels}

@@ -38,6 +38,8 @@ class Source:
     _written_zeros: Flags = field(repr=False)
     # The rows and columns of a Parquet or netCDF file, with their levels.
     _labels: tuple[pd.Index, ...] = field(default=(), repr=False)
+    # The years that the file gives for the table.
+    _years: tuple[int, ...] = field(default=(), repr=False)
 
     def address(self, row: object, column: object) -> str | None:
         """The address, such as `C6`, of the cell with these labels; None if the file has no such cell."""

@@ -33,10 +33,11 @@ class SupplyUse(Economy):
     imports: one figure for each commodity; or the imported part of the use table, with any of its
         final-demand columns. For a column of `final_demand`, of either sign, declare the role instead.
     other_supply: a supply table's further columns: imports, margins, taxes on products.
-    roles: `{role: labels}`. Rows may be "labour", "surplus", "depreciation", "taxes" (on production) or
+    roles: "auto", to recognise them from words and figures; or `{role: labels}`, in which `"auto": True`
+        recognises the rest. Rows may be "labour", "surplus", "depreciation", "taxes" (on production) or
         "value-added", which together are value added; or "product-taxes", "imports", "other" or "employment".
         Columns may be "households", "exports", "imports", "margins" or "product-taxes"; and for the growth
-        model "government", "investment", "consumer-capital", "government-capital" or "stocks".
+        model "non-profits", "government", "investment", "consumer-capital", "government-capital" or "stocks".
 
     All is copied and lined up by label. A warning names any commodity whose supply and use, or any industry
     whose output and inputs, differ by more than rounding explains.
@@ -70,6 +71,7 @@ class SupplyUse(Economy):
             U,
             final_demand,
             value_added,
+            made=self._outputs(),
             primary_inputs=primary_inputs,
             direct_inputs=direct_inputs,
             imports=imports,

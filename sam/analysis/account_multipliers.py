@@ -9,18 +9,20 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.matrix import SAM, picker
+from sam.accounts.recognition.account_roles import INVESTING, TAXES, AccountRoles, account_roles
+from sam.accounts.roles import AUTO
 from sam.accounts.vectors import Vectors
 from sam.analysis.outcomes import AccountImpact, Prices
 from sam.analysis.productivity import require_productive, solving
 from sam.analysis.propensities import average, marginal_for
 from sam.analysis.pyatt_round import Decomposition, decompose
 from sam.analysis.shocks import picked, push, rises, supply_led
-from sam.balancing.check import check
+from sam.balancing.check import check, largest_gaps
 from sam.errors import InfeasibleError, LabelError, SamError, SamWarning
 from sam.labels import show
 from sam.numerics.linear import System
 from sam.numerics.paths import strongest
-from sam.wording import count, figure, listing
+from sam.wording import count, listing
 
 _LEAK = "Too little leaks from these accounts. Make one of them, or an account that they pay, exogenous."
 
@@ -179,13 +181,22 @@ class AccountMultipliers:
         return "\n".join([self.summary, *self.notes, repr(self.matrix)])
 
 
+def usual_exogenous(table: SAM, roles: Any = AUTO) -> tuple[list[Hashable], AccountRoles]:
+    """Government, taxes, saving and investment, and the rest of the world; and every account's role."""
+    try:
+        found = account_roles(table, roles)
+    except SamError as error:
+        raise type(error)(
+            f"{error} Or say which accounts must be exogenous, with --exogenous A,B,C."
+        ) from None
+    return list(table.accounts[found.has("government", *TAXES, *INVESTING, "world")]), found
+
+
 def _require_balance(table: SAM) -> Iterator[str]:
     result = check(table)
     if not result.within_rounding:
-        gaps = result.accounts.loc[result.accounts["status"] == "gap", "gap"]
-        worst = listing((f"{show(label)} by {figure(gap)}" for label, gap in gaps.items()), 5)
         raise InfeasibleError(
-            f"Multipliers need a balanced SAM. {result.summary}{f' Worst are {worst}.' if worst else ''} Run "
+            f"Multipliers need a balanced SAM. {result.summary}{largest_gaps(result)} Run "
             "sam check to find the causes, and sam balance to remove the gaps."
         )
     if not result.balanced:

@@ -6,7 +6,7 @@ import numpy as np
 
 from sam.accounts.economy import Economy
 from sam.accounts.matrix import as_sam
-from sam.analysis.account_multipliers import AccountMultipliers
+from sam.analysis.account_multipliers import AccountMultipliers, usual_exogenous
 from sam.analysis.sector_multipliers import SectorMultipliers
 from sam.errors import SamError
 
@@ -23,7 +23,7 @@ def multipliers(
 ) -> SectorMultipliers: ...
 @overload
 def multipliers(
-    table: Any, *, exogenous: Any, constrained: Any = None, marginal: Any = None
+    table: Any, *, exogenous: Any = None, constrained: Any = None, marginal: Any = None
 ) -> AccountMultipliers: ...
 def multipliers(
     table: Any,
@@ -42,7 +42,8 @@ def multipliers(
 
     For a SAM, which must balance to within its rounding:
 
-    exogenous: accounts or groups, named as in `Constraint`.
+    exogenous: accounts or groups, named as in `Constraint`. By default those that are recognised as
+        government, taxes, saving and investment, and the rest of the world.
     marginal: marginal propensities, as `{(row, column): share}` or a table with NaN for the rest, which keep
         their average ones. Each column's unstated leakages are scaled so that it adds up to 1.
 
@@ -62,8 +63,12 @@ def multipliers(
                 "Arguments domestic, induced, household_income and employment are for input-output tables. "
                 "In a SAM, the choice of exogenous accounts decides what leaks and what is spent again."
             )
+        table = as_sam(table)
         return AccountMultipliers(
-            as_sam(table), exogenous=exogenous, marginal=marginal, constrained=constrained
+            table,
+            exogenous=usual_exogenous(table)[0] if exogenous is None else exogenous,
+            marginal=marginal,
+            constrained=constrained,
         )
     if exogenous is not None or marginal is not None:
         raise SamError(

@@ -45,6 +45,8 @@ def has_imports(table: Economy) -> bool:
 
 def _doubt_imports(table: Economy) -> None:
     totals = table.final_demand.sum()
+    if table._recognition and "imports" in table._recognition.withheld.values():
+        return
     if not has_imports(table) and len(totals) and totals.min() < -0.02 * totals[totals > 0].sum():
         warnings.warn(
             f"Final-demand column {show(totals.idxmin())} adds up to {figure(totals.min())}. If it holds "

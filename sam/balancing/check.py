@@ -54,6 +54,13 @@ class Check:
         return "\n".join([self.summary, *lines])
 
 
+def largest_gaps(result: Check) -> str:
+    """A sentence to follow the summary, if any gap is beyond rounding."""
+    gaps = result.accounts.loc[result.accounts["status"] == "gap", "gap"]
+    worst = listing((f"{show(label)} by {figure(gap)}" for label, gap in gaps.items()), 5)
+    return f" Worst are {worst}." if worst else ""
+
+
 def check(table: Any) -> Check:
     """Compare each account's receipts with its outlays, and look for the causes of any gaps.
 

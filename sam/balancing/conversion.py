@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.blocks import unused
-from sam.accounts.circuit import Circuit
+from sam.accounts.circuit import WORLD, Circuit
 from sam.accounts.economy import Economy, has_role, require_known
 from sam.accounts.identities import completed, list_failures
 from sam.accounts.matrix import SAM
@@ -50,11 +50,11 @@ def to_sam(tables: Economy) -> SAM:
     flows[pool, imports] = flows[exports, pool] = 0
     deficit = flows[world].sum() - flows[:, world].sum()
     flows[pool, world], flows[world, pool] = max(deficit, 0), max(-deficit, 0)
-    labels = [*circuit.labels, unused("rest of the world", circuit.labels)]
+    labels = [*circuit.labels, unused(WORLD, circuit.labels)]
     return SAM(
         pd.DataFrame(flows, labels, labels),
         descriptions=None if table.descriptions is None else [*table.descriptions, ""],
-        groups=[*circuit.groups, "rest of the world"],
+        groups=[*circuit.groups, WORLD],
         unit=tables.unit,
     )
 

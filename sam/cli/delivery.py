@@ -36,8 +36,8 @@ def tell_writing(output: Path, cells: int) -> None:
         tell(f"Writing {cells:,} cells to {output}...")
 
 
-def tell_written(output: Path | None, report: Path | None = None) -> None:
-    written = " and ".join(str(path) for path in (output, report) if path)
+def tell_written(*paths: Path | None) -> None:
+    written = " and ".join(str(path) for path in paths if path)
     tell(f"Wrote {written}." if written else "Nothing was written. To save the result, add -o FILE.xlsx.")
 
 
@@ -72,7 +72,13 @@ def deliver(
 
 
 def deliver_study(
-    study: "Study", title: str, output: Path | None, report: Path | None, as_json: bool, messages: list[str]
+    study: "Study",
+    title: str,
+    output: Path | None,
+    report: Path | None,
+    as_json: bool,
+    messages: list[str],
+    model: Path | None = None,
 ) -> None:
     from sam.reports.study import of_study, save_study, show_study
 
@@ -88,4 +94,4 @@ def deliver_study(
     if as_json:
         print_json(of_study(study, output) | of_report(report), messages)
     else:
-        tell_written(output, report)
+        tell_written(output, report, model)

@@ -1,72 +1,40 @@
 """`sam grow`."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, TypeVar
+from typing import Annotated
 
 import typer
 
 import sam
-from sam.cli.delivery import deliver_study, require_output
-from sam.cli.options import Json, Mark, Output, Report, reading
+from sam.cli.models import (
+    BaseGrowth,
+    BaseYear,
+    Capital,
+    GdpGrowth,
+    Growth,
+    Model,
+    Planning,
+    SaveModel,
+    Scenario,
+    Year,
+    choose,
+)
+from sam.cli.options import Cells, Encoding, Json, Mark, Output, Report, Sheet, reading
 from sam.cli.running import running
-from sam.cli.tables import Balance, Roles, parse_roles
-
-if TYPE_CHECKING:
-    from sam.reports.study import Study
-
-T = TypeVar("T")
-Model = Annotated[
-    Path,
-    typer.Argument(
-        metavar="MODEL",
-        readable=False,
-        help="The model's workbook. For one to start from: sam example growth",
-    ),
-]
-Scenario = Annotated[
-    str | None, typer.Option(metavar="NAME", help="Take this scenario as the central case, and run no other.")
-]
-
-
-def read(file: Path, roles: list[str] | None, balance: bool, decimal: Mark) -> "sam.GrowthModel":
-    mark = reading(None, None, decimal, None)["decimal"]
-    return sam.read_model(file, roles=parse_roles(roles), balance=balance, decimal=mark)
-
-
-def choose(model: T, scenarios: dict[str, T], wanted: str | None, file: Path) -> tuple[T, dict[str, T]]:
-    """The central case, and the scenarios to set beside it."""
-    from sam.labels import loose_key, suggest
-    from sam.wording import listing
-
-    if wanted is None or loose_key(wanted) == "central":
-        return model, scenarios if wanted is None else {}
-    for name, case in scenarios.items():
-        if loose_key(name) == loose_key(wanted):
-            return case, {}
-    raise sam.SamError(
-        f"{file.name} has no scenario {wanted!r}{suggest(wanted, scenarios)}. Choose from: "
-        f"{listing(['central', *scenarios], 20)}."
-    )
-
-
-def deliver_case(
-    study: "Study",
-    title: str,
-    scenario: str | None,
-    output: Path | None,
-    report: Path | None,
-    as_json: bool,
-    messages: list[str],
-) -> None:
-    if scenario:
-        study.notes.insert(0, f"The central case here is the scenario {scenario!r}.")
-    deliver_study(study, f"{title}: {scenario}" if scenario else title, output, report, as_json, messages)
+from sam.cli.tables import Balance, FinalDemand, Make, MakeCells, PrimaryInputs, Roles, Tables
 
 
 def grow(
     file: Model,
     output: Output = None,
     report: Report = None,
+    year: Year = None,
+    base_year: BaseYear = None,
+    growth: Growth = None,
+    gdp_growth: GdpGrowth = None,
+    base_growth: BaseGrowth = None,
+    make: Make = None,
+    capital: Capital = None,
+    save_model: SaveModel = None,
     scenario: Scenario = None,
     relaxation: Annotated[
         float | None,
@@ -79,18 +47,29 @@ def grow(
     ] = 200,
     roles: Roles = None,
     balance: Balance = False,
+    sheet: Sheet = None,
+    cells: Cells = None,
+    make_cells: MakeCells = None,
+    final_demand: FinalDemand = None,
+    primary_inputs: PrimaryInputs = None,
     decimal: Mark = None,
+    encoding: Encoding = None,
     as_json: Json = False,
 ) -> None:
     """Work out the output, investment, employment, prices and SAM that steady growth requires.
 
-    The workbook's scenarios run beside its central case.
+    For a table, give --year and --gdp-growth or --growth; roles are recognised, and capital is estimated. In
+    a model's workbook these flags override the assumptions, and the scenarios run beside the central case. A
+    SOURCE is a file, a sheet of TABLE, or OTHERFILE!SHEET.
     """
     from sam.reports.growth import of_growth
 
-    with running(as_json) as messages:
-        require_output(output, file, report=report)
-        model = read(file, roles, balance, decimal)
+    with running(as_json, hold=True) as messages:
+        tables = Tables(make, make_cells, final_demand, primary_inputs, None, roles, balance)
+        options, rates = reading(sheet, cells, decimal, encoding), (growth, gdp_growth, base_growth)
+        planning = Planning(file, options, tables, year, base_year, *rates, capital, save_model)
+        planning.require_outputs(output, report)
+        model = planning.read()
         model, scenarios = choose(model, model.scenarios, scenario, file)
         study = of_growth(sam.grow(model, scenarios=scenarios, relaxation=relaxation, iterations=iterations))
-        deliver_case(study, "Steady growth", scenario, output, report, as_json, messages)
+        planning.deliver(model, study, "Steady growth", scenario, (output, report), as_json, messages)

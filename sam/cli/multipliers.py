@@ -1,5 +1,6 @@
 """`sam multipliers`."""
 
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -12,9 +13,20 @@ from sam.cli.inputs import has_groups, locate, read_accounts, read_groups
 from sam.cli.options import Cells, Concordance, Encoding, File, Json, Mark, Output, Report, Sheet, reading
 from sam.cli.running import running
 from sam.cli.shocks import is_source, rises, scenarios
-from sam.cli.tables import Balance, FinalDemand, Imports, Make, MakeCells, PrimaryInputs, Roles, Tables
+from sam.cli.tables import (
+    Balance,
+    FinalDemand,
+    Imports,
+    Make,
+    MakeCells,
+    PrimaryInputs,
+    Roles,
+    Tables,
+    parse_roles,
+)
 
 if TYPE_CHECKING:
+    from sam.accounts.economy import Economy
     from sam.reports.multipliers import ShockStudy
 
 
@@ -27,7 +39,13 @@ def multipliers(
     output: Output = None,
     report: Report = None,
     exogenous: Annotated[
-        list[str] | None, _repeated("--exogenous", "A,B,C", "For a SAM: the exogenous accounts or groups.")
+        list[str] | None,
+        _repeated(
+            "--exogenous",
+            "A,B,C",
+            "For a SAM: the exogenous accounts or groups. By default government, taxes, saving and the "
+            "world.",
+        ),
     ] = None,
     make: Make = None,
     roles: Roles = None,
@@ -57,7 +75,7 @@ def multipliers(
     ] = None,
     induced: Annotated[
         bool,
-        typer.Option("--induced", help="Add type II multipliers. Needs the roles labour and households."),
+        typer.Option("--induced", help="Add type II multipliers, in which households spend their pay."),
     ] = False,
     household_income: Annotated[
         float | None,
@@ -70,7 +88,8 @@ def multipliers(
     domestic: Annotated[
         bool | None,
         typer.Option(
-            "--domestic/--total", help="Take imports out of the flows (the default), or leave them in."
+            "--domestic/--total",
+            help="Take imports out of the flows, or leave them in. By default, take out declared ones.",
         ),
     ] = None,
     marginal: Annotated[
@@ -98,8 +117,8 @@ def multipliers(
 ) -> None:
     """Work out multipliers, and the effects of a shock to demand or to costs.
 
-    With --exogenous, FILE is a SAM. With --make, it is a use table. Otherwise it is a symmetric input-output
-    table. A SOURCE is a file, a sheet of FILE, or OTHERFILE!SHEET.
+    FILE is a SAM or a symmetric input-output table; with --make, it is a use table. Roles are recognised. A
+    SOURCE is a file, a sheet of FILE, or OTHERFILE!SHEET.
     """
     with running(as_json) as messages:
         sources = [make, imports, employment, marginal, concordance, *filter(is_source, shocks or ())]
@@ -107,7 +126,6 @@ def multipliers(
         tables = Tables(make, make_cells, final_demand, primary_inputs, imports, roles, balance)
         for_tables = {
             "--make": make,
-            "--role": roles,
             "--imports": imports,
             "--domestic" if domestic else "--total": domestic is not None,
             "--induced": induced,
@@ -123,19 +141,33 @@ def multipliers(
             "--paths": paths,
             "--concordance": concordance,
         }
-        for flag in (flag for flag, given in (for_tables if exogenous else for_sams).items() if given):
-            kind, remedy = (
-                ("input-output tables", "Leave out one") if exogenous else ("a SAM", "Add --exogenous")
-            )
-            raise sam.SamError(f"{flag} is for {kind}, and --exogenous marks a SAM. {remedy}.")
         options = reading(sheet, cells, decimal, encoding)
+        marked = [flag for flag, given in ({"--exogenous": exogenous} | for_sams).items() if given]
+        others = [flag for flag, given in for_tables.items() if given]
+        if marked and others:
+            raise sam.SamError(
+                f"{others[0]} is for input-output tables, and {marked[0]} is for a SAM. Leave out one."
+            )
+        if exogenous and roles:
+            raise sam.SamError(
+                "In a SAM, --role serves only to find the exogenous accounts. Leave out it or --exogenous."
+            )
+        table: Any
+        if marked:
+            table = read_accounts(file, **options)
+        else:
+            table = tables.read_any(file, options, "domestic" if domestic else "total", expect_sam=False)
         call = _Call(file, options, shocks or [], _names(constrained, "--constrained"), not as_json)
-        if exogenous:
-            study = call.on_sam(
-                _names(exogenous, "--exogenous"), concordance, marginal, decompose, paths, balance
+        if not isinstance(table, sam.SAM):
+            study = call.on_tables(table, tables, domestic, induced, household_income, employment)
+        elif others:
+            raise sam.SamError(
+                f"{others[0]} is for input-output tables, and {file.name} holds a SAM. Leave it out: in a "
+                "SAM, --exogenous decides what leaks and what is spent again."
             )
         else:
-            study = call.on_tables(tables, domestic is not False, induced, household_income, employment)
+            chosen = _names(exogenous, "--exogenous")
+            study = call.on_sam(table, tables, chosen, concordance, marginal, decompose, paths)
         if costs or prices:
             study.add_prices(rises(costs, "--cost"), rises(prices, "--price"))
         deliver_study(study, "Multipliers", output, report, as_json, messages)
@@ -157,29 +189,34 @@ class _Call:
 
     def on_sam(
         self,
+        read: "sam.SAM",
+        tables: Tables,
         exogenous: list[Any],
         concordance: str | None,
         marginal: str | None,
         decompose: bool,
         paths: tuple[str, str] | None,
-        balance: bool,
     ) -> "ShockStudy":
         from sam.accounts.matrix import picker
+        from sam.analysis.account_multipliers import usual_exogenous
         from sam.files.columns import read_propensities
+        from sam.files.sectors.roles import written
         from sam.reports import terminal
         from sam.reports.multipliers import of_accounts
 
-        table = read = read_accounts(self.file, **self.options)
+        table, found = read, None
         if self.shown:
             terminal.show_source(table)
         if concordance or decompose or has_groups(self.file):
             groups, _ = read_groups(concordance, self.file, table, self.options["encoding"])
             table = table if groups is None else sam.SAM(**vars(table) | {"groups": groups})
-        balanced = sam.balance(table) if balance else None
+        balanced = sam.balance(table) if tables.balance else None
         table, names = balanced.table if balanced else table, picker(table)
         shares = read_propensities(*locate(marginal, self.file), names, *self._marks) if marginal else None
+        if not exogenous:
+            exogenous, found = usual_exogenous(table, written(parse_roles(tables.roles)))
         model = sam.multipliers(table, exogenous=exogenous, constrained=self.constrained, marginal=shares)
-        study = of_accounts(model, read, [balanced.summary] if balanced else [])
+        study = of_accounts(model, read, [balanced.summary] if balanced else [], found)
         study.add_impacts(scenarios(self.shocks, names, self.file, self.options))
         if decompose:
             study.add_decomposition()
@@ -188,14 +225,29 @@ class _Call:
         return study
 
     def on_tables(
-        self, tables: Tables, domestic: bool, induced: bool, income: float | None, employment: str | None
+        self,
+        given: "Economy",
+        tables: Tables,
+        domestic: bool | None,
+        induced: bool,
+        income: float | None,
+        employment: str | None,
     ) -> "ShockStudy":
-        from sam.accounts.economy import buyers, producers
+        from sam.accounts.economy import buyers, imports_only_recognised, producers
         from sam.files.columns import read_employment
         from sam.reports import sectors
         from sam.reports.multipliers import of_sectors
 
-        given = tables.read(self.file, self.options)
+        if domestic is None:
+            domestic = not imports_only_recognised(given)
+            if not domestic:
+                warnings.warn(
+                    "The flows include imports, which count as home-made here, and so overstate the "
+                    "effects on the home economy. To take them out, add --domestic; to keep them without "
+                    "this warning, --total.",
+                    sam.SamWarning,
+                    stacklevel=1,
+                )
         if self.shown:
             sectors.show_tables(given)
         table, done = tables.prepare(given)

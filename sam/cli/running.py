@@ -16,8 +16,8 @@ T = TypeVar("T")
 
 
 @contextmanager
-def running(as_json: bool) -> Iterator[list[str]]:
-    """Yields the list of warnings so far. Each is also printed as it comes."""
+def running(as_json: bool, *, hold: bool = False) -> Iterator[list[str]]:
+    """Yields the list of warnings so far. Each is also printed as it comes; with `hold`, after the answer."""
     messages: list[str] = []
     show_others = warnings.showwarning
 
@@ -26,13 +26,18 @@ def running(as_json: bool) -> Iterator[list[str]]:
             show_others(message, category, *where)
         elif str(message) not in messages:
             messages.append(str(message))
-            tell(f"Warning: {message}")
+            if not hold:
+                tell(f"Warning: {message}")
 
     with warnings.catch_warnings(), showing():
         warnings.simplefilter("always", SamWarning)
         warnings.showwarning = show  # type: ignore[assignment]
         try:
-            yield messages
+            try:
+                yield messages
+            finally:
+                for message in messages * hold:
+                    tell(f"Warning: {message}")
         except SamError as error:
             tell(f"Error: {error}")
             if as_json:

@@ -5,11 +5,21 @@ from typing import Annotated
 import typer
 
 import sam
-from sam.cli.delivery import require_output
-from sam.cli.grow import Model, Scenario, choose, deliver_case, read
-from sam.cli.options import Json, Mark, Output, Report
+from sam.cli.models import (
+    BaseGrowth,
+    BaseYear,
+    Capital,
+    GdpGrowth,
+    Growth,
+    Model,
+    Planning,
+    SaveModel,
+    Scenario,
+    choose,
+)
+from sam.cli.options import Cells, Encoding, Json, Mark, Output, Report, Sheet, reading
 from sam.cli.running import running
-from sam.cli.tables import Balance, Roles
+from sam.cli.tables import Balance, FinalDemand, Make, MakeCells, PrimaryInputs, Roles, Tables
 
 _YEARS = 10
 
@@ -24,6 +34,13 @@ def simulate(
             "--year", metavar="YEAR", help="The last year. By default the target year, or ten years on."
         ),
     ] = None,
+    base_year: BaseYear = None,
+    growth: Growth = None,
+    gdp_growth: GdpGrowth = None,
+    base_growth: BaseGrowth = None,
+    make: Make = None,
+    capital: Capital = None,
+    save_model: SaveModel = None,
     scenario: Scenario = None,
     adjust: Annotated[
         str | None,
@@ -37,19 +54,29 @@ def simulate(
     ] = None,
     roles: Roles = None,
     balance: Balance = False,
+    sheet: Sheet = None,
+    cells: Cells = None,
+    make_cells: MakeCells = None,
+    final_demand: FinalDemand = None,
+    primary_inputs: PrimaryInputs = None,
     decimal: Mark = None,
+    encoding: Encoding = None,
     as_json: Json = False,
 ) -> None:
     """Solve a demand-led model of the economy year by year, with a SAM for each year.
 
-    It takes the workbook of sam grow. Its sheets Scenarios and Controls run beside the central case.
+    It takes a table or a model's workbook, as sam grow does. The sheets Scenarios and Controls run beside the
+    central case.
     """
     from sam.growth.cambridge.plan import horizon
     from sam.reports.simulation import of_simulation
 
-    with running(as_json) as messages:
-        require_output(output, file, report=report)
-        economy = read(file, roles, balance, decimal)
+    with running(as_json, hold=True) as messages:
+        tables = Tables(make, make_cells, final_demand, primary_inputs, None, roles, balance)
+        options, rates = reading(sheet, cells, decimal, encoding), (growth, gdp_growth, base_growth)
+        planning = Planning(file, options, tables, year, base_year, *rates, capital, save_model)
+        planning.require_outputs(output, report)
+        economy = planning.read(keep_year=True)
         names = None if adjust is None else ["_".join(x.lower().split()) for x in adjust.split(",")]
         ready = sam.multisector_model(economy, adjust=[] if names == ["none"] else names)
         model, scenarios = choose(ready, ready.scenarios, scenario, file)
@@ -58,4 +85,6 @@ def simulate(
         if not first < last <= first + 200:
             raise sam.SamError(f"--year {last}: give a year from {first + 1} to {first + 200}.")
         study = of_simulation(economy, ready, model.simulate(range(first, last + 1), scenarios=scenarios))
-        deliver_case(study, "Year-by-year simulation", scenario, output, report, as_json, messages)
+        planning.deliver(
+            economy, study, "Year-by-year simulation", scenario, (output, report), as_json, messages
+        )

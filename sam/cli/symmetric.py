@@ -48,9 +48,11 @@ def symmetric(
     with running(as_json) as messages:
         require_output(output, file, [make, imports])
         tables = Tables(make, make_cells, final_demand, primary_inputs, imports, roles, balance)
-        given = tables.read(file, reading(sheet, cells, decimal, encoding))
+        given = tables.read(
+            file, reading(sheet, cells, decimal, encoding), "domestic" if domestic else "total"
+        )
         if not as_json:
-            sectors.show_tables(given)
+            sectors.show_tables(given, explained=True)
         ready, done = tables.prepare(given)
         table = sam.symmetric_table(ready, model, domestic=domestic)
         notes = [*done, *table.notes]

@@ -31,10 +31,10 @@ Roles = Annotated[
     typer.Option(
         "--role",
         metavar="ROLE=LABELS",
-        help="What some rows or columns hold; repeat for each role. Rows: labour, surplus, "
-        "depreciation, taxes, value-added, product-taxes, imports, other, employment. Columns: households, "
-        "exports, imports, margins, product-taxes; for growth also government, investment, "
-        "consumer-capital, government-capital, stocks.",
+        help="Override what is recognised; repeat for each role. Rows: labour, surplus, depreciation, taxes, "
+        "value-added, product-taxes, imports, other, employment. Columns: households, non-profits, "
+        "government, investment, consumer-capital, government-capital, stocks, exports, imports, margins, "
+        "product-taxes. In a SAM also activities, commodities, sectors, enterprises, direct-taxes, world.",
     ),
 ]
 Balance = Annotated[bool, typer.Option("--balance", help="Balance the tables first, by cross-entropy.")]
@@ -50,14 +50,33 @@ class Tables:
     roles: list[str] | None
     balance: bool
 
-    def read(self, file: Path, options: dict[str, Any]) -> "Economy":
+    @property
+    def placed(self) -> bool:
+        """Whether a flag says where the blocks of an input-output table are."""
+        return any((self.make, self.make_cells, self.final_demand, self.primary_inputs, self.imports))
+
+    def _roles(self, auto: bool | str) -> dict[str, Any]:
+        return {"auto": auto} | parse_roles(self.roles)
+
+    def read_any(
+        self, file: Path, options: dict[str, Any], auto: bool | str, *, expect_sam: bool
+    ) -> "Economy | sam.SAM":
+        from sam.files.any_table import read_any
+
+        if self.placed:
+            return self.read(file, options, auto)
+        with explained(file, options):
+            return read_any(file, options, self._roles(auto), expect_sam=expect_sam)
+
+    def read(self, file: Path, options: dict[str, Any], auto: bool | str = False) -> "Economy":
+        """`auto` says which roles to recognise, as explained at `sam.accounts.roles.AUTO`."""
         imports, imports_sheet = locate(self.imports, file) if self.imports else (None, None)
         options = options | {
             "final_demand": self.final_demand,
             "primary_inputs": self.primary_inputs,
             "imports": imports,
             "imports_sheet": imports_sheet,
-            "roles": parse_roles(self.roles),
+            "roles": self._roles(auto),
         }
         if self.make is None:
             if self.make_cells:
@@ -78,11 +97,14 @@ class Tables:
         return result.table, [result.summary]
 
 
-def parse_roles(texts: list[str] | None) -> dict[str, list[str]]:
+def parse_roles(texts: list[str] | None) -> dict[str, Any]:
     from sam.files.sectors.roles import spelt
 
-    roles: dict[str, list[str]] = {}
+    roles: dict[str, Any] = {}
     for text in texts or ():
+        if text.strip().lower() == "auto":
+            roles["auto"] = True
+            continue
         role, _, labels = text.partition("=")
         if not labels.strip():
             raise sam.SamError(f"--role {text}: give a role and its labels, as in --role labour=V001.")

@@ -6,11 +6,23 @@ from typing import Annotated
 import typer
 
 import sam
-from sam.cli.delivery import require_output
-from sam.cli.grow import Model, Scenario, choose, deliver_case, read
-from sam.cli.options import Json, Mark, Output, Report
+from sam.cli.models import (
+    BaseGrowth,
+    BaseYear,
+    Capital,
+    GdpGrowth,
+    Growth,
+    Model,
+    Planning,
+    SaveModel,
+    Scenario,
+    Year,
+    choose,
+    parse_rate,
+)
+from sam.cli.options import Cells, Encoding, Json, Mark, Output, Report, Sheet, reading
 from sam.cli.running import running, tell
-from sam.cli.tables import Balance, Roles
+from sam.cli.tables import Balance, FinalDemand, Make, MakeCells, PrimaryInputs, Roles, Tables
 
 
 class Objective(StrEnum):
@@ -22,6 +34,14 @@ def transition(
     file: Model,
     output: Output = None,
     report: Report = None,
+    year: Year = None,
+    base_year: BaseYear = None,
+    growth: Growth = None,
+    gdp_growth: GdpGrowth = None,
+    base_growth: BaseGrowth = None,
+    make: Make = None,
+    capital: Capital = None,
+    save_model: SaveModel = None,
     objective: Annotated[
         Objective,
         typer.Option(case_sensitive=False, help="What to maximise: log utility, or total consumption."),
@@ -45,25 +65,37 @@ def transition(
     scenario: Scenario = None,
     roles: Roles = None,
     balance: Balance = False,
+    sheet: Sheet = None,
+    cells: Cells = None,
+    make_cells: MakeCells = None,
+    final_demand: FinalDemand = None,
+    primary_inputs: PrimaryInputs = None,
     decimal: Mark = None,
+    encoding: Encoding = None,
     as_json: Json = False,
 ) -> None:
     """Find the best path from the base year's capital to what steady growth needs in the target year."""
     from sam.reports.transition import of_transition
 
-    with running(as_json) as messages:
-        require_output(output, file, report=report)
-        try:
-            rate = float(discount.removesuffix("%")) / (100 if discount.endswith("%") else 1)
-        except ValueError:
-            raise sam.SamError(f"--discount {discount}: give a rate a year, such as 3% or 0.03.") from None
-        model = read(file, roles, balance, decimal)
+    with running(as_json, hold=True) as messages:
+        tables = Tables(make, make_cells, final_demand, primary_inputs, None, roles, balance)
+        options, rates = reading(sheet, cells, decimal, encoding), (growth, gdp_growth, base_growth)
+        planning = Planning(file, options, tables, year, base_year, *rates, capital, save_model)
+        planning.require_outputs(output, report)
+        rate = parse_rate(discount, "--discount")
+        model = planning.read()
         model, _ = choose(model, model.scenarios, scenario, file)
         if join:
             tell("Trying levels of consumption...")
         result = sam.transition(
             model, objective=objective.value, discount=rate, floor=floor, never_falls=never_falls, join=join
         )
-        deliver_case(
-            of_transition(result), "The path to steady growth", scenario, output, report, as_json, messages
+        planning.deliver(
+            model,
+            of_transition(result),
+            "The path to steady growth",
+            scenario,
+            (output, report),
+            as_json,
+            messages,
         )

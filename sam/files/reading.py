@@ -20,7 +20,7 @@ from sam.files.grid import Grid
 from sam.files.large import as_text, large_sam, large_table
 from sam.files.layout.found import Found, Rank
 from sam.files.layout.search import choose, find_tables
-from sam.files.layout.surroundings import other_cells, title_and_unit
+from sam.files.layout.surroundings import other_cells, title_and_unit, years_stated
 from sam.files.numbers import Kind
 from sam.files.side_sheets import ACCOUNTS, beside_result, is_side_sheet, marks_a_result, restore_texts
 from sam.files.stored import kind_of
@@ -228,5 +228,6 @@ def source_of(found: Found) -> tuple[Source, str | None]:
         ),
         _total_addresses=totals,
         _written_zeros=zeros & (zeros.sum() <= (empty & ~zeros).sum()),
+        _years=years_stated(found),
     )
     return source, unit

@@ -26,6 +26,7 @@ STUDY_SHEETS = {
             "backtest backtest_cases survey",
             "industries commodities consumption extensions replacements stock skills output_by_case",
             "investment_by_case employment_by_case imports_by_case consumption_by_case prices_by_case",
+            "growth_by_industry",
             "summary_of_cases binding shadow_prices capacity_prices spare_capacity_by_year stock_by_year",
             "consumption_by_year output_by_year investment_by_year imports_by_year employment_by_year",
             "final_differences differences value_added_by_year exports_by_year prices_by_year residuals "

@@ -11,7 +11,7 @@ from sam.files.formats import sheet_names
 from sam.wording import listing
 
 YEAR = "{year}"
-_FOUR_DIGITS = r"(?<!\d)(1[89]\d\d|2[01]\d\d)(?!\d)"
+FOUR_DIGITS = r"(?<!\d)(1[89]\d\d|2[01]\d\d)(?!\d)"
 _REMEDY = (
     f"Name each sheet after its year, or put {YEAR} where the year stands in the file's or the sheet's name."
 )
@@ -36,17 +36,17 @@ def find_years(file: Path, sheet: str | None) -> dict[int, tuple[Path, str | Non
     sheets = sheet_names(file)
     if sheet is None:
         tables = (name for name in sheets if not is_like_assumptions(name))
-        dated = [(int(first[1]), name) for name in tables if (first := re.search(_FOUR_DIGITS, name))]
+        dated = [(int(first[1]), name) for name in tables if (first := re.search(FOUR_DIGITS, name))]
     elif YEAR in sheet:
         dated = _matching(sheet, sheets)
     else:
-        dated = [(int(year), sheet) for year in re.findall(_FOUR_DIGITS, sheet)[:1]]
+        dated = [(int(year), sheet) for year in re.findall(FOUR_DIGITS, sheet)[:1]]
     if not dated:
         own = f" Its sheets are {listing(map(repr, sheets), 12)}." if sheets else ""
         raise ReadError(f"No years were found in {file.name}.{own} {_REMEDY}")
     years = [year for year, _ in dated]
     if twice := [name for year, name in dated if years.count(year) > 1]:
-        example = re.sub(_FOUR_DIGITS, YEAR, twice[0])
+        example = re.sub(FOUR_DIGITS, YEAR, twice[0])
         raise ReadError(
             f"{file.name} has several sheets for one year: {listing(map(repr, twice), 4)}. Say which hold "
             f"the tables, as in --sheet '{example}'."
@@ -55,5 +55,5 @@ def find_years(file: Path, sheet: str | None) -> dict[int, tuple[Path, str | Non
 
 
 def _matching(pattern: str, names: Iterable[str]) -> list[tuple[int, str]]:
-    wanted = re.compile(_FOUR_DIGITS.join(map(re.escape, pattern.split(YEAR))), re.IGNORECASE)
+    wanted = re.compile(FOUR_DIGITS.join(map(re.escape, pattern.split(YEAR))), re.IGNORECASE)
     return [(int(found[1]), name) for name in names if (found := wanted.fullmatch(name))]

@@ -1,4 +1,4 @@
-"""Store formulas' results beside them, which openpyxl can't.
+"""Put into a saved workbook what openpyxl can't write: formulas' results, and large blocks at speed.
 
 Without results, a preview or Excel's Protected View shows empty cells or zeros, and so no gaps.
 """
@@ -6,7 +6,7 @@ Without results, a preview or Excel's Protected View shows empty cells or zeros,
 import re
 import shutil
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
@@ -24,14 +24,22 @@ class Formula:
 
 
 def copy_with_results(
-    source: IO[bytes], target: Path, results: Mapping[str, Mapping[str, float | str]]
+    source: IO[bytes],
+    target: Path,
+    results: Mapping[str, Mapping[str, float | str]],
+    rows: Mapping[str, Iterable[str]],
 ) -> None:
-    """`results` holds values by the name of a sheet's part in the archive, and then by address."""
+    """By the name of each sheet's part in the archive: `results` by address, and `rows` of XML to add."""
     with zipfile.ZipFile(source) as old, zipfile.ZipFile(target, "w", zipfile.ZIP_DEFLATED) as new:
         for part in old.infolist():
             with old.open(part) as reading, new.open(part, "w") as writing:
                 if part.filename in results:
                     writing.write(_filled(reading.read().decode(), results[part.filename]).encode())
+                elif part.filename in rows:
+                    head, end, tail = reading.read().partition(b"</sheetData>")
+                    writing.write(head)
+                    writing.writelines(row.encode() for row in rows[part.filename])
+                    writing.write(end + tail)
                 else:
                     shutil.copyfileobj(reading, writing)
 

@@ -8,7 +8,9 @@ import pandas as pd
 
 from sam.accounts.blocks import unused
 from sam.accounts.economy import Economy
+from sam.accounts.gdp import roles_as_text, roles_line
 from sam.accounts.matrix import SAM
+from sam.accounts.recognition.account_roles import AccountRoles
 from sam.analysis.account_multipliers import AccountMultipliers
 from sam.analysis.sector_multipliers import SectorMultipliers
 from sam.labels import show
@@ -111,13 +113,17 @@ class AccountStudy(ShockStudy):
         self.add("paths", caption, paths, listed=True, shown="", decimals=6)
 
 
-def of_accounts(model: AccountMultipliers, read: SAM, done: list[str]) -> AccountStudy:
+def of_accounts(
+    model: AccountMultipliers, read: SAM, done: list[str], found: AccountRoles | None
+) -> AccountStudy:
     assert read.source is not None
     texts = {} if read.descriptions is None else read.descriptions.to_dict()
     study = AccountStudy(model.summary, [*done, *model.notes], [read.source], read.unit, texts, model=model)
     study.add("multipliers", "Change in each row's total per unit injected into the column", model.matrix)
     study.add("leakages", "What each exogenous account receives per unit injected", model.leakages)
     study.add("coefficients", "What each row receives per unit of the column's outlays", model.coefficients)
+    if found:
+        study.reading, study.roles = [roles_line(found.roles), *found.notes], roles_as_text(found.roles)
     study.add_sums()
     study.results.append(model)
     return study
@@ -163,6 +169,7 @@ def of_sectors(models: Sequence[SectorMultipliers], given: Economy, done: list[s
     summary = " ".join(model.summary for model in models)
     study = SectorStudy(summary, notes, given.sources, given.unit, texts, model=first)
     study.results += models
+    study.explain(given)
     study.models = dict(zip(("", "_type_ii"), models, strict=False))
     study.add(
         "effects", "Effects per unit of final demand", study.both("effects"), listed=True, shown="output"

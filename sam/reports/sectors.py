@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from sam.accounts.economy import Economy, role_of
+from sam.accounts.gdp import explain_roles
 from sam.accounts.input_output import InputOutput
 from sam.files.sectors.roles import HEADINGS
 from sam.files.side_sheets import ACCOUNTS, COEFFICIENTS, EMPLOYMENT, IMPORTS, ROLES
@@ -17,14 +18,16 @@ from sam.reports.terminal import show_table
 from sam.reports.workbook import Book, number_format
 
 
-def show_tables(table: Economy) -> None:
+def show_tables(table: Economy, *, explained: bool = False) -> None:
     """Each sheet and what was found on it; then the lines that roles can be given to."""
     for source in table.sources:
         say(f"Read {source.where}.")
         aside = ["Set aside: " + "; ".join(source.set_aside)] * bool(source.set_aside)
         for line in (*[f"Title: {source.title}"] * bool(source.title), *source.notes, *aside):
             say(f"  {line}")
-    say(f"{table!r}\n")
+    # Recognised roles are listed with GDP, so the lines need not be listed twice.
+    lines = repr(table).splitlines()[: 1 if table._recognition else None]
+    say("\n".join([*lines, *(f"  {text}" for text in explain_roles(table) if explained), ""]))
 
 
 def _summary(table: InputOutput) -> str:
@@ -35,7 +38,7 @@ def show_symmetric(table: InputOutput, notes: Sequence[str]) -> None:
     show_table("\n  ".join([_summary(table), *notes]), table.to_frame(), None)
 
 
-def _roles(table: Economy) -> pd.DataFrame:
+def listed_roles(table: Economy) -> pd.DataFrame:
     """A label that is both a row and a column is listed once for each role."""
     lines = (table.primary_inputs.index, table.final_demand.columns, table.other_supply.columns)
     pairs = [
@@ -67,7 +70,7 @@ def save_symmetric(table: InputOutput, notes: Sequence[str], path: Path, warning
         accounts = pd.DataFrame({"account": names, "description": [texts.get(name) for name in names]})
         accounts["output"] = table.output.reindex(names).to_numpy()
         book.add_list(ACCOUNTS, accounts.dropna(axis=1, how="all"), money)
-        book.add_list(ROLES, _roles(table), money)
+        book.add_list(ROLES, listed_roles(table), money)
         return facts
 
     facts = saving.about_all(_summary(table), table.sources, table.unit, warnings, notes)

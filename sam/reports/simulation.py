@@ -8,7 +8,7 @@ import pandas as pd
 from sam.dynamics.model import DynamicModel
 from sam.growth.cambridge.model import GrowthModel
 from sam.labels import show
-from sam.reports.growth import FORMS
+from sam.reports.growth import FORMS, mark_estimates
 from sam.reports.study import Study
 from sam.reports.workbook import PERCENT, heading
 from sam.wording import figure, percent
@@ -72,9 +72,10 @@ def of_simulation(economy: GrowthModel, model: DynamicModel, runs: Any) -> Study
         f"{percent(abs(round(rate, 9)))} a year, to {figure(round(totals['gdp'][last], 1))}."
     )
     study = Study(
-        summary, [*base.notes, *model._notes], base.tables.sources, base.tables.unit, base.descriptions
+        summary, [*model._notes, *base.notes], base.tables.sources, base.tables.unit, base.descriptions
     )
     study.results.append(runs)
+    study.explain(base.given)
     how: dict[str, Any] = {
         "listed": True,
         "money": True,
@@ -112,4 +113,5 @@ def of_simulation(economy: GrowthModel, model: DynamicModel, runs: Any) -> Study
             table,
             money=True,
         )
+    mark_estimates(study, economy)
     return study

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sam.accounts.economy import Economy
+from sam.accounts.gdp import explain_roles, roles_as_text, roles_of
 from sam.accounts.source import Source
 from sam.files.side_sheets import STUDY_SHEETS
 from sam.labels import show
@@ -61,7 +63,11 @@ class Part:
 
 @dataclass
 class Study:
-    """The first of the `parts` is the main table. A page draws the pictures of the `results`."""
+    """The first of the `parts` is the main table. A page draws the pictures of the `results`.
+
+    `findings` go on from the summary. `reading` says what roles were recognised. A terminal shows the first
+    `leading` notes above the tables, and any others below.
+    """
 
     summary: str
     notes: list[str]
@@ -70,6 +76,14 @@ class Study:
     descriptions: Mapping[Any, Any]
     parts: list[Part] = field(default_factory=list)
     results: list[Any] = field(default_factory=list)
+    findings: list[str] = field(default_factory=list)
+    reading: list[str] = field(default_factory=list)
+    roles: dict[str, list[str]] = field(default_factory=dict)
+    leading: int | None = None
+
+    def explain(self, table: Economy) -> None:
+        """Say what roles the table has, and how it came by them."""
+        self.reading, self.roles = list(explain_roles(table)), roles_as_text(roles_of(table))
 
     def add(self, key: str, caption: str, frame: pd.DataFrame | None, **how: Any) -> None:
         if frame is not None and not frame.empty:
@@ -95,10 +109,22 @@ def _figure(value: float, decimals: int, form: str | None) -> str:
     return "" if np.isnan(value) else format(value, spec)
 
 
+def _show_list(title: str, lines: Sequence[str]) -> None:
+    if lines:
+        say("\n  ".join([f"\n{title}", *lines]))
+
+
 def show_study(study: Study) -> None:
-    say("\n  ".join([study.summary, *study.notes]), "bold" if not study.notes else "")
+    first = study.notes[: study.leading]
+    if study.leading is None:
+        say("\n  ".join([study.summary, *study.notes]), "bold" if not study.notes else "")
+    else:
+        say("\n".join([study.summary, *study.findings]), "bold")
+        _show_list("Caveats", first)
+    _show_list(f"Recognised in {study.sources[0].where}", study.reading)
     for excerpt in excerpts(study):
         show_excerpt(excerpt)
+    _show_list("Also assumed", study.notes[len(first) :])
     say()
 
 
@@ -156,6 +182,8 @@ def save_study(study: Study, path: Path, warnings: Sequence[str]) -> None:
         ]
 
     facts = saving.about_all(study.summary, study.sources, study.unit, warnings, study.notes)
+    facts[1:1] = [("Result", text) for text in study.findings]
+    facts += [("Recognised", text) for text in study.reading]
     table = main.frame.rename(columns=heading) if main.listed else _worded(main)
     saving.save_table(
         name,
@@ -188,7 +216,10 @@ def of_study(study: Study, output: Path | None) -> dict[str, Any]:
         "source": records.of_source(study.sources[0], study.unit),
         "sources": [records.of_source(source, study.unit) for source in study.sources],
         "summary": study.summary,
+        "findings": study.findings,
         "notes": study.notes,
+        "recognition": study.reading,
+        "roles": study.roles,
         "output": None if output is None else str(output),
         "table": records.of_matrix(study.parts[0].frame),
         **{part.key: records.of_matrix(part.frame) for part in study.parts[1:]},

@@ -29,7 +29,10 @@ _PRICES = {
 def of_transition(result: Transition) -> Study:
     assert result.steady is not None
     steady, found = of_growth(result.steady), result.dataset
-    study = replace(steady, summary=result.summary, notes=[*result.notes, *steady.notes], parts=[])
+    notes = list(dict.fromkeys([*result.notes, *steady.notes]))
+    study = replace(
+        steady, summary=result.summary, findings=[], notes=notes, leading=len(result.notes), parts=[]
+    )
     study.results = [result, result.steady]
     totals = pd.DataFrame({name: found[name].to_pandas() for name in _TOTALS.split()})
     if totals["labour_supply"].isna().all():

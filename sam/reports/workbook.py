@@ -3,8 +3,10 @@
 import math
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
+from xml.sax.saxutils import escape
 
 import numpy as np
 import pandas as pd
@@ -19,6 +21,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from sam.addresses import address, column_letters
 from sam.files.numbers import UNKNOWN
 from sam.labels import show
+from sam.numerics.arrays import Floats
 from sam.reports.formulas import Formula, copy_with_results
 from sam.reports.progress import tracked
 
@@ -26,6 +29,7 @@ PERCENT = "0.00%"
 _SHADE = PatternFill("solid", fgColor="E8EDF3")
 ROSE, FELL, WORKED_OUT = "A9D0F0", "FBCF9A", "D9D9D9"
 _FACT_WIDTH = 110
+_LONGEST_TEXT = 32767
 
 
 def number_format(decimals: int) -> str:
@@ -61,6 +65,7 @@ class Book:
         self._book = Workbook(write_only=True)
         self._book.properties.creator = "sam"
         self._results: dict[str, dict[str, float | str]] = {}
+        self._rows: dict[str, Iterator[str]] = {}
         for name, bold, fill, horizontal, indent in (
             ("heading", True, _SHADE, "left", 0),
             ("figure heading", True, _SHADE, "right", 0),
@@ -89,26 +94,18 @@ class Book:
         A table of measures has `forms`, by axis and label. `shades` are by position.
         """
         rows, columns = [show(x) for x in table.index], [show(x) for x in table.columns]
-        values = table.to_numpy()
+        values = table.to_numpy(dtype=float)
         width = max(_figure_width(values, form), _text_width(columns, 18))
         sheet = self._sheet(name, [_text_width([corner, *rows]), *[width] * len(columns)], "B2")
         if (longest := max(map(len, columns), default=0)) > width - 2:
             sheet.row_dimensions[1].height = 16 * min(4, math.ceil(longest / (width - 4)))
         sheet.append([_text(sheet, corner, "heading"), *(_text(sheet, x, "figure heading") for x in columns)])
-        own = {j: _styled(sheet, forms[1, x]) for j, x in enumerate(columns) if forms and (1, x) in forms}
-        shaded: dict[int, dict[int, Any]] = {}
-        for (i, j), colour in (shades or {}).items():
-            shaded.setdefault(i, {})[j] = cell = _styled(sheet, form)
-            cell.fill = PatternFill("solid", fgColor=colour)
-        lines = enumerate(zip(rows, values, strict=True))
-        for i, (label, line) in tracked(lines, len(rows), f"Writing {name}"):
-            # Each cell is written before the next is drawn, so one styled cell can carry the whole row.
-            cell, others = _styled(sheet, (forms or {}).get((0, label), form)), own | shaded.get(i, {})
-            figures = (
-                _number(others.get(j, cell), x) or _text(sheet, UNKNOWN if forms is None else "n/a", "mark")
-                for j, x in enumerate(line.tolist())
-            )
-            sheet.append(_row(_text(sheet, label, "heading"), figures))
+        self._rows[self._part] = _matrix_rows(sheet, name, rows, columns, values, form, forms, shades or {})
+
+    @property
+    def _part(self) -> str:
+        """The last sheet's name in the archive."""
+        return f"xl/worksheets/sheet{len(self._book.sheetnames)}.xml"
 
     def add_formulas(
         self,
@@ -129,7 +126,7 @@ class Book:
             *[max(16, _figure_width(totals, form))] * 4,
         ]
         sheet = self._sheet(name, widths, "A4")
-        results = self._results[f"xl/worksheets/sheet{len(self._book.sheetnames)}.xml"] = {}
+        results = self._results[self._part] = {}
 
         def live(entry: Formula | float, row: int, column: int) -> Any:
             cell = _styled(sheet, form)
@@ -201,6 +198,24 @@ class Book:
             cells = zip(line, carriers, spaced, strict=True)
             sheet.append([_text(sheet, x, s) if cell is None else _number(cell, x) for x, cell, s in cells])
 
+    def add_entries(
+        self, name: str, headings: Sequence[str], lines: Sequence[Sequence[object]], rates: str
+    ) -> None:
+        """Lines of texts and single numbers. Those whose first text ends in `rates` show as percentages."""
+        widths = [max(14, _text_width((line[k] or "" for line in lines), 100)) for k in range(len(headings))]
+        sheet = self._sheet(name, widths, "A2")
+        sheet.append([_text(sheet, x, "heading") for x in headings])
+        for line in lines:
+            form = PERCENT if str(line[0]).endswith(rates) else "General"
+            sheet.append(
+                [
+                    _number(_styled(sheet, form), x)
+                    if isinstance(x, float)
+                    else _text(sheet, x, "spaced" if k else None)
+                    for k, x in enumerate(line)
+                ]
+            )
+
     def add_facts(self, name: str, facts: Sequence[tuple[str, str | None]]) -> None:
         sheet = self._sheet(name, [_text_width(topic for topic, _ in facts), _FACT_WIDTH], None)
         for row, (topic, text) in enumerate([fact for fact in facts if fact[1]], start=1):
@@ -209,12 +224,9 @@ class Book:
             sheet.append([_text(sheet, topic, "heading"), _text(sheet, text, "prose")])
 
     def save(self, path: Path) -> None:
-        if not self._results:
-            self._book.save(path)
-            return
         with tempfile.TemporaryFile() as draft:
             self._book.save(draft)
-            copy_with_results(draft, path, self._results)
+            copy_with_results(draft, path, self._results, self._rows)
 
     def _sheet(self, name: str, widths: Sequence[int], frozen: str | None) -> Any:
         sheet = self._book.create_sheet(name)
@@ -249,6 +261,47 @@ def _number(cell: Any, value: float) -> Any:
     return cell
 
 
-def _row(label: Any, cells: Iterable[Any]) -> Iterator[Any]:
-    yield label
-    yield from cells
+def _matrix_rows(
+    sheet: Any,
+    name: str,
+    rows: Sequence[str],
+    columns: Sequence[str],
+    values: Floats,
+    form: str,
+    forms: Mapping[tuple[int, str], str] | None,
+    shades: Mapping[tuple[int, int], str],
+) -> Iterator[str]:
+    """The XML of the rows under a sheet's headings. Styles are entered now, and rows made when they are
+    saved.
+    """
+
+    @cache
+    def style(number_form: str, colour: str | None = None) -> int:
+        cell = _styled(sheet, number_form)
+        if colour:
+            cell.fill = PatternFill("solid", fgColor=colour)
+        return int(cell.style_id)
+
+    def text(at: str, own: int, content: str) -> str:
+        shown = escape(ILLEGAL_CHARACTERS_RE.sub(" ", content)[:_LONGEST_TEXT], {"\r": "&#13;"})
+        return f'<c r="{at}" s="{own}" t="inlineStr"><is><t xml:space="preserve">{shown}</t></is></c>'
+
+    label_style, mark_style = (_text(sheet, "", x).style_id for x in ("heading", "mark"))
+    stated, letters = forms or {}, [column_letters(j + 1) for j in range(len(columns))]
+    across = [style(stated.get((0, label), form)) for label in rows]
+    down = {j: style(stated[1, x]) for j, x in enumerate(columns) if (1, x) in stated}
+    shaded: dict[int, dict[int, int]] = {}
+    for (i, j), colour in shades.items():
+        shaded.setdefault(i, {})[j] = style(form, colour)
+
+    def row(i: int) -> str:
+        others, n = down | shaded.get(i, {}), i + 2
+        cells = [
+            f'<c r="{letters[j]}{n}" s="{others.get(j, across[i])}"><v>{x!r}</v></c>'
+            if math.isfinite(x)
+            else text(f"{letters[j]}{n}", mark_style, UNKNOWN if forms is None else "n/a")
+            for j, x in enumerate(values[i].tolist())
+        ]
+        return "".join([f'<row r="{n}">', text(f"A{n}", label_style, rows[i]), *cells, "</row>"])
+
+    return map(row, tracked(range(len(rows)), len(rows), f"Writing {name}"))

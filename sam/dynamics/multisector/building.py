@@ -21,8 +21,10 @@ from sam.dynamics.multisector.paths import UNUSED, Paths
 from sam.dynamics.run import Run
 from sam.dynamics.specification import Settings, Specification
 from sam.errors import ConvergenceError, SamError, SamWarning
+from sam.growth.cambridge.doubts import caveats
 from sam.growth.cambridge.grow import Growth, base_year
 from sam.growth.cambridge.model import GrowthModel
+from sam.growth.cambridge.target import at_target
 from sam.numerics.arrays import Floats, ratio
 from sam.wording import figure, listing, percent
 
@@ -51,6 +53,8 @@ def multisector_model(model: GrowthModel, *, adjust: Iterable[str] | str | None 
         raise SamError("This takes a sam.GrowthModel. Make one from tables, or read one with sam.read_model.")
     sheets: Sheets = model._dynamics or Sheets()
     base, found = base_year(model), object.__new__(DynamicModel)
+    cases = {name: at_target(case, base._solution.accounts.gdp) for name, case in model.scenarios.items()}
+    model = at_target(model, base._solution.accounts.gdp)
     solved, propensity = _calibrated(model, base)
     found._model = controlled(_specified(model, base, solved, propensity), sheets.central)
     found._settings, found._scenarios, found._adjustments = Settings(), {}, None
@@ -68,7 +72,7 @@ def multisector_model(model: GrowthModel, *, adjust: Iterable[str] | str | None 
             if adjusted
             else "Nothing is adjusted, so the sheet History has no part in the run.",
         )
-    cases, shared = model.scenarios, found._model.controls
+    shared = found._model.controls
     for name in dict.fromkeys((*cases, *sheets.scenarios)):
         own = _specified(cases.get(name, model), base, solved, propensity)
         found._scenarios[name] = controlled(own, (*shared, *sheets.scenarios.get(name, ())))
@@ -172,6 +176,13 @@ def _calibrated(model: GrowthModel, base: Growth) -> tuple[dict[str, Floats], fl
 
 def _notes(model: GrowthModel, solved: dict[str, Floats], controlled: set[str]) -> Iterable[str]:
     assumed = model._assumed
+    yield from caveats(model)
+    if any(x.name == "gdp_growth" for x in model._fresh):
+        yield (
+            f"Government, exports and expectations grow by {percent(assumed.number('growth'))} a year, "
+            "which meets the target for GDP in steady growth. Here consumption and investment respond, so "
+            "GDP may miss it."
+        )
     if defaults := [
         f"{name.replace('_', ' ')} {figure(x)}" for name, x in BEHAVIOUR.items() if name not in controlled
     ]:

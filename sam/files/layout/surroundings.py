@@ -17,9 +17,24 @@ _MAGNITUDE = (
 _MONEY = r"[$£€¥₹]|(?-i:\b(?:USD|EUR|GBP|LCU)(?:m|mn|bn)?\b)|\b(?:dollars|euros|pesos|rupees|francs)\b"
 _UNIT = re.compile(f"{_MAGNITUDE}|{_MONEY}", re.IGNORECASE)
 
+_YEAR = r"(?<![\d.,])(?:19|20)\d\d(?![.,]?\d)"
+# Spans of years, and the years of classifications, editions and dates, are not the table's.
+_OTHER_YEAR = re.compile(
+    rf"{_YEAR}\s*(?:[-–/]|to)\s*\d{{2,4}}|\d[-./]{_YEAR}|{_YEAR}\W*"
+    r"(?:ed|edition|release|version|basis|sna|esa)\b"
+    r"|\b(?:i?sic|nace|cpa|cpc|naics|coicop|[es]sa|sna|sec|scn|rev|ref\w*|base|edition|release"
+    r"|version|published|updated|blue book|copyright|march|may|june?|july?"
+    r"|(?:jan|feb|apr|aug|sep|oct|nov|dec)\w*)"
+    rf"\W*{_YEAR}|©\W*{_YEAR}",
+    re.IGNORECASE,
+)
+_PRICE_YEAR = re.compile(
+    rf"{_YEAR}\s+(?:prices|{_MONEY})|(?:prices|precios|prix|{_MONEY})\s+(?:of|de)\s+{_YEAR}", re.IGNORECASE
+)
 
-def _captions(found: Found) -> tuple[list[str], list[str]]:
-    """The texts above the table and in its corner, and those just below it."""
+
+def _above(found: Found) -> list[tuple[int, int]]:
+    """The cells above the table and in its corner."""
     grid, region, block = found.grid, found.region, found.block
     top = region.top
     # Stop at the numbers of an earlier table.
@@ -28,6 +43,12 @@ def _captions(found: Found) -> tuple[list[str], list[str]]:
     above = [(row, column) for row in range(top, region.top) for column in range(region.right + 1)]
     if found.form == "matrix":
         above += [(row, column) for row in range(region.top, block.top) for column in range(block.left)]
+    return above
+
+
+def _captions(found: Found) -> tuple[list[str], list[str]]:
+    """The texts above the table and in its corner, and those just below it."""
+    grid, region, block, above = found.grid, found.region, found.block, _above(found)
     below = [
         (row, c)
         for row in range(region.bottom + 1, min(region.bottom + 4, len(grid.rows)))
@@ -57,6 +78,24 @@ def title_and_unit(found: Found) -> tuple[str | None, str | None]:
             unit = re.sub(r"^(?:.*\s)?in\s+(?=\S)", "", clauses[0], flags=re.IGNORECASE)
             return None if title == unit else title, unit
     return title, None
+
+
+def years_stated(found: Found) -> tuple[int, ...]:
+    """The years that the captions, the sheet's name or a column of one year give for the table.
+
+    The year of its prices counts only if the file's name has it too.
+    """
+    grid, block = found.grid, found.block
+    texts = [grid.label(*at) for at in _above(found)] + [grid.sheet or ""]
+    for column in range(len(grid.columns)):
+        if not block.left <= column <= block.right and found.block.bottom > block.top:
+            own = grid.values[block.top : block.bottom + 1, column]
+            texts += [grid.label(block.top, column)] * bool((own == own[0]).all())
+    years = set()
+    for text in (_OTHER_YEAR.sub(" ", text.replace("_", " ")) for text in texts):
+        years |= set(re.findall(_YEAR, _PRICE_YEAR.sub(" ", text)))
+        years |= set(re.findall(_YEAR, text)) & set(re.findall(_YEAR, grid.file))
+    return tuple(sorted(map(int, years)))
 
 
 def other_cells(found: Found) -> list[str]:

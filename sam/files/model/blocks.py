@@ -1,24 +1,56 @@
 """The workbook's tables, with their labels matched to the model's."""
 
 import re
+from collections.abc import Collection, Hashable
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from sam.accounts.blocks import joined
+from sam.accounts.economy import Economy, aliases, has_role
+from sam.accounts.recognition.vocabulary import words_of
 from sam.accounts.selection import Picker
 from sam.accounts.source import Source
 from sam.errors import ReadError
 from sam.files.reading import read_table
-from sam.labels import show, suggest
+from sam.labels import among, show, suggest
 from sam.wording import listing
 
 # An axis's labels, or None if the sheet may bring its own; what one is called; and whether all must be there.
 Side = tuple[Picker | None, str, bool]
 
 
+def side_of(tables: Economy, noun: str, *labels: Collection[Hashable], whole: bool = False) -> Side:
+    return Picker(joined(*labels), aliases=aliases(tables), noun=noun), noun, whole
+
+
+def read_capital(
+    path: Path, sheet: str | None, decimal: str | None, tables: Economy
+) -> tuple[pd.DataFrame, Source]:
+    """Stocks by asset and industry. An asset may be named by words from one column of investment."""
+    goods, demand = tables.use.index, tables.final_demand.columns
+    industries = side_of(tables, "industry", tables.use.columns, whole=True)
+    invested = demand[has_role(tables, demand, "investment")]
+    capital, source = read_block(path, sheet, decimal, (None, "asset", False), industries)
+    labels, texts, noun = (
+        joined(invested, goods[~among(goods, invested)]),
+        aliases(tables),
+        "column of investment, or commodity,",
+    )
+    words = {show(x): set(words_of(f"{show(x)} {texts.get(show(x), '')}")) for x in invested}
+    for asset in capital.index:
+        if len(fits := [x for x, own in words.items() if own >= set(words_of(asset))]) == 1:
+            texts[fits[0]] = asset
+    names = Picker(labels, aliases=texts, noun=noun)
+    if len(capital) > 1 and len(invested):
+        return read_block(path, sheet, decimal, (names, noun, False), industries)
+    capital.index = pd.Index([x if (k := names.find(x)) is None else names.labels[k] for x in capital.index])
+    return capital, source
+
+
 def read_block(
-    path: Path, sheet: str, decimal: str | None, rows: Side, columns: Side
+    path: Path, sheet: str | None, decimal: str | None, rows: Side, columns: Side
 ) -> tuple[pd.DataFrame, Source]:
     """The sheet may have the two sides either way round."""
     frame = read_table(path, sheet=sheet, decimal=decimal)

@@ -2,15 +2,17 @@
 
 import os
 import warnings
-from collections.abc import Collection, Hashable
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from sam.accounts.blocks import joined
-from sam.accounts.economy import aliases, has_role, rebuilt
+from sam.accounts.economy import rebuilt
+from sam.accounts.roles import AUTO, require_mapping
 from sam.accounts.selection import Picker
 from sam.accounts.source import Source
 from sam.accounts.supply_use import SupplyUse
@@ -20,45 +22,63 @@ from sam.errors import ReadError, SamError, SamWarning
 from sam.files.columns import read_employment
 from sam.files.decimal_mark import require_mark
 from sam.files.formats import read_grids, sheet_names
-from sam.files.model.blocks import Side, read_block
+from sam.files.model.blocks import Side, read_block, read_capital, side_of
 from sam.files.model.dynamics import YearLines
 from sam.files.model.entries import Entries
+from sam.files.model.saved import is_ours, plain_table, saved_tables
 from sam.files.page import Page
 from sam.files.sectors.reading import read_supply_use
-from sam.growth.cambridge.assumptions import Assumed, Statement, stated
+from sam.growth.cambridge.assumptions import Assumed, Statement, one_value, stated
 from sam.growth.cambridge.base import Base, calibrate
 from sam.growth.cambridge.catalogue import ITEMS
 from sam.growth.cambridge.model import GrowthModel, assembled
 from sam.growth.demand import DemandSystem
-from sam.labels import among, loose_key, suggest
+from sam.labels import loose_key, suggest
 from sam.wording import listing
 
-_NEEDED = ("Use", "Make", "Capital", "Assumptions")
+_NEEDED = ("Use", "Make", "Assumptions")
 _SHEETS = (
-    *(*_NEEDED, "Supply", "Roles", "Scenarios", "Consumption", "Demand system", "Working stocks"),
-    *("Employment", "Skills", "Coefficients", "Controls", "History", "About"),
+    *(*_NEEDED, "Capital", "Supply", "Roles", "Scenarios", "Consumption", "Demand system", "Working stocks"),
+    *("Employment", "Skills", "Coefficients", "Controls", "History", "Accounts", "About"),
 )
+_RATES = {"growth", "gdp_growth"}
 _TASTES = ("shares", "committed", "shares trend", "committed trend")
 
 
 def read_model(
     path: str | os.PathLike[str], *, roles: Any = None, balance: bool = False, decimal: str | None = None
 ) -> GrowthModel:
-    """Read the sheets Use, Make, Capital and Assumptions, and any others that the manual lists.
+    """Read the sheets Use, Make and Assumptions, and any others that the manual lists.
+
+    Without a sheet Capital, the stocks are estimated, and roles that are not given are recognised.
 
     roles: as for `SupplyUse`, beside or in place of those on the sheet Roles.
     balance: balance the make and use tables first, by cross-entropy.
     decimal: "." or ",", the decimal mark of numbers stored as text.
     """
+    return read_workbook(Path(path), roles, balance, decimal, {})
+
+
+def is_model(path: Path) -> bool:
+    """Whether the file is meant for a model's workbook, even if it lacks a sheet."""
+    names = {loose_key(name) for name in sheet_names(path)}
+    return (
+        len(names & {"use", "make", "supply"}) > 0
+        and len(names & {"assumptions", "capital", "scenarios"}) > 0
+    )
+
+
+def read_workbook(
+    path: Path, roles: Any, balance: bool, decimal: str | None, flags: Mapping[str, tuple[float, str]]
+) -> GrowthModel:
+    """`flags` has assumptions that override the workbook's, each with its flag."""
     require_mark(decimal)
-    book = _Workbook(Path(path), decimal)
-    tables: Any = read_supply_use(
-        path,
-        path,
-        sheet=book.sheet("Use"),
-        make_sheet=book.sheet("Make") or book.sheet("Supply"),
-        roles=roles,
-        decimal=decimal,
+    book = _Workbook(path, decimal)
+    if book.ours or not book.sheet("Capital"):
+        roles = {**require_mapping(roles), AUTO: True}
+    use, make = book.sheet("Use") or "", book.sheet("Make") or book.sheet("Supply") or ""
+    tables: Any = (book.ours and saved_tables(path, use, make, roles)) or read_supply_use(
+        path, path, sheet=use, make_sheet=make, roles=roles, decimal=decimal
     )
     notes = []
     if balance:
@@ -70,7 +90,9 @@ def read_model(
     except SamError as error:
         raise type(error)(f"{book.path.name}: {error}") from None
     statements = book.entries("Assumptions", base).assumptions()
-    if not any(x.name == "growth" and x.change == "replace" for x in statements):
+    replaced = {*flags, *(_RATES if _RATES & flags.keys() else ())}
+    statements = (*(x for x in statements if x.name not in replaced), *flagged(flags))
+    if not any(x.name in _RATES and x.change == "replace" for x in statements):
         raise ReadError(
             f"{book.path.name}, sheet {book.sheet('Assumptions')!r} gives no growth. Add a line for it, "
             "such as 3%."
@@ -91,15 +113,32 @@ def read_model(
     return model
 
 
+def flagged(flags: Mapping[str, tuple[float, str]]) -> tuple[Statement, ...]:
+    return tuple(one_value(name, "replace", np.array(True), *given) for name, given in flags.items())
+
+
+def _near(name: str, sheets: list[str]) -> str:
+    holding = (f" (did you mean {x!r}?)" for x in sheets if loose_key(name) in loose_key(x))
+    return suggest(name, sheets) or next(holding, "")
+
+
 class _Workbook:
     def __init__(self, path: Path, decimal: str | None) -> None:
         self.path, self._decimal, self.sources, self.used = path, decimal, list[Source](), set[str]()
         self._names = {loose_key(name): name for name in sheet_names(path)}
+        self.ours = is_ours(path)
+        others = [x for x in self._names.values() if loose_key(x) not in map(loose_key, _SHEETS)]
         for name in (x for x in _NEEDED if not self.sheet(x) and not (x == "Make" and self.sheet("Supply"))):
-            others = [x for x in self._names.values() if loose_key(x) not in map(loose_key, _SHEETS)]
             raise ReadError(
                 f"{path.name} has no sheet {name!r}{suggest(name, others)}. A growth model is a workbook "
                 f"with the sheets {listing(_NEEDED)}. For one to start from, run: sam example growth"
+            )
+
+        # Capital is estimated if it is left out, but not if its sheet is misnamed.
+        if not self.sheet("Capital") and (near := _near("Capital", others)):
+            raise ReadError(
+                f"{path.name} has no sheet 'Capital'{near}. Give the stocks' sheet that "
+                "name; or to have them estimated, give the sheet a name that is not like it."
             )
 
     def sheet(self, name: str) -> str | None:
@@ -113,24 +152,19 @@ class _Workbook:
         return table
 
     def blocks(self, tables: SupplyUse) -> dict[str, Any]:
-        def side(noun: str, *labels: Collection[Hashable], whole: bool = False) -> Side:
-            return Picker(joined(*labels), aliases=aliases(tables), noun=noun), noun, whole
-
-        goods, demand = tables.commodities, tables.final_demand.columns
+        side, goods, capital = partial(side_of, tables), tables.commodities, None
         industries = side("industry", tables.industries, whole=True)
-        invested = demand[has_role(tables, demand, "investment")]
-        capital = self._block("Capital", (None, "asset", False), industries)
-        assert capital is not None
-        if len(capital) > 1 and len(invested):
-            assets = side(
-                "column of investment, or commodity,", invested, [x for x in goods if x not in invested]
-            )
-            capital, _ = read_block(self.path, self.sheet("Capital") or "", self._decimal, assets, industries)
-        else:
-            names = Picker(joined(invested, goods[~among(goods, invested)]), aliases=aliases(tables))
-            capital.index = pd.Index(
-                [x if (k := names.find(x)) is None else names.labels[k] for x in capital.index]
-            )
+        if sheet := self.sheet("Capital"):
+            plain = plain_table(self.path, sheet) if self.ours else None
+            if (
+                plain
+                and plain[0].columns.equals(tables.industries)
+                and set(plain[0].index) <= {*goods, *tables.final_demand, "capital"}
+            ):
+                capital, source, _ = plain
+            else:
+                capital, source = read_capital(self.path, sheet, self._decimal, tables)
+            self.sources.append(source)
         jobs = self.sheet("Employment")
         return {
             "capital": capital,

@@ -57,7 +57,7 @@ def read_input_output(
 
     The flows are the rows and columns that share labels, give or take a prefix. Arithmetic finds totals.
 
-    roles: as for `SupplyUse`. A sheet named Roles, with the headings Label and Role, is read too.
+    roles: "auto", or as for `SupplyUse`. A sheet named Roles, with the headings Label and Role, is read too.
     imports, imports_sheet: the file and the sheet of an import matrix.
     cells, final_demand, primary_inputs: the ranges of those blocks' numbers, where the search goes wrong.
         The last two may be several ranges, with commas between.
@@ -158,9 +158,9 @@ def _namesake(file: Path, sheet: str | None) -> str | None:
     return str(sheet) if sheet is not None and has_sheet(file, str(sheet)) else None
 
 
-def _employment(blocks: Blocks, spare: list[int], roles: Any) -> list[int]:
+def _employment(blocks: Blocks, spare: list[int], roles: Mapping[str, Any]) -> list[int]:
     """Rows below the outputs are no part of the table, unless they are declared as employment."""
-    if not spare or not isinstance(roles, Mapping) or "employment" not in roles:
+    if not spare or "employment" not in roles:
         return []
     lines = blocks.below + spare
     names, texts = blocks.rows.name(lines, blocks.rows.names)

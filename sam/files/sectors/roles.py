@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from sam.accounts.roles import ROLES, require_role
+from sam.accounts.recognition.account_roles import ACCOUNT_ROLES
+from sam.accounts.roles import AUTO, ROLES, require_mapping, require_role
 from sam.accounts.selection import Written
 from sam.errors import LabelError, ReadError
 from sam.files import side_sheets
@@ -22,10 +23,10 @@ def is_roles_sheet(grid: Grid) -> bool:
 def spelt(role: str) -> str:
     """A role as it may be typed: `Value added`, `value_added`, `labor`."""
     plain = "-".join(role.lower().replace("_", " ").split()).replace("labor", "labour")
-    return plain if plain in ROLES else role
+    return plain if plain in (*ROLES, *ACCOUNT_ROLES) else role
 
 
-def read_roles(grid: Grid | None, given: Any) -> Any:
+def read_roles(grid: Grid | None, given: Any) -> dict[str, Any]:
     """The roles on the sheet, if there is one. A role that is given replaces the sheet's lines for it."""
     roles: dict[str, Any] = {}
     if grid is not None and grid.kinds.size:
@@ -49,9 +50,14 @@ def read_roles(grid: Grid | None, given: Any) -> Any:
             if name := spelt(page.text((row, role))):
                 require_role(name, page.place((row, role)))
                 roles.setdefault(name, []).append(page.name((row, label)))
-    if not isinstance(given, Mapping):
-        return roles if given is None else given
-    return roles | {role: _written(names, f"Role {role}") for role, names in given.items()}
+    return roles | written(given)
+
+
+def written(given: Any) -> dict[str, Any]:
+    return {
+        role: names if role == AUTO else _written(names, f"Role {role}")
+        for role, names in require_mapping(given).items()
+    }
 
 
 def _written(names: Any, place: str) -> Any:
@@ -61,10 +67,8 @@ def _written(names: Any, place: str) -> Any:
     return Written(str(names), place) if isinstance(names, str | int) else names
 
 
-def fitted(roles: Any, *sheets: Blocks) -> Any:
+def fitted(roles: Mapping[str, Any], *sheets: Blocks) -> dict[str, Any]:
     """A role given to a subtotal goes to the lines that it adds up."""
-    if not isinstance(roles, Mapping):
-        return roles
     summands: dict[str, list[str]] = {}
     taken = set()
     for blocks in sheets:

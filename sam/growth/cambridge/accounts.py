@@ -28,6 +28,7 @@ CLASSES = (
         "world",
     ),
 )
+INVESTED = tuple(name for name in CLASSES if name == "stocks" or "-" in name)
 _PREFIXES = {"commodities": "com", "industries": "ind", "consumption": "con", "government": "gov"}
 _RECEIVERS = {PAY: "income", PROFIT: "income", IMPORTS: "world", TAXES: "taxes", OTHER: "saving"}
 
@@ -161,8 +162,7 @@ def compile_accounts(
     exports, imports = float(ledger.outlays("world")[0]), float(ledger.receipts("world")[0])
     # Imports that go straight to export count in both totals, and are no payment between accounts.
     ledger.block("world", "world")[:] = 0
-    invested = [name for name in CLASSES if name == "stocks" or "-" in name]
-    gdp = sum(ledger.outlays(name).sum() for name in ("consumption", "government", *invested))
+    gdp = sum(ledger.outlays(name).sum() for name in ("consumption", "government", *INVESTED))
     gdp += exports - ledger.total("consumption", "world") - imports
     scale = gdp / (base_gdp or gdp)
     ledger.pay("income", "world", scale * assumed.number("income_from_abroad", 0.0))
@@ -170,7 +170,7 @@ def compile_accounts(
     for name in ("consumption", "government"):
         ledger.pay(name, "income", ledger.shortfall(name))
     ledger.pay("income", "taxes", ledger.receipts("taxes"))
-    for name in (*invested, "world"):
+    for name in (*INVESTED, "world"):
         ledger.pay(name, "saving", ledger.shortfall(name))
     ledger.pay("saving", "income", -ledger.shortfall("income"))
     if not ledger.residual <= tolerance:

@@ -19,6 +19,8 @@ from sam.wording import figure, listing
 CHANGES = ("replace", "multiply", "add")
 # The value that takes back all that was said of an assumption.
 DEFAULT = "default"
+# The place of a statement that the user did not make.
+BY_DEFAULT = "By default"
 PLURALS = {
     "commodity": "commodities",
     "industry": "industries",

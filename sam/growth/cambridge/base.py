@@ -12,13 +12,17 @@ from sam.accounts.blocks import joined, unused
 from sam.accounts.economy import Economy, aliases, copied, has_role, undeclared
 from sam.accounts.identities import completed, list_failures
 from sam.accounts.input_output import InputOutput
+from sam.accounts.intake import recognised
+from sam.accounts.matrix import SAM
 from sam.accounts.operands import as_frame
 from sam.accounts.roles import declare
 from sam.accounts.supply_use import SupplyUse
 from sam.analysis.valuation import require_supply_roles, strip_prices
+from sam.balancing.from_sam import from_sam
 from sam.errors import InfeasibleError, SamError, SamWarning
 from sam.growth.cambridge.baskets import DEPRECIATION, IMPORTS, OTHER, PAY, PROFIT, TAXES, Basket
 from sam.growth.cambridge.columns import Columns, asset_columns, category_columns
+from sam.growth.cambridge.estimate import estimate_capital
 from sam.growth.inputs import amounts, matrix, vector
 from sam.labels import require_unique, show
 from sam.numerics.arrays import Flags, Floats, ratio
@@ -35,10 +39,12 @@ class Base:
     They are "consumption", "government", "social" capital, of which some is `public`, and industrial
     "assets"; and "exports" and "stocks", by commodity. Stocks have a last member for their direct inputs and
     the rounding. `stock` is asset by industry, and `working` commodity by industry. `employment` is None if
-    it is not known.
+    it is not known. If the stocks are estimated, `wear` has the rates of depreciation that they rest on,
+    and `tables` are those `given` with their investment recut into assets.
     """
 
     tables: Economy
+    given: Economy
     D: Floats
     output: Floats
     imports: Floats
@@ -51,6 +57,7 @@ class Base:
     employment: Floats | None
     skills: pd.DataFrame | None
     notes: tuple[str, ...]
+    wear: Floats | None
 
     @property
     def commodities(self) -> pd.Index:
@@ -93,9 +100,22 @@ class Base:
 
 
 def calibrate(
-    tables: Any, capital: Any, *, consumption_flows: Any, working_stocks: Any, employment: Any, skills: Any
+    tables: Any,
+    capital: Any,
+    *,
+    consumption_flows: Any = None,
+    working_stocks: Any = None,
+    employment: Any = None,
+    skills: Any = None,
 ) -> Base:
-    table, notes = _checked(tables), list[str]()
+    tables = from_sam(tables) if isinstance(tables, SAM) else tables
+    table, notes, wear = _checked(tables, recognise=capital is None), list[str](), None
+    given = table
+    if table._recognition:
+        notes += table.notes
+    if capital is None:
+        table, capital, wear, how = estimate_capital(table)
+        notes.append(how)
     (commodities, industries), (q, g) = table.use.axes, table._outputs()
     kinds = _kinds(table)
     demand = Columns(
@@ -150,6 +170,7 @@ def calibrate(
         )
     return Base(
         table,
+        given,
         table.market_shares.to_numpy() if isinstance(table, SupplyUse) else np.diag(1.0 * (q != 0)),
         q,
         m,
@@ -162,6 +183,7 @@ def calibrate(
         _employment(table, employment),
         _skills(skills, industries),
         tuple(notes),
+        wear,
     )
 
 
@@ -169,19 +191,20 @@ def _warn(message: str) -> None:
     warnings.warn(message, SamWarning, stacklevel=5)
 
 
-def _checked(tables: Any) -> SupplyUse | InputOutput:
+def _checked(tables: Any, *, recognise: bool) -> SupplyUse | InputOutput:
     if not isinstance(tables, SupplyUse | InputOutput):
         raise SamError(
-            "The growth model starts from a sam.SupplyUse or a sam.InputOutput. Read one with "
-            "sam.read_supply_use."
+            "The growth model starts from a sam.SupplyUse, a sam.InputOutput or a sam.SAM. Read one with "
+            "sam.read_supply_use, sam.read_input_output or sam.read_sam."
         )
-    require_supply_roles(tables, domestic=True)
-    if failed := list_failures(tables):
+    table: SupplyUse | InputOutput = recognised(tables) if recognise else tables
+    require_supply_roles(table, domestic=True)
+    if failed := list_failures(table):
         raise InfeasibleError(
             f"The base year's tables are out of balance by more than rounding explains: {failed}. Mend them, "
             "or balance them: --balance, or sam.balance in Python."
         )
-    return completed(copied(tables))
+    return completed(copied(table))
 
 
 def _kinds(table: Economy) -> Floats:
@@ -203,7 +226,8 @@ def _kinds(table: Economy) -> Floats:
         raise SamError(
             f"No primary input is labour, whose wage prices rest on. Say which is: {declare('labour')}."
         )
-    if undeclared(table) or not paid:
+    # Where roles were recognised, all value added in one row is as the publisher has it.
+    if undeclared(table) or not (paid or table._recognition):
         _warn(
             f"{listing(map(show, rows[rest]))}: counted as {'profits' if paid else 'pay'}, which affects "
             f"prices and the SAM. To be exact, give each primary input its role, as in {declare('labour')}."
@@ -214,7 +238,7 @@ def _kinds(table: Economy) -> Floats:
 def _consumption(table: Economy) -> Flags:
     labels = table.final_demand.columns
     spent = ~has_role(table, labels, *_OTHER_USES)
-    unsaid: list[Hashable] = list(labels[spent & ~has_role(table, labels, "households")])
+    unsaid: list[Hashable] = list(labels[spent & ~has_role(table, labels, "households", "non-profits")])
     if "investment" not in table.roles:
         _warn(
             "No column of final demand has the role investment, so any investment in the tables is counted "

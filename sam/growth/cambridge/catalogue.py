@@ -44,6 +44,7 @@ class Item:
 ITEMS = {
     "base_year": Item(YEAR, fact=True),
     "base_growth": Item(SLOW_RATE, fact=True),
+    "capital_basis": Item(Kind("", words=("data", "estimate")), fact=True),
     "base_duties": Item(TAX, ("commodity",), fact=True),
     "base_income_tax": Item(
         Kind("Give a share of income, such as 0.2 or 20%.", 0, 0.9, share=True), fact=True
@@ -55,6 +56,7 @@ ITEMS = {
     "replacement_shares": Item(SHARE, ("project",), fact=True),
     "year": Item(YEAR),
     "growth": Item(RATE),
+    "gdp_growth": Item(SLOW_RATE),
     "growth_form": Item(Kind("", words=("exponential", "linear"))),
     "consumption": Item(TOTAL),
     "consumption_growth": Item(RATE),

@@ -7,6 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from sam.accounts.gdp import lacks_final_imports
+from sam.growth.cambridge.assumptions import BY_DEFAULT
+from sam.growth.cambridge.catalogue import ITEMS
+from sam.growth.cambridge.model import ROUGH, GrowthModel, is_estimated, is_unprepared
 from sam.growth.cambridge.prices import import_shares
 from sam.growth.cambridge.stages import Solution
 from sam.growth.cambridge.work import directly_employed, employed, productivity
@@ -120,9 +124,53 @@ def _labour(solution: Solution) -> Iterator[str]:
         )
 
 
+def caveats(model: GrowthModel) -> Iterator[str]:
+    """What every result from the model rests on, if its user did not give it."""
+    if is_estimated(model):
+        yield (
+            f"{ROUGH} They are worked out from the base year's investment, which serves for total investment "
+            "and for outputs. To give your own, add --capital."
+        )
+    if "base_growth" in model._assumed and model._assumed.place("base_growth") == BY_DEFAULT:
+        yield (
+            f"Growth up to the base year is assumed to have been {percent(model._implied.growth)} a year. "
+            "If it was faster, the base year's investment already allows for more growth, and less is "
+            "needed on top. To say, add --base-growth."
+        )
+
+
+def _limits(solution: Solution) -> Iterator[str]:
+    """For a table that was taken as it came."""
+    base, assumed = solution.model._base, solution.model._assumed
+    if not is_unprepared(solution.model):
+        return
+    if lacks_final_imports(base.tables):
+        yield (
+            "The table shows no imports under final demand. If it leaves out those that households and "
+            "investors buy, and the taxes that they pay, then its GDP, its investment and the plan's are too "
+            "low, and its balance of trade is too high."
+        )
+    if all(ITEMS[x.name].fact or x.name in ("year", "growth") for x in assumed.statements):
+        yield (
+            "All consumption, government spending and exports grow alike; input coefficients, import shares "
+            "and prices stay as they were; and the labour needed is there. To change these, add "
+            "--save-model and edit that workbook."
+        )
+    if base.volumes["social"].any():
+        yield (
+            "Dwellings and public works, which the table lists apart, grow with demand and need no extra "
+            "investment for faster growth."
+        )
+
+
 def notes(solution: Solution) -> Iterator[str]:
+    """Those that matter most come first."""
     base, assumed, last = solution.model._base, solution.model._assumed, solution.last
-    yield from (*base.notes, *solution.model._implied.notes)
+    yield from (*caveats(solution.model), *_limits(solution), *base.notes, *solution.model._implied.notes)
+    if len(rates := assumed.about("growth")) > 1 and rates[-1].place in (
+        x.place for x in solution.model._fresh if x.name == "gdp_growth"
+    ):
+        yield f"GDP has a target, so the growth that meets it replaces that given ({rates[0].place})."
     if not solution.plan.years:
         yield "No later year is given, so this is the base year's demand, set to grow steadily from then on."
     if (negative := (base.imports < 0) & (last.found.imports < 0)).any():
@@ -135,6 +183,10 @@ def notes(solution: Solution) -> Iterator[str]:
             "These industries have no capital, and so invest nothing: "
             f"{listing(map(show, base.industries[~held]))}."
         )
+    if np.isfinite(ceiling := solution.supply.model.ceiling[0]) and assumed.word("growth_form") != "linear":
+        yield f"At {percent(ceiling)} a year, the ceiling on growth, investment would take all output."
+    if base.tables._recognition and "labour" not in base.tables.roles:
+        yield "The table does not show pay apart, so value added stands for it in prices and employment."
     if base.employment is None:
         yield "No employment is given, so it is measured in pay at the base year's wages."
     if last.work.direct:

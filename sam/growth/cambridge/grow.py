@@ -13,16 +13,19 @@ import pandas as pd
 from sam.accounts.matrix import SAM
 from sam.accounts.operands import as_number
 from sam.errors import ConvergenceError, SamError, SamWarning
+from sam.growth.cambridge.accounts import INVESTED
 from sam.growth.cambridge.doubts import doubts, notes
+from sam.growth.cambridge.headline import headline
 from sam.growth.cambridge.model import GrowthModel, in_base_year
 from sam.growth.cambridge.stages import Solution, solve
 from sam.growth.cambridge.surprises import surprises
+from sam.growth.cambridge.target import at_target
 from sam.growth.cambridge.variables import Variables, as_dataset, of_year, yearly
 from sam.growth.cambridge.work import employed, productivity
 from sam.growth.labour import Labour
 from sam.numerics.arrays import ratio
 from sam.numerics.sweeps import each
-from sam.wording import figure, percent
+from sam.wording import figure
 
 BASE, CENTRAL = "base year", "central"
 _TOLERANCE = 1e-9
@@ -33,8 +36,9 @@ class Growth:
     """The target year: a `dataset` of volumes, prices and totals, and its `sam`, whose groups are Stone's
     classes.
 
-    `base` is the same for the base year, and `scenarios` for each scenario. `iterations` counts the rounds of
-    the price circuit. `residual` is the largest gap in an account, as a share of its flows.
+    `summary` and `findings` answer the question in a few sentences, and the `notes` that matter most come
+    first. `base` is the same for the base year, and `scenarios` for each scenario. `iterations` counts the
+    rounds of the price circuit. `residual` is the largest gap in an account, as a share of its flows.
     """
 
     dataset: Any
@@ -47,6 +51,7 @@ class Growth:
     _solution: Solution
     base: "Growth | None" = None
     scenarios: dict[str, "Growth"] = field(default_factory=dict)
+    findings: tuple[str, ...] = ()
 
     @property
     def comparison(self) -> Any:
@@ -63,7 +68,15 @@ class Growth:
         every = self.comparison
         totals = every[[name for name, x in every.items() if x.dims == ("case",)]].to_dataframe().T
         table = totals.to_string(float_format=lambda x: figure(round(x, 4 if abs(x) < 100 else 1)))
-        return "\n".join([self.summary, table, *self.notes, *(f"Warning: {text}" for text in self.warnings)])
+        return "\n".join(
+            [
+                self.summary,
+                *self.findings,
+                table,
+                *self.notes,
+                *(f"Warning: {text}" for text in self.warnings),
+            ]
+        )
 
 
 def grow(
@@ -119,10 +132,9 @@ def solved(
     if not isinstance(model, GrowthModel):
         raise SamError("This takes a sam.GrowthModel. Make one from tables, or read one with sam.read_model.")
     base = base or base_year(model)
-    solution = solve(
-        model, relaxation=relaxation, iterations=iterations, base_gdp=base._solution.accounts.gdp
-    )
-    return replace(_result(solution), base=base)
+    gdp = base._solution.accounts.gdp
+    model = at_target(model, gdp, relaxation, iterations)
+    return _result(solve(model, relaxation=relaxation, iterations=iterations, base_gdp=gdp), base)
 
 
 def _require_call(model: Any, scenarios: Any, relaxation: Any, iterations: Any) -> None:
@@ -154,25 +166,52 @@ def base_year(model: GrowthModel) -> Growth:
             f"{base.commodities[int(misses.argmax())]!r}. Look at that commodity's output, imports and "
             "exports in the tables."
         )
-    return _result(solution)
+    return _result(solution, None)
 
 
-def _result(solution: Solution) -> Growth:
+def _result(solution: Solution, base: Growth | None) -> Growth:
     model, last, accounts = solution.model, solution.last, solution.accounts
     variables = of_year(model, last.industry, last.found, last.prices, accounts) | _steady(solution)
-    dataset, year = as_dataset(model, variables), variables["year"][1]
-    gdp, invested = float(dataset["gdp"]), float(dataset["industry_investment"].sum())
-    ceiling = float(dataset["growth_ceiling"])
-    summary = (
-        f"{'In ' + f'{year:g}, s' if not np.isnan(year) else 'S'}teady growth takes a GDP of "
-        f"{figure(round(gdp, 1))} at base-year prices, of which the industries invest "
-        f"{percent(invested / gdp)}."
-        + f" At {percent(ceiling)} a year, the ceiling on growth, investment would take all output."
-        * bool(np.isfinite(ceiling) and model._assumed.word("growth_form") != "linear")
-    )
+    dataset = as_dataset(model, variables | _ratios(solution, variables, base))
+    summary, *findings = headline(model, dataset, base.dataset if base else dataset)
     iterations, residual = len(solution.rounds.steps), accounts.ledger.residual
     said = tuple(notes(solution)), (*doubts(solution), *surprises(solution))
-    return Growth(dataset, accounts.table(model), summary, iterations, residual, *said, solution)
+    return Growth(
+        dataset,
+        accounts.table(model),
+        summary,
+        iterations,
+        residual,
+        *said,
+        solution,
+        base,
+        {},
+        tuple(findings),
+    )
+
+
+def _ratios(solution: Solution, variables: Variables, base: Growth | None) -> Variables:
+    """Growth since the base year, and shares of GDP. Saving is gross, and at the case's own prices."""
+    found, years, ledger = (
+        {name: x for name, (_, x) in variables.items()},
+        solution.plan.years,
+        solution.accounts.ledger,
+    )
+    fixed = found["total_extensions"] + found["total_replacements"] + found["total_social_capital"]
+    invested = sum(ledger.outlays(name).sum() for name in INVESTED) / found["money_gdp"]
+    foreign = -found["lending_abroad"] / found["money_gdp"]
+    before = float(base.dataset["gdp"]) if base else np.nan
+    return {
+        "demand_growth": ((), solution.plan.growth),
+        "gdp_growth": ((), yearly(np.array(found["gdp"] / before), years)),
+        "fixed_investment_share": ((), fixed / found["gdp"]),
+        "home_finance_share": ((), invested - foreign),
+        "foreign_finance_share": ((), foreign),
+        "output_growth": (
+            ("industry",),
+            yearly(ratio(found["industry_output"], solution.model._base.g), years),
+        ),
+    }
 
 
 def _steady(solution: Solution) -> Variables:

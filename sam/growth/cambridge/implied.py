@@ -1,7 +1,8 @@
 """What the base year's investment and trade imply for depreciation, stock-building and import shares."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import optimize
@@ -38,15 +39,32 @@ def phases(gestation: Floats) -> Floats:
     return np.clip(gestation - ahead, 0, 1) / gestation
 
 
+def _extensions(rate: float, gestation: Floats) -> Floats:
+    """What each asset's extensions come to in steady growth, as a share of its stock."""
+    shares = phases(gestation)
+    extensions: Floats = rate * (1 + rate) ** np.arange(len(shares)) @ shares
+    return extensions
+
+
+def with_steady_stock(base: Base, assumed: Assumed) -> Base:
+    """Estimated stocks follow the growth, depreciation and gestation that are assumed."""
+    if base.wear is None:
+        return base
+    added = _extensions(assumed.number("base_growth"), assumed.values("gestation", 1.0))
+    if ((rates := added + assumed.values("depreciation", base.wear)) <= 0).any():
+        raise SamError(
+            f"{assumed.place('base_growth')}: capital that shrank faster than it wore out can't be estimated "
+            "from its investment. Give the growth of a normal run of years, or the stocks themselves."
+        )
+    return replace(
+        base, stock=base.stock * (base.volumes["assets"] / rates / base.stock.sum(axis=1))[:, None]
+    )
+
+
 def implied_by(base: Base, assumed: Assumed) -> Implied:
     gestation, notes = assumed.values("gestation", 1.0), list[str]()
     stock, invested = base.stock.sum(axis=1), base.volumes["assets"]
-    growth, shares = assumed.number("base_growth", 0.0), phases(gestation)
-
-    def added(rate: float) -> Floats:
-        """What each asset's extensions come to, as a share of its stock."""
-        extensions: Floats = rate * (1 + rate) ** np.arange(len(shares)) @ shares
-        return extensions
+    growth, added = assumed.number("base_growth", 0.0), partial(_extensions, gestation=gestation)
 
     if "investment" not in base.tables.roles:
         for name in (name for name in ("base_growth", "depreciation") if name in assumed):
@@ -85,7 +103,8 @@ def implied_by(base: Base, assumed: Assumed) -> Implied:
         found = [f"{show(x)} {percent(rate)}" for x, rate in zip(assets, depreciation, strict=True)]
         other = not np.allclose(assumed.values("depreciation", depreciation), depreciation)
         notes.append(
-            f"The base year's investment implies these rates of depreciation: {listing(found, 6)}."
+            ("The base year's investment implies" if base.wear is None else "The estimate of capital takes")
+            + f" these rates of depreciation: {listing(found, 6)}."
             + " Those that are given take their place, which moves investment even if nothing else changes."
             * other
         )

@@ -1,29 +1,36 @@
 """A calibrated economy, and what is assumed of its future."""
 
 import copy
+from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from sam.accounts.blocks import is_table
 from sam.errors import SamError
-from sam.growth.cambridge.assumptions import Assumed, Statement, stated
+from sam.growth.cambridge.assumptions import BY_DEFAULT, Assumed, Statement, one_value, stated
 from sam.growth.cambridge.base import Base, calibrate
 from sam.growth.cambridge.catalogue import ITEMS
-from sam.growth.cambridge.implied import implied_by
+from sam.growth.cambridge.estimate import BASE_GROWTH
+from sam.growth.cambridge.implied import implied_by, with_steady_stock
 from sam.growth.demand import DemandSystem
 from sam.labels import positions
 from sam.projection.project import Projection
 from sam.wording import listing
 
+ROUGH = "Capital stocks are estimated, so investment by industry is rough."
+
 
 class GrowthModel:
     """Stone's model, calibrated to a base year. `sam.grow` solves it.
 
-    tables: a `SupplyUse` or an `InputOutput`, with roles.
+    tables: a `SAM`; or a `SupplyUse` or an `InputOutput`, with roles.
     capital: the base year's stocks, with a column for each industry. The rows are the use table's columns of
-        investment, or else commodities. Or each industry's total.
-    growth: the rate a year of every demand that is not given its own.
+        investment, or else commodities. Or each industry's total. With None they are estimated from the base
+        year's investment, and any roles that the tables lack are recognised.
+    growth: the rate a year of every demand that is not given its own. With `gdp_growth`, the rate that meets
+        that target takes its place, and it may be None.
     consumption_flows: commodity by category. By default the categories are the households' columns.
     demand_system: per head, at prices of 1 in the base year. It needs `population`.
     working_stocks: commodity by industry. employment: by industry. skills: skill by industry.
@@ -37,7 +44,7 @@ class GrowthModel:
         self,
         tables: Any,
         capital: Any,
-        growth: float,
+        growth: float | None,
         *,
         consumption_flows: Any = None,
         demand_system: DemandSystem | None = None,
@@ -54,13 +61,17 @@ class GrowthModel:
             employment=employment,
             skills=skills,
         )
+        if growth is None and assumptions.get("gdp_growth") is None:
+            raise SamError("Give growth, the rate a year of demand, such as 0.03; or a target, gdp_growth.")
         self._assumed = Assumed(self._base.axes, ())
         self._settle(self._statements("replace", {"growth": growth, **assumptions}), demand_system, {})
 
     def _settle(
         self, statements: tuple[Statement, ...], system: Any, scenarios: dict[str, tuple[Statement, ...]]
     ) -> None:
+        statements = (*_defaults(self._base, statements), *_growth_first(statements))
         self._assumed = Assumed(self._base.axes, statements)
+        self._base = with_steady_stock(self._base, self._assumed)
         self._fresh, self._scenarios, self._system = statements, scenarios, system
         # What a workbook holds for the year-by-year model.
         self._dynamics: Any = None
@@ -119,6 +130,25 @@ class GrowthModel:
         return f"Growth model of {n:,} commodities and {m:,} industries\nAssumed: {listing(names, 50)}"
 
 
+def _defaults(base: Base, statements: tuple[Statement, ...]) -> Iterator[Statement]:
+    """The facts that a table gives, or that are taken for granted, where nobody has prepared it."""
+    stated_already, recognition = {x.name for x in statements}, base.tables._recognition
+    facts: dict[str, float | str] = {}
+    if base.wear is not None:
+        facts = {"capital_basis": "estimate", "base_growth": BASE_GROWTH}
+    elif recognition and "investment" in base.tables.roles and "depreciation" not in stated_already:
+        facts = {"base_growth": BASE_GROWTH}
+    if recognition and recognition.abroad:
+        facts |= dict(zip(("income_from_abroad", "income_paid_abroad"), recognition.abroad, strict=True))
+    for name in (name for name in facts if name not in stated_already):
+        yield one_value(name, "replace", np.array(True), facts[name], BY_DEFAULT)
+
+
+def _growth_first(statements: tuple[Statement, ...]) -> list[Statement]:
+    """A target for GDP overrides the growth that is stated with it, and not that of a later scenario."""
+    return sorted(statements, key=lambda x: x.name != "growth")
+
+
 def assembled(
     base: Base, statements: tuple[Statement, ...], system: Any, scenarios: dict[str, tuple[Statement, ...]]
 ) -> GrowthModel:
@@ -137,9 +167,18 @@ def changed(model: GrowthModel, statements: tuple[Statement, ...]) -> GrowthMode
             f"{fact.place}: {fact.name} describes the base year, which no scenario changes. Leave it out."
         )
     twin = copy.copy(model)
-    twin._assumed = Assumed(model._base.axes, (*model._assumed.statements, *statements))
+    twin._assumed = Assumed(model._base.axes, (*model._assumed.statements, *_growth_first(statements)))
     twin._fresh = statements
     return twin
+
+
+def is_estimated(model: GrowthModel) -> bool:
+    return model._assumed.word("capital_basis") == "estimate"
+
+
+def is_unprepared(model: GrowthModel) -> bool:
+    """Whether the model was made from a table as it came, with roles recognised or capital estimated."""
+    return bool(model._base.tables._recognition) or is_estimated(model)
 
 
 def in_base_year(model: GrowthModel) -> GrowthModel:

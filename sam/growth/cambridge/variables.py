@@ -6,7 +6,7 @@ import numpy as np
 
 from sam.growth.cambridge.accounts import Accounts
 from sam.growth.cambridge.baskets import IMPORTS, Basket
-from sam.growth.cambridge.model import GrowthModel
+from sam.growth.cambridge.model import ROUGH, GrowthModel, is_estimated
 from sam.growth.cambridge.prices import Prices
 from sam.growth.cambridge.supply import Quantities, uses
 from sam.growth.cambridge.technique import Technique
@@ -103,5 +103,5 @@ def as_dataset(model: GrowthModel, variables: Variables, **coords: Any) -> Any:
         axis: index.to_flat_index().to_numpy() for axis, index in model._base.axes.items() if len(index)
     }
     kept = {name: x for name, x in variables.items() if set(x[0]) <= {*labels, *coords}}
-    unit = model._base.tables.unit
-    return xarray.Dataset(kept, labels | coords, {"unit": unit} if unit else {})
+    attrs = {"unit": model._base.tables.unit, "capital": ROUGH * is_estimated(model)}
+    return xarray.Dataset(kept, labels | coords, {name: text for name, text in attrs.items() if text})

@@ -12,8 +12,9 @@ from scipy import optimize
 
 from sam.errors import ConvergenceError, InfeasibleError, SamError, SamWarning
 from sam.growth.cambridge.between import Between
+from sam.growth.cambridge.doubts import caveats
 from sam.growth.cambridge.grow import Growth, solved
-from sam.growth.cambridge.model import GrowthModel
+from sam.growth.cambridge.model import GrowthModel, is_unprepared
 from sam.growth.cambridge.variables import as_dataset
 from sam.growth.transition.optimum import (
     Aim,
@@ -32,6 +33,7 @@ from sam.wording import figure, listing, percent
 _LABOUR = ("labour_supply", "labour_rule", "productivity_growth", "returns", "substitution")
 # The joining level is found to this share of itself.
 _CLOSE = 1e-6
+_HELD = "No labour supply is given, so it is taken to grow steadily to what the steady state employs."
 
 
 def transition(
@@ -64,7 +66,10 @@ def transition(
             f"{listing(map(show, model.labels['industry'][odd.values]))}, so no path leads to it. Run sam "
             "grow, and mend what it warns of."
         )
-    supply = model._assumed.number("labour_supply", np.inf)
+    # With no limit on labour, the best path starves the first years to feed an explosion in the last.
+    held = is_unprepared(model) and "labour_supply" not in model._assumed
+    supply = model._assumed.number("labour_supply", float(found["total_employment"]) if held else np.inf)
+    said = [_HELD] * held
 
     def attempt(state: Growth, junction: tuple[float, float] = (-np.inf, np.inf)) -> tuple[Whole, Best]:
         assert state.base is not None
@@ -84,9 +89,9 @@ def transition(
             "The highest consumption at which the steady state can start, with no fall or jump on the way, "
             f"is {figure(round(_level(steady), 1))}, against {figure(round(planned, 1))} in the model."
         )
-        result = _result(whole, best, steady, [limit])
+        result = _result(whole, best, steady, [limit, *said])
         return replace(result, summary=f"{answer} All that follows is for that level. {result.summary}")
-    return _result(*attempt(steady), steady, [])
+    return _result(*attempt(steady), steady, said)
 
 
 def _level(state: Growth) -> float:
@@ -178,6 +183,7 @@ def _result(whole: Whole, best: Best, steady: Growth, notes: list[str]) -> Trans
     )
     if not np.isfinite(problem.periods[0].supply):
         notes.append("No labour supply is given, so labour limits nothing.")
+    notes[:0] = caveats(model)
     said = list(steady.warnings)
     if (negative := (best.path.q[:, :-1] < -1e-7 * best.path.q.max()).any(axis=0)).any():
         said.append(

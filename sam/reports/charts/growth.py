@@ -7,6 +7,7 @@ import pandas as pd
 
 from sam.errors import SamError
 from sam.growth.cambridge.grow import BASE, CENTRAL, Growth
+from sam.growth.cambridge.model import ROUGH, is_estimated
 from sam.growth.cambridge.variables import yearly
 from sam.growth.transition.optimum import Transition
 from sam.labels import show
@@ -75,11 +76,11 @@ def investment(result: Growth, setting: Setting) -> Chart:
     finding = (
         f"The industries must invest {amount(frame[CENTRAL].sum())} {when}{before}. "
         f"The most, {amount(shown[CENTRAL].iloc[0])}, falls to {setting.name(shown.index[0])}."
-    )
+    ) + f" {ROUGH}" * (rough := is_estimated(result._solution.model))
     drawing = bars(shown, setting.names(shown.index), setting.in_unit("Gross fixed investment"))
     caption = f"Extensions and replacements in the target year, at base-year prices.{cut}"
     return Chart(
-        "Investment by industry",
+        "Investment by industry" + ", from estimated capital: rough" * rough,
         finding,
         drawing,
         caption,

@@ -112,7 +112,7 @@ def of_study(study: Study, title: str) -> Page:
         setting,
         charts,
         saving.about_all("", study.sources, study.unit, (), ()),
-        list(_cases(study, setting)),
-        lists=[("What was assumed", study.notes)],
+        [*study.findings, *_cases(study, setting)],
+        lists=[("What was assumed", study.notes), ("What was recognised", study.reading)],
         tables=list(excerpts(replace(study, parts=parts), _MOST_COLUMNS, _LONGEST_TEXT)),
     )
