@@ -21,46 +21,46 @@ from sam.errors import (
 if TYPE_CHECKING:
     from sam.accounts.converter import Converter
     from sam.accounts.input_output import InputOutput
-    from sam.accounts.matrix import SAM
     from sam.accounts.reshaping import aggregate, split
+    from sam.accounts.sam_table import SAM
     from sam.accounts.supply_use import SupplyUse
-    from sam.analysis.change import decompose_change
     from sam.analysis.leontief import Leontief
     from sam.analysis.multipliers import multipliers
-    from sam.analysis.symmetric import symmetric_table, total_requirements
+    from sam.analysis.structural_decomposition import decompose_change
+    from sam.analysis.symmetric_tables import symmetric_table, total_requirements
     from sam.balancing.balance import balance
     from sam.balancing.check import check
-    from sam.balancing.conversion import to_sam
     from sam.balancing.from_sam import from_sam
     from sam.balancing.knowledge import Constraint
     from sam.balancing.macro import macro_constraints
-    from sam.balancing.publishing import round_table
     from sam.balancing.ras import ras
-    from sam.dynamics.model import DynamicModel
-    from sam.dynamics.multisector.building import multisector_model
-    from sam.dynamics.policy.optimum import optimal_policy
-    from sam.files.knowledge.reading import read_knowledge
-    from sam.files.lists import read_concordance
-    from sam.files.model.reading import read_model
-    from sam.files.reading import read_sam, read_table
-    from sam.files.sectors.reading import read_input_output, read_supply_use
+    from sam.balancing.round_table import round_table
+    from sam.balancing.to_sam import to_sam
+    from sam.dynamics.dynamic_model import DynamicModel
+    from sam.dynamics.multisector.ready_model import multisector_model
+    from sam.dynamics.policy.optimal_policy import optimal_policy
+    from sam.files.lists.label_lists import read_concordance
+    from sam.files.read.input_output_tables import read_input_output, read_supply_use
+    from sam.files.read.knowledge_sheets import read_knowledge
+    from sam.files.read.model.model_workbook import read_model
+    from sam.files.read.tables import read_sam, read_table
     from sam.growth.cambridge.grow import grow
-    from sam.growth.cambridge.model import GrowthModel
+    from sam.growth.cambridge.growth_model import GrowthModel
     from sam.growth.capital import capital_coefficients, capital_stock
-    from sam.growth.demand import DemandSystem
-    from sam.growth.estimation import fit_demand
+    from sam.growth.demand_estimation import fit_demand
+    from sam.growth.demand_system import DemandSystem
+    from sam.growth.growth_path import growth_path
     from sam.growth.labour import Labour
-    from sam.growth.path import growth_path
-    from sam.growth.steady import steady_state
+    from sam.growth.steady_state import steady_state
     from sam.growth.trade import Trade
-    from sam.growth.transition.planning import transition
-    from sam.growth.transition.tables import transition_path
+    from sam.growth.transition.dual_model import transition
+    from sam.growth.transition.transition_path import transition_path
     from sam.projection.backtest import backtest
-    from sam.projection.project import project_coefficients
+    from sam.projection.project_coefficients import project_coefficients
     from sam.projection.survey import rank_coefficients
-    from sam.projection.update import update_coefficients
+    from sam.projection.update_coefficients import update_coefficients
     from sam.reports.charts.plot import plot
-    from sam.reports.tables import write_table
+    from sam.reports.save import write_table
 
 __version__ = "0.1.0"
 
@@ -125,13 +125,13 @@ __all__ = [
 _HOMES = {
     "Constraint": "sam.balancing.knowledge",
     "Converter": "sam.accounts.converter",
-    "DemandSystem": "sam.growth.demand",
-    "DynamicModel": "sam.dynamics.model",
-    "GrowthModel": "sam.growth.cambridge.model",
+    "DemandSystem": "sam.growth.demand_system",
+    "DynamicModel": "sam.dynamics.dynamic_model",
+    "GrowthModel": "sam.growth.cambridge.growth_model",
     "InputOutput": "sam.accounts.input_output",
     "Labour": "sam.growth.labour",
     "Leontief": "sam.analysis.leontief",
-    "SAM": "sam.accounts.matrix",
+    "SAM": "sam.accounts.sam_table",
     "SupplyUse": "sam.accounts.supply_use",
     "Trade": "sam.growth.trade",
     "aggregate": "sam.accounts.reshaping",
@@ -140,36 +140,36 @@ _HOMES = {
     "capital_coefficients": "sam.growth.capital",
     "capital_stock": "sam.growth.capital",
     "check": "sam.balancing.check",
-    "decompose_change": "sam.analysis.change",
-    "fit_demand": "sam.growth.estimation",
+    "decompose_change": "sam.analysis.structural_decomposition",
+    "fit_demand": "sam.growth.demand_estimation",
     "from_sam": "sam.balancing.from_sam",
     "grow": "sam.growth.cambridge.grow",
-    "growth_path": "sam.growth.path",
+    "growth_path": "sam.growth.growth_path",
     "macro_constraints": "sam.balancing.macro",
     "multipliers": "sam.analysis.multipliers",
-    "multisector_model": "sam.dynamics.multisector.building",
-    "optimal_policy": "sam.dynamics.policy.optimum",
+    "multisector_model": "sam.dynamics.multisector.ready_model",
+    "optimal_policy": "sam.dynamics.policy.optimal_policy",
     "plot": "sam.reports.charts.plot",
-    "project_coefficients": "sam.projection.project",
+    "project_coefficients": "sam.projection.project_coefficients",
     "rank_coefficients": "sam.projection.survey",
     "ras": "sam.balancing.ras",
-    "read_concordance": "sam.files.lists",
-    "read_input_output": "sam.files.sectors.reading",
-    "read_knowledge": "sam.files.knowledge.reading",
-    "read_model": "sam.files.model.reading",
-    "read_sam": "sam.files.reading",
-    "read_supply_use": "sam.files.sectors.reading",
-    "read_table": "sam.files.reading",
-    "round_table": "sam.balancing.publishing",
+    "read_concordance": "sam.files.lists.label_lists",
+    "read_input_output": "sam.files.read.input_output_tables",
+    "read_knowledge": "sam.files.read.knowledge_sheets",
+    "read_model": "sam.files.read.model.model_workbook",
+    "read_sam": "sam.files.read.tables",
+    "read_supply_use": "sam.files.read.input_output_tables",
+    "read_table": "sam.files.read.tables",
+    "round_table": "sam.balancing.round_table",
     "split": "sam.accounts.reshaping",
-    "steady_state": "sam.growth.steady",
-    "symmetric_table": "sam.analysis.symmetric",
-    "to_sam": "sam.balancing.conversion",
-    "total_requirements": "sam.analysis.symmetric",
-    "transition": "sam.growth.transition.planning",
-    "transition_path": "sam.growth.transition.tables",
-    "update_coefficients": "sam.projection.update",
-    "write_table": "sam.reports.tables",
+    "steady_state": "sam.growth.steady_state",
+    "symmetric_table": "sam.analysis.symmetric_tables",
+    "to_sam": "sam.balancing.to_sam",
+    "total_requirements": "sam.analysis.symmetric_tables",
+    "transition": "sam.growth.transition.dual_model",
+    "transition_path": "sam.growth.transition.transition_path",
+    "update_coefficients": "sam.projection.update_coefficients",
+    "write_table": "sam.reports.save",
 }
 
 if not TYPE_CHECKING:

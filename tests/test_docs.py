@@ -5,8 +5,8 @@ import shutil
 
 import pytest
 
-from sam.dynamics.multisector.catalogue import VARIABLES
-from sam.growth.cambridge.catalogue import ITEMS
+from sam.dynamics.multisector.model_variables import VARIABLES
+from sam.growth.cambridge.assumption_catalogue import ITEMS
 from tests.conftest import ROOT
 
 

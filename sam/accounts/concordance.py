@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sam.accounts.matrix import SAM
 from sam.accounts.operands import by_account
+from sam.accounts.sam_table import SAM
 from sam.errors import LabelError, SamError
 from sam.labels import show
 from sam.numerics.arrays import Flags, Ints

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sam.accounts.blocks import joined, lines, stacked
+from sam.accounts.alignment import joined, lines, stacked
 from sam.accounts.operands import as_frame
 from sam.accounts.vectors import Vectors
 from sam.errors import SamError, SamWarning
 from sam.labels import places_of, require_unique, show, some_positions
 from sam.numerics.arrays import Flags, Floats
-from sam.numerics.rounding import allowance, cell_steps
+from sam.numerics.printed_precision import allowance, cell_steps
 from sam.wording import figure, listing, plural
 
 # Shares printed to one decimal may miss 1 by a tenth, which is too much to pass over.

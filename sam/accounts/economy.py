@@ -8,7 +8,7 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 import pandas as pd
 
-from sam.accounts.blocks import joined, stacked, unused
+from sam.accounts.alignment import joined, stacked, unused
 from sam.accounts.roles import ROLES, ROW, USES, VALUE_ADDED, Recognition, Roles, declare, with_role
 from sam.accounts.selection import Picker
 from sam.accounts.source import Source, name_cell

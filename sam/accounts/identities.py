@@ -12,8 +12,8 @@ from sam.accounts.roles import VALUE_ADDED, declare
 from sam.errors import SamWarning
 from sam.labels import show
 from sam.numerics.arrays import Floats
+from sam.numerics.printed_precision import allowance, cell_steps, printed_step
 from sam.numerics.program import TOLERANCE
-from sam.numerics.rounding import allowance, cell_steps, printed_step
 from sam.wording import figure, listing
 
 # Tables published with all their digits are balanced only to their compilers' own tolerance.

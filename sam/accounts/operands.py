@@ -10,7 +10,7 @@ from scipy import sparse
 from sam.errors import LabelError, SamError
 from sam.labels import positions, require_unique, show, some_positions
 from sam.numerics.arrays import Floats, Ints
-from sam.numerics.large import is_lazy, sums
+from sam.numerics.out_of_core import is_lazy, sums
 from sam.wording import count
 
 

@@ -8,9 +8,9 @@ import pandas as pd
 
 from sam.accounts.concordance import grouping
 from sam.accounts.economy import E, Economy
-from sam.accounts.matrix import SAM, as_sam
-from sam.accounts.merging import merge_sectors
 from sam.accounts.operands import as_number
+from sam.accounts.sam_table import SAM, as_sam
+from sam.accounts.sector_aggregation import merge_sectors
 from sam.errors import LabelError, SamError
 from sam.labels import require_unique, show, suggest
 from sam.numerics.arrays import Floats, Ints

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sam.accounts.blocks import per_unit
+from sam.accounts.alignment import per_unit
+from sam.accounts.construction import fill
 from sam.accounts.economy import Economy, rebuilt
 from sam.accounts.identities import failures, rounding, warn_of_faults
-from sam.accounts.intake import fill
 from sam.accounts.operands import as_frame, is_labelled
 from sam.accounts.source import Source
 from sam.errors import LabelError, SamError

@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sam.accounts.matrix import SAM, picker
 from sam.accounts.recognition.account_roles import INVESTING, TAXES, AccountRoles, account_roles
 from sam.accounts.roles import AUTO
+from sam.accounts.sam_table import SAM, picker
 from sam.accounts.vectors import Vectors
-from sam.analysis.outcomes import AccountImpact, Prices
-from sam.analysis.productivity import require_productive, solving
+from sam.analysis.hawkins_simon import require_productive, solving
+from sam.analysis.impacts import AccountImpact, Prices
 from sam.analysis.propensities import average, marginal_for
 from sam.analysis.pyatt_round import Decomposition, decompose
 from sam.analysis.shocks import picked, push, rises, supply_led
 from sam.balancing.check import check, largest_gaps
 from sam.errors import InfeasibleError, LabelError, SamError, SamWarning
 from sam.labels import show
-from sam.numerics.linear import System
-from sam.numerics.paths import strongest
+from sam.numerics.linear_system import System
+from sam.numerics.structural_paths import strongest
 from sam.wording import count, listing
 
 _LEAK = "Too little leaks from these accounts. Make one of them, or an account that they pay, exogenous."

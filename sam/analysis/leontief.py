@@ -7,19 +7,19 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from sam.accounts.blocks import joined
+from sam.accounts.alignment import joined
 from sam.accounts.input_output import InputOutput
 from sam.accounts.operands import is_labelled, square_order
-from sam.accounts.rectangle import Rectangle
 from sam.accounts.supply_use import SupplyUse
+from sam.accounts.two_way import Rectangle
 from sam.accounts.vectors import Vectors
-from sam.analysis import importance
-from sam.analysis.productivity import require_productive, solving
+from sam.analysis import linkages
+from sam.analysis.hawkins_simon import require_productive, solving
 from sam.errors import SamError
 from sam.labels import require_unique, some_positions
 from sam.numerics.arrays import Floats
-from sam.numerics.large import is_lazy, times
-from sam.numerics.linear import System
+from sam.numerics.linear_system import System
+from sam.numerics.out_of_core import is_lazy, times
 from sam.wording import count
 
 
@@ -143,7 +143,7 @@ class Leontief:
         """
         x = self._vectors(output, "outputs")
         with solving():
-            return importance.linkages(self._system, x.single("outputs"), x.labels)
+            return linkages.linkages(self._system, x.single("outputs"), x.labels)
 
     def extraction(self, output: Any, *, per_unit: Any = None) -> pd.DataFrame:
         """The output lost if each sector in turn is taken out, or the amount that `per_unit` measures.
@@ -152,7 +152,7 @@ class Leontief:
         in the Ghosh model. To take out several at once, call `output` with their outputs fixed at 0.
         """
         per_unit = np.ones(len(self.sectors)) if per_unit is None else per_unit
-        return importance.extraction(
+        return linkages.extraction(
             self._inverse(), *self._two(output, per_unit, ("outputs", "amounts per unit"))
         )
 

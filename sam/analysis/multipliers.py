@@ -5,7 +5,7 @@ from typing import Any, overload
 import numpy as np
 
 from sam.accounts.economy import Economy
-from sam.accounts.matrix import as_sam
+from sam.accounts.sam_table import as_sam
 from sam.analysis.account_multipliers import AccountMultipliers, usual_exogenous
 from sam.analysis.sector_multipliers import SectorMultipliers
 from sam.errors import SamError

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from sam.accounts.matrix import SAM, picker
+from sam.accounts.sam_table import SAM, picker
+from sam.balancing.active_cells import Located
 from sam.balancing.arguments import values_stated
-from sam.balancing.cells import Located
 from sam.errors import LabelError, SamError, SamWarning
 from sam.labels import show
 from sam.numerics.arrays import Flags, Floats
-from sam.numerics.rounding import allowance, cell_steps
+from sam.numerics.printed_precision import allowance, cell_steps
 from sam.wording import figure, listing
 
 # A column whose total is under this share of its cells' sizes has coefficients that mean little.

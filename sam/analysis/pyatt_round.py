@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.concordance import group_some
-from sam.accounts.matrix import SAM
-from sam.analysis.productivity import solving
+from sam.accounts.sam_table import SAM
+from sam.analysis.hawkins_simon import solving
 from sam.errors import SamError
 from sam.numerics.arrays import Flags, Floats
-from sam.numerics.linear import System
+from sam.numerics.linear_system import System
 from sam.wording import count
 
 

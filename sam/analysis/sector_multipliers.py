@@ -8,23 +8,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sam.accounts.blocks import joined, unused
+from sam.accounts.alignment import joined, unused
 from sam.accounts.converter import Converter
 from sam.accounts.economy import Economy, aliases, copied, has_role, undeclared
 from sam.accounts.roles import declare
 from sam.accounts.selection import Picker
-from sam.analysis import importance
-from sam.analysis.chain import Chain
-from sam.analysis.demand import split_shock
-from sam.analysis.households import Households
-from sam.analysis.outcomes import Impact, Prices
-from sam.analysis.productivity import require_productive, solving
+from sam.analysis import linkages
+from sam.analysis.demand_shocks import split_shock
+from sam.analysis.direct_requirements import Chain
+from sam.analysis.hawkins_simon import require_productive, solving
+from sam.analysis.impacts import Impact, Prices
 from sam.analysis.shocks import picked, push, rises, supply_led
+from sam.analysis.type_ii import Households
 from sam.analysis.valuation import IMPORTED, NOT_MADE, has_imports
 from sam.errors import LabelError, SamError, SamWarning
 from sam.labels import among, places_of, show
 from sam.numerics.arrays import Floats, Ints
-from sam.numerics.linear import System
+from sam.numerics.linear_system import System
 from sam.wording import listing, plural
 
 
@@ -150,13 +150,13 @@ class SectorMultipliers:
     def linkages(self) -> pd.DataFrame:
         """As `Leontief.linkages`, in the plain type I model."""
         with solving():
-            return importance.linkages(self._chain.system, self._chain.q, self._chain.commodities)
+            return linkages.linkages(self._chain.system, self._chain.q, self._chain.commodities)
 
     def extraction(self, of: str = "output") -> pd.DataFrame:
         """As `Leontief.extraction`, in the plain type I model. `of` is a column of `effects`."""
         chain = self._chain
         weights = chain.by_commodity(chain.measure(self._per_unit, of)[None])[0]
-        return importance.extraction(chain.solve(np.eye(len(chain.q))), chain.q, weights, chain.commodities)
+        return linkages.extraction(chain.solve(np.eye(len(chain.q))), chain.q, weights, chain.commodities)
 
     def impact(self, shock: Any, *, converter: Converter | None = None) -> Impact:
         """The effects of a change in final demand, given as in `Leontief.output`.

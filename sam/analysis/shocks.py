@@ -8,11 +8,11 @@ import pandas as pd
 
 from sam.accounts.operands import as_number
 from sam.accounts.selection import Picker
-from sam.analysis.productivity import solving
+from sam.analysis.hawkins_simon import solving
 from sam.errors import LabelError, SamError
 from sam.labels import show
 from sam.numerics.arrays import Floats, Ints
-from sam.numerics.linear import System
+from sam.numerics.linear_system import System
 
 
 def picked(names: Any, picker: Picker, what: str) -> Ints:

@@ -6,7 +6,7 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from sam.accounts.blocks import joined, refilled, stacked
+from sam.accounts.alignment import joined, refilled, stacked
 from sam.accounts.economy import E, Economy, has_role, rebuilt, require_known, with_column, with_row
 from sam.accounts.identities import completed
 from sam.accounts.roles import declare

@@ -9,21 +9,21 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.economy import Economy
-from sam.accounts.matrix import SAM, as_sam, picker, with_flows
 from sam.accounts.operands import oriented
-from sam.balancing import obstacles
+from sam.accounts.sam_table import SAM, as_sam, picker, with_flows
+from sam.balancing import infeasibility
+from sam.balancing.account_totals import resolve_totals
+from sam.balancing.active_cells import Cells
 from sam.balancing.arguments import constraints_stated, errors_stated, values_stated
-from sam.balancing.causes import likely_causes
-from sam.balancing.cells import Cells
+from sam.balancing.balanced import Balanced
+from sam.balancing.constraints import REPORTED, Rules
+from sam.balancing.diagonal_scaling import balance_plainly
 from sam.balancing.gaps import measure
-from sam.balancing.joint import balance_tables
+from sam.balancing.input_output_balancing import balance_tables
 from sam.balancing.knowledge import Knowledge
+from sam.balancing.likely_causes import likely_causes
 from sam.balancing.methods import METHODS, formulate, reweigh
-from sam.balancing.plain import balance_plainly
-from sam.balancing.precision import precision
-from sam.balancing.result import Balanced
-from sam.balancing.rules import REPORTED, Rules
-from sam.balancing.totals import resolve_totals
+from sam.balancing.standard_errors import precision
 from sam.balancing.zeroing import largest
 from sam.errors import ConvergenceError, SamError, SamWarning
 from sam.labels import show, suggest
@@ -142,12 +142,15 @@ def balance_sam(
 
     program, notes = formulate(cells, rules, method, keep_signs)
     outcome = _solve(
-        cells, rules, program, obstacles.stranded(cells, program) if program.entropy or keep_signs else None
+        cells,
+        rules,
+        program,
+        infeasibility.stranded(cells, program) if program.entropy or keep_signs else None,
     )
     lost, iterations = outcome.lost, outcome.solution.iterations
     bounded_away = np.where(cells.x0 > 0, cells.upper, cells.lower) == 0
     if (unwished := lost & ~_closed(cells, rules) & ~bounded_away).any():
-        warn(obstacles.zeroing(cells, rules, program, unwished, allowed=allow_zeroing))
+        warn(infeasibility.zeroing(cells, rules, program, unwished, allowed=allow_zeroing))
     if method == "coefficients":
         _verify(cells, rules, program, outcome)
         if free := int(np.isnan(rules.hard_totals()).sum()):
@@ -182,9 +185,9 @@ def _solve(cells: Cells, rules: Rules, program: Program, lost: Flags | None) -> 
     try:
         outcome = solve(program, lost)
     except Undetermined as fault:
-        raise obstacles.undetermined(cells, fault) from None
+        raise infeasibility.undetermined(cells, fault) from None
     if outcome.conflict:
-        raise obstacles.conflict(cells, rules, program, outcome.conflict)
+        raise infeasibility.conflict(cells, rules, program, outcome.conflict)
     return outcome
 
 

@@ -9,10 +9,10 @@ import pandas as pd
 
 from sam.accounts.economy import Economy
 from sam.accounts.identities import describe, failures, identities
-from sam.accounts.matrix import SAM, as_sam, cell_address, cell_name
-from sam.balancing.causes import likely_causes
+from sam.accounts.sam_table import SAM, as_sam, cell_address, cell_name
 from sam.balancing.findings import Finding
 from sam.balancing.gaps import Gaps, measure
+from sam.balancing.likely_causes import likely_causes
 from sam.errors import SamError
 from sam.labels import show
 from sam.numerics.arrays import Flags

@@ -7,24 +7,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sam.accounts.blocks import joined, unused
-from sam.accounts.circuit import tables_in
+from sam.accounts.alignment import joined, unused
 from sam.accounts.economy import rebuilt
-from sam.accounts.matrix import SAM, as_sam, cell_name
-from sam.accounts.production import Production
 from sam.accounts.recognition.account_roles import (
     FACTORS,
     INVESTING,
     AccountRoles,
     account_roles,
 )
+from sam.accounts.rerouting import Production
 from sam.accounts.roles import AUTO, USES, Recognition, declare, require_mapping
+from sam.accounts.sam_layout import tables_in
+from sam.accounts.sam_table import SAM, as_sam, cell_name
 from sam.accounts.supply_use import SupplyUse
 from sam.balancing.balance import balance
 from sam.balancing.check import check, largest_gaps
 from sam.errors import InfeasibleError, SamError, SamWarning
 from sam.labels import show
-from sam.numerics.rounding import printed_step
+from sam.numerics.printed_precision import printed_step
 from sam.wording import figure
 
 # The role that a payment to each kind of account has among an activity's inputs. Any other is "other".

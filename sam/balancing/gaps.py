@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sam.accounts.matrix import SAM
+from sam.accounts.sam_table import SAM
 from sam.labels import show
 from sam.numerics.arrays import Flags, Floats
-from sam.numerics.large import gross_sums, negatives, square_sums, sums
+from sam.numerics.out_of_core import gross_sums, negatives, square_sums, sums
+from sam.numerics.printed_precision import allowance, cell_steps, printed_step
 from sam.numerics.program import TOLERANCE
-from sam.numerics.rounding import allowance, cell_steps, printed_step
 from sam.wording import figure, listing
 
 

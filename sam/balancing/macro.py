@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.concordance import grouping
-from sam.accounts.matrix import SAM, as_sam, cell_address, picker
 from sam.accounts.operands import as_number
 from sam.accounts.reshaping import block_sums
+from sam.accounts.sam_table import SAM, as_sam, cell_address, picker
 from sam.balancing.balance import balance
 from sam.balancing.gaps import list_gaps, measure
 from sam.balancing.knowledge import Constraint, Spread

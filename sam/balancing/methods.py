@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from sam.balancing.cells import Cells
-from sam.balancing.rules import Rules
+from sam.balancing.active_cells import Cells
+from sam.balancing.constraints import Rules
 from sam.errors import InfeasibleError, SamError
 from sam.numerics.arrays import Floats
 from sam.numerics.network import membership

@@ -7,11 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from sam.accounts.operands import oriented, some_totals
-from sam.accounts.rectangle import Rectangle
-from sam.balancing.many_way import fit_margins
-from sam.balancing.margins import Margins
-from sam.balancing.scaled import Scaled, require_met
-from sam.balancing.settled import (
+from sam.accounts.two_way import Rectangle
+from sam.balancing.fixed_cells import (
     clear,
     close_lines,
     fixed_cells,
@@ -20,12 +17,15 @@ from sam.balancing.settled import (
     nonzero,
     require_known,
 )
+from sam.balancing.ipf import fit_margins
+from sam.balancing.ras_program import Margins
+from sam.balancing.scaled import Scaled, require_met
 from sam.balancing.zeroing import describe_zeroing
 from sam.errors import InfeasibleError, SamError, SamWarning
 from sam.labels import show, suggest
 from sam.numerics.arrays import Floats
 from sam.numerics.feasibility import SHRUNK, SPECK, solve
-from sam.numerics.large import gross_sums, is_lazy, negatives, strips, sums
+from sam.numerics.out_of_core import gross_sums, is_lazy, negatives, strips, sums
 from sam.numerics.program import TOLERANCE, relative
 from sam.numerics.scaling import Factors, apply_factors, scale
 from sam.wording import figure, listing

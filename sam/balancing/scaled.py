@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from sam.accounts.matrix import SAM
+from sam.accounts.sam_table import SAM
 from sam.errors import ConvergenceError, SamError
 from sam.numerics.program import TOLERANCE
 from sam.wording import count

@@ -81,9 +81,10 @@ def balance(
 
     A SOURCE is a file, a sheet of FILE, or OTHERFILE!SHEET.
     """
-    from sam.files.knowledge.reading import knowledge_from
-    from sam.files.limits import require_room
-    from sam.reports import outcomes, records, saving, terminal
+    from sam.files.formats.limits import require_room
+    from sam.files.read.knowledge_sheets import knowledge_from
+    from sam.reports.results import of_balancing
+    from sam.reports.writers import json_record, terminal, workbook
 
     with running(as_json) as messages:
         if not macro and (concordance or macro_std or macro_scale != 1):
@@ -121,15 +122,16 @@ def balance(
             allow_zeroing=allow_zeroing,
         )
         if not as_json:
-            outcomes.show_balance(result)
+            of_balancing.show_balance(result)
         if output:
             tell_writing(output, table.flows.size)
-            saving.save_balance(result, output, used, messages)
+            workbook.save_balance(result, output, used, messages)
         if report:
-            from sam.reports.pages import contents, page
+            from sam.reports.results import contents
+            from sam.reports.writers import html_page
 
-            page.save_page(contents.of_balance(result, used), report, messages)
+            html_page.save_page(contents.of_balance(result, used), report, messages)
         if as_json:
-            print_json(records.of_balance(result, output, used) | of_report(report), messages)
+            print_json(json_record.of_balance(result, output, used) | of_report(report), messages)
         else:
             tell_written(output, report)

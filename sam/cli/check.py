@@ -28,7 +28,7 @@ def check(
 
     Exits with 1 if a gap is larger than the table's rounding explains, or a cell is unknown.
     """
-    from sam.reports import records, terminal
+    from sam.reports.writers import json_record, terminal
 
     with running(as_json) as messages:
         require_output(None, file, report=report)
@@ -38,11 +38,12 @@ def check(
             terminal.show_source(table)
             terminal.show_check(result, everything=everything)
         if report:
-            from sam.reports.pages import contents, page
+            from sam.reports.results import contents
+            from sam.reports.writers import html_page
 
-            page.save_page(contents.of_check(table, result), report, messages)
+            html_page.save_page(contents.of_check(table, result), report, messages)
         if as_json:
-            print_json(records.of_check(table, result) | of_report(report), messages)
+            print_json(json_record.of_check(table, result) | of_report(report), messages)
         elif report:
             tell_written(report)
     raise typer.Exit(0 if (result.balanced if strict else result.within_rounding) else 1)

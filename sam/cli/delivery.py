@@ -9,7 +9,7 @@ from sam.cli.running import print_json, tell
 
 if TYPE_CHECKING:
     from sam import SAM
-    from sam.reports.study import Study
+    from sam.reports.report import Study
 
 _SLOW_TO_WRITE = 250_000
 
@@ -17,18 +17,18 @@ _SLOW_TO_WRITE = 250_000
 def require_output(
     output: Path | None, file: Path, others: Iterable[str | None] = (), *, report: Path | None = None
 ) -> None:
-    from sam.files import stored
-    from sam.files.writing import check_output
+    from sam.files.formats import parquet_netcdf
+    from sam.files.formats.writing import check_output
 
     sources = [file, *(locate(text, file)[0] for text in others if text)]
     if report:
         check_output(report, suffixes=(".html", ".htm"), sources=sources)
     if output:
-        from sam.reports.saving import SUFFIXES
+        from sam.reports.writers.workbook import SUFFIXES
 
         check_output(output, suffixes=SUFFIXES, sources=sources)
-        if kind := stored.SUFFIXES.get(output.suffix.lower()):
-            stored.require_library(kind)
+        if kind := parquet_netcdf.SUFFIXES.get(output.suffix.lower()):
+            parquet_netcdf.require_library(kind)
 
 
 def tell_writing(output: Path, cells: int) -> None:
@@ -56,17 +56,17 @@ def deliver(
     decimals: int | None = None,
 ) -> None:
     """Show and save a SAM that was made from `prior`, on a sheet of this name."""
-    from sam.reports import records, saving, terminal
+    from sam.reports.writers import json_record, terminal, workbook
 
     if not as_json:
         terminal.show_source(prior)
         terminal.show_table(summary, table.flows, decimals)
     if output:
         tell_writing(output, table.flows.size)
-        facts = saving.about(summary, prior.source, table.unit, messages)
-        saving.save_sam(name, table, output, facts, decimals, prior)
+        facts = workbook.about(summary, prior.source, table.unit, messages)
+        workbook.save_sam(name, table, output, facts, decimals, prior)
     if as_json:
-        print_json(records.of_table(table.flows, prior.source, table.unit, summary, output), messages)
+        print_json(json_record.of_table(table.flows, prior.source, table.unit, summary, output), messages)
     else:
         tell_written(output)
 
@@ -80,7 +80,7 @@ def deliver_study(
     messages: list[str],
     model: Path | None = None,
 ) -> None:
-    from sam.reports.study import of_study, save_study, show_study
+    from sam.reports.report import of_study, save_study, show_study
 
     if not as_json:
         show_study(study)
@@ -88,9 +88,10 @@ def deliver_study(
         tell_writing(output, sum(part.frame.size for part in study.parts))
         save_study(study, output, messages)
     if report:
-        from sam.reports.pages import contents, page
+        from sam.reports.results import contents
+        from sam.reports.writers import html_page
 
-        page.save_page(contents.of_study(study, title), report, messages)
+        html_page.save_page(contents.of_study(study, title), report, messages)
     if as_json:
         print_json(of_study(study, output) | of_report(report), messages)
     else:

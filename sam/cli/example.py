@@ -13,7 +13,7 @@ def example(
     folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", help="Where to put it.")] = Path(),
 ) -> None:
     """List the bundled tables, or copy one out."""
-    from sam.files.bundled import bundled_tables, copy_table
+    from sam.files.read.bundled import bundled_tables, copy_table
 
     with running(as_json=False):
         if name is not None:

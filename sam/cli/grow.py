@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import sam
-from sam.cli.models import (
+from sam.cli.model_options import (
     BaseGrowth,
     BaseYear,
     Capital,
@@ -20,7 +20,7 @@ from sam.cli.models import (
 )
 from sam.cli.options import Cells, Encoding, Json, Mark, Output, Report, Sheet, reading
 from sam.cli.running import running
-from sam.cli.tables import Balance, FinalDemand, Make, MakeCells, PrimaryInputs, Roles, Tables
+from sam.cli.table_options import Balance, FinalDemand, Make, MakeCells, PrimaryInputs, Roles, Tables
 
 
 def grow(
@@ -62,7 +62,7 @@ def grow(
     a model's workbook these flags override the assumptions, and the scenarios run beside the central case. A
     SOURCE is a file, a sheet of TABLE, or OTHERFILE!SHEET.
     """
-    from sam.reports.growth import of_growth
+    from sam.reports.results.of_growth import of_growth
 
     with running(as_json, hold=True) as messages:
         tables = Tables(make, make_cells, final_demand, primary_inputs, None, roles, balance)

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import sam
-from sam.cli.mistakes import doubt_sam, explained
+from sam.cli.wrong_kind import doubt_sam, explained
 
 _FILES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".csv", ".tsv", ".txt", ".parquet", ".nc")
 
@@ -21,7 +21,7 @@ def locate(text: str, main: Path) -> tuple[Path, str | None]:
 
 def read_accounts(file: Path, **options: str | None) -> "sam.SAM":
     """With labels that are text, as flags and sheets name them. `save_table` puts their levels back."""
-    from sam.files.large import sam_as_text
+    from sam.files.read.large_tables import sam_as_text
 
     with explained(file, options):
         table = sam.read_sam(file, **options)
@@ -31,7 +31,7 @@ def read_accounts(file: Path, **options: str | None) -> "sam.SAM":
 
 def has_groups(main: Path) -> bool:
     from sam.files.formats import has_sheet
-    from sam.files.knowledge.forms import GROUPS
+    from sam.files.lists.knowledge_forms import GROUPS
 
     return has_sheet(main, GROUPS.name) and bool(sam.read_knowledge(main, sheet=GROUPS.name).groups)
 
@@ -40,7 +40,7 @@ def read_groups(
     concordance: str | None, main: Path, table: "sam.SAM", encoding: str | None
 ) -> tuple[Any, str]:
     """The concordance that the flag names, else the sheet of groups, else None; and what to call it."""
-    from sam.files.knowledge.forms import GROUPS
+    from sam.files.lists.knowledge_forms import GROUPS
 
     if concordance is None and has_groups(main):
         concordance = GROUPS.name

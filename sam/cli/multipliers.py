@@ -12,8 +12,8 @@ from sam.cli.delivery import deliver_study, require_output
 from sam.cli.inputs import has_groups, locate, read_accounts, read_groups
 from sam.cli.options import Cells, Concordance, Encoding, File, Json, Mark, Output, Report, Sheet, reading
 from sam.cli.running import running
-from sam.cli.shocks import is_source, rises, scenarios
-from sam.cli.tables import (
+from sam.cli.shock_options import is_source, rises, scenarios
+from sam.cli.table_options import (
     Balance,
     FinalDemand,
     Imports,
@@ -27,7 +27,7 @@ from sam.cli.tables import (
 
 if TYPE_CHECKING:
     from sam.accounts.economy import Economy
-    from sam.reports.multipliers import ShockStudy
+    from sam.reports.results.of_multipliers import ShockStudy
 
 
 def _repeated(flag: str, metavar: str, text: str) -> Any:
@@ -197,12 +197,12 @@ class _Call:
         decompose: bool,
         paths: tuple[str, str] | None,
     ) -> "ShockStudy":
-        from sam.accounts.matrix import picker
+        from sam.accounts.sam_table import picker
         from sam.analysis.account_multipliers import usual_exogenous
-        from sam.files.columns import read_propensities
-        from sam.files.sectors.roles import written
-        from sam.reports import terminal
-        from sam.reports.multipliers import of_accounts
+        from sam.files.lists.figure_lists import read_propensities
+        from sam.files.lists.role_sheet import written
+        from sam.reports.results.of_multipliers import of_accounts
+        from sam.reports.writers import terminal
 
         table, found = read, None
         if self.shown:
@@ -234,9 +234,9 @@ class _Call:
         employment: str | None,
     ) -> "ShockStudy":
         from sam.accounts.economy import buyers, imports_only_recognised, producers
-        from sam.files.columns import read_employment
-        from sam.reports import sectors
-        from sam.reports.multipliers import of_sectors
+        from sam.files.lists.figure_lists import read_employment
+        from sam.reports.results import of_input_output
+        from sam.reports.results.of_multipliers import of_sectors
 
         if domestic is None:
             domestic = not imports_only_recognised(given)
@@ -249,7 +249,7 @@ class _Call:
                     stacklevel=1,
                 )
         if self.shown:
-            sectors.show_tables(given)
+            of_input_output.show_tables(given)
         table, done = tables.prepare(given)
         jobs = (
             read_employment(*locate(employment, self.file), producers(table), *self._marks)

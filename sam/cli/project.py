@@ -11,13 +11,13 @@ from sam.cli.delivery import deliver_study, require_output
 from sam.cli.inputs import locate
 from sam.cli.options import Cells, Encoding, File, Json, Mark, Output, Report, reading
 from sam.cli.running import running, tell
-from sam.cli.series import chosen, parse_years, read_series
-from sam.cli.tables import Balance, FinalDemand, Make, MakeCells, PrimaryInputs, Roles, Tables
+from sam.cli.table_options import Balance, FinalDemand, Make, MakeCells, PrimaryInputs, Roles, Tables
+from sam.cli.year_options import chosen, parse_years, read_series
 from sam.wording import count, listing
 
 if TYPE_CHECKING:
-    from sam.files.assumptions import Statements
-    from sam.reports.projections import ProjectionStudy
+    from sam.files.read.expert_sheet import Statements
+    from sam.reports.results.of_projection import ProjectionStudy
 
 _PINNED = (0.01, 0.05)
 
@@ -97,9 +97,9 @@ def project(
     year, write {year} in its name, and in that of the make table. A SOURCE is a file, a sheet of FILE, or
     OTHERFILE!SHEET.
     """
-    from sam.files.years import find_years, in_year
+    from sam.files.read.series import find_years, in_year
     from sam.projection.backtest import USUAL_DAMPINGS
-    from sam.reports import projections
+    from sam.reports.results import of_projection
 
     with running(as_json) as messages:
         wanted = parse_years(years or (), "--year")
@@ -131,9 +131,9 @@ def project(
             {"--damping": damping, "--span": span}, len(places) > 1, "needs the tables of two years or more"
         )
         series = read_series(places, None if coefficients else tables, options)
-        study, last = projections.of_series(series), max(places)
+        study, last = of_projection.of_series(series), max(places)
         if not as_json:
-            projections.show_series(series)
+            of_projection.show_series(series)
         stated = _read_statements(
             assumptions, ignore_sheets or not wanted, places[last][0], series[last], options, study
         )
@@ -185,8 +185,8 @@ def _read_statements(
     options: dict[str, Any],
     study: "ProjectionStudy",
 ) -> "Statements":
-    from sam.files.assumptions import SHEET, is_like_assumptions, pickers, read_assumptions
     from sam.files.formats import has_sheet, sheet_names
+    from sam.files.read.expert_sheet import SHEET, is_like_assumptions, pickers, read_assumptions
 
     if source is None and (ignore or not has_sheet(main, SHEET)):
         for name in filter(is_like_assumptions, [] if ignore else sheet_names(main)):
@@ -201,7 +201,7 @@ def _read_statements(
 
 
 def _arguments(stated: "Statements", barred: tuple[str, ...], use: str) -> dict[str, Any]:
-    from sam.files.assumptions import KINDS
+    from sam.files.read.expert_sheet import KINDS
 
     if wrong := [kind for kind in barred if kind in stated]:
         raise sam.SamError(

@@ -44,9 +44,10 @@ def ras(
     is not given is free. A SOURCE is a file, a sheet of FILE, or OTHERFILE!SHEET.
     """
     from sam.files.formats import has_sheet
-    from sam.files.knowledge.forms import FIXED
-    from sam.files.targets import Named, read_with_totals
-    from sam.reports import outcomes, records, saving, terminal
+    from sam.files.lists.knowledge_forms import FIXED
+    from sam.files.read.ras_totals import Named, read_with_totals
+    from sam.reports.results import of_balancing
+    from sam.reports.writers import json_record, terminal, workbook
 
     with running(as_json) as messages:
         require_output(output, file, [row_totals, column_totals, fixed])
@@ -67,11 +68,11 @@ def ras(
             terminal.show_used(used)
         result = sam.ras(prior, *totals, fixed=known, rescale=rescale, allow_zeroing=allow_zeroing)
         if not as_json:
-            outcomes.show_ras(result, prior)
+            of_balancing.show_ras(result, prior)
         if output:
             tell_writing(output, prior.size)
-            saving.save_ras(result, prior, totals, bool(rescale), output, used, messages)
+            workbook.save_ras(result, prior, totals, bool(rescale), output, used, messages)
         if as_json:
-            print_json(records.of_ras(result, prior, output, used), messages)
+            print_json(json_record.of_ras(result, prior, output, used), messages)
         else:
             tell_written(output)

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import typer
 
 from sam.errors import ConvergenceError, InfeasibleError, NotProductiveError, SamError, SamWarning
-from sam.reports.progress import showing, tracked
+from sam.reports.writers.progress import showing, tracked
 
 T = TypeVar("T")
 

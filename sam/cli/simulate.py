@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import sam
-from sam.cli.models import (
+from sam.cli.model_options import (
     BaseGrowth,
     BaseYear,
     Capital,
@@ -19,7 +19,7 @@ from sam.cli.models import (
 )
 from sam.cli.options import Cells, Encoding, Json, Mark, Output, Report, Sheet, reading
 from sam.cli.running import running
-from sam.cli.tables import Balance, FinalDemand, Make, MakeCells, PrimaryInputs, Roles, Tables
+from sam.cli.table_options import Balance, FinalDemand, Make, MakeCells, PrimaryInputs, Roles, Tables
 
 _YEARS = 10
 
@@ -68,8 +68,8 @@ def simulate(
     It takes a table or a model's workbook, as sam grow does. The sheets Scenarios and Controls run beside the
     central case.
     """
-    from sam.growth.cambridge.plan import horizon
-    from sam.reports.simulation import of_simulation
+    from sam.growth.cambridge.final_demand import horizon
+    from sam.reports.results.of_simulation import of_simulation
 
     with running(as_json, hold=True) as messages:
         tables = Tables(make, make_cells, final_demand, primary_inputs, None, roles, balance)

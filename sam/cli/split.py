@@ -28,7 +28,7 @@ def split(
     as_json: Json = False,
 ) -> None:
     """Split one of a SAM's accounts by shares."""
-    from sam.accounts.matrix import picker
+    from sam.accounts.sam_table import picker
 
     with running(as_json) as messages:
         require_output(output, file)

@@ -8,7 +8,7 @@ import sam
 from sam.cli.delivery import require_output, tell_writing, tell_written
 from sam.cli.options import Cells, Encoding, File, Json, Mark, Output, Sheet, reading
 from sam.cli.running import print_json, running
-from sam.cli.tables import Balance, FinalDemand, Imports, MakeCells, PrimaryInputs, Roles, Tables
+from sam.cli.table_options import Balance, FinalDemand, Imports, MakeCells, PrimaryInputs, Roles, Tables
 
 
 def symmetric(
@@ -43,7 +43,7 @@ def symmetric(
 
     FILE holds the use table. A SOURCE is a file, a sheet of FILE, or OTHERFILE!SHEET.
     """
-    from sam.reports import sectors
+    from sam.reports.results import of_input_output
 
     with running(as_json) as messages:
         require_output(output, file, [make, imports])
@@ -52,16 +52,16 @@ def symmetric(
             file, reading(sheet, cells, decimal, encoding), "domestic" if domestic else "total"
         )
         if not as_json:
-            sectors.show_tables(given, explained=True)
+            of_input_output.show_tables(given, explained=True)
         ready, done = tables.prepare(given)
         table = sam.symmetric_table(ready, model, domestic=domestic)
         notes = [*done, *table.notes]
         if not as_json:
-            sectors.show_symmetric(table, notes)
+            of_input_output.show_symmetric(table, notes)
         if output:
             tell_writing(output, 2 * table.flows.size)
-            sectors.save_symmetric(table, notes, output, messages)
+            of_input_output.save_symmetric(table, notes, output, messages)
         if as_json:
-            print_json(sectors.of_symmetric(given, table, notes, output), messages)
+            print_json(of_input_output.of_symmetric(given, table, notes, output), messages)
         else:
             tell_written(output)

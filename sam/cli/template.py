@@ -22,9 +22,9 @@ def template(
     encoding: Encoding = None,
 ) -> None:
     """Write sheets for what you know about a SAM, ready to fill in."""
-    from sam.files.writing import check_output
-    from sam.reports import terminal
-    from sam.reports.template import save_template
+    from sam.files.formats.writing import check_output
+    from sam.reports.results.knowledge_template import save_template
+    from sam.reports.writers import terminal
 
     with running(as_json=False):
         check_output(output, suffixes=(".xlsx",), sources=[file])

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import sam
-from sam.cli.models import (
+from sam.cli.model_options import (
     BaseGrowth,
     BaseYear,
     Capital,
@@ -22,7 +22,7 @@ from sam.cli.models import (
 )
 from sam.cli.options import Cells, Encoding, Json, Mark, Output, Report, Sheet, reading
 from sam.cli.running import running, tell
-from sam.cli.tables import Balance, FinalDemand, Make, MakeCells, PrimaryInputs, Roles, Tables
+from sam.cli.table_options import Balance, FinalDemand, Make, MakeCells, PrimaryInputs, Roles, Tables
 
 
 class Objective(StrEnum):
@@ -75,7 +75,7 @@ def transition(
     as_json: Json = False,
 ) -> None:
     """Find the best path from the base year's capital to what steady growth needs in the target year."""
-    from sam.reports.transition import of_transition
+    from sam.reports.results.of_transition import of_transition
 
     with running(as_json, hold=True) as messages:
         tables = Tables(make, make_cells, final_demand, primary_inputs, None, roles, balance)

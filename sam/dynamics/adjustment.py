@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sam.dynamics.controls import Setting
-from sam.dynamics.layouts import Layout
+from sam.dynamics.variable_labels import Layout
 from sam.errors import SamError, SamWarning
 from sam.numerics.arrays import Flags, Floats
 from sam.wording import count, listing

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sam.dynamics.layouts import YEAR, Layout, by_year, is_year
+from sam.dynamics.variable_labels import YEAR, Layout, by_year, is_year
 from sam.errors import SamError
 from sam.numerics.arrays import Flags, Floats
 

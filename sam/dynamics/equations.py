@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from sam.dynamics.layouts import YEAR
+from sam.dynamics.variable_labels import YEAR
 from sam.errors import SamError
 from sam.wording import listing
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from sam.dynamics.blocks import solve_block
+from sam.dynamics.block_solver import solve_block
 from sam.dynamics.controls import Control, Schedule, Setting, applied
 from sam.dynamics.equations import LAST, is_hidden
-from sam.dynamics.layouts import YEAR, layout_of
 from sam.dynamics.specification import Settings, Specification
+from sam.dynamics.variable_labels import YEAR, layout_of
 from sam.errors import LabelError, SamError
 from sam.labels import suggest
 from sam.numerics.arrays import Floats

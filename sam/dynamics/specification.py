@@ -9,7 +9,7 @@ import pandas as pd
 
 from sam.dynamics.controls import Control
 from sam.dynamics.equations import RESERVED, Block, Equation, is_hidden, ordered
-from sam.dynamics.layouts import Layout
+from sam.dynamics.variable_labels import Layout
 from sam.errors import LabelError, SamError
 from sam.labels import suggest
 from sam.numerics.arrays import Floats

@@ -1,1 +1,1 @@
-"""Bytes to a grid of cells, the grid to a layout, the layout to labelled tables; and safe writing."""
+"""Files to labelled tables: `formats` gives grids, `detect` and `lists` what is on them, and `read` the rest."""

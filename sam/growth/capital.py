@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sam.accounts.blocks import is_table, lines, per_unit
+from sam.accounts.alignment import is_table, lines, per_unit
 from sam.accounts.converter import Converter, cancels
 from sam.accounts.operands import as_frame
 from sam.errors import SamError, SamWarning
-from sam.growth.inputs import amounts, matrix, vector
+from sam.growth.growth_arguments import amounts, matrix, vector
 from sam.labels import require_unique, show
 from sam.projection.history import as_year
 from sam.wording import listing, percent

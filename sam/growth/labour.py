@@ -11,7 +11,7 @@ from sam.accounts.operands import as_frame, as_number
 from sam.accounts.vectors import labels_of
 from sam.balancing.ras import ras
 from sam.errors import SamError, SamWarning
-from sam.growth.inputs import amounts, matrix, rates, vector
+from sam.growth.growth_arguments import amounts, matrix, rates, vector
 from sam.growth.labour_rules import Ces, by_productivity, by_returns
 from sam.labels import show
 from sam.numerics.arrays import Floats, ratio

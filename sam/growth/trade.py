@@ -8,7 +8,7 @@ import pandas as pd
 
 from sam.accounts.operands import as_number
 from sam.errors import SamError
-from sam.growth.inputs import Technology, amounts, rates, vector
+from sam.growth.growth_arguments import Technology, amounts, rates, vector
 from sam.labels import show
 from sam.numerics.arrays import Floats
 from sam.wording import figure, listing

@@ -16,7 +16,7 @@ from scipy import sparse
 
 from sam.numerics.arrays import Floats
 from sam.numerics.elimination import Reduced, reduce
-from sam.numerics.normal import solve_normal
+from sam.numerics.normal_equations import solve_normal
 from sam.numerics.program import TOLERANCE, Program, relative, sign_limits, unit_columns
 
 _AIM = 1e-14

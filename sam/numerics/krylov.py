@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from sam.numerics.arrays import Floats
-from sam.numerics.large import times
+from sam.numerics.out_of_core import times
 
 _RESTART = 80
 _AIM = 1e-12

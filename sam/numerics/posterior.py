@@ -11,7 +11,7 @@ from scipy import linalg, sparse
 
 from sam.numerics.arrays import Floats, Ints
 from sam.numerics.elimination import reduce
-from sam.numerics.normal import gram, unit_scale
+from sam.numerics.normal_equations import gram, unit_scale
 from sam.numerics.program import Program
 
 _BATCH = 4_000_000

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from sam.numerics.arrays import Floats
-from sam.numerics.large import along_memory, times
+from sam.numerics.out_of_core import along_memory, times
 
 Product = Callable[[Floats], Floats]
 _SMALLEST = 10**6

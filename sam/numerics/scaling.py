@@ -16,7 +16,7 @@ from scipy import sparse
 
 from sam.numerics.arrays import Floats
 from sam.numerics.fixed_point import mixed
-from sam.numerics.large import is_lazy, times
+from sam.numerics.out_of_core import is_lazy, times
 from sam.numerics.products import both_ways
 from sam.numerics.program import TOLERANCE, relative
 

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse.linalg import ArpackError, eigs
 
 from sam.numerics.arrays import Floats
-from sam.numerics.large import gross_sums, is_lazy, negatives, operator
-from sam.numerics.linear import System, Unsolved
+from sam.numerics.linear_system import System, Unsolved
+from sam.numerics.out_of_core import gross_sums, is_lazy, negatives, operator
 
 # A spectral radius this close to 1 may be 1 but for binary rounding.
 MARGIN = 1e-9

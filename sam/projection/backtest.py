@@ -12,11 +12,11 @@ import pandas as pd
 from sam.accounts.operands import as_number
 from sam.errors import SamError, SamWarning
 from sam.numerics.arrays import Flags, Floats, ratio
-from sam.numerics.large import negatives
+from sam.numerics.out_of_core import negatives
 from sam.numerics.scaling import apply_factors, scale
 from sam.projection.bands import band
 from sam.projection.damping import choose_damping
-from sam.projection.distances import multiplier_error, squared_error, weighted_error
+from sam.projection.error_measures import multiplier_error, squared_error, weighted_error
 from sam.projection.history import History, Table
 from sam.projection.survey import USUAL_CHANGE, ranked
 from sam.projection.trend import extrapolate, start_of

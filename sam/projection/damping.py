@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sam.numerics.arrays import Floats
-from sam.projection.distances import weighted_error
+from sam.projection.error_measures import weighted_error
 from sam.projection.history import History
 from sam.projection.trend import extrapolate, start_of
 from sam.wording import count, percent

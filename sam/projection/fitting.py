@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from sam.balancing.margins import Margins
 from sam.balancing.ras import ras
+from sam.balancing.ras_program import Margins
 from sam.errors import ConvergenceError, InfeasibleError
 from sam.labels import show
 from sam.numerics.arrays import Floats
 from sam.numerics.feasibility import solve
-from sam.numerics.linear import System
+from sam.numerics.linear_system import System
 from sam.numerics.program import TOLERANCE
 from sam.numerics.spectrum import dominant, is_productive
-from sam.projection.assumptions import Assumed
+from sam.projection.expert_figures import Assumed
 from sam.wording import figure, listing
 
 _LEAP = 0.35

@@ -10,8 +10,8 @@ from scipy import sparse
 
 from sam.accounts.economy import Economy, require_known
 from sam.accounts.operands import as_number, is_labelled, is_real, numbers_by_account, oriented
-from sam.accounts.rectangle import Rectangle
 from sam.accounts.supply_use import SupplyUse
+from sam.accounts.two_way import Rectangle
 from sam.accounts.vectors import Vectors
 from sam.errors import LabelError, SamError
 from sam.labels import among, places_of, positions, show

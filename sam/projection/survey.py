@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.operands import as_number
-from sam.analysis.productivity import require_productive, solving
+from sam.analysis.hawkins_simon import require_productive, solving
 from sam.errors import SamError
 from sam.numerics.arrays import Floats, Ints, ratio
-from sam.numerics.linear import System
+from sam.numerics.linear_system import System
 from sam.projection.history import Frame, Table
 
 USUAL_CHANGE = 0.1

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sam.numerics.arrays import Floats
-from sam.numerics.large import negatives
+from sam.numerics.out_of_core import negatives
 from sam.numerics.scaling import apply_factors, scale
 from sam.projection.history import History, Table
 

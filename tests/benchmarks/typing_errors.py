@@ -8,8 +8,8 @@ from collections import Counter
 import numpy as np
 
 import sam
-from sam.balancing.causes import KINDS
-from sam.files.bundled import bundled_tables
+from sam.balancing.likely_causes import KINDS
+from sam.files.read.bundled import bundled_tables
 from tests.tables import balanced_flows
 
 TRIALS = 200

@@ -14,8 +14,8 @@ from typer.testing import CliRunner
 
 import sam
 from sam.cli import app
-from sam.dynamics.multisector.catalogue import VARIABLES
-from sam.growth.cambridge.catalogue import ITEMS
+from sam.dynamics.multisector.model_variables import VARIABLES
+from sam.growth.cambridge.assumption_catalogue import ITEMS
 from sam.reports.charts.plot import _KINDS
 
 HERE = Path(__file__).parent

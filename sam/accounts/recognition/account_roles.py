@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sam.accounts.matrix import SAM, picker
 from sam.accounts.recognition.circular_flow import CLASSES, CircularFlow, of_classes
 from sam.accounts.recognition.vocabulary import meanings, words_of
 from sam.accounts.roles import AUTO, Roles, declare, require_mapping
+from sam.accounts.sam_table import SAM, picker
 from sam.errors import LabelError, SamError, SamWarning
 from sam.labels import show, suggest
 from sam.numerics.arrays import Flags, Floats, Ints, ratio

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from sam.dynamics.multisector.accounts import Calibrated
-from sam.growth.cambridge.implied import phases
-from sam.growth.cambridge.plan import consumers_in
-from sam.growth.cambridge.prices import Prices
-from sam.growth.cambridge.work import employed
+from sam.dynamics.multisector.accounting_identities import Calibrated
+from sam.growth.cambridge.calibration import phases
+from sam.growth.cambridge.employment import employed
+from sam.growth.cambridge.final_demand import consumers_in
+from sam.growth.cambridge.price_model import Prices
 from sam.numerics.arrays import Floats, ratio
 
 

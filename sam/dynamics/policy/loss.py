@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.operands import as_number, is_real
-from sam.dynamics.layouts import YEAR, as_years, by_year
+from sam.dynamics.variable_labels import YEAR, as_years, by_year
 from sam.errors import LabelError, SamError
 from sam.labels import show, suggest
 from sam.numerics.arrays import Floats

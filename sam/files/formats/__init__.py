@@ -8,14 +8,14 @@ from typing import Any
 
 from sam.errors import ReadError
 from sam.files.formats.archive import Archive, Chooser, damage_reported
+from sam.files.formats.delimited import read_text
+from sam.files.formats.grid import Grid
+from sam.files.formats.limits import MOST_BYTES
 from sam.files.formats.ods import read_ods
-from sam.files.formats.text import read_text
+from sam.files.formats.parquet_netcdf import kind_of
 from sam.files.formats.xls import read_xls
 from sam.files.formats.xlsb import read_xlsb
 from sam.files.formats.xlsx import read_xlsx
-from sam.files.grid import Grid
-from sam.files.limits import MOST_BYTES
-from sam.files.stored import kind_of
 from sam.labels import loose_key, suggest
 from sam.wording import listing
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from xml.etree import ElementTree
 
 from sam.errors import ReadError, SamError
-from sam.files.limits import MOST_BYTES, MOST_INFLATION, SMALL_BYTES
+from sam.files.formats.limits import MOST_BYTES, MOST_INFLATION, SMALL_BYTES
 
 # Given a workbook's sheet names, returns those to read.
 Chooser = Callable[[Sequence[str]], list[str]]

@@ -11,7 +11,7 @@ from python_calamine import CalamineWorkbook
 
 from sam.addresses import Range
 from sam.files.formats.archive import Archive
-from sam.files.grid import Grid, build_grid
+from sam.files.formats.grid import Grid, build_grid
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from xml.parsers import expat
 
 from sam.addresses import Range, sheet_of
 from sam.files.formats.archive import Archive, Chooser, encrypted
-from sam.files.grid import Grid, build_grid
-from sam.files.limits import require_cells
-from sam.files.numbers import EMPTY_TEXT, NO_RESULT, Kind, interpret
+from sam.files.formats.grid import Grid, build_grid
+from sam.files.formats.limits import require_cells
+from sam.files.formats.numbers import EMPTY_TEXT, NO_RESULT, Kind, interpret
 
 _TABLE, _OFFICE, _TEXT, _STYLE = (
     f"urn:oasis:names:tc:opendocument:xmlns:{name}:1.0 " for name in ("table", "office", "text", "style")

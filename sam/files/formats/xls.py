@@ -9,9 +9,9 @@ import xlrd
 
 from sam.addresses import Range
 from sam.files.formats.archive import Chooser, encrypted
+from sam.files.formats.grid import Grid, build_grid
+from sam.files.formats.numbers import EMPTY_TEXT
 from sam.files.formats.styles import percent_styles
-from sam.files.grid import Grid, build_grid
-from sam.files.numbers import EMPTY_TEXT
 
 
 def error_text(code: int) -> str:

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from sam.addresses import Range, sheet_of
 from sam.files.formats.archive import Archive, Chooser
 from sam.files.formats.calamine import Prepared, Tab, load
+from sam.files.formats.grid import Grid
+from sam.files.formats.limits import require_cells
+from sam.files.formats.numbers import EMPTY_TEXT
 from sam.files.formats.styles import percent_styles
 from sam.files.formats.xls import error_text
-from sam.files.grid import Grid
-from sam.files.limits import require_cells
-from sam.files.numbers import EMPTY_TEXT
 
 _ROW, _BLANK, _TEXT, _FORMULA_TEXT, _RICH_TEXT = 0, 1, 6, 8, 62
 # These leave out their column, which is the one after the last cell's. Calamine skips them.

@@ -9,10 +9,10 @@ import numpy as np
 from sam.addresses import column_letters, column_number, parse_range, sheet_of
 from sam.files.formats.archive import Archive, Chooser
 from sam.files.formats.calamine import Prepared, Tab, load
+from sam.files.formats.grid import Grid
+from sam.files.formats.limits import MOST_CELLS, require_cells
+from sam.files.formats.numbers import EMPTY_TEXT, NO_RESULT
 from sam.files.formats.styles import percent_styles
-from sam.files.grid import Grid
-from sam.files.limits import MOST_CELLS, require_cells
-from sam.files.numbers import EMPTY_TEXT, NO_RESULT
 
 _FORMULA = re.compile(
     rb"<c( [^>]*)?>\s*<f\b[^>]*?(?:/>|>([^<]*)</f>)\s*(?:<v\b[^>/]*>([^<]*)</v>|<v\s*/>)?\s*</c>"

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sam.accounts.blocks import is_table
+from sam.accounts.alignment import is_table
 from sam.accounts.operands import as_number, is_real, oriented
 from sam.errors import SamError
-from sam.growth.cambridge.catalogue import AMOUNT, ITEMS, SIGNED_AMOUNT, YEAR
-from sam.growth.inputs import matrix, vector
+from sam.growth.cambridge.assumption_catalogue import AMOUNT, ITEMS, SIGNED_AMOUNT, YEAR
+from sam.growth.growth_arguments import matrix, vector
 from sam.labels import show, some_positions, suggest
 from sam.numerics.arrays import Flags, Floats
 from sam.wording import figure, listing

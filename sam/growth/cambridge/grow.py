@@ -10,21 +10,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sam.accounts.matrix import SAM
 from sam.accounts.operands import as_number
+from sam.accounts.sam_table import SAM
 from sam.errors import ConvergenceError, SamError, SamWarning
-from sam.growth.cambridge.accounts import INVESTED
-from sam.growth.cambridge.doubts import doubts, notes
+from sam.growth.cambridge.assumption_checks import surprises
+from sam.growth.cambridge.diagnostics import doubts, notes
+from sam.growth.cambridge.employment import employed, productivity
+from sam.growth.cambridge.gdp_target import at_target
+from sam.growth.cambridge.growth_model import GrowthModel, in_base_year
 from sam.growth.cambridge.headline import headline
-from sam.growth.cambridge.model import GrowthModel, in_base_year
+from sam.growth.cambridge.social_accounts import INVESTED
 from sam.growth.cambridge.stages import Solution, solve
-from sam.growth.cambridge.surprises import surprises
-from sam.growth.cambridge.target import at_target
 from sam.growth.cambridge.variables import Variables, as_dataset, of_year, yearly
-from sam.growth.cambridge.work import employed, productivity
 from sam.growth.labour import Labour
 from sam.numerics.arrays import ratio
-from sam.numerics.sweeps import each
+from sam.numerics.parallel import each
 from sam.wording import figure
 
 BASE, CENTRAL = "base year", "central"

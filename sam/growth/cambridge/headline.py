@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from sam.accounts.gdp import lacks_final_imports
-from sam.growth.cambridge.model import GrowthModel
+from sam.growth.cambridge.growth_model import GrowthModel
 from sam.labels import show
 from sam.wording import figure, listing
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from sam.errors import ConvergenceError
-from sam.growth.cambridge.accounts import Accounts, compile_accounts
 from sam.growth.cambridge.baskets import Basket
-from sam.growth.cambridge.model import GrowthModel
-from sam.growth.cambridge.plan import Plan, Stream, prepare
-from sam.growth.cambridge.prices import Prices, cost_prices, import_shares
-from sam.growth.cambridge.supply import Quantities, Supply
-from sam.growth.cambridge.technique import Technique, project
-from sam.growth.cambridge.work import Work, costed, employ
+from sam.growth.cambridge.employment import Work, costed, employ
+from sam.growth.cambridge.final_demand import Plan, Stream, prepare
+from sam.growth.cambridge.growth_model import GrowthModel
+from sam.growth.cambridge.price_model import Prices, cost_prices, import_shares
+from sam.growth.cambridge.quantity_model import Quantities, Supply
+from sam.growth.cambridge.social_accounts import Accounts, compile_accounts
+from sam.growth.cambridge.technology import Technique, project
 from sam.labels import show
 from sam.numerics.arrays import Floats
 from sam.numerics.fixed_point import Rounds, go_round

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from sam.growth.cambridge.accounts import Accounts
 from sam.growth.cambridge.baskets import IMPORTS, Basket
-from sam.growth.cambridge.model import ROUGH, GrowthModel, is_estimated
-from sam.growth.cambridge.prices import Prices
-from sam.growth.cambridge.supply import Quantities, uses
-from sam.growth.cambridge.technique import Technique
+from sam.growth.cambridge.growth_model import ROUGH, GrowthModel, is_estimated
+from sam.growth.cambridge.price_model import Prices
+from sam.growth.cambridge.quantity_model import Quantities, uses
+from sam.growth.cambridge.social_accounts import Accounts
+from sam.growth.cambridge.technology import Technique
 from sam.numerics.arrays import Floats, ratio
 
 Variables = dict[str, tuple[tuple[str, ...], Any]]

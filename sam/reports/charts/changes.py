@@ -9,8 +9,8 @@ import pandas as pd
 from sam.labels import show
 from sam.numerics.arrays import Floats
 from sam.reports.charts.chart import Chart, Setting, amount, shortened
-from sam.reports.charts.planes import heat_map
-from sam.reports.frames import moved
+from sam.reports.charts.heatmaps import heat_map
+from sam.reports.results.frames import moved
 from sam.wording import percent
 
 MOST_LINES = 40

@@ -7,42 +7,46 @@ from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from sam.accounts.economy import Economy
-from sam.accounts.matrix import SAM
+from sam.accounts.sam_table import SAM
 from sam.analysis.account_multipliers import AccountMultipliers
-from sam.analysis.outcomes import AccountImpact, Impact, Prices
+from sam.analysis.impacts import AccountImpact, Impact, Prices
 from sam.analysis.sector_multipliers import SectorMultipliers
+from sam.balancing.balanced import Balanced
 from sam.balancing.check import Check, check
-from sam.balancing.result import Balanced
 from sam.errors import SamError, SamWarning
 from sam.growth.cambridge.grow import Growth
-from sam.growth.transition.optimum import Transition
+from sam.growth.transition.best_path import Transition
 from sam.labels import suggest
 from sam.projection.backtest import Backtest
-from sam.projection.project import Projection
-from sam.projection.update import Updated
-from sam.reports.charts import balancing, growth, multipliers, projections
+from sam.projection.project_coefficients import Projection
+from sam.projection.update_coefficients import Updated
+from sam.reports.charts import balancing_charts, growth_charts, multiplier_charts, projection_charts
+from sam.reports.charts.bars_and_lines import MOST_SERIES
 from sam.reports.charts.chart import WIDTH, Chart, Setting, literal
-from sam.reports.charts.strokes import MOST_SERIES
 from sam.wording import listing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Kinds = Mapping[str, Callable[[Any, Setting], Chart]]
-_MULTIPLIERS: Kinds = {"multipliers": multipliers.effects, "linkages": multipliers.linkages}
+_MULTIPLIERS: Kinds = {"multipliers": multiplier_charts.effects, "linkages": multiplier_charts.linkages}
 _KINDS: dict[type, Kinds] = {
-    Check: {"gaps": balancing.gaps, "totals": balancing.totals},
-    Balanced: {"changes": balancing.heat, "cells": balancing.cells, "gaps": balancing.gaps_before},
+    Check: {"gaps": balancing_charts.gaps, "totals": balancing_charts.totals},
+    Balanced: {
+        "changes": balancing_charts.heat,
+        "cells": balancing_charts.cells,
+        "gaps": balancing_charts.gaps_before,
+    },
     AccountMultipliers: _MULTIPLIERS,
     SectorMultipliers: _MULTIPLIERS,
-    AccountImpact: {"impact": multipliers.impact},
-    Impact: {"impact": multipliers.impact},
-    Prices: {"prices": multipliers.prices},
-    Projection: {"changes": projections.heat, "cells": projections.cells},
-    Updated: {"changes": projections.updated},
-    Backtest: {"errors": projections.errors, "origins": projections.origins},
-    Growth: {"growth": growth.growth, "investment": growth.investment},
-    Transition: {"path": growth.path, "stock": growth.stocks},
+    AccountImpact: {"impact": multiplier_charts.impact},
+    Impact: {"impact": multiplier_charts.impact},
+    Prices: {"prices": multiplier_charts.prices},
+    Projection: {"changes": projection_charts.heat, "cells": projection_charts.cells},
+    Updated: {"changes": projection_charts.updated},
+    Backtest: {"errors": projection_charts.errors, "origins": projection_charts.origins},
+    Growth: {"growth": growth_charts.growth, "investment": growth_charts.investment},
+    Transition: {"path": growth_charts.path, "stock": growth_charts.stocks},
 }
 
 
@@ -52,7 +56,7 @@ def kinds_of(result: Any) -> Kinds:
             raise SamError(
                 "This Dataset has no dimension 'year'. Give a whole simulation, or the result of grow."
             )
-        return {name: partial(growth.series, name) for name, x in result.items() if "year" in x.dims}
+        return {name: partial(growth_charts.series, name) for name, x in result.items() if "year" in x.dims}
     kinds = next((kinds for kind, kinds in _KINDS.items() if isinstance(result, kind)), None)
     if kinds is None:
         raise SamError(

@@ -1,0 +1,215 @@
+"""Line up the blocks that a table is made from, and put its imports in one form."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sam.accounts.alignment import is_table, joined, lines, part, refilled, stacked, texts, unused
+from sam.accounts.economy import E, Economy, has_role, rebuilt
+from sam.accounts.operands import as_frame, is_labelled
+from sam.accounts.recognition.table_roles import line_roles
+from sam.accounts.roles import (
+    AUTO,
+    COLUMN,
+    ROLES,
+    ROW,
+    SUPPLY,
+    USES,
+    VALUE_ADDED,
+    Recognition,
+    Roles,
+    require_mapping,
+    resolve,
+    with_role,
+)
+from sam.errors import LabelError, SamError
+from sam.labels import among, places_of, positions, require_unique, some_positions
+from sam.numerics.arrays import Floats
+from sam.wording import listing
+
+_DEDUCTIONS = ("imports", "margins", "product-taxes")
+
+
+def fill(table: Economy, use: pd.DataFrame, final_demand: Any, value_added: Any, **given: Any) -> None:
+    (rows, columns), (sold, producers) = use.axes, table._PLURALS
+    demand = lines(final_demand, rows, 0, "final demand", sold)
+    added = lines(value_added, columns, 1, "value added", producers)
+    primary = stacked(added, lines(given["primary_inputs"], columns, 1, "primary inputs", producers))
+    supply, imports = lines(given["other_supply"], rows, 0, "other supply", sold), given["imports"]
+    require_unique(joined(rows, primary.index), f"{sold} and primary inputs")
+    require_unique(joined(columns, demand.columns), f"{producers} and final-demand columns")
+    names = texts(given["descriptions"], "descriptions")
+    column_names = texts(given["column_descriptions"], "column_descriptions")
+    places = {ROW: primary.index, COLUMN: demand.columns, SUPPLY: supply.columns}
+    stated = require_mapping(given["roles"])
+    table._set(
+        use=use,
+        final_demand=demand,
+        primary_inputs=primary,
+        direct_inputs=part(
+            given["direct_inputs"],
+            primary.index,
+            demand.columns,
+            "direct inputs",
+            (f"{ROW}s", f"{COLUMN}s"),
+        ),
+        other_supply=supply,
+        import_matrix=None,
+        employment=None,
+        roles=resolve(stated, places, names | column_names),
+        descriptions=names,
+        column_descriptions=column_names,
+        unit=given["unit"],
+        sources=tuple(given["sources"]),
+        notes=(),
+        _recognition=None,
+    )
+    if stated.get(AUTO):
+        _recognise(table, given["made"], stated[AUTO], added.index, imports is not None)
+    placed = {x for role, labels in table.roles.items() if ROW in ROLES[role] for x in labels}
+    table._set(roles=with_role(table.roles, "value-added", *(x for x in added.index if x not in placed)))
+    if isinstance(imports, str):
+        raise SamError(f"To say which column holds the imports, write roles={{'imports': {imports!r}}}.")
+    whole = is_table(imports) and np.shape(imports)[1] > 1
+    if whole:
+        _take_import_matrix(table, imports)
+    _take_employment(table)
+    _take_supply_columns(table)
+    if imports is not None and not has_role(table, table.other_supply.columns, "imports").any():
+        totals = table.import_matrix.to_numpy().sum(axis=1) if table.import_matrix is not None else imports
+        _add_imports(table, lines(totals, rows, 0, "imports", sold))
+    elif imports is not None and not whole:
+        raise SamError("Imports are given twice: as a vector, and as a declared column. Keep one.")
+
+
+def recognised(table: E) -> E:
+    """The table with roles for the lines that have none, or are known only to be value added."""
+    if table._recognition:
+        return table
+    added = table.roles.get("value-added", ())
+    twin = rebuilt(table, roles={role: x for role, x in table.roles.items() if role != "value-added"})
+    _recognise(twin, table._outputs(), True, added, False)
+    placed = {x for role in VALUE_ADDED for x in twin.roles.get(role, ())}
+    twin._set(roles=with_role(twin.roles, "value-added", *(x for x in added if x not in placed)))
+    _take_supply_columns(twin)
+    return twin
+
+
+def _recognise(
+    table: Economy, made: tuple[Floats, Floats] | None, how: Any, added: Any, imports_given: bool
+) -> None:
+    """`how` is as explained at `AUTO`. The rows in `added` are known to be value added of some kind."""
+    result, declared = line_roles(table, made), table.roles
+    imports_known = imports_given or "imports" in declared
+    cautious = how in ("total", "domestic")
+    frozen = cautious and (how == "total" or imports_known)
+    found: Roles = {}
+    withheld: dict[Hashable, str] = {}
+    for place, own in zip((ROW, COLUMN, SUPPLY), result.found, strict=True):
+        for label, role in own.items():
+            if not role or (place == ROW and label in added and role not in VALUE_ADDED):
+                continue
+            moves = (
+                place == COLUMN
+                and frozen
+                and (
+                    (role == "exports" and imports_known)
+                    or (role in _DEDUCTIONS[imports_given:] and table.final_demand[label].sum() <= 0)
+                    or role == "margins"
+                )
+            )
+            if moves:
+                withheld[label] = role
+            elif not (cautious and role in declared and place != SUPPLY):
+                found = with_role(found, role, label)
+    roles = declared
+    for role, labels in found.items():
+        roles = with_role(roles, role, *labels)
+    if any(result.found) or not cautious:
+        table._set(roles=roles, _recognition=Recognition(tuple(result.notes), found, withheld))
+
+
+def _take_import_matrix(table: Economy, imports: Any) -> None:
+    rows, users = table.use.index, joined(table.use.columns, table.final_demand.columns)
+    matrix = as_frame(imports, "import matrix")
+    if is_labelled(imports):
+        order = positions(matrix.index, rows, what="import matrix's rows", against=table._PLURALS[0])
+        require_unique(matrix.columns, "import matrix's columns")
+        some_positions(matrix.columns, users, what="import matrix's columns", against="table's columns")
+        matrix = matrix.iloc[order].set_axis(rows)
+    elif matrix.shape in (table.use.shape, (len(rows), len(users))):
+        matrix = pd.DataFrame(matrix.to_numpy(), rows, users[: matrix.shape[1]])
+    else:
+        raise LabelError(f"The import matrix has shape {matrix.shape}. Give it that of the flows, or labels.")
+    # A column that cancels all the others holds the imports themselves, as a deduction.
+    values = np.nan_to_num(matrix.to_numpy())
+    least = matrix.columns[values.sum(axis=0).argmin()]
+    if np.abs(values.sum(axis=1)).sum() < 0.01 * np.abs(values).sum() and least in table.final_demand:
+        table._set(roles=with_role(table.roles, "imports", least))
+    matrix = matrix.loc[:, ~has_role(table, matrix.columns, "imports")]
+    table._set(import_matrix=0.0 - matrix if np.nansum(matrix.to_numpy()) < 0 else matrix)
+    _refuse_imports_twice(table)
+
+
+def _refuse_imports_twice(table: Economy) -> None:
+    """If primary inputs hold the import matrix's sums, the flows don't include it."""
+    assert table.import_matrix is not None
+    if not among(table.use.columns, table.import_matrix.columns).all():
+        return
+    sums = table.import_matrix.to_numpy().sum(axis=0)[
+        places_of(table.use.columns, table.import_matrix.columns)
+    ]
+    rows = table.primary_inputs.index
+    for chosen in (*np.eye(len(rows), dtype=bool), has_role(table, rows, "imports")):
+        if (
+            np.abs(table.primary_inputs.to_numpy()[chosen].sum(axis=0) - sums).sum()
+            < 0.005 * np.abs(sums).sum()
+        ):
+            raise SamError(
+                f"The import matrix adds up to row {listing(map(repr, rows[chosen]), 3)}, so the flows are "
+                "domestic already. Leave the matrix out, and give that row the role imports."
+            )
+
+
+def _take_employment(table: Economy) -> None:
+    if (jobs := has_role(table, table.primary_inputs.index, "employment")).any():
+        table._set(
+            employment=table.primary_inputs[jobs].sum(skipna=False).rename("employment"),
+            primary_inputs=table.primary_inputs[~jobs],
+            direct_inputs=table.direct_inputs[~jobs],
+            roles={role: labels for role, labels in table.roles.items() if role != "employment"},
+        )
+
+
+def _take_supply_columns(table: Economy) -> None:
+    """Imports, margins and taxes that stand among final demand are deductions from it."""
+    columns = table.final_demand.columns
+    moved = has_role(table, columns, *_DEDUCTIONS) & ~has_role(table, columns, *USES)
+    supply = stacked(
+        _upright(table, table.other_supply), _upright(table, 0.0 - table.final_demand.loc[:, moved]), axis=1
+    )
+    require_unique(supply.columns, "lines of other supply")
+    table._set(
+        other_supply=supply,
+        final_demand=table.final_demand.loc[:, ~moved],
+        direct_inputs=table.direct_inputs.loc[:, ~moved],
+    )
+
+
+def _upright(table: Economy, supply: pd.DataFrame) -> pd.DataFrame:
+    """Imports are printed with either sign, but together they add to supply."""
+    imports = has_role(table, supply.columns, "imports")
+    turned = imports & (np.nansum(supply.to_numpy()[:, imports]) < 0)
+    return refilled(supply, supply.to_numpy() * np.where(turned, -1, 1) + 0.0)
+
+
+def _add_imports(table: Economy, column: pd.DataFrame) -> None:
+    name = unused(
+        "imports", table.other_supply.columns, table.final_demand.columns, table.primary_inputs.index
+    )
+    table._set(roles=with_role(table.roles, "imports", name))
+    table._set(
+        other_supply=stacked(table.other_supply, _upright(table, column.set_axis([name], axis=1)), axis=1)
+    )

@@ -1,0 +1,116 @@
+"""What `balance` returns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sam.accounts.sam_table import SAM
+from sam.balancing.methods import METHODS
+from sam.numerics.out_of_core import places
+from sam.wording import count, figure, percent
+
+_TOTALS = {
+    "free": "free totals",
+    "file": "the printed totals",
+    "mean": "mean totals",
+    "given": "the given totals",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Balanced:
+    """`table` is the balanced SAM and `prior` the one it was made from.
+
+    `totals` names the rule for the totals: "free", "file", "mean" or "given". `residual` is the largest miss
+    of any hard constraint in `table`, as a share of that constraint's gross flows. `constraints` lists each
+    total and constraint, what it came to before and after, and how far it gave way. `notes` says what was
+    assumed.
+
+    Least squares also gives `std`, the cells' posterior standard errors; the chi-square test of whether the
+    gaps are within the stated errors; and `suspects`, the cells and constraints that disagree most with all
+    the others. For the other methods these are None.
+    """
+
+    table: SAM
+    prior: SAM
+    method: str
+    totals: str
+    iterations: int
+    residual: float
+    constraints: pd.DataFrame
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    std: pd.DataFrame | None = None
+    chi_square: float | None = None
+    degrees_of_freedom: int | None = None
+    p_value: float | None = None
+    suspects: pd.DataFrame | None = None
+
+    @property
+    def changes(self) -> pd.DataFrame:
+        """Each cell that moved: row, column, before, after, change, relative_change.
+
+        Cells that were unknown come first, then the largest changes.
+        """
+        return changes_between(*self._flows())
+
+    def _flows(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        return self.prior.flows, self.table.flows
+
+    @property
+    def summary(self) -> str:
+        """What balancing did, in a few sentences."""
+        before, after = (flows.to_numpy() for flows in self._flows())
+        accounts, known = count(len(before), "account"), ~np.isnan(before)
+        if np.array_equal(before, after):
+            return f"The table of {accounts} balances already. No cell was changed."
+        sentences = [f"Balanced {accounts} by {METHODS[self.method]}, with {_TOTALS[self.totals]}."]
+        if not known.all():
+            sentences.append(f"Worked out {count(int((~known).sum()), 'unknown cell')}.")
+        moves, total = np.abs(after - before)[known], figure(after.sum())
+        if moves.any():
+            share = percent(moves.sum() / (np.abs(before[known]).sum() or moves.sum()))
+            growth = f"went from {figure(before.sum())} to {total}" if known.all() else f"is {total}"
+            sentences.append(
+                f"{count(int((moves > 0).sum()), 'cell')} changed, by {share} of the table in all; the grand "
+                f"total {growth}."
+            )
+        else:
+            sentences.append(f"No other cell changed; the grand total is {total}.")
+        return " ".join(sentences)
+
+    @property
+    def _fails_test(self) -> bool:
+        return bool(self.degrees_of_freedom and self.p_value is not None and self.p_value < 0.05)
+
+    @property
+    def verdict(self) -> str | None:
+        """The chi-square test in words; None if there is no test."""
+        if self.chi_square is None or self.p_value is None or not self.degrees_of_freedom:
+            return None
+        finding = "larger than" if self._fails_test else "within what"
+        return (
+            f"Chi-square {self.chi_square:,.2f} on {count(self.degrees_of_freedom, 'degree')} of freedom "
+            f"({'p < 0.001' if self.p_value < 0.001 else f'p = {self.p_value:.2g}'}): the gaps are {finding} "
+            "the standard errors explain."
+        )
+
+    def __repr__(self) -> str:
+        changes = self.changes.head(5)
+        largest = ["Largest changes:", changes.to_string(index=False)] if len(changes) else []
+        warnings = (f"Warning: {text}" for text in self.warnings)
+        return "\n".join(filter(None, [self.summary, self.verdict, *self.notes, *largest, *warnings]))
+
+
+def changes_between(prior: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
+    before, after = prior.to_numpy(), table.to_numpy()
+    rows, columns = places(before != after)
+    order = np.argsort(-np.nan_to_num(np.abs(after - before)[rows, columns], nan=np.inf), kind="stable")
+    rows, columns = rows[order], columns[order]
+    old, new = before[rows, columns], after[rows, columns]
+    labels = {"row": prior.index.to_flat_index()[rows], "column": prior.columns.to_flat_index()[columns]}
+    relative = (new - old) / np.where(old == 0, np.nan, np.abs(old))
+    return pd.DataFrame(
+        {**labels, "before": old, "after": new, "change": new - old, "relative_change": relative}
+    )

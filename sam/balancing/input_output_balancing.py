@@ -1,0 +1,66 @@
+"""Check and balance make and use tables, or a symmetric table, as the accounts of one SAM."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sam.accounts.economy import Economy, copied
+from sam.accounts.identities import sides
+from sam.accounts.input_output import InputOutput
+from sam.accounts.sam_layout import Circuit
+from sam.accounts.sam_table import SAM
+from sam.balancing.balanced import Balanced
+from sam.errors import SamError, SamWarning
+from sam.labels import show
+from sam.numerics.arrays import Flags
+from sam.wording import listing
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BalancedTables(Balanced):
+    """`table` and `prior` are of the kind that was given. All else goes by the names of their accounts."""
+
+    table: Any
+    prior: Any
+
+    def _flows(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        circuit = Circuit(self.prior)
+        labels = circuit.labels[:-1]
+        before, after = (
+            pd.DataFrame(circuit.cells(x)[:-1, :-1], labels, labels) for x in (self.prior, self.table)
+        )
+        return before, after
+
+
+def balance_tables(tables: Economy, solve: Callable[[SAM, Flags], Balanced]) -> BalancedTables:
+    """The cells that close the circuit are unknown, so they cost nothing to move and bind nothing."""
+    if not tables.final_demand.shape[1] or not len(tables.primary_inputs):
+        raise SamError(
+            "Balancing needs both final demand and primary inputs: without one, its identity can't fail. "
+            "Give the missing block, or scale the flows alone with sam.ras."
+        )
+    prior = copied(tables)
+    circuit = Circuit(prior)
+    flows = np.where(circuit.closing, np.nan, circuit.cells(prior))
+    result = solve(circuit.as_sam(flows), circuit.closing)
+    table = circuit.read_back(prior, result.table.flows.to_numpy())
+    if isinstance(prior, InputOutput):
+        (supply, use), (output, inputs) = sides(prior)
+        apart = np.minimum(
+            np.abs(supply - use) - prior._rounding[0], np.abs(output - inputs) - prior._rounding[1]
+        )
+        if (apart > 0).any():
+            message = (
+                f"The output given for {listing(map(show, prior.sectors[apart > 0]))} fits neither its row "
+                "nor its column, and was replaced by the balanced sum. To meet it, state it among the "
+                "totals."
+            )
+            warnings.warn(message, SamWarning, stacklevel=3)
+            result = replace(result, warnings=(*result.warnings, message))
+    result = result if result.std is None else replace(result, std=result.std.iloc[:-1, :-1])
+    fields: dict[str, Any] = vars(result) | {"table": table, "prior": prior}
+    return BalancedTables(**fields)

@@ -1,0 +1,66 @@
+"""Turn input-output tables into a SAM that balances."""
+
+from typing import cast
+
+import numpy as np
+import pandas as pd
+
+from sam.accounts.alignment import unused
+from sam.accounts.economy import Economy, has_role, require_known
+from sam.accounts.identities import completed, list_failures
+from sam.accounts.sam_layout import WORLD, Circuit
+from sam.accounts.sam_table import SAM
+from sam.balancing.balance import balance
+from sam.balancing.check import check
+from sam.errors import InfeasibleError, SamError
+from sam.numerics.arrays import Floats
+
+
+def to_sam(tables: Economy) -> SAM:
+    """A `SupplyUse` or an `InputOutput` as a SAM. Gaps that rounding explains are balanced away.
+
+    Commodities and industries are named "com.LABEL" and "ind.LABEL". Each primary input, column of supply
+    and category of final demand is an account. One account, "institutions", pools all income and pays for
+    all final demand. If exports are declared, "rest of the world" pays for them out of its imports, and
+    settles the balance of trade with the institutions.
+    """
+    if not isinstance(tables, Economy):
+        raise SamError(f"This takes a SupplyUse or an InputOutput, not a {type(tables).__name__}.")
+    require_known(tables)
+    if failed := list_failures(tables):
+        raise InfeasibleError(
+            f"The tables are out of balance by more than rounding explains: {failed}. Balance them first, "
+            "with sam.balance."
+        )
+    tables = completed(tables)
+    circuit = Circuit(tables)
+    flows = _closed(circuit, tables)
+    if not check(flows).balanced:
+        flows = _closed(circuit, cast(Economy, balance(tables).table))
+    table = circuit.as_sam(flows)
+    exports = circuit.demand[has_role(tables, tables.final_demand.columns, "exports")]
+    if not len(exports):
+        return table
+    imports = np.append(
+        circuit.inputs[has_role(tables, tables.primary_inputs.index, "imports")],
+        circuit.supply[has_role(tables, tables.other_supply.columns, "imports")],
+    )
+    pool, world, flows = circuit.pool, len(flows), np.pad(flows, (0, 1))
+    flows[world, imports], flows[exports, world] = flows[pool, imports], flows[exports, pool]
+    flows[pool, imports] = flows[exports, pool] = 0
+    deficit = flows[world].sum() - flows[:, world].sum()
+    flows[pool, world], flows[world, pool] = max(deficit, 0), max(-deficit, 0)
+    labels = [*circuit.labels, unused(WORLD, circuit.labels)]
+    return SAM(
+        pd.DataFrame(flows, labels, labels),
+        descriptions=None if table.descriptions is None else [*table.descriptions, ""],
+        groups=[*circuit.groups, WORLD],
+        unit=tables.unit,
+    )
+
+
+def _closed(circuit: Circuit, tables: Economy) -> Floats:
+    flows, pool = circuit.cells(tables), circuit.pool
+    receipts, outlays = flows.sum(axis=1), flows.sum(axis=0)
+    flows[pool], flows[:, pool] = receipts * circuit.closing[pool], outlays * circuit.closing[:, pool]
+    return flows

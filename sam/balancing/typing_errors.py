@@ -1,0 +1,257 @@
+"""Search for single typing errors that would explain the gaps.
+
+A cell (i, j) that is too large by e opens a gap of +e in account i and of -e in account j. So the search
+takes accounts with opposite gaps and asks which slip in a cell between them has that size.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from sam.balancing.gaps import Gaps
+from sam.numerics.arrays import Flags, Floats
+from sam.numerics.out_of_core import square_sums
+
+_MOST_SLIPS = 20
+_MOST_ACCOUNTS = 40
+# Where the typical cell is out by more than this share, no one cell stands out.
+_MOST_NOISE = 0.15
+_POWERS = (1, -1, 2, -2, 3, -3, 6, -6)
+
+
+@dataclass(frozen=True)
+class Slip:
+    """The cell (row, column) holds `value` and should hold `mended`.
+
+    `opposite` is the right value of (column, row) where the slip touched that cell too. `closes` is false
+    where the mend leaves some of the gaps open.
+    """
+
+    kind: str
+    row: int
+    column: int
+    value: float
+    mended: float
+    opposite: float | None = None
+    closes: bool = True
+    confirmed: bool = False
+
+    @property
+    def excess(self) -> float:
+        """What the slip adds to the gap of the row's account."""
+        return (self.value - self.mended) * (1 if self.opposite is None else 2)
+
+
+def find_slips(flows: Floats, gaps: Gaps) -> list[Slip]:
+    """The likely slips. Each is mended in a working copy, so that it hides no other."""
+    search = _Search(flows, gaps)
+    slips: list[Slip] = []
+    while len(slips) < _MOST_SLIPS and (slip := search.next_slip()):
+        slips.append(slip)
+        search.mend(slip)
+    return slips
+
+
+def _known_slips(flows: Floats, i: int, j: int, step: float) -> Iterator[Slip]:
+    """Every common way in which the cell could have been mistyped."""
+    value, opposite = float(flows[i, j]), float(flows[j, i])
+    if value == 0:
+        return
+    yield Slip("lost-sign", i, j, value, -value)
+    if i != j and abs(value) > abs(opposite):
+        yield Slip("wrong-side", i, j, value, opposite, opposite=value)
+    for power in _POWERS:
+        yield Slip("decimal-point", i, j, value, value * 10.0**power)
+    if step and abs(value) < 1e12 * step:
+        digits = str(round(abs(value) / step))
+        for k in range(len(digits) - 1):
+            swapped = digits[:k] + digits[k + 1] + digits[k] + digits[k + 2 :]
+            if swapped != digits and swapped[0] != "0":
+                yield Slip("swapped-digits", i, j, value, float(np.sign(value)) * int(swapped) * step)
+
+
+class _Search:
+    def __init__(self, flows: Floats, gaps: Gaps) -> None:
+        self.flows = np.nan_to_num(flows) if np.isnan(gaps.accounts.size).any() else flows.copy(order="K")
+        self.steps = gaps.steps
+        self.gap, self.rounding = gaps.accounts.size.copy(), gaps.accounts.rounding.copy()
+        # Where all the other accounts balance to the last digit, a slip must fit to the last digit too.
+        sound = ~gaps.accounts.real & ~np.isnan(self.gap) & (self.rounding > 0)
+        if sound.sum() >= 2 and gaps.exact[sound].all():
+            self.rounding = gaps.noise.copy()
+        self.rows = replace(gaps.rows, size=gaps.rows.size.copy())
+        self.columns = replace(gaps.columns, size=gaps.columns.size.copy())
+        self.seen: set[frozenset[int]] = set()
+
+    def next_slip(self) -> Slip | None:
+        if not (self._open().any() or self.rows.real.any()):
+            return None
+        return self._closing_two() or self._at_crossing() or self._closing_one() or self._above_noise()
+
+    def mend(self, slip: Slip) -> None:
+        i, j = slip.row, slip.column
+        self.seen.add(frozenset((i, j)))
+        changes = [(i, j, slip.mended)] + ([] if slip.opposite is None else [(j, i, slip.opposite)])
+        for row, column, value in changes:
+            change = value - self.flows[row, column]
+            self.flows[row, column] = value
+            self.gap[row] += change
+            self.gap[column] -= change
+            if slip.confirmed:
+                self.rows.size[row] += change
+                self.columns.size[column] += change
+        self.rounding[[i, j]] += self._blur(slip)
+
+    def _open(self) -> Flags:
+        return np.abs(self.gap) > self.rounding
+
+    def _few_are_open(self) -> bool:
+        """Among many gaps, some are equal by chance."""
+        return int(self._open().sum()) <= max(4, len(self.gap) // 4)
+
+    def _largest(self, sizes: Floats, among: Flags) -> list[int]:
+        chosen = np.flatnonzero(among)
+        return [int(k) for k in chosen[np.argsort(-np.abs(sizes[chosen]), kind="stable")][:_MOST_ACCOUNTS]]
+
+    def _opposed(self) -> Iterator[tuple[int, int]]:
+        """Pairs of accounts, the first with too much coming in and the second with too much going out."""
+        over, under = (self._largest(self.gap, self._open() & (sign * self.gap > 0)) for sign in (1, -1))
+        return (pair for pair in product(over, under) if frozenset(pair) not in self.seen)
+
+    def _between(self, i: int, j: int) -> list[Slip]:
+        cells = {(i, j), (j, i)}
+        return [s for r, c in sorted(cells) for s in _known_slips(self.flows, r, c, self.steps[r, c])]
+
+    def _blur(self, slip: Slip) -> float:
+        """A cell that was rounded after its point slipped has lost digits for good."""
+        if slip.kind != "decimal-point" or abs(slip.mended) < abs(slip.value):
+            return 0.0
+        return float(
+            min(self.steps[slip.row, slip.column] * slip.mended / slip.value / 2, 0.005 * abs(slip.mended))
+        )
+
+    def _left(self, slip: Slip) -> Floats:
+        """The gaps of the row's and the column's account after the mend."""
+        return np.abs([self.gap[slip.row] - slip.excess, self.gap[slip.column] + slip.excess])
+
+    def _closed(self, slip: Slip) -> Flags:
+        return self._left(slip) <= self.rounding[[slip.row, slip.column]] + self._blur(slip)
+
+    def _confirmed(self, slip: Slip) -> bool:
+        """Whether a printed total is out by just this slip, and so was struck before it."""
+        change = slip.value - slip.mended
+        signs = [(self.rows, slip.row), (self.columns, slip.column)]
+        fits = any(
+            d.real[k] and abs(d.size[k] - change) <= d.rounding[k] + self._blur(slip) for d, k in signs
+        )
+        return bool(fits)
+
+    def _likeliest(self, slips: list[Slip]) -> Slip:
+        confirmed = [replace(slip, confirmed=True) for slip in slips if self._confirmed(slip)]
+        # Digits can be swapped in so many ways that one often fits by chance.
+        slips = sorted(confirmed or slips, key=lambda s: (s.kind == "swapped-digits", self._left(s).sum()))
+        # A lost sign and a cell on the wrong side of the diagonal leave the very same gaps.
+        twins = {
+            s.kind
+            for s in slips
+            if (s.row, s.column, s.excess) == (slips[0].row, slips[0].column, slips[0].excess)
+        }
+        return replace(slips[0], kind="sign-or-side") if twins >= {"lost-sign", "wrong-side"} else slips[0]
+
+    def _closing_two(self) -> Slip | None:
+        """Equal and opposite gaps."""
+        few = self._few_are_open()
+        pairs = [
+            (i, j)
+            for i, j in self._opposed()
+            if abs(self.gap[i] + self.gap[j]) <= self.rounding[i] + self.rounding[j]
+            # Nearly any slip fits a gap that is hardly more than rounding.
+            and self.gap[i] > 3 * max(self.rounding[[i, j]])
+        ]
+        for i, j in pairs:
+            # Finely measured gaps would hardly be equal by chance, however many there are.
+            sharp = self.gap[i] > 30 * (self.rounding[i] + self.rounding[j])
+            if (few or sharp) and (fitting := [s for s in self._between(i, j) if self._closed(s).all()]):
+                return self._likeliest(fitting)
+        for i, j in pairs:
+            alone = sum(i in pair or j in pair for pair in pairs) == 1
+            # The account with fewer cells gives the better measure of the error.
+            size = float(self.gap[i] if self.rounding[i] <= self.rounding[j] else -self.gap[j])
+            over, under = float(self.flows[i, j]), float(self.flows[j, i])
+            either = [Slip("one-cell", i, j, over, over - size), Slip("one-cell", j, i, under, under + size)]
+            confirmed = [slip for slip in either if self._confirmed(slip)]
+            if confirmed and few:
+                return replace(confirmed[0], confirmed=True)
+            if few and alone:
+                return replace(either[0], kind="opposite-gaps")
+        return None
+
+    def _at_crossing(self) -> Slip | None:
+        """A row and a column that miss their printed totals by the same amount."""
+        rows, columns = self.rows, self.columns
+        if max(rows.real.sum(), columns.real.sum()) > max(4, len(self.gap) // 4):
+            return None
+        for i in self._largest(rows.size, rows.real):
+            near = np.abs(columns.size - rows.size[i]) <= columns.rounding + rows.rounding[i]
+            crossing = np.flatnonzero(columns.real & near)
+            if len(crossing) != 1 or frozenset((i, j := int(crossing[0]))) in self.seen:
+                continue
+            value = float(self.flows[i, j])
+            known = [s for s in _known_slips(self.flows, i, j, self.steps[i, j]) if self._confirmed(s)]
+            slip = known[0] if known else Slip("one-cell", i, j, value, value - float(rows.size[i]))
+            # Otherwise it is the totals that are wrong: the cells balance as they stand.
+            if (i == j and known) or (i != j and self._left(slip).sum() < np.abs(self.gap[[i, j]]).sum()):
+                return replace(slip, confirmed=True, closes=i != j and bool(self._closed(slip).all()))
+        return None
+
+    def _closing_one(self) -> Slip | None:
+        """A slip that closes one gap very exactly, where a second error keeps the other account open."""
+        if not self._few_are_open():
+            return None
+        accounts = self._largest(self.gap, self._open())
+        fitting = []
+        for k, i in enumerate(accounts):
+            for j in accounts[:k]:
+                if frozenset((i, j)) not in self.seen:
+                    fitting += [s for s in self._between(i, j) if self._closes_sharply(s, len(accounts))]
+        return replace(self._likeliest(fitting), closes=False) if fitting else None
+
+    def _closes_sharply(self, slip: Slip, rivals: int) -> bool:
+        sharp = 20 * rivals * self.rounding[[slip.row, slip.column]] < abs(slip.excess)
+        return slip.kind != "swapped-digits" and bool((self._closed(slip) & sharp).any())
+
+    def _above_noise(self) -> Slip | None:
+        """In a draft where every cell is a little out, a slip that towers over that noise."""
+        if self._few_are_open() or self._open().sum() < 8:
+            return None
+        own = self.flows.diagonal().copy()
+        np.fill_diagonal(self.flows, 0)
+        spread = np.sqrt(square_sums(self.flows, 0) + square_sums(self.flows, 1))
+        np.fill_diagonal(self.flows, own)
+        usable = np.isfinite(self.gap) & (spread > 0)
+        level = 1.5 * float(np.median(np.abs(self.gap[usable]) / spread[usable]))
+        for i, j in self._opposed() if level < _MOST_NOISE else ():
+            if not 0.5 < -self.gap[i] / self.gap[j] < 2:
+                continue
+            # No slip towers where the other cells alone make too much noise.
+            largest = max(abs(self.flows[i, j]), abs(self.flows[j, i]))
+            if (
+                5 * level * np.sqrt(np.maximum(spread[[i, j]] ** 2 - largest**2, 0))
+                > np.abs(self.gap[[i, j]])
+            ).any():
+                continue
+            fitting = []
+            for slip in self._between(i, j):
+                ends = [slip.row, slip.column]
+                others = np.sqrt(np.maximum(1 - (slip.value / spread[ends]) ** 2, 0)) * spread[ends]
+                noise = level * np.hypot(others, slip.mended) + self.rounding[ends]
+                towers = (np.abs(self.gap[ends]) > 5 * noise).all()
+                if slip.kind != "swapped-digits" and towers and (self._left(slip) <= 3 * noise).all():
+                    fitting.append(slip)
+            if fitting:
+                # Noise hides how far a decimal point slipped, and the shortest slip is the commonest.
+                farther = [slip for slip in fitting if slip.kind == "decimal-point"][1:]
+                return replace(self._likeliest([s for s in fitting if s not in farther]), closes=False)
+        return None

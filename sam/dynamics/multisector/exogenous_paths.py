@@ -1,0 +1,130 @@
+"""The exogenous variables in any year, from the growth model's assumptions."""
+
+import copy
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sam.dynamics.multisector.model_variables import BEHAVIOUR, VARIABLES
+from sam.growth.cambridge.assumptions import DEFAULT
+from sam.growth.cambridge.baskets import IMPORTS, PAY
+from sam.growth.cambridge.employment import directly_employed, employed
+from sam.growth.cambridge.final_demand import consumers_in, prepare
+from sam.growth.cambridge.growth_model import GrowthModel
+from sam.growth.cambridge.interpolation import between
+from sam.growth.cambridge.technology import project
+from sam.numerics.arrays import Floats, ratio
+
+# A dynamic model finds these for itself, or has no place for them.
+UNUSED = (
+    "consumption",
+    "trade_balance",
+    "import_slopes",
+    "labour_rule",
+    "returns",
+    "substitution",
+    "skill_supply",
+)
+_INDEXES = ("foreign_prices", "import_prices", "complementary_prices", "relative_wages", "profit_rates")
+
+
+class Paths:
+    """Volumes move at steady rates to the target year, and at their trends after it. Coefficients move in a
+    straight line, and then stay. Before the base year, all amounts grew at the base rate.
+
+    `solved` holds the base year's endogenous variables, and its income tax.
+    """
+
+    def __init__(self, model: GrowthModel, solved: dict[str, Floats]) -> None:
+        self.model, self.solved = model.replace(trade_balance=DEFAULT), solved
+        self.base_year, self.plan = int(model._assumed.number("base_year", 0)), prepare(model)
+        self._years: dict[int, dict[str, Floats]] = {}
+
+    def value(self, name: str, year: int) -> Floats | None:
+        t = year - self.base_year
+        if max(t, 0) not in self._years:
+            self._years[max(t, 0)] = self._in(max(t, 0))
+        if t > 0:
+            return self._years[t].get(name)
+        found = self.solved.get(name, self._years[0].get(name))
+        grows = found is not None and VARIABLES[name].is_amount
+        return (
+            np.asarray(found * (1 + self.model._implied.growth) ** t)
+            if found is not None and grows
+            else found
+        )
+
+    def _along(self, first: Any, target: Any, rates: Any, t: int) -> Floats:
+        years = self.plan.years
+        if t < years or not t:
+            return between(np.asarray(first, dtype=float), np.asarray(target), t / (years or 1))
+        linear = self.model._assumed.word("growth_form") == "linear"
+        return np.asarray(target * (1 + rates * (t - years) if linear else (1 + rates) ** (t - years)))
+
+    def _in(self, t: int) -> dict[str, Floats]:
+        found = self._demand(t) | self._technique(t) | self._labour(t) | BEHAVIOUR
+        found |= {"income_tax": self.solved.get("income_tax", 0.0), "transfers": 0.0}
+        axes = self.model._base.axes
+        return {
+            name: np.full([len(axes[x]) for x in VARIABLES[name].axes], values, dtype=float)
+            for name, values in found.items()
+        }
+
+    def _demand(self, t: int) -> dict[str, Any]:
+        base, assumed, implied, plan = self.model._base, self.model._assumed, self.model._implied, self.plan
+        found: dict[str, Any] = {}
+        for key, name in (
+            ("government", "government"),
+            ("social", "social_capital"),
+            ("exports", "export_demand"),
+        ):
+            stream = plan.streams[key]
+            rates = ratio(stream.parts @ stream.rates, stream.volumes)
+            found[name] = self._along(base.volumes[key], stream.volumes, rates, t)
+        spent, rate = (
+            base.volumes["consumption"].sum() * (1 - assumed.number("visitors", 0.0)),
+            plan.consumers.growth,
+        )
+        consumers = consumers_in(self.model, t)
+        return found | {
+            "other_stock_building": self._along(
+                implied.stock_building, plan.streams["stocks"].volumes[:-1], plan.growth, t
+            ),
+            "normal_consumption": self._along(spent, spent * (1 + rate) ** plan.years, rate, t),
+            "expected_growth": plan.growth if t else implied.growth,
+            "committed_consumption": 0.0 if consumers.committed is None else consumers.committed,
+            "marginal_shares": consumers.shares,
+        }
+
+    def _technique(self, t: int) -> dict[str, Any]:
+        model = copy.copy(self.model)
+        model._assumed = assumed = replace(model._assumed, share=min(t / (self.plan.years or 1), 1))
+        technique = project(model)
+        return {name: assumed.values(name, 1.0) for name in _INDEXES} | {
+            "coefficients": technique.industry.goods,
+            "import_coefficients": technique.industry.direct[IMPORTS],
+            "capital_coefficients": technique.capital,
+            "depreciation": technique.depreciation,
+            "normal_import_shares": technique.abroad.shares,
+            "duties": assumed.values("duties", assumed.values("base_duties", 0.0)),
+            "industry_taxes": technique.industry.rates[0],
+            "consumption_taxes": technique.final["consumption"].rates[0],
+        }
+
+    def _labour(self, t: int) -> dict[str, Any]:
+        """By default the wage rises with mean productivity."""
+        base, assumed, years = self.model._base, self.model._assumed, self.plan.years
+        gain, pay = 1 + assumed.values("productivity_growth", 0.0), base.industry.direct[PAY] * base.g
+        wage, then = (pay.sum() / (pay @ gain ** -float(x)) for x in (t, years))
+        found = {
+            "productivity": gain**t,
+            "wage": wage * self._along(1.0, assumed.number("wage", then) / then, 0.0, t),
+        }
+        if "labour_supply" in assumed:
+            first, target = (
+                employed(base).sum() + directly_employed(base, base.volumes),
+                assumed.number("labour_supply"),
+            )
+            found["labour_supply"] = self._along(first, target, assumed.number("population_growth", 0.0), t)
+        return found

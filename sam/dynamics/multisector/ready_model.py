@@ -1,0 +1,200 @@
+"""Calibrate the ready model to a growth model's base year."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sam.dynamics.controls import Control
+from sam.dynamics.dynamic_model import DynamicModel, controlled
+from sam.dynamics.equations import Equation, is_hidden
+from sam.dynamics.multisector.accounting_identities import Calibrated, Identities
+from sam.dynamics.multisector.behaviour import Behaviour
+from sam.dynamics.multisector.exogenous_paths import UNUSED, Paths
+from sam.dynamics.multisector.model_variables import BEHAVIOUR, EXOGENOUS, REPORTED, VARIABLES
+from sam.dynamics.multisector.validity_checks import Sense
+from sam.dynamics.run import Run
+from sam.dynamics.specification import Settings, Specification
+from sam.dynamics.variable_labels import Layout
+from sam.errors import ConvergenceError, SamError, SamWarning
+from sam.growth.cambridge.diagnostics import caveats
+from sam.growth.cambridge.gdp_target import at_target
+from sam.growth.cambridge.grow import Growth, base_year
+from sam.growth.cambridge.growth_model import GrowthModel
+from sam.numerics.arrays import Floats, ratio
+from sam.wording import figure, listing, percent
+
+
+@dataclass(frozen=True)
+class Sheets:
+    """What a workbook says to this model alone: controls for every case, and for scenarios; and observed
+    figures.
+    """
+
+    central: tuple[Control, ...] = ()
+    scenarios: dict[str, tuple[Control, ...]] = field(default_factory=dict)
+    history: dict[str, Any] = field(default_factory=dict)
+
+
+def multisector_model(model: GrowthModel, *, adjust: Iterable[str] | str | None = None) -> DynamicModel:
+    """A demand-led model of the same economy, year by year from its base year, with a SAM for each.
+
+    The growth model's assumptions become the paths of the exogenous variables. The manual lists the
+    equations.
+
+    adjust: the variables that get adjustment equations from the workbook's sheet History. By default, value
+        added, if the sheet has it.
+    """
+    if not isinstance(model, GrowthModel):
+        raise SamError("This takes a sam.GrowthModel. Make one from tables, or read one with sam.read_model.")
+    sheets: Sheets = model._dynamics or Sheets()
+    base, found = base_year(model), object.__new__(DynamicModel)
+    cases = {name: at_target(case, base._solution.accounts.gdp) for name, case in model.scenarios.items()}
+    model = at_target(model, base._solution.accounts.gdp)
+    solved, propensity = _calibrated(model, base)
+    found._model = controlled(_specified(model, base, solved, propensity), sheets.central)
+    found._settings, found._scenarios, found._adjustments = Settings(), {}, None
+    found._notes = tuple(_notes(model, solved, {x.name for x in sheets.central}))
+    names = [x for x in ("value_added",) if x in sheets.history] if adjust is None else adjust
+    if names and not sheets.history:
+        raise SamError("Adjustment equations need observed figures. Give the workbook a sheet History.")
+    for text in _misfits(found._model, sheets.history, solved):
+        warnings.warn(text, SamWarning, stacklevel=2)
+    found = found.adjust(sheets.history, names) if names else found
+    if sheets.history:
+        adjusted = listing(x.replace("_", " ") for x in ([names] if isinstance(names, str) else names))
+        found._notes += (
+            f"Adjustment equations, fitted to the sheet History, are on: {adjusted}."
+            if adjusted
+            else "Nothing is adjusted, so the sheet History has no part in the run.",
+        )
+    shared = found._model.controls
+    for name in dict.fromkeys((*cases, *sheets.scenarios)):
+        own = _specified(cases.get(name, model), base, solved, propensity)
+        found._scenarios[name] = controlled(own, (*shared, *sheets.scenarios.get(name, ())))
+    return found
+
+
+def _misfits(model: Specification, history: dict[str, Any], solved: dict[str, Floats]) -> Iterator[str]:
+    """Series in other units than the tables'. Balances and the like are left out, since they swing."""
+    base_year = (model.first or 1) - 1
+    for name, path in history.items():
+        own = solved.get(name, model.given(name, base_year))
+        year = min(path, key=lambda x: abs(x - base_year))
+        if own is None or (year != base_year and VARIABLES[name].kind.low < 0):
+            continue
+        times, most = ratio(path[year], own), 1.1 if year == base_year else 3 * 1.05 ** abs(year - base_year)
+        if (off := (times > most) | ((times > 0) & (times < 1 / most))).any():
+            at = int(off.argmax())
+            yield (
+                f"On the sheet History, {model.layouts[name].name(name, at)} is "
+                f"{figure(path[year].flat[at])} "
+                f"in {year}, but the model has {figure(np.ravel(own)[at])} in its base year. Give the series "
+                "in the tables' units, with prices and indexes at 1 in the base year."
+            )
+
+
+def _picked(name: str, _report: Any) -> Any:
+    return _report[name][1]
+
+
+def _specified(
+    model: GrowthModel, base: Growth, solved: dict[str, Floats], propensity: float
+) -> Specification:
+    known, paths = Calibrated(model, base._solution.accounts.gdp), Paths(model, solved)
+    identities, behaviour = Identities(known), Behaviour(known, propensity)
+    absent = () if "labour_supply" in model._assumed else ("labour_supply", "unemployment")
+    functions = {
+        name: getattr(part, name)
+        for part in (behaviour, identities)
+        for name in vars(type(part))
+        if (name in VARIABLES or (is_hidden(name) and not name.startswith("__"))) and name not in absent
+    }
+    equations = {name: Equation.of(name, function, plain=True) for name, function in functions.items()}
+    equations |= {name: Equation(partial(_picked, name), ("_report",), plain=True) for name in REPORTED}
+    axes = model._base.axes | dict.fromkeys(("receiver", "payer"), pd.Index(base.sam.accounts))
+    layouts = {
+        name: Layout(x.axes, tuple(axes[k] for k in x.axes))
+        for name, x in VARIABLES.items()
+        if name not in absent
+    }
+    return Specification(
+        equations,
+        series={name: partial(paths.value, name) for name in layouts},
+        layouts=layouts,
+        axes={name: labels for name, labels in axes.items() if name != "skill"},
+        first=paths.base_year + 1,
+        guard=Sense(
+            Equation.of("user_prices", identities.rationed_user_prices, plain=True), ~model._base.made
+        ),
+    )
+
+
+def _calibrated(model: GrowthModel, base: Growth) -> tuple[dict[str, Floats], float]:
+    """The base year's variables, and its propensity to consume. The equations must give back its accounts."""
+    tables, data, found = model._base, base.dataset, base._solution.last.found
+    known = {
+        name: np.nan_to_num(x.to_numpy(), nan=1.0)
+        for name, x in data.items()
+        if name in VARIABLES and name not in EXOGENOUS
+    }
+    known |= {
+        "planned_consumption": known["total_consumption"],
+        "exports": found.final["exports"],
+        "working_stocks": tables.working.sum(axis=1),
+        "inventory_investment": found.stored,
+        "import_shares": model._implied.shares,
+    }
+    year = int(model._assumed.number("base_year", 0))
+
+    def solve(held: Iterable[str]) -> dict[str, Floats]:
+        specified = _specified(model, base, known, 1.0)
+        starts = {name: np.ones(x.shape) for name, x in specified.layouts.items() if name not in known}
+        run = Run(
+            replace(specified, values=starts), year, Settings(), observed={x: {year: known[x]} for x in held}
+        )
+        return {name: run[year][name] for name in specified.names if name not in EXOGENOUS}
+
+    untaxed = solve(["planned_consumption", "extensions"])
+    balancing = np.clip(-untaxed["budget_balance"] / untaxed["income"], 0, 0.6)
+    known["income_tax"] = np.array(model._assumed.number("base_income_tax", float(balancing)))
+    solved = solve(["planned_consumption", "extensions"]) | {"income_tax": known["income_tax"]}
+    cells = base.sam.flows.to_numpy()
+    if (
+        not np.abs(solved["sam"] - cells).max() <= 1e-9 * np.abs(cells).max()
+        or not solved["disposable_income"] > 0
+    ):
+        raise ConvergenceError(
+            "The model does not give back the base year's accounts. Check the roles of the primary inputs."
+        )
+    return solved, float(solved["total_consumption"] / solved["disposable_income"])
+
+
+def _notes(model: GrowthModel, solved: dict[str, Floats], controlled: set[str]) -> Iterable[str]:
+    assumed = model._assumed
+    yield from caveats(model)
+    if any(x.name == "gdp_growth" for x in model._fresh):
+        yield (
+            f"Government, exports and expectations grow by {percent(assumed.number('growth'))} a year, "
+            "which meets the target for GDP in steady growth. Here consumption and investment respond, so "
+            "GDP may miss it."
+        )
+    if defaults := [
+        f"{name.replace('_', ' ')} {figure(x)}" for name, x in BEHAVIOUR.items() if name not in controlled
+    ]:
+        yield f"These are defaults, not estimates for this economy: {listing(defaults)}."
+    if "base_income_tax" not in assumed:
+        yield (
+            f"With no base income tax given, the rate is {percent(float(solved['income_tax']))}, which "
+            "comes nearest to balancing the base year's budget."
+        )
+    if unused := [name.replace("_", " ") for name in UNUSED if name in assumed]:
+        yield f"These assumptions are for steady growth alone, and are not used: {listing(unused)}."
+    if "base_year" not in assumed:
+        yield "No base year is given, so it is year 0."
+    if model._base.employment is None:
+        yield "No employment is given, so it is measured in pay at the base year's wages."

@@ -1,0 +1,237 @@
+"""The best policy, planned once or afresh as the years go by."""
+
+import inspect
+import warnings
+from collections.abc import Callable, Hashable, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sam.accounts.operands import as_number
+from sam.dynamics.datasets import simulated
+from sam.dynamics.dynamic_model import DynamicModel
+from sam.dynamics.policy.loss import (
+    Frame,
+    Loss,
+    by_name,
+    columns,
+    limits,
+    require_figures,
+    require_known,
+    weighted,
+    years_in,
+)
+from sam.dynamics.policy.model_adapters import Simulated, World, following, world_of
+from sam.dynamics.policy.open_loop import Planner
+from sam.dynamics.variable_labels import is_year
+from sam.errors import SamError, SamWarning
+from sam.labels import show
+from sam.numerics.arrays import Floats
+from sam.wording import count, figure, listing
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Policy:
+    """The `instruments` chosen and the `targets` reached, year by name, and their `loss`.
+
+    Over random draws, targets and loss are means, and `spread` is the targets' standard deviation.
+    `binding` is -1 or 1 where an instrument is at its lower or upper bound. `plans` holds each plan by the
+    year in which it was made. `model` is a DynamicModel with the policy in it. `residual` is the share of the
+    loss that one more step promises to remove.
+    """
+
+    instruments: pd.DataFrame
+    targets: pd.DataFrame
+    loss: float
+    spread: pd.DataFrame | None
+    binding: pd.DataFrame
+    plans: dict[int, pd.DataFrame]
+    model: DynamicModel | None
+    method: str
+    iterations: int
+    residual: float
+
+    def __repr__(self) -> str:
+        table = pd.concat([self.instruments, self.targets], axis=1).rename(columns=show)
+        held = int(np.count_nonzero(self.binding))
+        lines = [
+            f"Policy with {'a' if self.spread is None else 'an expected'} loss of {figure(self.loss)}, by "
+            f"{self.method}" + f"; {count(held, 'setting')} at a bound" * bool(held),
+            table.to_string(max_rows=30, float_format=lambda x: f"{x:,.6g}"),
+        ]
+        return "\n".join(lines)
+
+
+def optimal_policy(
+    model: Any,
+    targets: Any,
+    instruments: Any,
+    *,
+    years: Any = None,
+    weights: Any = None,
+    change_weights: Any = None,
+    previous: Any = None,
+    bounds: Any = None,
+    discount: float = 0.0,
+    news: Mapping[int, Any] | None = None,
+    horizon: int | None = None,
+    draw: Callable[[Any, np.random.Generator, list[int]], Any] | None = None,
+    draws: int = 100,
+    seed: int = 0,
+    executor: Executor | None = None,
+) -> Policy:
+    """Minimise the sum over years of `w (y - y*)² + w (x - x*)² + c (x - last x)²`.
+
+    model: a `DynamicModel`; or a function from a table of instruments, year by name, to the targets by name
+        and year; or a pair (multipliers, baseline), for `y = R x + z`. The multipliers are tables of targets
+        by instruments, in a list by lag, and the baseline is the targets when all instruments are zero.
+    targets, instruments: the desired values by name, each a number or by year. A year that a target leaves
+        out costs nothing. An element of a vector is named (variable, label). A DynamicModel's instruments
+        may be a list of names, and are then wanted where it has them.
+    weights: `w` by name; by default 1 on a target and 0 on an instrument.
+    change_weights: `c` by instrument. They need the `previous` year's values, unless the model has them.
+    bounds: (low, high) by instrument.
+    news: by year, the model that is believed from then on. The rest is planned again, and the past stands.
+    horizon: plan again every year, for only this many years.
+    draw: `draw(model, generator, years)` gives one random variant of the model, for the years still open. The
+        mean loss over `draws` of them is minimised.
+    executor: runs the simulations side by side.
+    """
+    aims = by_name(targets, "targets")
+    listed = [instruments] if isinstance(instruments, str) else instruments
+    tools = dict.fromkeys(listed) if isinstance(listed, list) else by_name(instruments, "instruments")
+    if not aims or not tools or aims.keys() & tools.keys():
+        raise SamError("Give at least one target and one instrument, and no name as both.")
+    frame = Frame(years_in(aims, tools, years), list(aims), list(tools))
+    beliefs = _beliefs(model, news, frame, horizon=horizon, draws=draws)
+    loss = _loss(
+        world_of(model, frame), frame, aims, tools, weights, change_weights, previous, bounds, discount
+    )
+
+    x, plans, outcomes, iterations, residual = loss.instruments.copy(), {}, np.zeros(0), 0, 0.0
+    original, believed, doubts = model, model, []
+    for t, year in enumerate(frame.years):
+        if year not in beliefs and horizon is None:
+            continue
+        end, before = len(x) if horizon is None else min(t + horizon, len(x)), model if t else None
+        believed = beliefs.get(year, believed)
+        variants = [believed] if draw is None else _drawn(draw, believed, frame.years[t:], seed, draws)
+        model = following(before, year, believed) if year in beliefs else model
+        worlds = [world_of(following(before, year, one), frame) for one in variants]
+        if isinstance(worlds[0], Simulated) and isinstance(original, DynamicModel):
+            doubts += [
+                f"The news or the draws change {show(name)}, but it is an instrument, whose value the policy "
+                "replaces. For a shock to it, give the model a second variable."
+                for name in worlds[0].overridden(original)
+            ]
+        planner = Planner(worlds, frame, loss, x[:end], t, executor)
+        plan = planner.solve()
+        outcomes = outcomes if t else np.full((len(variants), *loss.targets.shape), np.nan)
+        x[:end], outcomes[:, t:end] = plan.instruments, plan.outcomes[:, t:]
+        plans[year] = frame.table(plan.instruments, frame.instruments).iloc[t:]
+        iterations, residual = iterations + plan.iterations, max(residual, plan.residual)
+
+    last, steered, method = (
+        world_of(model, frame),
+        None,
+        "least squares" if planner.linear else "Gauss-Newton",
+    )
+    if isinstance(last, Simulated):
+        steered = last.steered(x)
+        run, said = simulated(steered._model, frame.years, steered._settings)
+        doubts += [f"Under this policy: {text}" for text in said]
+        method += f", on a model that took {run.method.partition('; ')[2]}" * ("Newton" in run.method)
+    for text in dict.fromkeys(doubts):
+        warnings.warn(text, SamWarning, stacklevel=2)
+    return Policy(
+        frame.table(x, frame.instruments),
+        frame.table(outcomes.mean(axis=0), frame.targets),
+        _total(loss, x, outcomes),
+        None if draw is None else frame.table(outcomes.std(axis=0), frame.targets),
+        frame.table(np.where(x <= loss.low, -1, x >= loss.high), frame.instruments),
+        plans,
+        steered,
+        method,
+        iterations,
+        residual,
+    )
+
+
+def _drawn(draw: Any, model: Any, years: list[int], seed: int, draws: int) -> list[Any]:
+    usage = "Give a function draw(model, generator, years) that returns a variant of the model."
+    try:
+        inspect.signature(draw).bind(model, None, years)
+    except TypeError:
+        raise SamError(f"Argument draw does not take three arguments. {usage}") from None
+    variants = [draw(model, own, years) for own in np.random.default_rng(seed).spawn(draws)]
+    if variants[0] is None:
+        raise SamError(f"Argument draw returns nothing. {usage}")
+    return variants
+
+
+def _beliefs(model: Any, news: Any, frame: Frame, **counts: Any) -> dict[int, Any]:
+    for name, number in counts.items():
+        if (number is not None or name == "draws") and not (is_year(number) and number > 0):
+            raise SamError(f"Argument {name} is {number!r}. Give a whole number above zero.")
+    if not isinstance(news, Mapping | None) or any(year not in frame.years for year in news or ()):
+        raise SamError(
+            f"Give the news as a dict of models, by years from {frame.years[0]} to {frame.years[-1]}."
+        )
+    return {frame.years[0]: model} | dict(news or {})
+
+
+def _loss(
+    world: World,
+    frame: Frame,
+    aims: dict[Hashable, Any],
+    tools: dict[Hashable, Any],
+    weights: Any,
+    change_weights: Any,
+    previous: Any,
+    bounds: Any,
+    discount: Any,
+) -> Loss:
+    years, names = frame.years, frame.instruments
+    y, x = columns(aims, frame.targets, years, "targets"), columns(tools, names, years, "instruments")
+    if isinstance(world, Simulated):
+        x = np.where(np.isnan(x), world.own(names, years), x)
+    require_figures(
+        ~np.isfinite(x), frame, names, "There is no desired value for", "Give one, which may be 0."
+    )
+    require_figures(np.isinf(y), frame, frame.targets, "The target is infinite for", "Give a number.")
+    if (unset := np.isnan(y).all(axis=0)).any():
+        name = show(frame.targets[int(unset.argmax())])
+        raise SamError(
+            f"The target {name} has no value from {years[0]} to {years[-1]}. Give one, or other years."
+        )
+    on_targets, on_tools = np.split(
+        weighted(frame, weights, discount, "weights", targets=True), [y.shape[1]], axis=1
+    )
+    on_changes, before = (
+        weighted(frame, change_weights, discount, "change weights", targets=False),
+        by_name(previous, "previous values"),
+    )
+    require_known(before, names, "previous values", "instrument")
+    if missing := [name for name, c in zip(names, on_changes[0], strict=True) if c and name not in before]:
+        if not isinstance(world, Simulated):
+            raise SamError(
+                f"A weight on the change in {listing(map(show, missing))} needs its value in "
+                f"{years[0] - 1}. Give previous=."
+            )
+        before |= dict(zip(missing, world.own(missing, [years[0] - 1])[0], strict=True))
+    start = np.array(
+        [as_number(before.get(name, 0.0), f"The previous value of {show(name)}") for name in names]
+    )
+    return Loss(
+        np.nan_to_num(y), x, on_targets * ~np.isnan(y), on_tools, on_changes, start, *limits(frame, bounds)
+    )
+
+
+def _total(loss: Loss, x: Floats, outcomes: Floats) -> float:
+    missed = ((outcomes - loss.targets) * loss.on_targets)[:, loss.on_targets > 0]
+    changes = np.diff(x, axis=0, prepend=loss.previous[None]) * loss.on_changes
+    own = np.sum(((x - loss.instruments) * loss.on_instruments) ** 2) + np.sum(changes**2)
+    return float(np.sum(missed**2) / len(outcomes) + own)

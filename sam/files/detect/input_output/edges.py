@@ -1,0 +1,205 @@
+"""One side of a table on its sheet: the lines of the flows, and those beyond them."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from sam.files.detect.input_output.label_columns import Strip, split_code
+from sam.files.detect.input_output.subtotals import Adder, Sums
+from sam.files.formats.grid import Grid
+from sam.files.formats.numbers import Kind
+from sam.numerics.arrays import Floats
+from sam.wording import listing
+
+_MOST_DOUBTS = 6
+_FIGURES = (Kind.NUMBER, Kind.ZERO_MARK, Kind.UNKNOWN_MARK, Kind.ERROR)
+
+
+@dataclass(frozen=True)
+class Ending:
+    """Where a side may end: its `parts` beyond the flows, the `total` after them, and what that comes to.
+
+    `protected` is a line that was kept as a part, though it equals a sum of its neighbours.
+    """
+
+    parts: list[int]
+    total: int | None
+    values: Floats
+    protected: int | None = None
+
+
+@dataclass(eq=False)
+class Edge:
+    """Rows of the grid; or columns, if it is a transpose. `cross` are the flows' lines on the other side.
+
+    `core` are the lines of the flows, with their `names`. `given` are those in a range that the user gave.
+    """
+
+    strip: Strip
+    header: int
+    given: range | None = None
+    cross: list[int] = field(default_factory=list)
+    core: list[int] = field(default_factory=list)
+    names: list[str] = field(default_factory=list)
+    aside: dict[int, str] = field(default_factory=dict)
+    # Lines before the flows that belong with those after them, and the reading of all those that holds.
+    leading: list[int] = field(default_factory=list)
+    protected: int | None = None
+    _readings: dict[int | None, tuple[Sums, Adder]] = field(default_factory=dict)
+
+    @property
+    def grid(self) -> Grid:
+        return self.strip.grid
+
+    def label(self, at: int) -> str:
+        return self.grid.label(at, self.strip.level)
+
+    @cached_property
+    def levels(self) -> list[int]:
+        """The columns that may hold labels, the one that was matched first and then the nearest."""
+        own = self.strip.level
+        near = range(max(own - 2, 0), min(self.cross))
+        return sorted({own, *near}, key=lambda level: (abs(level - own), level < own))
+
+    def words(self, at: int) -> str:
+        """All that a line is called."""
+        return " ".join(
+            dict.fromkeys(self.grid.label(at, k) for k in self.levels if self.grid.kinds[at, k] == Kind.TEXT)
+        )
+
+    def describe(self, at: int) -> str:
+        label = self.label(at) or self.words(at)
+        label = label if len(label) <= 40 else f"{label[:37]}..."
+        return self.grid.line_name(at) + (f" ({label})" if label else "")
+
+    def values(self, lines: list[int]) -> Floats:
+        return self.grid.values[lines][:, self.cross]
+
+    def is_wall(self, at: int) -> bool:
+        """Whether words stand where figures would: a heading, a note, or the header of another table."""
+        kinds = self.grid.kinds[at, self.cross]
+        return bool((kinds == Kind.TEXT).sum() > np.isin(kinds, _FIGURES).sum()) or self._repeats_header(at)
+
+    def _repeats_header(self, at: int) -> bool:
+        return all(self.grid.key(at, k) == self.grid.key(self.header, k) != "" for k in self.cross)
+
+    def has_figures(self, at: int) -> bool:
+        return bool(np.isin(self.grid.kinds[at, self.cross], _FIGURES).any()) and not self.is_wall(at)
+
+    def is_sum(self, at: int, lines: list[int]) -> bool:
+        """Whether a line adds up these lines of the flows."""
+        adder = Adder(self.values(lines), self.values([at]), [self.words(at)])
+        return len(lines) > 1 and adder.adds_up(1, [0], loose=False)
+
+    @cached_property
+    def beyond(self) -> list[int]:
+        """The lines with figures after the flows, up to another table's header.
+
+        One without a label counts only if it adjoins the last, since it is otherwise scratch work.
+        """
+        lines, sheet = [max(self.core)], self.grid.rows
+        for at in range(lines[0] + 1, len(sheet)):
+            if self.is_wall(at) and 2 * self.grid.kinds[at, self.cross].astype(bool).sum() > len(self.cross):
+                break
+            adjoins = sheet[at] == sheet[lines[-1]] + 1 and self.values([at]).round(6).any()
+            if self.has_figures(at) and (self.is_named(at) or adjoins):
+                lines.append(at)
+        return lines[1:] + self.leading[::-1]
+
+    def is_named(self, at: int) -> bool:
+        return bool(self.label(at) or self.words(at))
+
+    def _sorted(self, protected: int | None) -> tuple[Sums, Adder]:
+        if protected not in self._readings:
+            labels = list(map(self.words, self.beyond))
+            adder = Adder(self.values(self.core), self.values(self.beyond), labels, protected)
+            self._readings[protected] = adder.sort(), adder
+        return self._readings[protected]
+
+    def lines(self, kind: str) -> list[int]:
+        """The lines beyond the flows that are of a kind: a field of `Sums`."""
+        return [self.beyond[k - 1] for k in getattr(self._sorted(self.protected)[0], kind)]
+
+    def summands(self) -> dict[int, list[int]]:
+        """Each subtotal, and the lines that it adds up."""
+        sums = self._sorted(self.protected)[0]
+        return {self.beyond[k - 1]: [self.beyond[x - 1] for x in sums.runs[k]] for k in sums.subtotals}
+
+    def endings(self, protected: int | None = None) -> list[Ending]:
+        """Each total that starts from the flows, and the very end."""
+        sums, adder = self._sorted(protected)
+        found: list[Ending] = []
+        for total in (*sums.running, None):
+            parts = [k for k in sums.parts if total is None or k < total]
+            if total is None and found and len(found[-1].parts) == len(parts):
+                break
+            # The sum of the flows alone is the end only if nothing follows.
+            if parts or not sums.parts or total in sums.outputs:
+                own = adder.values[[0, *parts]].sum(axis=0) if total is None else adder.values[total]
+                at = None if total is None else self.beyond[total - 1]
+                found.append(Ending([self.beyond[k - 1] for k in parts], at, own, protected))
+        return found
+
+    def other_endings(self) -> list[Ending]:
+        """Those that there would be if one line, not named as a total, equalled a sum only by chance."""
+        sums, adder = self._sorted(None)
+        doubtful = [k for k in sums.runs if not adder.hinted(k) and self.is_named(self.beyond[k - 1])]
+        return [
+            end for k in doubtful[:_MOST_DOUBTS] for end in self.endings(k) if self.beyond[k - 1] in end.parts
+        ]
+
+    def cell_sums(self, ending: Ending) -> Floats:
+        """What the flows and an ending's parts add up to, whatever its total says."""
+        if ending.total is None:
+            return ending.values
+        adder = self._sorted(ending.protected)[1]
+        sums: Floats = adder.values[[0, *(self.beyond.index(at) + 1 for at in ending.parts)]].sum(axis=0)
+        return sums
+
+    def name(self, lines: list[int], taken: list[str]) -> tuple[list[str], dict[str, str]]:
+        """Names and descriptions for lines beyond the flows, from one level of labels if one serves."""
+        levels = [[self.grid.label(at, level) for at in lines] for level in self.levels]
+        whole = [own for own in levels if all(own) and len(set(own)) == len(own)]
+        labels = whole[0] if whole else [next(filter(None, line), "") for line in zip(*levels, strict=True)]
+        others = max((own for own in whole if own is not labels), key=lambda x: len("".join(x)), default=None)
+        names: list[str] = []
+        texts = {}
+        for k, (at, label) in enumerate(zip(lines, labels, strict=True)):
+            name, text = split_code(label) if self.strip.coded else (label, "")
+            if not name or name in taken or name in names or labels.count(label) > 1:
+                name = f"{name} ({self.grid.line_name(at)})" if name else self.grid.line_name(at)
+            names.append(name)
+            texts[name] = text or (others[k] if others else "")
+        return names, {name: text for name, text in texts.items() if text}
+
+    def descriptions(self) -> dict[str, str]:
+        """For the flows: what follows the code in a label, or else the longest other level of words."""
+        if self.strip.coded:
+            texts = [split_code(self.label(at))[1] for at in self.core]
+        else:
+            worded = (
+                k for k in self.levels[1:] if (self.grid.kinds[self.core, k] == Kind.TEXT).mean() > 0.75
+            )
+            levels = ([self.grid.label(at, level) for at in self.core] for level in worded)
+            distinct = (own for own in levels if len(set(own)) > 0.75 * len(own))
+            texts = max(distinct, key=lambda own: len("".join(own)), default=[])
+        return {name: text for name, text in zip(self.names, texts, strict=False) if text}
+
+    def set_aside(self, kept: list[int]) -> list[str]:
+        reasons = {
+            "totals": self.lines("running"),
+            "subtotals": [
+                *self.lines("subtotals"),
+                *(k for k, why in self.aside.items() if why == "subtotals"),
+            ],
+            "details of other lines": self.lines("details"),
+            "other figures": [
+                *self.lines("parts"),
+                *(k for k, why in self.aside.items() if why != "subtotals"),
+            ],
+        }
+        left = {reason: sorted(set(lines) - set(kept)) for reason, lines in reasons.items()}
+        return [
+            f"{reason} in {listing(map(self.describe, lines), 6)}" for reason, lines in left.items() if lines
+        ]

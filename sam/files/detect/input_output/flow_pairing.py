@@ -1,0 +1,173 @@
+"""Find the flows: the run of lines on one edge whose labels recur on another."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sam.files.detect.input_output.edges import Edge
+from sam.files.detect.input_output.subtotals import names_output
+from sam.files.detect.total_words import mentions_total, says_only_total
+from sam.files.formats.numbers import Kind
+from sam.labels import loose_key
+from sam.wording import listing
+
+
+@dataclass(eq=False)
+class Match:
+    """Two edges that list the same things: a table's rows and columns, or those of two tables.
+
+    `pairs` maps a line of the first to its line on the second.
+    """
+
+    first: Edge
+    second: Edge
+    # Whether lines before the second's flows may be columns of supply.
+    supply: bool = False
+    pairs: dict[int, int] = field(init=False)
+    notes: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+    fault: str | None = None
+
+    def __post_init__(self) -> None:
+        own, other = (edge.strip.places(edge.header) for edge in (self.first, self.second))
+        self.pairs = dict(sorted((at, other[key]) for key, at in own.items() if key in other))
+
+    def lines(self, edge: Edge) -> list[int]:
+        return list(edge.given or sorted(self.pairs if edge is self.first else self.pairs.values()))
+
+    def drop_walls(self) -> None:
+        """Headings of the label columns, such as `Code`, recur on both edges too."""
+        self.pairs = {
+            a: b for a, b in self.pairs.items() if not (self.first.is_wall(a) or self.second.is_wall(b))
+        }
+
+    def settle(self) -> bool:
+        """Give both edges their cores, in the first's order. False if there is no table here."""
+        edges = (self.first, self.second)
+        ends = [_last(edge, self.lines(edge)) for edge in edges]
+        self.pairs = {a: b for a, b in self.pairs.items() if a <= ends[0] and b <= ends[1]}
+        if len(self.pairs) < 2 and not (self.first.given or self.second.given):
+            return False
+        matched = (sorted(self.pairs), sorted(self.pairs.values()))
+        own, other = (_lone(edge, lines, end) for edge, lines, end in zip(edges, matched, ends, strict=True))
+        by_position = self._pair_lone(own, other, matched)
+        if not self.pairs:
+            return False
+        self.first.core, self.second.core = sorted(self.pairs), [self.pairs[a] for a in sorted(self.pairs)]
+        self.first.names = self.second.names = [self._name(a, a in by_position) for a in self.first.core]
+        if len(set(self.first.names)) < len(self.pairs):
+            twice = (
+                a
+                for a, x in zip(self.first.core, self.first.names, strict=True)
+                if self.first.names.count(x) > 1
+            )
+            self.fault = f"{listing(map(self.first.describe, twice))} have one label. Rename one of them."
+        a, b = self.first.core[0], self.second.core[0]
+        if not (self.first.strip.plain and self.second.strip.plain) and a not in by_position:
+            self.notes.append(
+                f"Labels were matched by what they share, as {self.first.label(a)[:24]!r} and "
+                f"{self.second.label(b)[:24]!r} share {self.first.names[0]!r}."
+            )
+        return True
+
+    def _name(self, at: int, by_position: bool) -> str:
+        """A code that was stored as a number has lost its zeros, so the longer spelling is taken."""
+        own = self.first.strip.names.get(at) or self.first.label(at)
+        other = self.second.strip.names.get(self.pairs[at]) or self.second.label(self.pairs[at])
+        numeric = self.first.grid.kinds[at, self.first.strip.level] == Kind.NUMBER and not by_position
+        return (
+            other if not own or (numeric and len(other) > len(own)) else own or self.first.grid.line_name(at)
+        )
+
+    def _pair_lone(self, own: list[int], other: list[int], matched: tuple[list[int], list[int]]) -> list[int]:
+        """Lines without a partner by name may have one by position. Any others are a fault."""
+        edges = (self.first, self.second)
+        ranks = [
+            np.searchsorted(lines, lone).tolist() for lines, lone in zip(matched, (own, other), strict=True)
+        ]
+        if ranks[0] == ranks[1]:
+            self.pairs |= dict(zip(own, other, strict=True))
+            both = [(self.first.label(a), self.second.label(b)) for a, b in zip(own, other, strict=True)]
+            if unlike := [f"{a!r} / {b!r}" for a, b in both if loose_key(a) != loose_key(b)]:
+                self.doubts.append(f"Named differently, and paired by position: {listing(unlike, 5)}.")
+            return own
+        inside = []
+
+        def elsewhere(edge: Edge) -> bool:
+            return edge.grid.where != self.first.grid.where
+
+        for edge, lone, rank in zip(edges, (own, other), ranks, strict=True):
+            for at, k in zip(lone, rank, strict=True):
+                if k or edge.given:
+                    inside.append(edge.describe(at) + f" of {edge.grid.where}" * elsewhere(edge))
+                elif self.supply and edge is self.second:
+                    edge.leading.append(at)
+                else:
+                    edge.aside[at] = "before"
+                    self.doubts.append(f"{edge.describe(at)} has figures, but no partner, and was left out.")
+        if inside:
+            self.fault = (
+                f"{listing(inside, 5)}: among the flows, but with no partner of the same label. Label each "
+                "sector alike everywhere, give one that is missing a line of zeros, and move any final "
+                "demand or primary inputs after all the sectors."
+            )
+        return []
+
+
+def _last(edge: Edge, lines: list[int]) -> int:
+    """The last line of the flows. They end at their total, or at lines that few matched ones follow."""
+    if edge.given:
+        lines = [at for at in lines if not edge.is_wall(at)]
+    for k, at in enumerate(lines[1:], start=1):
+        words = edge.words(at)
+        hinted = mentions_total(words) or names_output(words)
+        if (hinted or k >= len(lines) - 4) and k > 1:
+            before = [x for x in range(lines[0], at) if edge.has_figures(x)]
+            if says_only_total(words) or (hinted and names_output(words) and k >= len(lines) - 4):
+                return lines[k - 1]
+            if (hinted or k > 2) and (edge.is_sum(at, lines[:k]) or edge.is_sum(at, before)):
+                return lines[k - 1]
+        between = [x for x in range(lines[k - 1] + 1, at) if edge.has_figures(x) or edge.is_wall(x)]
+        strangers = [x for x in between if not _is_subtotal(edge, x, lines) and not _is_heading(edge, x)]
+        following = sum(not mentions_total(edge.words(x)) for x in lines[k:]) if between else 0
+        if following < 2 * len(strangers) or any(
+            k > 1 and edge.is_sum(x, lines[:k]) and following < k for x in between
+        ):
+            return lines[k - 1]
+    return lines[-1] if lines else -1
+
+
+def _is_heading(edge: Edge, at: int) -> bool:
+    return not edge.has_figures(at) and 2 * edge.grid.kinds[at, edge.cross].astype(bool).sum() <= len(
+        edge.cross
+    )
+
+
+def _is_subtotal(edge: Edge, at: int, lines: list[int]) -> bool:
+    """Whether a line adds up the unbroken run of sectors just before it, or just after it."""
+    members = set(lines)
+    for step in (-1, 1):
+        run, k = [], at + step
+        while k in members:
+            run.append(k)
+            k += step
+        if edge.is_sum(at, run):
+            return True
+    return False
+
+
+def _lone(edge: Edge, matched: list[int], end: int) -> list[int]:
+    """The lines with figures that stand among the matched ones, or just before them."""
+    start = edge.given.start if edge.given else edge.header + 1
+    stop = end if edge.given else max(matched, default=-1)
+    lone = []
+    for at in sorted(set(range(start, stop + 1)) - set(matched)):
+        leading = not edge.given and at < matched[0]
+        numbering = (np.abs(np.diff(edge.values([at]))) == 1).all()
+        if not edge.has_figures(at) or (leading and (numbering or not edge.label(at))):
+            continue
+        if _is_subtotal(edge, at, matched):
+            edge.aside[at] = "subtotals"
+        else:
+            lone.append(at)
+    return lone

@@ -1,0 +1,1 @@
+"""Find a SAM, or any one table, by its structure and its arithmetic."""

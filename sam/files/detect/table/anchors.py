@@ -1,0 +1,116 @@
+"""Places where a table may start: a header row, and a column of labels."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sam.files.formats.grid import Grid
+from sam.files.formats.numbers import Kind
+from sam.labels import loose_key
+from sam.numerics.arrays import Flags, Ints
+
+MOST_LEVELS = 8
+_MOST_PAIRS = 100_000
+
+
+class Seed(NamedTuple):
+    """`recurs`: the header's labels appear again in the column. The numbers lie past `above` and `beside`."""
+
+    header: int
+    stub: int
+    recurs: bool
+    above: int
+    beside: int
+
+
+def recurring_seeds(grid: Grid) -> list[Seed]:
+    """Rows and columns that share labels, those that share most first."""
+    words = np.isin(grid.kinds, (Kind.TEXT, Kind.UNKNOWN_MARK))
+    heads = (words & _over_cells(grid.kinds)) | _possible_codes(grid)
+    stubs = (words & _over_cells(grid.kinds.T).T) | _possible_codes(grid.T).T
+    rows, columns = np.nonzero(heads | stubs)
+    places, labels = grid.labels(rows, columns)
+    keys = pd.factorize(np.array([loose_key(label) for label in labels], dtype=object))[0][places]
+    votes: Counter[tuple[int, int]] = Counter()
+    in_words: Counter[tuple[int, int]] = Counter()
+    for cells in _repeated(keys):
+        tops, sides = (cells[flags[rows[cells], columns[cells]]] for flags in (heads, stubs))
+        if len(tops) * len(sides) <= _MOST_PAIRS:
+            top, side = np.nonzero((rows[tops, None] < rows[sides]) & (columns[tops, None] > columns[sides]))
+            corners = set(zip(rows[tops[top]].tolist(), columns[sides[side]].tolist(), strict=True))
+            votes.update(corners)
+            if words[rows[cells[0]], columns[cells[0]]]:
+                in_words.update(corners)
+    # Numbers recur in a symmetric table too, so words count double; and a number in the corner tells of data.
+    plausible = [at for at, n in votes.items() if n >= 2 and (in_words[at] or grid.kinds[at] != Kind.NUMBER)]
+    return [Seed(*at, True, *at) for at in sorted(plausible, key=lambda at: (-votes[at] - in_words[at], at))]
+
+
+def _repeated(keys: Ints) -> list[Ints]:
+    order = np.flatnonzero(np.bincount(keys)[keys] > 1)
+    order = order[np.argsort(keys[order], kind="stable")]
+    return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(order) else []
+
+
+def _over_cells(kinds: np.ndarray) -> Flags:
+    """Whether something other than text comes within a few cells below."""
+    over = np.zeros(kinds.shape, dtype=bool)
+    other = kinds != Kind.TEXT
+    for down in range(1, MOST_LEVELS + 1):
+        over[:-down] |= other[down:]
+    return over
+
+
+def _possible_codes(grid: Grid) -> Flags:
+    """Numbers that may be labels: in a row near the top of a block, and nearly all different."""
+    numbers = grid.kinds == Kind.NUMBER
+    codes = np.zeros(numbers.shape, dtype=bool)
+    starts = np.flatnonzero((np.diff(grid.rows, prepend=-2) > 1) | ~np.roll(numbers.any(axis=1), 1))
+    near = np.unique(starts[:, None] + np.arange(4))
+    for row in [row for row in near[near < len(numbers)] if numbers[row].sum() >= 2][:60]:
+        values = np.nan_to_num(grid.point[row, numbers[row]], nan=-1)
+        # Scratch work may lie in line with the codes.
+        if np.mean(values >= 0) >= 0.6 and len(np.unique(values)) >= 0.3 * len(values):
+            codes[row] = numbers[row] & (grid.point[row] > 0)
+    return codes
+
+
+def corner_seeds(grid: Grid) -> Iterator[Seed]:
+    """Corners where labels stand above numbers and to the left of them, in reading order."""
+    heads, stubs = _labels_over_numbers(grid), _labels_over_numbers(grid.T).T
+    for header in np.flatnonzero(heads.any(axis=1)):
+        window = slice(header + 1, header + 1 + 2 * MOST_LEVELS)
+        words = stubs[window].sum(axis=0)
+        # A stray word does not make labels of a column of numbers, where there are labels further left.
+        figures = ((grid.kinds[window] == Kind.NUMBER) & ~stubs[window]).sum(axis=0)
+        left = np.flatnonzero((words > 0) & ~((figures >= words) & (np.cumsum(words) > words)))
+        nearest = np.searchsorted(left, np.flatnonzero(heads[header])) - 1
+        for stub in left[np.unique(nearest[nearest >= 0])]:
+            yield Seed(int(header), int(stub), False, int(header), int(stub))
+
+
+def _labels_over_numbers(grid: Grid) -> Flags:
+    kinds = grid.kinds
+    height = len(kinds)
+    labels = kinds == Kind.TEXT
+    # A row of rising whole numbers with nothing above it is a header: years, or numbered sectors.
+    for row in np.flatnonzero(
+        (np.diff(grid.rows, prepend=-2) > 1) | (np.roll((kinds > 0).sum(axis=1), 1) < 2)
+    ):
+        numbers = np.flatnonzero(kinds[row] == Kind.NUMBER)
+        values = grid.point[row, numbers]
+        rising = len(values) and (values == np.round(values)).all() and (np.diff(values) > 0).all()
+        if rising and not labels[max(0, row - 2) : row, numbers[1:] if len(numbers) > 1 else numbers].any():
+            labels[row, numbers] = True
+    labels |= (kinds == Kind.UNKNOWN_MARK) & (labels.sum(axis=1) >= (kinds == Kind.NUMBER).sum(axis=1))[
+        :, None
+    ]
+    filled_at = np.where(kinds > 0, np.arange(height, dtype=np.int32)[:, None], height - 1)
+    following = np.minimum.accumulate(filled_at[::-1], axis=0)[::-1]
+    over = np.zeros(kinds.shape, dtype=bool)
+    over[:-1] = np.take_along_axis((kinds > 0) & ~labels, following[1:], axis=0)
+    result: Flags = labels & over
+    return result

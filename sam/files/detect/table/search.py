@@ -1,0 +1,234 @@
+"""Find every table in a grid, and choose one from those of a whole file."""
+
+import re
+from collections import Counter, deque
+from itertools import islice
+
+import numpy as np
+
+from sam.addresses import Range
+from sam.errors import ReadError
+from sam.files.detect.table.anchors import Seed, corner_seeds, recurring_seeds
+from sam.files.detect.table.found import Found, Rank
+from sam.files.detect.table.long_form import find_long
+from sam.files.detect.table.matrix_form import assemble
+from sam.files.detect.table.outline import outline
+from sam.files.detect.table.ranges import outline_range
+from sam.files.detect.table.sides import Side
+from sam.files.formats.grid import Grid
+from sam.files.formats.numbers import Kind
+from sam.wording import count
+
+_MOST_TRIES = 60
+_MOST_SEEDS = 20_000
+_MEASUREMENT = re.compile(r"-?[0-9]+\.[0-9]{6,}")
+
+
+def find_tables(grid: Grid, *, square: bool, cells: Range | None) -> list[Found]:
+    """`square` asks for SAMs. With `cells`, the one table in that range."""
+    if cells:
+        return _in_range(grid, cells, square)
+    height, width = grid.kinds.shape
+    if min(height, width) < 2:
+        return []
+    lists = find_long(grid, square=square)
+    sound = [table for table in lists if table.rank == Rank.FITS and not table.fault]
+    if any(table.region == Range(0, 0, height - 1, width - 1) for table in sound):
+        return sound
+    matrices = _matrices(grid, [table.region for table in sound], square)
+    taken = [table.region for table in matrices if table.rank < Rank.UNFIT and (square or not table.fault)]
+    doubtful = [table for table in lists if table not in sound and not any(map(table.block.overlaps, taken))]
+    found = doubtful + sound + matrices
+    if square and all(table.rank == Rank.UNFIT for table in found):
+        found += _labelled_once(grid)
+    return found
+
+
+def _matrices(grid: Grid, claimed: list[Range], square: bool) -> list[Found]:
+    """The tables in matrix form outside the regions already claimed."""
+    found = []
+    for source in (recurring_seeds, corner_seeds):
+        fresh = (seed for seed in islice(source(grid), _MOST_SEEDS) if not _inside(seed, claimed))
+        for first in islice(fresh, _MOST_TRIES):
+            # One header can serve several blocks below it, and one column of labels several beside it.
+            seeds = deque([first])
+            while seeds:
+                seed = seeds.popleft()
+                if not (sides := outline(grid, seed)):
+                    continue
+                rows, columns = sides
+                table = assemble(rows, columns, square=square, given=False)
+                if table is None or (seed is first and any(map(table.block.overlaps, claimed))):
+                    continue
+                _demote(table, square, by_chance=seed.recurs and _recur_by_chance(rows, columns))
+                found.append(table)
+                if table.rank == Rank.UNFIT:
+                    continue
+                claimed.append(table.region)
+                if rows.repeat is not None and seed.beside == first.beside:
+                    seeds.append(seed._replace(above=rows.repeat))
+                if columns.repeat is not None:
+                    seeds.append(seed._replace(beside=columns.repeat))
+    return found
+
+
+def _labelled_once(grid: Grid) -> list[Found]:
+    """A sheet that holds nothing but a square of numbers with labels along one side."""
+    height, width = grid.kinds.shape
+    top, left = height - min(height, width), width - min(height, width)
+    labels = grid.kinds[0] if top else grid.kinds[:, 0]
+    words = np.isin(labels, (Kind.TEXT, Kind.UNKNOWN_MARK)).all()
+    if top + left != 1 or not words or (grid.kinds[top:, left:] == Kind.TEXT).any():
+        return []
+    cells = grid.on_sheet(Range(top, left, height - 1, width - 1))
+    tables = _in_range(grid, cells, square=True) if (grid.kinds == Kind.NUMBER).any() else []
+    for table in tables:
+        table.rank = max(table.rank, Rank.LIST)
+        # Nothing but its shape says that this is a SAM.
+        table.doubts += table.notes
+        table.notes = []
+    return tables
+
+
+def _inside(seed: Seed, regions: list[Range]) -> bool:
+    return any(region.overlaps(Range(seed.header, seed.stub, seed.header, seed.stub)) for region in regions)
+
+
+def _in_range(grid: Grid, cells: Range, square: bool) -> list[Found]:
+    down, across = grid.within(cells)
+    listed = len(across) == 1 or (
+        len(across) >= 3
+        and bool(down)
+        and (grid.kinds[down[-1], across[0] : across[0] + 2] == Kind.TEXT).all()
+    )
+    if (
+        listed
+        and (square or len(across) > 1 or len(grid.columns) == 3)
+        and (found := find_long(grid, square=square, cells=cells))
+    ):
+        return found
+    table = assemble(*outline_range(grid, cells), square=square, given=True)
+    return [table] if table else []
+
+
+def _recur_by_chance(rows: Side, columns: Side) -> bool:
+    """Whether the supposed labels are a row and a column of the table itself, which share some figures."""
+    codes = []
+    for side in (rows, columns):
+        if side.primary is None or not side.core:
+            return False
+        at = np.array([line.at for line in side.core])
+        kinds = side.grid.kinds[at, side.primary]
+        if 2 * np.isin(kinds, (Kind.TEXT, Kind.UNKNOWN_MARK)).sum() > (kinds != Kind.BLANK).sum():
+            return False
+        named = at[(kinds != Kind.BLANK) & (kinds != Kind.ZERO_MARK)]
+        codes.append(Counter(side.grid.key(k, side.primary) for k in named))
+    del codes[0]["0"]
+    return (codes[0] & codes[1]).total() < 0.5 * min(len(rows.core), len(columns.core))
+
+
+def _demote(table: Found, square: bool, *, by_chance: bool) -> None:
+    """Tables that people keep beside a SAM: empty forms, coefficients, and inverses of coefficients."""
+    if table.rank == Rank.UNFIT:
+        return
+    kinds = table.take(table.grid.kinds)
+    if (
+        not np.isin(kinds, (Kind.NUMBER, Kind.ERROR)).any()
+        or (kinds == Kind.TEXT).sum() > 2 * (kinds == Kind.NUMBER).sum()
+    ):
+        table.rank = Rank.UNFIT
+        table.fault = (
+            f"the block in {table.cells} has hardly any numbers. Give the table's range with --cells."
+        )
+    elif by_chance or any(_MEASUREMENT.fullmatch(label) for label in table.rows + table.columns):
+        table.rank = Rank.UNFIT
+        table.fault = (
+            f"the block in {table.cells} has figures for labels. Give the table's range with --cells."
+        )
+    elif square and not table.fault:
+        values = np.nan_to_num(table.take(table.grid.values))
+        sums, diagonal = values.sum(axis=0), values.diagonal()
+        shares = (np.abs(sums) <= 1.02).all() or np.allclose(sums[sums != 0], 100, atol=1)
+        inverse = 0.5 <= np.median(diagonal) <= 3 and np.abs(values).max() < 20 and (diagonal > 0).all()
+        if (shares or inverse) and not (kinds == Kind.ERROR).any():
+            table.rank = Rank.SECONDARY
+    if table.grid.hidden:
+        table.rank = max(table.rank, Rank.SECONDARY)
+
+
+def choose(tables: list[Found], file: str, *, square: bool) -> Found:
+    """The one clear candidate. Raises if there is none, or several, or if it has a fault."""
+    if not tables:
+        raise ReadError(
+            f"No {'SAM' if square else 'table'} was found in {file}. It needs labels above the numbers and "
+            "to their left, or three columns: row, column, value. If it is there, give the range of its "
+            "numbers with --cells, such as C6:AI38."
+        )
+    best = min(table.rank for table in tables)
+    rivals = sorted((table for table in tables if table.rank == best), key=_size, reverse=True)
+    largest = rivals[0]
+    if best == Rank.UNFIT:
+        raise ReadError(
+            f"No {'SAM' if square else 'table'} was found in {largest.grid.where}: {largest.fault}"
+        )
+    distinct: list[Found] = []
+    for table in (table for table in tables if table.rank == best and not _is_scrap(table, largest, square)):
+        if not any(_same(table, other) for other in distinct):
+            distinct.append(table)
+    if len(distinct) > 1:
+        options = "".join(f"\n  {_flags(table)}    ({_shape(table, square)})" for table in distinct[:30])
+        more = f"\n  and {len(distinct) - 30} more" if len(distinct) > 30 else ""
+        raise ReadError(
+            f"{file} holds {len(distinct)} tables that fit. Pick one (in Python, with sheet= and "
+            f"cells=):{options}{more}"
+        )
+    chosen = distinct[0]
+    if chosen.fault:
+        raise ReadError(f"{chosen.grid.where}: {chosen.fault}")
+    passed = [
+        table for table in tables if table is not chosen and table.rank <= Rank.SECONDARY and _size(table) > 1
+    ]
+    for words, same in (("a copy of the table", True), ("another table", False)):
+        others = [table for table in passed if _same(table, chosen) == same]
+        if others:
+            more = f", and {len(others) - 1} more" if len(others) > 1 else ""
+            chosen.aside.append(f"{words} at {_flags(others[0])}{more}")
+    return chosen
+
+
+def _size(table: Found) -> int:
+    return len(table.rows) * len(table.columns)
+
+
+def _is_scrap(table: Found, largest: Found, square: bool) -> bool:
+    """A few cells of scratch work don't compete with a table many times their size."""
+    if square:
+        return len(table.rows) <= 3 and _size(largest) >= 6 * _size(table)
+    return table.grid.sheet == largest.grid.sheet and _size(largest) >= 10 * _size(table)
+
+
+def _same(one: Found, other: Found) -> bool:
+    if (one.rows, one.columns, one.fault) != (other.rows, other.columns, other.fault):
+        return False
+    return np.array_equal(one.take(one.grid.values), other.take(other.grid.values), equal_nan=True)
+
+
+def _flags(table: Found) -> str:
+    sheet = table.grid.sheet
+    if sheet is None:
+        return f"--cells {table.cells}"
+    return f"--sheet {quoted(sheet)} --cells {table.cells}"
+
+
+def quoted(name: str) -> str:
+    """A name as it would be typed in a shell."""
+    return (
+        name if re.fullmatch(r"[\w.]+", name) else f"'{name}'" if re.search(r'["$`!]', name) else f'"{name}"'
+    )
+
+
+def _shape(table: Found, square: bool) -> str:
+    size = count(len(table.rows), "account") if square else f"{len(table.rows):,} by {len(table.columns):,}"
+    if table.form == "long" and table.header is not None:
+        return f"{size}, values under {table.grid.label(table.header, table.block.left)!r}"
+    return size

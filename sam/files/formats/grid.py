@@ -1,0 +1,187 @@
+"""A sheet's cells, whatever the file's format."""
+
+import datetime
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import chain, repeat
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sam.addresses import Range, address, column_letters, sheet_of
+from sam.files.formats.limits import require_cells
+from sam.files.formats.numbers import Kind, interpret
+from sam.labels import loose_key
+from sam.numerics.arrays import Floats, Ints
+
+_TYPES: dict[type, int] = {float: 1, int: 1, str: 2}
+_UNPRINTABLE = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ufeff\u200b\ufffe\uffff]+")
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """The rows and columns of a sheet that hold anything.
+
+    Cells are indexed by their place among those; `rows` and `columns` give their places on the sheet. So a
+    stray cell far away costs one row and one column, and spacer rows show only as jumps in `rows`.
+
+    `point` and `comma` hold each cell's value under either decimal mark, NaN where it has none. `text_ids`
+    points into `texts`, and is -1 for a cell that is blank or stored as a number.
+    """
+
+    file: str
+    sheet: str | None
+    rows: Ints
+    columns: Ints
+    kinds: NDArray[np.int8]
+    point: Floats
+    comma: Floats
+    text_ids: NDArray[np.int32]
+    texts: Sequence[str]
+    merges: tuple[Range, ...] = ()
+    hidden: bool = False
+    turned: bool = False
+    decimal: str = "."
+    # For a text file: the separator, the fields on each of `rows`, and doubts about decoding.
+    separator: str | None = None
+    widths: Ints | None = None
+    doubts: tuple[str, ...] = ()
+    # The sheet's row and column of each number that is shown as a percentage, if the reader was asked.
+    percents: frozenset[tuple[int, int]] = frozenset()
+    _keys: dict[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def values(self) -> Floats:
+        """Values under `decimal`, or under the other mark where only that fits. Blank is 0, text NaN."""
+        first, second = (self.point, self.comma) if self.decimal == "." else (self.comma, self.point)
+        return first if first is second else np.where(np.isnan(first), second, first)
+
+    @cached_property
+    def _cleaned(self) -> dict[int, str]:
+        return {}
+
+    @cached_property
+    def T(self) -> "Grid":
+        """Rows and columns exchanged, so that logic written for rows serves for columns too."""
+        point = self.point.T
+        return replace(
+            self,
+            turned=not self.turned,
+            rows=self.columns,
+            columns=self.rows,
+            kinds=self.kinds.T,
+            point=point,
+            comma=point if self.comma is self.point else self.comma.T,
+            text_ids=self.text_ids.T,
+            merges=tuple(Range(m.left, m.top, m.right, m.bottom) for m in self.merges),
+        )
+
+    def labels(self, rows: Ints, columns: Ints) -> tuple[Ints, list[str]]:
+        """For many cells at once: each cell's place in a list of the distinct labels, and that list."""
+        ids = self.text_ids[rows, columns]
+        distinct = np.where(
+            ids >= 0, ids, -1 - pd.factorize(self.point[rows, columns], use_na_sentinel=False)[0]
+        )
+        distinct[self.kinds[rows, columns] == Kind.BLANK] = len(self.texts)
+        _, first, inverse = np.unique(distinct, return_index=True, return_inverse=True)
+        places, labels = pd.factorize(
+            np.array([self.label(rows[k], columns[k]) for k in first], dtype=object)
+        )
+        return places[inverse], list(labels)
+
+    @property
+    def where(self) -> str:
+        return sheet_of(self.file, self.sheet)
+
+    def address(self, row: int, column: int) -> str:
+        down, across = self.rows[row], self.columns[column]
+        return address(across, down) if self.turned else address(down, across)
+
+    def is_percent(self, row: int, column: int) -> bool:
+        down, across = self.rows[row], self.columns[column]
+        return ((across, down) if self.turned else (down, across)) in self.percents
+
+    def on_sheet(self, cells: Range) -> Range:
+        rows, columns = self.rows[[cells.top, cells.bottom]], self.columns[[cells.left, cells.right]]
+        return Range(int(rows[0]), int(columns[0]), int(rows[1]), int(columns[1]))
+
+    def within(self, cells: Range) -> tuple[range, range]:
+        """The grid's rows and columns that lie in a range of the sheet."""
+        rows = np.searchsorted(self.rows, [cells.top, cells.bottom + 1])
+        columns = np.searchsorted(self.columns, [cells.left, cells.right + 1])
+        return range(*rows), range(*columns)
+
+    def line_name(self, row: int) -> str:
+        """`row 5`; or `column E`, if this grid is a transpose."""
+        return f"column {column_letters(int(self.rows[row]))}" if self.turned else f"row {self.rows[row] + 1}"
+
+    def label(self, row: int, column: int) -> str:
+        """The cell as one line of text; empty if it is blank."""
+        if (k := self.text_ids.item(row, column)) < 0:
+            return "" if self.kinds.item(row, column) == Kind.BLANK else f"{self.point[row, column]:.15g}"
+        if k not in self._cleaned:
+            self._cleaned[k] = _UNPRINTABLE.sub(" ", self.texts[k]).strip()
+        text = self._cleaned[k]
+        return "" if text == '""' and self.kinds[row, column] == Kind.ZERO_MARK else text
+
+    def key(self, row: int, column: int) -> str:
+        """The cell's label in the loose form by which labels are compared."""
+        label = self.label(row, column)
+        if label not in self._keys:
+            self._keys[label] = loose_key(label)
+        return self._keys[label]
+
+
+def _as_text(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, datetime.datetime) and value.time() == datetime.time():
+        value = value.date()
+    return str(value)
+
+
+def build_grid(
+    cells: Sequence[Sequence[Any]], rows: Sequence[int], columns: Sequence[int], file: str, sheet: str | None
+) -> Grid:
+    """A grid from equally long lists of numbers and strings, and their rows and columns on the sheet."""
+    require_cells(len(rows), len(columns), sheet_of(file, sheet))
+    shape = (len(rows), len(columns))
+    raw = np.fromiter(chain.from_iterable(cells), object, shape[0] * shape[1]).reshape(shape)
+    types = np.frombuffer(bytes(map(_TYPES.get, map(type, raw.flat), repeat(0))), np.uint8).reshape(shape)
+    stored, point = types == _TYPES[float], np.zeros(shape)
+    point[stored] = raw[stored].astype(float)
+    stored &= np.isfinite(point)
+    odd = ~stored & (types != _TYPES[str])
+    raw[odd] = [_as_text(value) for value in raw[odd]]
+
+    others = np.flatnonzero(~stored)
+    ids, texts = pd.factorize(raw.ravel()[others])
+    meanings = np.array([interpret(text) for text in texts], dtype=float).reshape(-1, 3)
+    kinds = np.full(shape, Kind.NUMBER, dtype=np.int8)
+    text_ids = np.full(shape, -1, dtype=np.int32)
+    kinds.ravel()[others], text_ids.ravel()[others] = meanings[:, 0].astype(np.int8)[ids], ids
+    point.ravel()[others] = meanings[:, 1][ids]
+    text_ids[kinds == Kind.BLANK] = -1
+
+    used_rows, used_columns = np.flatnonzero(kinds.any(axis=1)), np.flatnonzero(kinds.any(axis=0))
+    used = np.ix_(used_rows, used_columns)
+    kept = comma = point[used]
+    if not np.array_equal(meanings[:, 1], meanings[:, 2], equal_nan=True):
+        point[~stored] = meanings[ids, 2]
+        comma = point[used]
+    sheet_rows, sheet_columns = (np.asarray(places, dtype=np.intp) for places in (rows, columns))
+    return Grid(
+        file,
+        sheet,
+        sheet_rows[used_rows],
+        sheet_columns[used_columns],
+        kinds[used],
+        kept,
+        comma,
+        text_ids[used],
+        list(texts),
+    )

@@ -1,1 +1,0 @@
-"""The sheets on which users state what they know."""

@@ -1,1 +1,0 @@
-"""Find the table in a grid, by its structure and its arithmetic."""

@@ -1,0 +1,91 @@
+"""The lists of assumptions and scenarios, in which each line replaces, multiplies or adds to one
+assumption.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from sam.errors import ReadError
+from sam.files.lists.entry_sheet import Cell
+from sam.files.lists.variable_lines import Lines, key_of
+from sam.growth.cambridge.assumption_catalogue import ITEMS
+from sam.growth.cambridge.assumptions import DEFAULT, Assumed, Statement, one_value
+from sam.labels import loose_key
+
+_AXES = {name: item.axes for name, item in ITEMS.items()}
+_RESERVED = ("central", "baseyear")
+
+
+@dataclass(frozen=True)
+class Entries(Lines):
+    """`table` reads a sheet that a line names as the value of a whole table."""
+
+    table: Callable[[str, str, str], Statement | None]
+    catalogue = _AXES
+    headings = ("Scenario", "What", "For", "In", "Change", "Value")
+    unknown = "is nothing that can be assumed{}. The manual's page on growth lists them."
+
+    def assumptions(self) -> tuple[Statement, ...]:
+        """A line with no value says nothing, but its labels are checked, in case the value stands
+        among them.
+        """
+        found = []
+        for cells in self._lines(("What", "Value"), self.headings[1:]):
+            if self._text(cells, "Value"):
+                found.append(self._statement(cells))
+            elif self._text(cells, "What") and (strays := self._numbers_beside(cells)):
+                raise self.page.fault(
+                    strays[0], "a number stands here, and none under Value. Move it there, or delete it."
+                )
+            elif self._text(cells, "For") or self._text(cells, "In"):
+                self._chosen(self._name(cells), cells)
+        return _ordered(found)
+
+    def scenarios(self) -> dict[str, tuple[Statement, ...]]:
+        """A line with no name goes on with the scenario above it."""
+        found: dict[str, list[Statement]] = {}
+        spellings, name = dict[str, str](), ""
+        for cells in self._lines(("Scenario", "What", "Change", "Value")):
+            name = self._text(cells, "Scenario") or name
+            if not name or key_of(name) in _RESERVED:
+                raise self.page.fault(
+                    cells["Scenario"], "give the scenario a name, other than central or base year."
+                )
+            self._require(cells, "Change", "Value")
+            found.setdefault(spellings.setdefault(loose_key(name), name), []).append(self._statement(cells))
+        return {name: _ordered(statements) for name, statements in found.items()}
+
+    def _numbers_beside(self, cells: dict[str, Cell]) -> list[Cell]:
+        row = cells["Value"][0]
+        return [
+            at
+            for k in self.page.filled(row)
+            if (at := (row, k)) not in cells.values() and self.page.is_number(at)
+        ]
+
+    def _statement(self, cells: dict[str, Cell]) -> Statement:
+        page, name = self.page, self._name(cells)
+        change, at = self._change(cells), cells["Value"]
+        chosen, kind, place = self._chosen(name, cells), ITEMS[name].kind, page.place(at)
+        if kind.words or key_of(page.text(at)) == DEFAULT:
+            return one_value(name, change, chosen, key_of(page.text(at)), place)
+        if chosen.ndim == 2 and not page.is_number(at) and (whole := self.table(name, change, page.text(at))):
+            return replace(whole, chosen=chosen)
+        statement = one_value(name, change, chosen, self._number(at, change, kind), place)
+        if change == "replace":
+            Assumed(self.axes, (statement,)).values(name)
+        return statement
+
+
+def _ordered(statements: list[Statement]) -> tuple[Statement, ...]:
+    """Values are replaced first, so that a narrower line overrides a wider one wherever it stands."""
+    seen: dict[tuple[str, str, bytes], Statement] = {}
+    for x in statements:
+        if (first := seen.setdefault((x.name, x.change, x.chosen.tobytes()), x)) is not x:
+            raise ReadError(
+                f"{x.place}: {first.place.rpartition(', ')[2]} gives the same {x.name.replace('_', ' ')}. "
+                "Keep one of them."
+            )
+    return tuple(
+        sorted(statements, key=lambda x: (x.change != "replace", -x.chosen.sum() * (x.change == "replace")))
+    )

@@ -1,0 +1,239 @@
+"""Turn the lines of a knowledge sheet into statements."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from sam.accounts.selection import ALL, Written
+from sam.balancing.knowledge import GRADES, Constraint, Entry, Knowledge, Spread, Total
+from sam.errors import ReadError, SamError
+from sam.files.detect.table.anchors import MOST_LEVELS
+from sam.files.detect.total_words import says_only_total
+from sam.files.formats.numbers import Kind
+from sam.files.lists import knowledge_forms
+from sam.files.lists.entry_sheet import Cell, Page
+from sam.labels import loose_key
+
+_FIGURES = ("Value", "Total", "Standard error", "At least", "At most", "Weight", "Equals")
+
+
+@dataclass(frozen=True)
+class Line:
+    """The cell under each heading. A heading that the sheet lacks counts as an empty cell."""
+
+    page: Page
+    cells: dict[str, Cell]
+    # Whether it comes straight after another line, with no remark or empty row between.
+    follows: bool = False
+
+    def has(self, *headings: str) -> bool:
+        return any(h in self.cells and self.page.text(self.cells[h]) for h in headings)
+
+    def place(self, heading: str) -> str:
+        """The heading's cell, or failing that the line's first."""
+        return self.page.place(self.cells.get(heading, min(self.cells.values())))
+
+    def fault(self, heading: str, message: str) -> ReadError:
+        return ReadError(f"{self.place(heading)}: {message}")
+
+    def name(self, heading: str, *, one: bool = False) -> Written:
+        if not self.has(heading):
+            choices = "an account" if one else f"an account or a group, or {ALL} for all"
+            raise self.fault(
+                heading, f"{heading} is empty. Enter {choices}. To make a line a remark, start it with '# '."
+            )
+        return self.page.name(self.cells[heading])
+
+    def block(self) -> tuple[Written, Written]:
+        return self.name("Row"), self.name("Column")
+
+    def amount(self, heading: str) -> float | None:
+        return self.page.amount(self.cells[heading]) if self.has(heading) else None
+
+    def spread(self) -> Spread | None:
+        if not self.has("Standard error"):
+            return None
+        page, at = self.page, self.cells["Standard error"]
+        try:
+            return Spread.of(
+                Spread(*page.figure(at)) if page.is_number(at) else page.text(at), page.place(at)
+            )
+        except SamError as error:
+            raise ReadError(str(error)) from None
+
+
+def read_list(page: Page, header: int, form: knowledge_forms.Form) -> Knowledge:
+    columns, remarks = knowledge_forms.columns_of(page, header, form)
+    lines, last = [], -2
+    for row in range(header + 1, len(page.grid.rows)):
+        filled = [column for column in page.filled(row) if column not in remarks]
+        if not filled or _is_remark(page.text((row, filled[0])), len(filled)):
+            continue
+        page.require_width(row, header)
+        if stray := [column for column in filled if column not in columns.values()]:
+            raise page.fault(
+                (row, stray[0]), "this column has no heading. Move the entry, or head the column Note."
+            )
+        cells = {heading: (row, column) for heading, column in columns.items()}
+        line = Line(page, cells, follows=page.grid.rows[row] == last + 1)
+        if not (form is knowledge_forms.TOTALS and says_only_total(page.text(cells["Account"]))):
+            lines.append(line)
+        last = page.grid.rows[row]
+    return _read(page, lines, form)
+
+
+def _is_remark(text: str, cells: int) -> bool:
+    return text.startswith("# ") or (cells == 1 and bool(re.match(r"(?i)(?:source|note)s?: ", text)))
+
+
+def _label_lines(page: Page, header: int) -> tuple[int, int]:
+    """The row and the column of labels. Of several levels, they are those that have most labels in common."""
+    grid, rows = page.grid, range(header, len(page.grid.rows))
+    side = min(column for row in rows for column in page.filled(row))
+
+    def words(cells: Iterable[Cell]) -> set[str]:
+        return {grid.key(*at) for at in cells if grid.kinds[at] == Kind.TEXT and not page.is_number(at)}
+
+    across = {row: words((row, column) for column in page.filled(row)) for row in rows[:MOST_LEVELS]}
+    down = {
+        column: words((row, column) for row in rows[1:])
+        for column in range(side, len(grid.columns))[:MOST_LEVELS]
+    }
+    shared, *best = max((len(across[i] & down[j] - set(GRADES)), -i, -j) for i in across for j in down)
+    return (-best[0], -best[1]) if 2 * shared > len(across[-best[0]]) > 2 else (header, side)
+
+
+def read_matrix(page: Page, form: knowledge_forms.Form) -> Knowledge:
+    """A sheet shaped like the SAM, with labels above and to the left. An empty cell states nothing."""
+    rows = range(len(page.grid.rows))
+    header = next((row for row in rows if len(page.filled(row)) > 1), None)
+    if form not in (knowledge_forms.FIXED, knowledge_forms.ERRORS) or header is None:
+        raise ReadError(
+            f"{page.grid.where} has no row of headings. Add one ({', '.join(form.headings)}), or rename the "
+            "sheet if it is not meant for balancing."
+        )
+    header, side = _label_lines(page, header)
+    lines = [
+        Line(page, {"Row": (row, side), "Column": (header, column), form.headings[-1]: (row, column)})
+        for row in rows[header + 1 :]
+        for column in page.filled(row)
+        if column > side and not any(says_only_total(page.text(at)) for at in ((row, side), (header, column)))
+    ]
+    return _read(page, lines, form)
+
+
+def _read(page: Page, lines: Sequence[Line], form: knowledge_forms.Form) -> Knowledge:
+    page.settle_mark(at for line in lines for heading, at in line.cells.items() if heading in _FIGURES)
+    return _READERS[form](lines)
+
+
+def _fixed(lines: Sequence[Line]) -> Knowledge:
+    return Knowledge(
+        fixed=tuple(Entry(*line.block(), line.amount("Value"), line.place("Value")) for line in lines)
+    )
+
+
+def _totals(lines: Sequence[Line]) -> Knowledge:
+    totals = []
+    for line in lines:
+        if (value := line.amount("Total")) is not None:
+            totals.append(Total(line.name("Account", one=True), value, line.spread(), line.place("Total")))
+        elif line.has("Standard error"):
+            raise line.fault(
+                "Total", "there is a standard error but no total. Enter the total, or clear both."
+            )
+    return Knowledge(totals=tuple(totals))
+
+
+def _errors(lines: Sequence[Line]) -> Knowledge:
+    entries = []
+    for line in lines:
+        if (spread := line.spread()) is None:
+            raise line.fault("Standard error", "the standard error is missing. Enter it, or clear the line.")
+        if line.has("Account") and line.has("Row", "Column"):
+            raise line.fault("Account", "give either an account, or a row and a column, but not both.")
+        blocks: list[tuple[Written | str, Written | str]] = (
+            [(line.name("Account"), ALL), (ALL, line.name("Account"))]
+            if line.has("Account")
+            else [line.block()]
+        )
+        entries += [Entry(*block, spread, line.place("Standard error")) for block in blocks]
+    return Knowledge(errors=tuple(entries))
+
+
+def _bounds(lines: Sequence[Line]) -> Knowledge:
+    for line in lines:
+        if not line.has("At least", "At most"):
+            raise line.fault("At least", "there is no bound. Enter one or both, or clear the line.")
+    lower, upper = (
+        tuple(Entry(*line.block(), line.amount(h), line.place(h)) for line in lines if line.has(h))
+        for h in ("At least", "At most")
+    )
+    return Knowledge(lower=lower, upper=upper)
+
+
+def _constraints(lines: Sequence[Line]) -> Knowledge:
+    """Lines with the same name, or with none, add further blocks to one constraint."""
+    named: dict[str, list[Line]] = {}
+    key = ""
+    for line in lines:
+        if not (line.has("Name") or line.follows):
+            raise line.fault(
+                "Name",
+                "this line has no name, and does not come straight after another. Enter the name of its "
+                "constraint.",
+            )
+        key = loose_key(line.name("Name").text) if line.has("Name") else key
+        named.setdefault(key, []).append(line)
+    return Knowledge(constraints=tuple(map(_constraint, named.values())))
+
+
+def _constraint(lines: list[Line]) -> Constraint:
+    name = lines[0].name("Name").text
+    cells = {
+        line.block(): line.page.figure(line.cells["Weight"])[0] if line.has("Weight") else 1.0
+        for line in lines
+        if line.has("Row", "Column", "Weight") or not line.has("Of row", "Of column")
+    }
+    base = [
+        (line.name("Of row"), line.name("Of column")) for line in lines if line.has("Of row", "Of column")
+    ]
+
+    def only(heading: str) -> Line | None:
+        stating = [line for line in lines if line.has(heading)]
+        if len(stating) > 1:
+            raise stating[1].fault(
+                heading,
+                f"constraint {name!r} has that on an earlier line. State it once, or give this line a name "
+                "of its own.",
+            )
+        return stating[0] if stating else None
+
+    limits, places = {}, []
+    for heading, keyword in (("Equals", "equals"), ("At least", "lower"), ("At most", "upper")):
+        if line := only(heading):
+            at, remedy = line.cells[heading], "Enter an amount, or say of what under Of row and Of column."
+            limits[keyword] = line.page.figure(at)[0] if base else line.page.amount(at, remedy)
+            places.append(line.place(heading))
+    place, soft = places[0] if places else lines[0].place("Equals"), only("Standard error")
+    try:
+        constraint = Constraint(name, cells, of=base or None, place=place, **limits)
+    except SamError as error:
+        raise ReadError(str(error)) from None
+    return replace(constraint, std=soft and soft.spread())
+
+
+def _groups(lines: Sequence[Line]) -> Knowledge:
+    return Knowledge(
+        groups=tuple((line.name("Account"), line.name("Group").text) for line in lines if line.has("Group"))
+    )
+
+
+_READERS: dict[knowledge_forms.Form, Callable[[Sequence[Line]], Knowledge]] = {
+    knowledge_forms.FIXED: _fixed,
+    knowledge_forms.TOTALS: _totals,
+    knowledge_forms.ERRORS: _errors,
+    knowledge_forms.BOUNDS: _bounds,
+    knowledge_forms.CONSTRAINTS: _constraints,
+    knowledge_forms.GROUPS: _groups,
+}

@@ -1,0 +1,104 @@
+"""Roles as users type them, and the sheet on which a workbook lists them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sam.accounts.recognition.account_roles import ACCOUNT_ROLES
+from sam.accounts.roles import AUTO, ROLES, require_mapping, require_role
+from sam.accounts.selection import Written
+from sam.errors import LabelError, ReadError
+from sam.files.detect.input_output.blocks import Blocks
+from sam.files.formats.grid import Grid
+from sam.files.lists import side_sheets
+from sam.files.lists.entry_sheet import Page
+from sam.labels import loose_key
+
+HEADINGS = ("Label", "Role")
+
+
+def is_roles_sheet(grid: Grid) -> bool:
+    return loose_key(grid.sheet or "") == loose_key(side_sheets.ROLES)
+
+
+def spelt(role: str) -> str:
+    """A role as it may be typed: `Value added`, `value_added`, `labor`."""
+    plain = "-".join(role.lower().replace("_", " ").split()).replace("labor", "labour")
+    return plain if plain in (*ROLES, *ACCOUNT_ROLES) else role
+
+
+def read_roles(grid: Grid | None, given: Any) -> dict[str, Any]:
+    """The roles on the sheet, if there is one. A role that is given replaces the sheet's lines for it."""
+    roles: dict[str, Any] = {}
+    if grid is not None and grid.kinds.size:
+        page = Page(grid, None)
+        headed = (
+            (
+                row,
+                [
+                    next((k for k in page.filled(row) if grid.key(row, k) == loose_key(h)), -1)
+                    for h in HEADINGS
+                ],
+            )
+            for row in range(len(grid.rows))
+        )
+        header, (label, role) = next(((row, at) for row, at in headed if min(at) >= 0), (-1, (0, 0)))
+        if header < 0:
+            raise ReadError(
+                f"{grid.where} needs two columns, headed Label and Role. Add them, or rename the sheet."
+            )
+        for row in range(header + 1, len(grid.rows)):
+            if name := spelt(page.text((row, role))):
+                require_role(name, page.place((row, role)))
+                roles.setdefault(name, []).append(page.name((row, label)))
+    return roles | written(given)
+
+
+def written(given: Any) -> dict[str, Any]:
+    return {
+        role: names if role == AUTO else _written(names, f"Role {role}")
+        for role, names in require_mapping(given).items()
+    }
+
+
+def _written(names: Any, place: str) -> Any:
+    """Labels from a file are text, in which case and spaces don't count."""
+    if isinstance(names, list | tuple | set):
+        return [_written(name, place) for name in names]
+    return Written(str(names), place) if isinstance(names, str | int) else names
+
+
+def fitted(roles: Mapping[str, Any], *sheets: Blocks) -> dict[str, Any]:
+    """A role given to a subtotal goes to the lines that it adds up."""
+    summands: dict[str, list[str]] = {}
+    taken = set()
+    for blocks in sheets:
+        for edge, lines, (names, _) in zip(
+            (blocks.rows, blocks.columns), (blocks.below, blocks.beside), blocks.outer, strict=True
+        ):
+            name_of, runs = dict(zip(lines, names, strict=True)), edge.summands()
+            taken |= set(map(loose_key, names))
+            for at, run in runs.items():
+                for level in edge.levels:
+                    summands.setdefault(edge.grid.key(at, level), [name_of[k] for k in run if k in name_of])
+    sectors = {loose_key(name) for name in sheets[0].rows.names + sheets[0].columns.names}
+
+    def expanded(names: Any) -> Any:
+        if isinstance(names, list):
+            return [expanded(name) for name in names]
+        if not isinstance(names, Written) or (key := loose_key(names.text)) in taken:
+            return names
+        if key in sectors:
+            raise LabelError(
+                f"{names.place}: {names.text!r} was read as one of the sectors, which take no role. If it "
+                "is not one, give the range of the flows without it, with --cells."
+            )
+        if parts := summands.get(key):
+            return [Written(name, names.place) for name in parts]
+        pieces = [Written(piece.strip(), names.place) for piece in names.text.split(",")]
+        return (
+            expanded(pieces)
+            if len(pieces) > 1 and any(loose_key(x.text) in summands for x in pieces)
+            else names
+        )
+
+    return {role: expanded(names) for role, names in roles.items()}

@@ -1,1 +1,0 @@
-"""The growth model's workbook."""

@@ -1,0 +1,86 @@
+"""Read a file that may hold a SAM, a symmetric table, or a use table and its make table."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from sam.accounts.economy import Economy
+from sam.accounts.sam_table import SAM
+from sam.errors import ReadError, SamError, SamWarning
+from sam.files.formats import sheet_names
+from sam.files.read.input_output_tables import read_input_output, read_supply_use
+from sam.files.read.large_tables import sam_as_text
+from sam.files.read.tables import read_sam
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class _Attempt(Generic[T]):
+    """A reading, with the warnings that are given only if it is taken."""
+
+    table: T | None
+    error: SamError | None
+    warned: list[warnings.WarningMessage]
+
+    def take(self) -> T:
+        for warning in self.warned:
+            warnings.warn(warning.message, stacklevel=4)
+        if self.table is None:
+            raise self.error or ReadError("No table was found.")
+        return self.table
+
+
+def _attempt(read: Callable[[], T]) -> _Attempt[T]:
+    with warnings.catch_warnings(record=True, action="always", category=SamWarning) as caught:
+        try:
+            return _Attempt(read(), None, caught)
+        except SamError as error:
+            return _Attempt(None, error, caught)
+
+
+def _nearly_balances(table: SAM | None) -> bool:
+    """Only payments between accounts count, since a diagonal balances whatever it holds."""
+    if table is None:
+        return False
+    flows = np.abs(np.nan_to_num(table.flows.to_numpy()))
+    return bool(
+        table.gaps.abs().sum() < 0.02 * (flows.sum() - flows.trace()) and flows.trace() < 0.3 * flows.sum()
+    )
+
+
+def read_any(path: Path, options: dict[str, Any], roles: Any, *, expect_sam: bool) -> SAM | Economy:
+    """`options` are those of `read_sam`, and `roles` those of an input-output table.
+
+    The reader of input-output tables refuses a SAM, so `expect_sam` only saves time.
+    """
+
+    def as_sam() -> _Attempt[SAM]:
+        return _attempt(lambda: sam_as_text(read_sam(path, **options)))
+
+    # A pipe can be read only once.
+    if not path.is_file():
+        return as_sam().take() if expect_sam else read_input_output(path, **options, roles=roles)
+    accounts = as_sam() if expect_sam else None
+    if accounts and _nearly_balances(accounts.table):
+        return accounts.take()
+    sectors = _attempt(lambda: read_input_output(path, **options, roles=roles))
+    if sectors.table is not None or not isinstance(sectors.error, ReadError):
+        return sectors.take()
+    accounts = accounts or as_sam()
+    if _nearly_balances(accounts.table):
+        return accounts.take()
+    if expect_sam and len(sheet_names(path)) > 1:
+        pair = _attempt(lambda: read_supply_use(path, path, **options, roles=roles))
+        if pair.table is not None or not isinstance(pair.error, ReadError):
+            return pair.take()
+    like_a_sam = "sam.read_sam" in str(sectors.error) or (
+        accounts.table is not None
+        and accounts.table.source is not None
+        and accounts.table.source.form == "long"
+    )
+    return accounts.take() if like_a_sam else sectors.take()

@@ -1,0 +1,246 @@
+"""Read symmetric tables, and make and use tables, as their publishers lay them out."""
+
+import os
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sam.accounts.input_output import InputOutput
+from sam.accounts.selection import Picker
+from sam.accounts.source import Source
+from sam.accounts.supply_use import SupplyUse
+from sam.addresses import sheet_of
+from sam.errors import ReadError, SamWarning
+from sam.files.detect.input_output.blocks import Blocks
+from sam.files.detect.input_output.make_and_use import Paired, find_imports, find_pair
+from sam.files.detect.input_output.symmetric_table import Symmetric, find_symmetric
+from sam.files.formats import has_sheet
+from sam.files.lists.role_sheet import fitted, read_roles
+from sam.files.read.workbooks import Books, choose
+from sam.labels import loose_key
+from sam.numerics.arrays import Floats
+
+File = str | os.PathLike[str]
+_MOST_PAIRS = 400
+_NAME_SHEETS = "Name them with --sheet and --make 'FILE!SHEET' (in Python, sheet= and make_sheet=)."
+_NO_TABLE = (
+    "No input-output table was found in {}. Its sectors need the same labels above the numbers and to their "
+    "left, give or take a prefix. If it is there, give the range of the flows with --cells, such as "
+    "C7:DC111. A use table needs its make table too: add --make (in Python, call sam.read_supply_use)."
+)
+_NO_PAIR = (
+    "No make and use tables were found in {}. They need a sheet each, with the same labels for commodities "
+    "and for industries, give or take a prefix. Check the sheets, and that both are for one classification. "
+    "A SAM or a symmetric table needs no make table."
+)
+
+
+def read_input_output(
+    path: File,
+    *,
+    sheet: str | None = None,
+    cells: str | None = None,
+    final_demand: str | None = None,
+    primary_inputs: str | None = None,
+    imports: File | None = None,
+    imports_sheet: str | None = None,
+    roles: Any = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> InputOutput:
+    """Find and read a symmetric table: its flows, final demand, primary inputs and outputs.
+
+    The flows are the rows and columns that share labels, give or take a prefix. Arithmetic finds totals.
+
+    roles: "auto", or as for `SupplyUse`. A sheet named Roles, with the headings Label and Role, is read too.
+    imports, imports_sheet: the file and the sheet of an import matrix.
+    cells, final_demand, primary_inputs: the ranges of those blocks' numbers, where the search goes wrong.
+        The last two may be several ranges, with commas between.
+
+    The other arguments are those of `read_sam`. The result's `sources` say what was found.
+    """
+    books = Books(decimal, encoding)
+    file = Path(path)
+
+    def search() -> Symmetric:
+        sheets = books.sheets(file, sheet, cells, (primary_inputs, final_demand))
+        return choose([find_symmetric(one) for one in sheets], _NO_TABLE.format(file.name))
+
+    found = books.settle(search, lambda found: [found.blocks])
+    blocks, roles = found.blocks, read_roles(books.roles(file), roles)
+    blocks.below += found.supply + _employment(blocks, found.spare, roles)
+    given = _arguments(blocks, books, imports, imports_sheet, sheet)
+    for name in ("descriptions", "column_descriptions"):
+        given[name] = given[name] or books.descriptions(file)
+    if found.supply:
+        names = [
+            name for name, at in zip(blocks.outer[0][0], blocks.below, strict=True) if at in found.supply
+        ]
+        given["other_supply"] = given["primary_inputs"].loc[names].T
+        given |= {name: given[name].drop(index=names) for name in ("primary_inputs", "direct_inputs")}
+    if found.output is not None:
+        _add_imports_if_domestic(given, found.output)
+    flows = given.pop("use")
+    return InputOutput(flows, **given, output=found.output, roles=fitted(roles, blocks))
+
+
+def read_supply_use(
+    make: File,
+    use: File,
+    *,
+    sheet: str | None = None,
+    cells: str | None = None,
+    make_sheet: str | None = None,
+    make_cells: str | None = None,
+    final_demand: str | None = None,
+    primary_inputs: str | None = None,
+    imports: File | None = None,
+    imports_sheet: str | None = None,
+    roles: Any = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> SupplyUse:
+    """Find and read a make or a supply table and its use table, in two files or in one.
+
+    Commodities and industries are the lines whose labels the two tables share.
+
+    sheet, cells: the use table's sheet, and the range of its intermediate uses. A sheet of that name is also
+        taken from the other files, if they have one.
+    make_sheet, make_cells: the same for the make table.
+
+    The other arguments are those of `read_input_output`.
+    """
+    books = Books(decimal, encoding)
+    files = Path(use), Path(make)
+    one_file = files[0].resolve() == files[1].resolve()
+
+    def search() -> Paired:
+        uses = books.sheets(files[0], sheet, cells, (primary_inputs, final_demand))
+        named = make_sheet if make_sheet is not None or one_file else _namesake(files[1], sheet)
+        makes = books.sheets(files[1], named, make_cells)
+        pairs = [
+            (u, m) for u in uses for m in makes if not one_file or u.grid.sheet != m.grid.sheet or make_cells
+        ]
+        if not one_file and make_sheet is None:
+            pairs = [(u, m) for u, m in pairs if u.grid.sheet == m.grid.sheet] or pairs
+        if len(pairs) > _MOST_PAIRS:
+            raise ReadError(f"{files[0].name} has too many sheets to search. {_NAME_SHEETS}")
+        missing = _NO_PAIR.format(" and ".join(dict.fromkeys(file.name for file in files)))
+        return choose([find_pair(*pair) for pair in pairs], missing)
+
+    found = books.settle(search, lambda found: [found.use, found.make])
+    blocks, roles = found.use, read_roles(books.roles(files[0]), roles)
+    blocks.below += _employment(blocks, found.spare, roles)
+    given = _arguments(blocks, books, imports, imports_sheet, sheet)
+    made, source, unit = _read(found.make)
+    if unit and given["unit"] and loose_key(unit) != loose_key(given["unit"]):
+        message = f"The use table is in {given['unit']}, and the make table in {unit}. Put both in one unit."
+        warnings.warn(message, SamWarning, stacklevel=2)
+    V, industries = made.T if found.as_supply else made, len(blocks.columns.core)
+    _add_imports_if_domestic(given, V.to_numpy()[:industries].sum(axis=1))
+    given["sources"].insert(1, source)
+    given["column_descriptions"] = found.make.descriptions(found.as_supply) | given["column_descriptions"]
+    return SupplyUse(
+        V.iloc[:industries],
+        given.pop("use"),
+        **given,
+        other_supply=V.iloc[industries:].T,
+        roles=fitted(roles, blocks, found.make),
+    )
+
+
+def _namesake(file: Path, sheet: str | None) -> str | None:
+    return str(sheet) if sheet is not None and has_sheet(file, str(sheet)) else None
+
+
+def _employment(blocks: Blocks, spare: list[int], roles: Mapping[str, Any]) -> list[int]:
+    """Rows below the outputs are no part of the table, unless they are declared as employment."""
+    if not spare or "employment" not in roles:
+        return []
+    lines = blocks.below + spare
+    names, texts = blocks.rows.name(lines, blocks.rows.names)
+    picked = Picker(pd.Index(names), aliases=texts, noun="row").pick(roles["employment"], "Role employment")
+    return [lines[k] for k in picked if lines[k] in spare]
+
+
+def _read(blocks: Blocks) -> tuple[pd.DataFrame, Source, str | None]:
+    read = blocks.read()
+    for doubt in (*blocks.rows.grid.doubts, *blocks.doubts):
+        warnings.warn(doubt[0].upper() + doubt[1:], SamWarning, stacklevel=4)
+    return read
+
+
+def _arguments(
+    blocks: Blocks, books: Books, imports: File | None, imports_sheet: str | None, sheet: str | None
+) -> dict[str, Any]:
+    """What both kinds of table are made from."""
+    frame, source, unit = _read(blocks)
+    n, m = len(blocks.rows.core), len(blocks.columns.core)
+    given: dict[str, Any] = {
+        "use": frame.iloc[:n, :m],
+        "final_demand": frame.iloc[:n, m:],
+        "primary_inputs": frame.iloc[n:, :m],
+        "direct_inputs": frame.iloc[n:, m:],
+        "descriptions": blocks.descriptions(0),
+        "column_descriptions": blocks.descriptions(1),
+        "unit": unit,
+        "sources": [source],
+    }
+    if imports is None and imports_sheet is not None:
+        raise ReadError("A sheet of imports is named, but not its file. Give the file as imports.")
+    if imports is not None:
+        given["imports"], origin = _import_matrix(blocks, books, Path(imports), imports_sheet, sheet)
+        given["sources"].append(origin)
+    return given
+
+
+def _add_imports_if_domestic(given: dict[str, Any], output: Floats) -> None:
+    """Publishers pair an import matrix with the total use table, or with the domestic one."""
+    if "imports" not in given or not len(given["primary_inputs"]):
+        return
+    M, use = given["imports"], given["use"]
+    short = output - use.sum().to_numpy() - given["primary_inputs"].sum().to_numpy()
+    if np.abs(short - M[use.columns].sum().to_numpy()).sum() < 0.1 * np.abs(short).sum():
+        for name in ("use", "final_demand"):
+            given[name] = given[name] + M.reindex(columns=given[name].columns, fill_value=0.0)
+        source = given["sources"][0]
+        note = (
+            "The columns add up only with the import matrix, so this is domestic use, and the two were added."
+        )
+        given["sources"][0] = replace(source, notes=(*source.notes, note))
+
+
+def _import_matrix(
+    use: Blocks, books: Books, file: Path, name: str | None, sheet: str | None
+) -> tuple[pd.DataFrame, Source]:
+    own = use.rows.grid
+
+    def search() -> tuple[Blocks, list[str]]:
+        named = name if name is not None or file.name == own.file else _namesake(file, sheet or own.sheet)
+        sheets = books.sheets(file, named, None)
+        tried = [(one.grid, find_imports(use, one)) for one in sheets]
+        found = [result for _, result in tried if not isinstance(result, str)]
+        if name is None:
+            flows = use.rows.values(use.rows.core)
+            found = [x for x in found if not np.array_equal(x[0].rows.values(x[0].rows.core), flows)]
+        if len(found) == 1 and (name is not None or len(sheets) == 1 or file.name != own.file):
+            return found[0]
+        if not tried:
+            raise ReadError(
+                f"{sheet_of(file.name, named)} holds no table. Give the sheet of the import matrix."
+            )
+        if len(tried) == 1 and isinstance(tried[0][1], str):
+            raise ReadError(f"No import matrix was found in {tried[0][0].where}: {tried[0][1]}")
+        raise ReadError(
+            f"Say which sheet of {file.name} holds the import matrix, as in '{file.name}!SHEET' (in Python, "
+            "with imports_sheet=)."
+        )
+
+    blocks, columns = books.settle(search, lambda found: [found[0]])
+    frame, source, _ = _read(blocks)
+    return frame.set_axis(columns, axis=1), source

@@ -1,0 +1,105 @@
+"""Find the knowledge sheets in a file."""
+
+import os
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from sam.balancing.knowledge import Knowledge
+from sam.errors import ReadError, SamWarning
+from sam.files.detect.decimal_mark import require_mark
+from sam.files.formats import read_grids
+from sam.files.lists import knowledge_forms
+from sam.files.lists.entry_sheet import Page
+from sam.files.lists.knowledge_lines import read_list, read_matrix
+from sam.files.lists.side_sheets import RESULTS
+from sam.wording import listing
+
+
+def read_knowledge(
+    path: str | os.PathLike[str],
+    *,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Knowledge:
+    """Read fixed cells, totals, standard errors, bounds, constraints and groups, for `balance(knowledge=)`.
+
+    The sheets are those that `sam template` writes, and are known by their names. In a file with no such
+    names, such as a CSV file, they are known by their headings. The options are those of `read_sam`.
+    """
+    require_mark(decimal)
+    return sum(_in_file(Path(path), sheet, decimal, encoding), Knowledge())
+
+
+def knowledge_from(
+    named: Sequence[tuple[Path, str | None]],
+    main: Path,
+    table_sheet: str | None,
+    decimal: str | None,
+    encoding: str | None,
+) -> list[Knowledge]:
+    """What each sheet states: those beside the SAM on `table_sheet`, if that is given, and those `named`.
+
+    A sheet that is reached twice counts once, since a soft constraint stated twice would weigh double.
+    """
+    files = [(path, _in_file(path, sheet, decimal, encoding)) for path, sheet in named]
+    if table_sheet is not None:
+        taken = [sheet for path, sheet in named if path.samefile(main)]
+        files.insert(0, (main, _beside(main, [table_sheet, *filter(None, taken)], decimal)))
+    return list({(path.resolve(), part.sources): part for path, parts in files for part in parts}.values())
+
+
+def _in_file(path: Path, sheet: str | None, decimal: str | None, encoding: str | None) -> list[Knowledge]:
+    pages = [Page(grid, decimal) for grid in read_grids(path, sheet, encoding, percents=True)]
+    named = [page for page in pages if knowledge_forms.form_named(page.grid.sheet)]
+    chosen = named or [page for page in pages if knowledge_forms.find_header(page) is not None]
+    if not chosen:
+        raise ReadError(
+            f"{path.name} has no sheet named {listing(repr(form.name) for form in knowledge_forms.FORMS)}, "
+            "and none with their headings. `sam template` writes them ready to fill in."
+        )
+    return _gather(pages, chosen)
+
+
+def _beside(path: Path, other_uses: list[str], decimal: str | None) -> list[Knowledge]:
+    def choose(names: Sequence[str]) -> list[str]:
+        return [
+            name
+            for name in names
+            if name not in (*other_uses, *RESULTS)
+            and (knowledge_forms.form_named(name) or knowledge_forms.nearly_named(name))
+        ]
+
+    pages = [Page(grid, decimal) for grid in read_grids(path, choose, None, percents=True)]
+    return _gather(pages, [page for page in pages if knowledge_forms.form_named(page.grid.sheet)])
+
+
+def _gather(pages: list[Page], chosen: list[Page]) -> list[Knowledge]:
+    parts = []
+    for page in pages:
+        grid, header = page.grid, knowledge_forms.find_header(page)
+        form = knowledge_forms.form_named(grid.sheet) or (
+            None if header is None else knowledge_forms.form_headed(page, header)
+        )
+        if not grid.kinds.size or grid.sheet in RESULTS:
+            continue
+        if form is None and header is None and len(grid.columns) > 2:
+            form = knowledge_forms.form_hinted(grid.sheet or "")
+        if form is None:
+            continue
+        if not any(page is other for other in chosen):
+            warnings.warn(
+                f"{grid.where} looks like {form.name.lower()}, but was not used. To use it, name "
+                f"the sheet {form.name!r}.",
+                SamWarning,
+                stacklevel=4,
+            )
+            continue
+        for doubt in grid.doubts:
+            warnings.warn(doubt, SamWarning, stacklevel=4)
+        found = read_matrix(page, form) if header is None else read_list(page, header, form)
+        if any(vars(found).values()):
+            parts.append(replace(found, sources=(grid.where,)))
+    return parts

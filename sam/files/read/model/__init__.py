@@ -1,0 +1,1 @@
+"""The growth model, from its workbook or from a published table."""

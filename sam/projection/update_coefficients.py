@@ -1,0 +1,193 @@
+"""Bring an old table's coefficients up to newer totals."""
+
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sam.accounts.economy import Economy, undeclared
+from sam.accounts.operands import some_totals
+from sam.accounts.roles import declare
+from sam.accounts.vectors import Vectors, labels_in
+from sam.balancing.ras import ras
+from sam.balancing.scaled import Scaled
+from sam.errors import SamError, SamWarning
+from sam.labels import among, places_of, show
+from sam.numerics.arrays import Floats, ratio
+from sam.projection.expert_figures import cells_stated
+from sam.projection.fitting import faults
+from sam.projection.history import Frame, Table
+from sam.projection.sut_ras import adds_value, update_jointly
+from sam.projection.trend import normalised
+from sam.wording import count, listing
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Updated:
+    """`coefficients` and `flows` are of the base's kind. `table` is the whole new table, if one was updated.
+
+    A repriced coefficient is multiplied by its row's `substitution` and its column's `fabrication`, or
+    divided if negative. Where all totals are given, only their products are determined, and the
+    substitution factors have a geometric mean of 1, weighted by the rows' flows.
+    """
+
+    coefficients: Any
+    flows: Any
+    substitution: Any
+    fabrication: Any
+    table: Any
+    method: str
+    iterations: int
+    residual: float
+    warnings: tuple[str, ...]
+    # The coefficients before and after, with labels whatever their kind.
+    _tables: tuple[pd.DataFrame, pd.DataFrame]
+
+    @property
+    def summary(self) -> str:
+        rows, columns = self.coefficients.shape
+        steps = count(self.iterations, "step")
+        return f"Updated {rows:,} by {columns:,} coefficients by {self.method}, in {steps}."
+
+    def __repr__(self) -> str:
+        return "\n".join([self.summary, *(f"Warning: {text}" for text in self.warnings)])
+
+
+def update_coefficients(
+    base: Any,
+    output: Any,
+    row_totals: Any = None,
+    column_totals: Any = None,
+    *,
+    prices: Any = None,
+    known: Any = None,
+    value_added: Any = None,
+    final_demand: Any = None,
+    rescale: str | None = None,
+) -> Updated:
+    """`A = r p A0 p^-1 s`: reprice the base, set the known cells, and RAS the rest to the new totals.
+
+    base: coefficients, square or rectangular; or an `InputOutput` or a `SupplyUse`.
+    output: each column's output in the new year.
+    row_totals, column_totals: intermediate sales and purchases in the new year, as in `ras`.
+    prices: each label's price in the new year over that in the base year. A dict may leave some at 1.
+    known: the new year's coefficients, as `{(row, column): value}` or a table with NaN for the rest.
+    value_added: each column's value added, as an amount, in place of column totals. A table's other primary
+        inputs keep their shares of output, unless the whole is updated.
+    final_demand: in place of row totals. Either each sector's, net of imports; or each category's total,
+        for which the whole of an `InputOutput` or a `SupplyUse` is updated together (SUT-RAS).
+    rescale: as in `ras`.
+    """
+    frame = Frame.of(base, "base table")
+    old, g, (rows, columns) = frame.table(base, "base table"), frame.output(output, "outputs"), frame.labels
+    if (value_added is not None and column_totals is not None) or (
+        final_demand is not None and row_totals is not None
+    ):
+        raise SamError(
+            "Give column totals or value_added, and row totals or final_demand: each sets the other."
+        )
+    p, p_columns = _prices(prices, frame)
+    A, pins = old.A * p[:, None] / p_columns, cells_stated(known, frame, "known")
+    added = some_totals(value_added, columns, "value added figures", "columns")
+    u = some_totals(row_totals, rows, "row totals", "rows")
+    v = some_totals(column_totals, columns, "column totals", "columns")
+    doubts = list(_doubt_roles(base)) if value_added is not None else []
+    joint: Any = None
+    if isinstance(base, Economy) and _by_category(base, final_demand):
+        if rescale is not None:
+            raise SamError(
+                "Leave out rescale. If the totals disagree, leave one category of final demand free."
+            )
+        joint = update_jointly(base, A, g, added, final_demand, (u, v), p, pins)
+        u, v = (joint.table.use.to_numpy().sum(axis=axis) for axis in (1, 0))
+    else:
+        v = v if value_added is None else g * (1 - _other_inputs(base)) - added
+        u = u if final_demand is None else _sales(final_demand, g, frame, old)
+    if np.isnan(np.append(u, v)).all():
+        flows, factors = np.where(np.isnan(pins), A, pins) * g, (np.ones(len(u)), np.ones(len(v)))
+        scaled = Scaled(flows, factors, "repricing alone", 0, 0.0, ())
+    else:
+        prior, fixed = (pd.DataFrame(x * g, rows, columns) for x in (A, pins))
+        scaled = ras(prior, u, v, fixed=fixed, rescale=rescale)
+    flows = np.asarray(scaled.table if joint is None else joint.table.use)
+    r, s = map(np.asarray, scaled.factors)
+    if not np.isnan(u.sum() + v.sum()):
+        with np.errstate(divide="ignore"):
+            r, s = map(np.exp, normalised(np.log(r), np.log(s), flows * np.isnan(pins)))
+    new = np.where(np.isnan(pins), ratio(flows, g), pins)
+    found = faults(new, old.D, columns, A)
+    doubts += [
+        f"In the new table, {fault}. Check the outputs and totals, which are amounts." for fault in found
+    ]
+    if (idle := (g == 0) & old.A.any(axis=0)).any():
+        doubts.append(f"No output, and so zero coefficients: {listing(map(show, columns[idle]))}.")
+    for doubt in doubts:
+        warnings.warn(doubt, SamWarning, stacklevel=2)
+    solver = scaled if joint is None else joint
+    return Updated(
+        frame.like(new),
+        frame.like(flows.copy()),
+        frame.given.line(r, 0),
+        frame.given.line(s, 1),
+        None if joint is None else joint.table,
+        scaled.method if joint is None else "SUT-RAS",
+        solver.iterations,
+        solver.residual,
+        (*solver.warnings, *doubts),
+        (pd.DataFrame(old.A, rows, columns, copy=True), pd.DataFrame(new, rows, columns, copy=True)),
+    )
+
+
+def _by_category(base: Economy, final_demand: Any) -> bool:
+    """Whether these are the totals of categories, rather than each row's final demand."""
+    if named := labels_in(final_demand):
+        return named.isdisjoint(base.use.index)
+    return final_demand is not None and np.size(final_demand) != len(base.use)
+
+
+def _other_inputs(base: Any) -> Floats | float:
+    """Imports, taxes on products and the like keep their shares of output."""
+    if not isinstance(base, Economy):
+        return 0.0
+    return ratio(base.primary_inputs.to_numpy()[~adds_value(base)].sum(axis=0), base._outputs()[1])
+
+
+def _doubt_roles(base: Any) -> Iterator[str]:
+    if isinstance(base, Economy) and len(unsaid := undeclared(base)) and len(base.primary_inputs) > 1:
+        yield (
+            f"Value added was taken to include {listing(unsaid)}, which have no role. Declare each, as in "
+            f"{declare('value-added')}, so that imports and taxes on products are kept apart."
+        )
+
+
+def _prices(prices: Any, frame: Frame) -> tuple[Floats, Floats]:
+    """The price of each row, and of each column's output."""
+    rows, columns = frame.labels
+    if prices is None:
+        return np.ones(len(rows)), np.ones(len(columns))
+    labels = (
+        rows
+        if among(columns, rows).all()
+        else pd.Index([*rows, *columns[~among(columns, rows)]], tupleize_cols=False)
+    )
+    p = Vectors.of(prices, labels, "prices", "rows and columns", rest=1.0).single("prices")
+    if (p <= 0).any():
+        raise SamError(
+            f"The price of {listing(map(show, labels[p <= 0]))} is not above zero. Give 1.05 for a 5% rise."
+        )
+    if isinstance(prices, dict) and len(prices) < len(labels) and max(prices.values(), default=1) > 50:
+        raise SamError("Prices that are left out stay at 1, so give the others as ratios too: 1.05, not 105.")
+    return p[: len(rows)], p[places_of(columns, labels)]
+
+
+def _sales(final_demand: Any, output: Floats, frame: Frame, old: Table) -> Floats:
+    rows, columns = frame.labels
+    if old.D is None or set(rows) != set(columns) or not np.isin(old.D, (0, 1)).all():
+        raise SamError(
+            "Final demand by commodity gives row totals only in a symmetric table. Give row_totals; or "
+            "pass a SupplyUse, with the total of each category of final demand."
+        )
+    return output[places_of(rows, columns)] - some_totals(final_demand, rows, "final demands", "rows")

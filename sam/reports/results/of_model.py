@@ -1,0 +1,112 @@
+"""Write a growth model that was made from a table as a workbook, for its user to edit."""
+
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from sam.accounts.economy import Economy, aliases, rebuilt
+from sam.accounts.gdp import explain_roles
+from sam.accounts.identities import closed, failures
+from sam.accounts.roles import with_role
+from sam.accounts.supply_use import SupplyUse
+from sam.errors import SamWarning
+from sam.files.formats.writing import replacing
+from sam.files.lists.side_sheets import ABOUT, ACCOUNTS, EMPLOYMENT, ROLES
+from sam.growth.cambridge.assumptions import BY_DEFAULT
+from sam.growth.cambridge.diagnostics import caveats
+from sam.growth.cambridge.growth_model import GrowthModel
+from sam.reports.decimals import decimals_for
+from sam.reports.results.of_input_output import listed_roles
+from sam.reports.writers import workbook
+from sam.reports.writers.book import Book, number_format
+
+_NOTES = {
+    "base_year": "The year of the tables",
+    "year": "The target year",
+    "base_growth": "The growth of capital in the base year. With the stocks, it settles depreciation",
+    "capital_basis": "Write data, once the sheet Capital holds real stocks",
+    "income_from_abroad": "Incomes and current transfers, in the base year",
+    "income_paid_abroad": "Incomes and current transfers, in the base year",
+    "growth": "A year, for every demand that has no rate of its own",
+    "gdp_growth": "A year. If it is given, growth is whatever meets it",
+    "consumption_growth": "A year. Lines with no value say nothing",
+    "government_growth": "A year",
+    "export_growth": "A year. To give one commodity its own, add a line with its label under For",
+    "productivity_growth": "A year. To give one industry its own, add a line with its label under For",
+    "trade_balance": "In the target year. If empty, imports keep their shares",
+}
+
+
+def save_model(model: GrowthModel, path: Path) -> None:
+    """The model's assumptions are single values, and it has no scenarios."""
+    base, tables = model._base, _self_contained(model._base.tables)
+    whole, unit = tables.to_frame(), tables.unit or ""
+    money, book = number_format(decimals_for(whole.to_numpy())), Book()
+    stated = {x.name: x for x in model._assumed.statements}
+    lines = [
+        [
+            name.replace("_", " "),
+            None,
+            None,
+            np.asarray(stated[name].value).item() if name in stated else None,
+            "Assumed. " * (name == "base_growth" and name in stated and stated[name].place == BY_DEFAULT)
+            + note,
+        ]
+        for name, note in _NOTES.items()
+        if name in stated
+        or not (
+            name.endswith(("abroad", "basis"))
+            or (name == "government_growth" and not len(base.axes["purpose"]))
+        )
+    ]
+    book.add_entries("Assumptions", ["What", "For", "In", "Value", "Note"], lines, "growth")
+    book.add_entries("Scenarios", ["Scenario", "What", "For", "In", "Change", "Value"], [], "growth")
+    book.add_matrix("Use", whole, unit, money)
+    book.add_matrix("Make", _make(tables), unit, money)
+    book.add_list(ROLES, listed_roles(tables), money)
+    book.add_matrix("Capital", pd.DataFrame(base.stock, base.axes["asset"], base.industries), unit, money)
+    if base.employment is not None:
+        book.add_list(
+            EMPLOYMENT, pd.DataFrame({"industry": base.industries, "employment": base.employment}), money
+        )
+    if texts := aliases(tables):
+        book.add_list(
+            ACCOUNTS, pd.DataFrame({"account": list(texts), "description": list(texts.values())}), money
+        )
+    summary = f"A growth model. Change the sheet Assumptions, then run: sam grow {path.name} -o plan.xlsx"
+    facts = workbook.about_all(summary, tables.sources, tables.unit, (), [*caveats(model), *base.notes])
+    facts += [("Recognised", text) for text in explain_roles(base.given)]
+    facts += [
+        ("Sheet Scenarios", "Each line changes one assumption, as in: faster, gdp growth, add, 1%."),
+        ("Sheet Use", "The row sells and the column buys. Imports, margins and taxes are deductions."),
+        ("Sheet Make", "What each industry, down the side, makes of each commodity."),
+        ("Sheet Capital", "The base year's stock of each asset in each industry."),
+    ]
+    book.add_facts(ABOUT, facts)
+    with replacing(path) as temporary:
+        book.save(temporary)
+
+
+def _make(tables: Economy) -> pd.DataFrame:
+    if isinstance(tables, SupplyUse):
+        return tables.make
+    return pd.DataFrame(np.diag(tables._outputs()[1]), tables.use.columns, tables.use.index)
+
+
+def _self_contained(tables: Economy) -> Economy:
+    """Recut cells no longer show the publisher's rounding, so its gaps get lines of their own."""
+    with warnings.catch_warnings(action="ignore", category=SamWarning):
+        read_back = SupplyUse(
+            _make(tables),
+            tables.use,
+            tables.final_demand,
+            primary_inputs=tables.primary_inputs,
+            other_supply=tables.other_supply if tables.other_supply.size else None,
+        )
+    if failures(read_back).empty:
+        return tables
+    exact = closed(tables)
+    added = exact.final_demand.columns[tables.final_demand.shape[1] :]
+    return rebuilt(exact, roles=with_role(exact.roles, "stocks", *added))

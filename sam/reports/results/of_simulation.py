@@ -1,0 +1,117 @@
+"""The ready model's runs as tables."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sam.dynamics.dynamic_model import DynamicModel
+from sam.growth.cambridge.growth_model import GrowthModel
+from sam.labels import show
+from sam.reports.report import Study
+from sam.reports.results.of_growth import FORMS, mark_estimates
+from sam.reports.writers.book import PERCENT, heading
+from sam.wording import figure, percent
+
+_TOTALS = [
+    "gdp",
+    "total_consumption",
+    "total_employment",
+    "unemployment",
+    "consumer_price_index",
+    "trade_balance",
+    "budget_balance",
+    "total_government",
+    "total_social_capital",
+    "total_extensions",
+    "total_replacements",
+    "total_stock_building",
+    "total_exports",
+    "total_imports",
+    "statistical_discrepancy",
+    "wage",
+    "gdp_deflator",
+    "income_tax",
+    "money_gdp",
+    "disposable_income",
+    "saving",
+]
+_SHOWN = 7
+_BY_YEAR = {
+    "output": ("industry_output", "Output of each industry"),
+    "value_added": ("value_added", "Value added of each industry, by double deflation, with any adjustment"),
+    "investment": ("industry_investment", "Gross fixed investment by each industry"),
+    "employment": ("employment", "Employment in each industry"),
+    "consumption": ("consumption", "Consumption by category"),
+    "imports": ("imports", "Competitive imports of each commodity"),
+    "exports": ("exports", "Exports of each commodity"),
+    "prices": ("prices", "The price of each commodity made at home"),
+}
+
+
+def _totals(run: Any) -> pd.DataFrame:
+    return pd.DataFrame({name: run[name].to_pandas() for name in _TOTALS if name in run})
+
+
+def _lines(dataset: Any) -> pd.DataFrame:
+    """A row for each element that has any figure, and the first dimension across."""
+    rows = {}
+    for name, array in dataset.items():
+        for at in np.ndindex(array.shape[1:]):
+            labels = [show(array[dim].values[k]) for dim, k in zip(array.dims[1:], at, strict=True)]
+            rows[", ".join([heading(name), *labels])] = array.to_numpy()[:, *at]
+    return pd.DataFrame(rows, array[array.dims[0]].values).T.dropna(how="all")
+
+
+def of_simulation(economy: GrowthModel, model: DynamicModel, runs: Any) -> Study:
+    base, central = economy._base, runs.isel(case=0, drop=True)
+    totals, (first, *_, last) = _totals(central), runs["year"].values.tolist()
+    rate = float(abs(totals["gdp"][last] / totals["gdp"][first]) ** (1 / (last - first)) - 1)
+    summary = (
+        f"From {first} to {last}, GDP at base-year prices {'grows' if rate > -1e-9 else 'falls'} by "
+        f"{percent(abs(round(rate, 9)))} a year, to {figure(round(totals['gdp'][last], 1))}."
+    )
+    study = Study(
+        summary, [*model._notes, *base.notes], base.tables.sources, base.tables.unit, base.descriptions
+    )
+    study.results.append(runs)
+    study.explain(base.given)
+    how: dict[str, Any] = {
+        "listed": True,
+        "money": True,
+        "width": _SHOWN,
+        "forms": FORMS | {"income_tax": PERCENT},
+    }
+    caption = (
+        "The central case. GDP and its parts are at base-year prices; balances, incomes and saving in "
+        "money of the year"
+    )
+    study.add("path", caption, totals, shown="", most=30, **how)
+    changes = {name: _totals(runs.sel(case=name)) - totals for name in runs["case"].values[1:]}
+    if changes:
+        ends = pd.DataFrame({name: change.iloc[-1] for name, change in changes.items()}).T
+        study.add(
+            "final_differences", f"Each scenario less the central case, in {last}", ends, shown="", **how
+        )
+        every = pd.concat({name: change.iloc[1:] for name, change in changes.items()})
+        every = every.set_axis([f"{name}, {year}" for name, year in every.index])
+        study.add("differences", "Each scenario less the central case, in every year", every, **how)
+    for key, (name, caption) in _BY_YEAR.items():
+        study.add(f"{key}_by_year", caption, central[name].to_pandas().T, money=name != "prices")
+    history = economy._dynamics.history if economy._dynamics else {}
+    if any(name in model._model.equations for name in history):
+        caption = "Each observed figure, less what its equation gives before any adjustment"
+        study.add("residuals", caption, _lines(model._unadjusted().residuals(history)), decimals=3)
+    if model.adjustments is not None:
+        caption = "The adjustment equations. The trend is 0 in the last year observed"
+        study.add("adjustments", caption, _lines(model.adjustments), listed=True)
+    for year in range(first, last + 1):
+        table = central["sam"].sel(year=year).to_pandas().rename_axis(index=None, columns=None)
+        study.add(
+            f"sam_{year}",
+            f"The central case's accounts in {year}, at its own prices. The row receives",
+            table,
+            money=True,
+        )
+    mark_estimates(study, economy)
+    return study

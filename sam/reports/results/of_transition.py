@@ -1,0 +1,57 @@
+"""A transition as tables, followed by those of the steady state that it joins."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from sam.growth.transition.best_path import Transition
+from sam.growth.transition.reachability import LIMITS
+from sam.labels import show
+from sam.reports.report import INDEX, WHOLE, Study
+from sam.reports.results.of_growth import of_growth
+
+_TOTALS = "total_consumption total_investment gdp trade_balance total_employment labour_supply labour_price"
+_BY_YEAR = {
+    "consumption": "Consumption of each commodity",
+    "output": "Output of each commodity",
+    "investment": "Gross fixed investment in each commodity",
+    "imports": "Competitive imports of each commodity",
+    "employment": "Employment in each industry",
+    "stock": "The stock of each asset at the start of the year",
+    "spare_capacity": "The part of that stock that stands idle",
+}
+_PRICES = {
+    "shadow_prices": "What one more unit of each commodity is worth, in the first year's consumption",
+    "capacity_prices": "The same for a year's use of one more unit of each asset",
+}
+
+
+def of_transition(result: Transition) -> Study:
+    assert result.steady is not None
+    steady, found = of_growth(result.steady), result.dataset
+    notes = list(dict.fromkeys([*result.notes, *steady.notes]))
+    study = replace(
+        steady, summary=result.summary, findings=[], notes=notes, leading=len(result.notes), parts=[]
+    )
+    study.results = [result, result.steady]
+    totals = pd.DataFrame({name: found[name].to_pandas() for name in _TOTALS.split()})
+    if totals["labour_supply"].isna().all():
+        totals = totals.drop(columns=["labour_supply", "labour_price"])
+    caption = "The path. Volumes are at base-year prices, and the labour price is a shadow price"
+    study.add(
+        "path", caption, totals, listed=True, shown="", money=True, most=60, forms={"labour_price": INDEX}
+    )
+    tight = result.binding
+    names = [
+        f"{LIMITS[x][0].format(show(label))} in {year}" for x, label, year, _ in tight.itertuples(index=False)
+    ]
+    listed = tight[["year", "shadow_price"]].astype(float).set_axis(names)
+    caption = "The constraints that bind, and what a unit more would be worth in the first year's consumption"
+    study.add("binding", caption, listed, listed=True, shown="shadow_price", most=10, forms={"year": WHOLE})
+    for name, caption in _BY_YEAR.items():
+        study.add(f"{name}_by_year", caption, found[name].to_pandas().T, money=True)
+    for name, caption in _PRICES.items():
+        study.add(name, caption, found[name].to_pandas().T)
+    summary, *others = (replace(part, shown=None) for part in steady.parts)
+    study.parts += [replace(summary, key="summary_of_cases"), *others]
+    return study

@@ -1,0 +1,173 @@
+"""Whatever a file holds, a reader gives the right table or says why it can't.
+
+Set SAM_FUZZ=20 to try twenty times as many cases.
+"""
+
+import os
+import re
+import warnings
+from contextlib import suppress
+from decimal import Decimal
+
+import numpy as np
+import openpyxl
+import pytest
+
+import sam
+from tests.conftest import ROOT
+from tests.files.test_sheets import ROUGH, SHEETS
+from tests.layouts import lay_out
+from tests.resaving import HABITS, save_text, save_xlsx, sheets_of
+from tests.tables import FLOWS, plain
+
+pytestmark = pytest.mark.filterwarnings("ignore::sam.errors.SamWarning")
+SCRAPS = [
+    *(
+        None,
+        None,
+        None,
+        "",
+        " ",
+        0,
+        1,
+        2,
+        3,
+        -4,
+        2.5,
+        2019,
+        1e300,
+        1e-300,
+        "a",
+        "b",
+        "c",
+        "A",
+        "Total",
+        "?",
+        "-",
+    ),
+    *("1,234", "1.234", "5%", "(3)", "#REF!", "*", "a:b", "row", "Value", "growth", "01", "2020-01-31", True),
+]
+
+
+def seeds(number, *hard):
+    return pytest.mark.parametrize(
+        "seed", sorted({*range(number * int(os.environ.get("SAM_FUZZ", 1))), *hard})
+    )
+
+
+def pick(rng, items):
+    return items[rng.integers(len(items))]
+
+
+def meaning(text, mark):
+    """What a careful person takes the text for, worked out apart from the reader. NaN if it is no number."""
+    blank, text, negative = not text.strip(), text.strip().removeprefix("'"), False
+    if blank or text in ("-", "--", "---", "..."):
+        return 0.0
+    for start, end in (("(", ")"), ("-", ""), ("+", ""), ("", "-")):
+        if text.startswith(start) and text.endswith(end):
+            text, negative = text[len(start) : len(text) - len(end)].strip(), start != "+"
+            break
+    digits, e, power = text.partition("e")
+    whole, _, part = digits.partition(mark)
+    first, *groups = re.split("[., ']", whole)
+    lakhs = "," in whole and len(first) < 3 and [len(x) for x in groups] == [2] * (len(groups) - 1) + [3]
+    grouped = lakhs or (len(first) < 4 and {len(x) for x in groups} == {3})
+    if groups and not (grouped and first[:1] not in "0" and len(set(re.findall("[., ']", whole))) == 1):
+        return np.nan
+    number = f"{first}{''.join(groups)}.{part}{e}{power}"
+    if not re.fullmatch(r"(\d+\.\d*|\.\d+)(e[-+]?\d{1,3})?", number):
+        return np.nan
+    value = float(Decimal(number))
+    return np.nan if np.isinf(value) else -value if negative else value
+
+
+@seeds(8)
+def test_any_text_in_a_cell(tmp_path, seed):
+    rng, pieces = np.random.default_rng(seed), [*"0127,,.. '-+()e%", "000", "123", "45"]
+    for _ in range(25):
+        text, mark = "".join(pick(rng, pieces) for _ in range(rng.integers(1, 7))), pick(rng, ".,")
+        rows = plain(FLOWS.astype(int))
+        rows[2][3] = text
+        with suppress(sam.ReadError), warnings.catch_warnings(record=True) as said:
+            warnings.simplefilter("always")
+            table = sam.read_sam(save_text(tmp_path / "t", rows, separator=";"), decimal=mark)
+            truth = FLOWS.copy()
+            truth[1, 2] = meaning(text, mark)
+            np.testing.assert_array_equal(table.flows, truth, err_msg=f"{text!r} with {mark}")
+            assert bool(said) == np.isnan(truth[1, 2]), text
+
+
+@seeds(60, 90, 299, 367, 422, 1935, 2352, 3013, 3026, 4291, 10109, 11418)
+def test_any_layout_with_any_habits_and_scraps_around_it(tmp_path, seed):
+    rng, laid = np.random.default_rng(seed), lay_out(10_000 + seed)
+    width = max(map(len, laid.rows))
+    rows = [[*row, *[None] * (width + 4 - len(row))] for row in [*laid.rows, [], [], [], []]]
+    for _ in range(rng.integers(4)):
+        rows[rng.integers(len(rows))][width + rng.integers(1, 4)] = pick(rng, SCRAPS)
+        rows[-rng.integers(1, 4)][rng.integers(width)] = pick(rng, SCRAPS)
+    book = {"SAM": rows}
+    for name in (habits := [name for name in HABITS if rng.random() < 0.2]):
+        book = HABITS[name](book)
+    path = save_text(tmp_path / "t", *book.values(), separator=pick(rng, ",;\t"))
+    with suppress(sam.ReadError):
+        np.testing.assert_allclose(sam.read_sam(path).flows, laid.flows, err_msg=f"{habits} {laid.choices}")
+
+
+def damaged(rng, rows):
+    width = max(map(len, rows))
+    rows = [[*row, *[None] * (width - len(row))] for row in rows]
+    for _ in range(rng.integers(1, 4)):
+        i, j, harm = rng.integers(len(rows)), rng.integers(len(rows[0])), rng.integers(8)
+        if harm == 0:
+            rows.insert(rng.integers(len(rows)), list(rows[i]))
+        elif harm == 1 and len(rows) > 1:
+            del rows[i]
+        elif harm == 2 and len(rows[0]) > 1:
+            rows = [row[:j] + row[j + 1 :] for row in rows]
+        elif harm == 3:
+            rows = [row[: j + 1] + row[j:] for row in rows]
+        else:
+            rows[i][j] = pick(rng, SCRAPS)
+    return rows
+
+
+@seeds(80)
+def test_a_table_found_in_rubble_has_the_figures_at_the_addresses_it_gives(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    shape = rng.integers(1, 8, 2)
+    rubble = [[pick(rng, SCRAPS) for _ in range(shape[1])] for _ in range(shape[0])]
+    path = save_xlsx(tmp_path / "t", {"SAM": damaged(rng, lay_out(seed).rows) if seed % 2 else rubble})
+    sheet = openpyxl.load_workbook(path).active
+    with suppress(sam.ReadError):
+        sam.read_input_output(path)
+    for read in (sam.read_sam, sam.read_table):
+        with suppress(sam.ReadError):
+            table = read(path)
+            flows, source = (
+                (table.flows, table.source) if read is sam.read_sam else (table, table.attrs["source"])
+            )
+            for (i, j), value in np.ndenumerate(flows.to_numpy()):
+                at = source.address(flows.index[i], flows.columns[j])
+                given = sheet[at].value if at else None
+                assert isinstance(given, str | bool) or value == (given or 0)
+
+
+@seeds(12)
+@pytest.mark.parametrize(
+    ("name", "command"),
+    [
+        (None, "balance"),
+        ("growth", "grow"),
+        ("island", "multipliers --make Make"),
+        ("island-years", "project --year 2028 --damping 0.5"),
+    ],
+)
+def test_a_damaged_workbook_gives_a_result_or_a_message(run, tmp_path, name, command, seed):
+    rng = np.random.default_rng(seed)
+    book = sheets_of(ROOT / "tables" / f"{name}.xlsx") if name else {"SAM": plain(ROUGH), **SHEETS}
+    sheet = pick(rng, [x for x in book if x != "About"])
+    result = run(
+        *command.split(), save_xlsx(tmp_path / "t", book | {sheet: damaged(rng, book[sheet])}), "--json"
+    )
+    assert ("error" if result.exit_code else "table") in result.json
