@@ -1,6 +1,6 @@
 """Every error and warning that the package raises on purpose."""
 
-from typing import Any
+from typing import Any, Literal
 
 
 class SamError(Exception):
@@ -8,7 +8,15 @@ class SamError(Exception):
 
 
 class ReadError(SamError):
-    """A file can't be opened, or no single table can be made out in it."""
+    """A file can't be opened, or no single table can be made out in it.
+
+    `holds` is "nothing" if no table of the kind wanted was found, and "sam" if what was found looks like a
+    SAM.
+    """
+
+    def __init__(self, *message: object, holds: Literal["nothing", "sam"] | None = None) -> None:
+        super().__init__(*message)
+        self.holds = holds
 
 
 class LabelError(SamError):

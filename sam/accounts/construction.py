@@ -76,7 +76,7 @@ def fill(table: Economy, use: pd.DataFrame, final_demand: Any, value_added: Any,
     if whole:
         _take_import_matrix(table, imports)
     _take_employment(table)
-    _take_supply_columns(table)
+    _take_supply_columns(table, given["made"])
     if imports is not None and not has_role(table, table.other_supply.columns, "imports").any():
         totals = table.import_matrix.to_numpy().sum(axis=1) if table.import_matrix is not None else imports
         _add_imports(table, lines(totals, rows, 0, "imports", sold))
@@ -93,7 +93,7 @@ def recognised(table: E) -> E:
     _recognise(twin, table._outputs(), True, added, False)
     placed = {x for role in VALUE_ADDED for x in twin.roles.get(role, ())}
     twin._set(roles=with_role(twin.roles, "value-added", *(x for x in added if x not in placed)))
-    _take_supply_columns(twin)
+    _take_supply_columns(twin, table._outputs())
     return twin
 
 
@@ -183,7 +183,7 @@ def _take_employment(table: Economy) -> None:
         )
 
 
-def _take_supply_columns(table: Economy) -> None:
+def _take_supply_columns(table: Economy, made: tuple[Floats, Floats] | None) -> None:
     """Imports, margins and taxes that stand among final demand are deductions from it."""
     columns = table.final_demand.columns
     moved = has_role(table, columns, *_DEDUCTIONS) & ~has_role(table, columns, *USES)
@@ -196,6 +196,14 @@ def _take_supply_columns(table: Economy) -> None:
         final_demand=table.final_demand.loc[:, ~moved],
         direct_inputs=table.direct_inputs.loc[:, ~moved],
     )
+    # Taxes and margins may be printed as additions to supply too. The rows' identities tell.
+    U, S = table.use.to_numpy(), supply.to_numpy()
+    output = made[0] if made else U.sum(axis=0) + table.primary_inputs.to_numpy().sum(axis=0)
+    needed = U.sum(axis=1) + table.final_demand.to_numpy().sum(axis=1) - output
+    turnable = among(supply.columns, columns[moved]) & has_role(table, supply.columns, *_DEDUCTIONS[1:])
+    turned = np.where(turnable, -S, S)
+    if np.abs(needed - turned.sum(axis=1)).sum() < 0.1 * np.abs(needed - S.sum(axis=1)).sum():
+        table._set(other_supply=refilled(supply, turned + 0.0))
 
 
 def _upright(table: Economy, supply: pd.DataFrame) -> pd.DataFrame:

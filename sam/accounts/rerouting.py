@@ -41,10 +41,29 @@ class Production:
         self._net_subsidies()
         self._take_make()
         yield from self._route_direct_sales()
-        if T[np.ix_(self.has("world"), self.sectors)].any():
+
+    def choices(self) -> Iterator[str]:
+        """Payments that SAMs record in more than one sense, and the sense in which they were taken."""
+        T, has, world = self.T, self.has, self.has("world")
+        home = self.buyers & has("households", "non-profits", "government")
+        abroad, spent = (figure(round(x[np.ix_(world, home)].sum(), 2)) for x in (T, self.inputs))
+        if T[np.ix_(world, self.sectors)].any():
             yield (
-                "What each sector pays abroad is taken as imports of its own product. If it is imported "
-                f"inputs, say {declare('activities', 'ACCOUNTS')}."
+                "What each sector pays abroad is taken as imports of its own product"
+                + f", and the {abroad} that households and government pay there as transfers"
+                * (abroad != "0")
+                + f". If these are imports for their own use, say {declare('activities', 'ACCOUNTS')}."
+            )
+        elif spent != "0":
+            yield (
+                f"Since activities buy abroad directly, the {spent} that households and government pay there "
+                "is taken as imports too. Any transfers in it overstate consumption and imports alike."
+            )
+        direct = T[np.ix_(has("government"), self.buyers & has("households", *INVESTING))].sum()
+        if direct > 0 and not (has("product-taxes").any() or self.supply[~world].any()):
+            yield (
+                f"The {figure(round(direct, 2))} that households and investment pay the government is taken "
+                "as income taxes and transfers. Any taxes on their purchases in it are missing from GDP."
             )
 
     def _apportion(self) -> Iterator[str]:
@@ -135,5 +154,5 @@ class Production:
     def incomes_abroad(self) -> tuple[float, float]:
         """Current incomes and transfers from the rest of the world, and to it."""
         T, world = self.T - self.inputs - self.supply, self.has("world")
-        residents = ~(world | self.goods | self.producers | self.has(*INVESTING))
+        residents = ~(world | self.goods | self.producers | self.has(*INVESTING, "finance"))
         return float(T[np.ix_(residents, world)].sum()), float(T[np.ix_(world, residents)].sum())

@@ -189,7 +189,7 @@ def usual_exogenous(table: SAM, roles: Any = AUTO) -> tuple[list[Hashable], Acco
         raise type(error)(
             f"{error} Or say which accounts must be exogenous, with --exogenous A,B,C."
         ) from None
-    return list(table.accounts[found.has("government", *TAXES, *INVESTING, "world")]), found
+    return list(table.accounts[found.has("government", *TAXES, *INVESTING, "finance", "world")]), found
 
 
 def _require_balance(table: SAM) -> Iterator[str]:

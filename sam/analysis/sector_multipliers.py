@@ -10,7 +10,7 @@ import pandas as pd
 
 from sam.accounts.alignment import joined, unused
 from sam.accounts.converter import Converter
-from sam.accounts.economy import Economy, aliases, copied, has_role, undeclared
+from sam.accounts.economy import Economy, aliases, copied, has_role, imports_only_recognised, undeclared
 from sam.accounts.roles import declare
 from sam.accounts.selection import Picker
 from sam.analysis import linkages
@@ -76,7 +76,7 @@ class SectorMultipliers:
     def _notes(self) -> Iterator[str]:
         chain = self._chain
         yield from chain.table.notes
-        if not chain.domestic and has_imports(chain.table):
+        if not chain.domestic and (has_imports(chain.table) or imports_only_recognised(chain.given)):
             yield "Imported inputs count as home-made, so these are total requirements, not home effects."
         elif not chain.domestic:
             yield "No imports are declared among the flows, so there are none to leave in."

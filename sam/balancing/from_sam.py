@@ -57,7 +57,9 @@ def from_sam(table: Any, *, roles: Any = AUTO) -> SupplyUse:
     found = account_roles(given, roles)
     flows = Production(exact.flows.to_numpy(), found)
     _require_makers(given, found, flows)
-    recognition = Recognition(found.notes, accounts=found.roles, abroad=flows.incomes_abroad())
+    recognition = Recognition(
+        (*found.notes, *flows.choices()), accounts=found.roles, abroad=flows.incomes_abroad()
+    )
     return rebuilt(_labelled(given, found, flows), notes=(*notes, *flows.notes), _recognition=recognition)
 
 
@@ -82,7 +84,7 @@ def _exact(table: SAM) -> tuple[SAM, list[str]]:
 
 
 def _require_makers(table: SAM, found: AccountRoles, flows: Production) -> None:
-    for i, j in np.argwhere(flows.supply * found.has(*FACTORS, "transfers")[:, None])[:1].tolist():
+    for i, j in np.argwhere(flows.supply * found.has(*FACTORS)[:, None])[:1].tolist():
         raise SamError(
             f"In {cell_name(table, i, j)}, a commodity pays {found.each[i]}, as only an activity can. If it "
             f"is both, say {declare('sectors', show(table.accounts[j]))}; otherwise mend the cell."

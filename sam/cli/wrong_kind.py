@@ -83,7 +83,7 @@ def explained(
     try:
         yield
     except sam.ReadError as error:
-        if not str(error).startswith("No ") or options.get("cells"):
+        if error.holds != "nothing" or options.get("cells"):
             raise
         if make is None:
             hint = _as_pair(file, options)

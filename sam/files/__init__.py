@@ -1,1 +1,1 @@
-"""Files to labelled tables: `formats` gives grids, `detect` and `lists` what is on them, and `read` the rest."""
+"""Files to labelled tables: `formats` gives grids, `detect` and `lists` read those for `read`."""

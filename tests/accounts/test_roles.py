@@ -132,6 +132,34 @@ def test_one_account_for_an_activity_and_its_commodity(flows):
     assert_allclose(tables.industry_output, table.outlays[tables.industries] - imports)
 
 
+@pytest.mark.parametrize(
+    "cells",
+    [
+        # Foreign saving passes through a financial account.
+        {("saving", "rest of the world"): -100, ("z", "rest of the world"): 100, ("saving", "z"): 100},
+        {("subsidies", "government"): 20, ("farming", "subsidies"): 20, ("profits", "farming"): 20}
+        | {("households", "profits"): 20, ("income tax", "households"): 20, ("government", "income tax"): 20},
+        {
+            ("rest of the world", "goods"): -400,
+            ("imports", "goods"): 400,
+            ("rest of the world", "imports"): 400,
+        },
+    ],
+    ids=["finance", "subsidies", "imports"],
+)
+def test_accounts_that_only_pass_money_on_move_neither_gdp_nor_the_deficit(flows, cells):
+    plan = sam.grow(sam.GrowthModel(sam.SAM(changed(flows, cells)), None, 0.03))
+    assert list(plan.dataset["commodity"]) == list(flows.index[4:9])
+    assert [float(plan.base.dataset[x]) for x in ("gdp", "lending_abroad")] == pytest.approx([1370, -100])
+
+
+def test_taxes_and_imports_may_both_be_printed_as_additions_to_supply():
+    use = pd.DataFrame([[10, 20], [20, 10]], ["a", "b"], ["a", "b"])
+    demand = pd.DataFrame([[105, 30, 5], [82, 10, 2]], use.index, ["households", "imports", "import duties"])
+    found = sam.InputOutput(use, demand, [70, 70], roles="auto")
+    assert list(found.output) == [100, 100] and list(found.other_supply["import duties"]) == [5, 2]
+
+
 def test_stones_table_and_a_plans_own_sam_are_understood():
     plan = sam.grow(sam.read_model(ROOT / "tables" / "growth.xlsx"))
     assert gdp(sam.from_sam(plan.sam)) == pytest.approx(float(plan.dataset["money_gdp"]))

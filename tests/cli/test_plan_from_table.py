@@ -60,7 +60,7 @@ def test_scenarios_keep_the_target_unless_they_change_growth(island):
 
 def test_the_first_lines_answer_and_the_saved_model_gives_the_same(run):
     lines = run("grow", *PLAN, "--save-model", "model.xlsx", "-o", "plan.xlsx").stdout.splitlines()
-    assert "fixed investment must be 31.0% of GDP (26.3% in 2024)" in lines[0]
+    assert "fixed investment must be 31.0% of GDP (26.3% in 2024, taken as a year of 3% growth)" in lines[0]
     assert (
         "foreign money" in lines[1]
         and "builders" in lines[2]
@@ -83,6 +83,17 @@ def test_the_first_lines_answer_and_the_saved_model_gives_the_same(run):
     assert edited.loc["gdp_growth", "faster"] == pytest.approx(0.06)
     flagged = summary(run("grow", "model.xlsx", "--gdp-growth", "2%", "--year", 2030, "--json").json)
     assert list(flagged.loc[["year", "gdp_growth"], "central"]) == pytest.approx([2030, 0.02])
+
+
+@pytest.mark.parametrize(
+    ("what", "words"), [("growth", "has no effect"), ("base growth", "estimate them again")]
+)
+def test_an_edit_that_does_less_than_it_seems_to_is_warned_of(run, what, words):
+    run("grow", *PLAN, "--save-model", "model.xlsx")
+    book = openpyxl.load_workbook("model.xlsx")
+    next(row for row in book["Assumptions"].rows if row[0].value == what)[3].value = 0.04
+    book.save("model.xlsx")
+    assert words in run("grow", "model.xlsx").stderr
 
 
 def test_stocks_may_be_given_as_a_list(run, text_file):

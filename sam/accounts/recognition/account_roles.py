@@ -33,6 +33,7 @@ ACCOUNT_ROLES = {
     "stocks": "investing",
     "world": "world",
     "institutions": "pool",
+    "finance": "redistribute saving investing world",
 }
 PRODUCERS, GOODS = ("activities", "sectors"), ("commodities", "sectors")
 FACTORS = ("labour", "surplus", "depreciation", "value-added")
@@ -181,6 +182,12 @@ def _narrowed(T: Floats, classes: Any, words: list[list[str]]) -> Any:
     classes = np.where((classes == "redistribute") & passed_on, "tax", classes)
     classes = np.where((classes == "factor") & (share(T.T, "government tax") > 0.99), "tax", classes)
     classes = np.where((classes == "tax") & (public < 0.5) & (levied < 0.1), "redistribute", classes)
+    # An account of subsidies pays for nothing, and one of imports passes them on to the world.
+    sold = np.isin(classes, ("commodity", "margin", "composite"))
+    classes = np.where(sold & taxed & (share(T, "government tax world") > 0.95), "tax", classes)
+    classes = np.where(
+        sold & (share(T.T, "world") > 0.95) & (share(T, "commodity sector") > 0.5), "world", classes
+    )
     each = np.array([_PLAIN.get(name, "") for name in classes], dtype=object)
 
     factors, owned = classes == "factor", share(T.T, "redistribute") > 0.1
@@ -188,6 +195,9 @@ def _narrowed(T: Floats, classes: Any, words: list[list[str]]) -> Any:
         each[factors & owned] = "surplus"
     each[factors & (share(T.T, "saving investing") > 0.95)] = "depreciation"
     each[(classes == "redistribute") & (share(T, "factor") < 0.05)] = "transfers"
+    lent = (share(T.T, "saving investing world") > 0.95) & (share(T, "factor") == 0)
+    lent &= share(T.T, "saving investing") + share(T, "saving investing") > 0
+    each[(classes == "redistribute") & lent] = "finance"
     on_goods = (share(T, "commodity") > 0) & (share(T, "household redistribute") == 0)
     each[(classes == "tax") & (share(T, "household redistribute") > 0.5)] = "direct-taxes"
     each[(classes == "tax") & (on_goods | (share(T, "saving investing") > 0))] = "product-taxes"
@@ -209,6 +219,7 @@ def _narrowed(T: Floats, classes: Any, words: list[list[str]]) -> Any:
                 break
             narrow = word in ACCOUNT_ROLES and word not in ("value-added", "activities", "commodities")
             narrow &= word != "import-duties" or levied[k] > 0.1
+            narrow &= (word == "finance") == (each[k] == "finance")
             if narrow and classes[k] in ACCOUNT_ROLES[word].split():
                 each[k] = word
                 break

@@ -181,7 +181,7 @@ def _notes(model: GrowthModel, solved: dict[str, Floats], controlled: set[str]) 
         yield (
             f"Government, exports and expectations grow by {percent(assumed.number('growth'))} a year, "
             "which meets the target for GDP in steady growth. Here consumption and investment respond, so "
-            "GDP may miss it."
+            "GDP may miss it, and jumps in the first year, when firms raise their investment to match."
         )
     if defaults := [
         f"{name.replace('_', ' ')} {figure(x)}" for name, x in BEHAVIOUR.items() if name not in controlled

@@ -9,6 +9,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from sam.accounts.economy import Economy
+from sam.accounts.identities import failures
 from sam.accounts.sam_table import SAM
 from sam.errors import ReadError, SamError, SamWarning
 from sam.files.formats import sheet_names
@@ -72,15 +73,15 @@ def read_any(path: Path, options: dict[str, Any], roles: Any, *, expect_sam: boo
     if sectors.table is not None or not isinstance(sectors.error, ReadError):
         return sectors.take()
     accounts = accounts or as_sam()
-    if _nearly_balances(accounts.table):
+    source = accounts.table.source if accounts.table else None
+    if _nearly_balances(accounts.table) or (source and source.form == "long"):
+        return accounts.take()
+    # A file with several SAMs needs a choice among them, whatever else might be made of it.
+    several = isinstance(accounts.error, ReadError) and accounts.error.holds is None
+    if sectors.error.holds == "sam" and (several or source):
         return accounts.take()
     if expect_sam and len(sheet_names(path)) > 1:
         pair = _attempt(lambda: read_supply_use(path, path, **options, roles=roles))
-        if pair.table is not None or not isinstance(pair.error, ReadError):
+        if pair.table is not None and len(failures(pair.table)) < 0.5 * len(pair.table.use):
             return pair.take()
-    like_a_sam = "sam.read_sam" in str(sectors.error) or (
-        accounts.table is not None
-        and accounts.table.source is not None
-        and accounts.table.source.form == "long"
-    )
-    return accounts.take() if like_a_sam else sectors.take()
+    return sectors.take()

@@ -10,7 +10,7 @@ from sam.errors import ReadError
 from sam.files.detect.decimal_mark import NAMES, likely_marks, require_mark, settle_mark
 from sam.files.detect.input_output.blocks import Blocks, Sheet
 from sam.files.detect.input_output.make_and_use import Paired
-from sam.files.detect.input_output.symmetric_table import Symmetric
+from sam.files.detect.input_output.symmetric_table import AS_A_SAM, Symmetric
 from sam.files.detect.table.found import Rank
 from sam.files.detect.table.search import quoted
 from sam.files.formats import has_sheet, read_grids
@@ -119,7 +119,7 @@ def choose(candidates: Sequence[Table | None], missing: str) -> Table:
     """The one table of the best rank. Its fault, if it has one, is raised."""
     tables = [table for table in candidates if table is not None]
     if not tables:
-        raise ReadError(missing)
+        raise ReadError(missing, holds="nothing")
     best = min(table.rank for table in tables)
     rivals = [table for table in tables if table.rank == best]
     if len(rivals) > 1 and not all(table.fault for table in rivals):
@@ -129,7 +129,10 @@ def choose(candidates: Sequence[Table | None], missing: str) -> Table:
             f"and make_sheet=):{options}" + (f"\n  and {len(rivals) - 30} more" if len(rivals) > 30 else "")
         )
     if rivals[0].fault:
-        raise ReadError(f"{_grid(rivals[0]).where}: {rivals[0].fault}")
+        raise ReadError(
+            f"{_grid(rivals[0]).where}: {rivals[0].fault}",
+            holds="sam" if AS_A_SAM in rivals[0].fault else None,
+        )
     others = (table for table in tables if table.rank == Rank.SECONDARY and table.misfit < 0.2)
     if sheets := {
         _grid(table).sheet: None for table in others if _grid(table).sheet != _grid(rivals[0]).sheet

@@ -10,6 +10,7 @@ from scipy import optimize
 from sam.errors import SamError, SamWarning
 from sam.growth.cambridge.assumptions import Assumed
 from sam.growth.cambridge.base_year import Base
+from sam.growth.cambridge.capital_estimate import USUAL_RATES
 from sam.labels import show
 from sam.numerics.arrays import Flags, Floats, ratio
 from sam.wording import figure, listing, percent
@@ -100,7 +101,10 @@ def implied_by(base: Base, assumed: Assumed) -> Implied:
             f"The base year invests in {listing(map(show, assets[bare]))}, but has no stock of it. Enter it."
         )
     if "investment" in base.tables.roles:
-        found = [f"{show(x)} {percent(rate)}" for x, rate in zip(assets, depreciation, strict=True)]
+        found = [
+            f"{show(x)} {percent(round(rate, 12) + 0.0)}"
+            for x, rate in zip(assets, depreciation, strict=True)
+        ]
         other = not np.allclose(assumed.values("depreciation", depreciation), depreciation)
         notes.append(
             ("The base year's investment implies" if base.wear is None else "The estimate of capital takes")
@@ -115,6 +119,21 @@ def implied_by(base: Base, assumed: Assumed) -> Implied:
                 SamWarning,
                 stacklevel=3,
             )
+    usual = [USUAL_RATES.get(x, rate) for x, rate in zip(assets, depreciation, strict=True)]
+    stale = not np.allclose(usual, depreciation)
+    if (
+        stale
+        and base.wear is None
+        and assumed.word("capital_basis") == "estimate"
+        and "depreciation" not in assumed
+    ):
+        warnings.warn(
+            f"{assumed.place('capital_basis')}: the stocks on the sheet Capital are not those that this base "
+            "growth implies. To estimate them again, delete that sheet. If they are your own, write data "
+            "here.",
+            SamWarning,
+            stacklevel=3,
+        )
     unexplained = base.volumes["stocks"][:-1] - growth * base.working.sum(axis=1)
     return Implied(growth, gestation, depreciation, unexplained, *_import_shares(base), tuple(notes))
 

@@ -17,8 +17,9 @@ from sam.wording import figure, listing
 
 BASE_GROWTH = 0.03
 # Rates of depreciation. The last is for investment that can't be split.
-_RATES = {"construction": 0.03, "other investment": 0.15}
+_RATES = {"construction investment": 0.03, "other investment": 0.15}
 _UNSPLIT = {"fixed investment": 0.08}
+USUAL_RATES = _RATES | _UNSPLIT
 
 
 def estimate_capital(table: E) -> tuple[E, pd.DataFrame, Floats, str]:
@@ -42,7 +43,7 @@ def estimate_capital(table: E) -> tuple[E, pd.DataFrame, Floats, str]:
     split = bool((cells.sum(axis=0) > 0).all())
     rates, cells = (_RATES, cells) if split else (_UNSPLIT, cells.sum(axis=1, keepdims=True))
     taken = (*table.to_frame().axes, table.use.index)
-    assets = [unused(name if name != "construction" else "construction investment", *taken) for name in rates]
+    assets = [unused(name, *taken) for name in rates]
     top, bottom = (pd.DataFrame(x, columns=assets) for x in np.vsplit(cells, [len(goods)]))
     weights, basis = _holders(table)
     wear = np.array(list(rates.values()))

@@ -77,6 +77,9 @@ def doubts(solution: Solution) -> Iterator[str]:
             "wage and foreign prices are indexes in which the base year is 1, not 100."
         )
     yield from _labour(solution)
+    # In Python, growth can't be left out.
+    if (place := _overridden_growth(solution.model)) and not place.startswith("Argument"):
+        yield f"{place}: growth has no effect while GDP has a target. Empty this cell, or that of gdp growth."
 
 
 def _base_employment(solution: Solution) -> float:
@@ -150,27 +153,30 @@ def _limits(solution: Solution) -> Iterator[str]:
             "investors buy, and the taxes that they pay, then its GDP, its investment and the plan's are too "
             "low, and its balance of trade is too high."
         )
-    if all(ITEMS[x.name].fact or x.name in ("year", "growth") for x in assumed.statements):
-        yield (
-            "All consumption, government spending and exports grow alike; input coefficients, import shares "
-            "and prices stay as they were; and the labour needed is there. To change these, add "
-            "--save-model and edit that workbook."
-        )
     if base.volumes["social"].any():
         yield (
-            "Dwellings and public works, which the table lists apart, grow with demand and need no extra "
-            "investment for faster growth."
+            f"Investment in {listing(map(show, base.axes['project']), 3)} is taken as dwellings or public "
+            "works, which grow with demand and need nothing extra for faster growth. To count it as the "
+            "industries', add --role investment=LABELS."
         )
+    if all(ITEMS[x.name].fact or x.name in ("year", "growth") for x in assumed.statements):
+        yield (
+            "Consumption, government spending and exports all grow alike, beyond the target year too. Input "
+            "coefficients, import shares and prices stay as they were. To change these, add --save-model and "
+            "edit that workbook."
+        )
+
+
+def _overridden_growth(model: GrowthModel) -> str | None:
+    """The place of a rate of growth that a target for GDP has replaced."""
+    rates, targets = model._assumed.about("growth"), [x.place for x in model._fresh if x.name == "gdp_growth"]
+    return rates[0].place if len(rates) > 1 and rates[-1].place in targets else None
 
 
 def notes(solution: Solution) -> Iterator[str]:
     """Those that matter most come first."""
     base, assumed, last = solution.model._base, solution.model._assumed, solution.last
     yield from (*caveats(solution.model), *_limits(solution), *base.notes, *solution.model._implied.notes)
-    if len(rates := assumed.about("growth")) > 1 and rates[-1].place in (
-        x.place for x in solution.model._fresh if x.name == "gdp_growth"
-    ):
-        yield f"GDP has a target, so the growth that meets it replaces that given ({rates[0].place})."
     if not solution.plan.years:
         yield "No later year is given, so this is the base year's demand, set to grow steadily from then on."
     if (negative := (base.imports < 0) & (last.found.imports < 0)).any():

@@ -8,12 +8,10 @@ from typing import Any
 import numpy as np
 
 from sam.accounts.gdp import lacks_final_imports
-from sam.growth.cambridge.growth_model import GrowthModel
+from sam.growth.cambridge.growth_model import GrowthModel, is_estimated
 from sam.labels import show
-from sam.wording import figure, listing
+from sam.wording import figure, listing, percent
 
-# An industry with less of all output than this is not named among the fastest.
-_SMALL = 0.002
 _NAMED, _LONGEST = 3, 45
 
 
@@ -22,8 +20,11 @@ def headline(model: GrowthModel, found: Any, base: Any) -> Iterator[str]:
     first, last, rate = float(base["year"]), float(found["year"]), float(found["gdp_growth"])
     then = "the base year" if np.isnan(first) else f"{first:g}"
 
-    def both(name: str, sign: int = 1) -> str:
-        return f"{sign * float(found[name]):z.1%} of GDP ({sign * float(base[name]):z.1%} in {then})"
+    def both(name: str, sign: int = 1, remark: str = "") -> str:
+        now, before = sign * float(found[name]), sign * float(base[name])
+        other = {"foreign_finance_share": f"a {'surplus' if sign > 0 else 'deficit'} of {-before:.1%}"}
+        earlier = other[name] if name in other and before < 0 else f"{before:z.1%}"
+        return f"{now:z.1%} of GDP ({earlier} in {then}{remark})"
 
     gdp = float(found["gdp"])
     size = figure(round(gdp, 0 if gdp > 1e4 else 1))
@@ -32,7 +33,8 @@ def headline(model: GrowthModel, found: Any, base: Any) -> Iterator[str]:
         if np.isnan(rate)
         else f"For GDP to grow by {rate:z.1%} a year to {size} in {last:g}, at base-year prices"
     )
-    yield f"{aim}, fixed investment must be {both('fixed_investment_share')}."
+    remark = f", taken as a year of {percent(model._implied.growth)} growth" * is_estimated(model)
+    yield f"{aim}, fixed investment must be {both('fixed_investment_share', 1, remark)}."
     traded = {"exports", "imports"} <= model._base.tables.roles.keys()
     if traded and not lacks_final_imports(model._base.tables):
         counted = "income_from_abroad" in model._assumed or "income_paid_abroad" in model._assumed
@@ -57,7 +59,7 @@ def headline(model: GrowthModel, found: Any, base: Any) -> Iterator[str]:
 def _fastest(model: GrowthModel, found: Any, base: Any, years: float) -> Iterator[str]:
     rates, before = found["output_growth"].to_numpy(), base["industry_output"].to_numpy()
     spent = abs(float(found["total_consumption"] / base["total_consumption"])) ** (1 / years) - 1
-    order = [k for k in np.argsort(-rates, kind="stable").tolist() if before[k] > _SMALL * before.sum()]
+    order = [k for k in np.argsort(-rates, kind="stable").tolist() if before[k] > 0]
 
     tables, labels = model._base.tables, model._base.industries
     texts = [str(tables.column_descriptions.get(x) or tables.descriptions.get(x) or "") for x in labels]

@@ -181,6 +181,12 @@ def _result(whole: Whole, best: Best, steady: Growth, notes: list[str]) -> Trans
         "growth of "
         f"{percent(rate)} a year."
     )
+    before = _level(steady.base) if steady.base else mu[0]
+    if mu[0] < 0.98 * before:
+        notes.append(
+            f"To build that capital, consumption is first cut by {percent(1 - mu[0] / before)} from the base "
+            "year's. To rule that out, add --never-falls."
+        )
     if not np.isfinite(problem.periods[0].supply):
         notes.append("No labour supply is given, so labour limits nothing.")
     notes[:0] = caveats(model)

@@ -79,7 +79,8 @@ def of_growth(result: Growth) -> Study:
     study.add(
         "summary",
         "The economy in each case. GDP and its parts are at base-year prices; money GDP and the lines "
-        "below it, at each case's own. Home finance is gross saving, and each share is of GDP",
+        "below it, at each case's own. Saving is net of depreciation, home finance is gross saving, and "
+        "each share is of GDP",
         totals.replace(float("inf"), float("nan")),
         shown="",
         measures=True,

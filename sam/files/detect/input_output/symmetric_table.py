@@ -15,7 +15,7 @@ from sam.files.detect.table.found import Rank
 from sam.labels import loose_key
 from sam.numerics.arrays import Floats
 
-_AS_A_SAM = "For a SAM, name its exogenous accounts with --exogenous (in Python, call sam.read_sam)."
+AS_A_SAM = "For a SAM, name its exogenous accounts with --exogenous (in Python, call sam.read_sam)."
 _HOUSEHOLDS = re.compile(r"households?|hogares|m[ée]nages|haushalte|fam[ií]lias|labou?r", re.IGNORECASE)
 
 
@@ -70,7 +70,7 @@ def find_symmetric(sheet: Sheet) -> Symmetric | None:
             f"The sheet has no {lacking} and no outputs, so each sector's output is the sum of its {lines}, "
             "and nothing confirms it."
         )
-    fault = f"{match.fault} {_AS_A_SAM}" if match.fault else _fault(blocks, output, any(known))
+    fault = f"{match.fault} {AS_A_SAM}" if match.fault else _fault(blocks, output, any(known))
     shares = output is not None and bool(np.isin(output.round(2), (0, 1, 100, 1000)).all())
     rank = Rank.FITS if fit < 0.01 and down.parts and across.parts else Rank.SECONDARY
     rank = Rank.UNFIT if not any(known) else Rank.LIST if shares or sheet.grid.hidden else rank
@@ -151,7 +151,7 @@ def _fault(blocks: Blocks, output: Floats | None, complete: bool) -> str | None:
     if not complete or abs(outside) < 0.02 * np.abs(flows).sum():
         return (
             f"the square table in {cells} has next to no final demand or primary inputs around it. "
-            f"{_AS_A_SAM} For coefficients, call sam.Leontief(sam.read_table(path))."
+            f"{AS_A_SAM} For coefficients, call sam.Leontief(sam.read_table(path))."
         )
     if np.abs(flows).max() <= 1 and flows.sum() < 0.01 * outside:
         return (
@@ -181,7 +181,7 @@ def _fault(blocks: Blocks, output: Floats | None, complete: bool) -> str | None:
         return (
             f"{rows.describe(row)} and {columns.describe(column)} may be one sector under two names. If so, "
             f"label them alike, or give --cells {blocks.span([*rows.core, row], [*columns.core, column])}; "
-            f"if not, give --cells {cells}. {_AS_A_SAM}"
+            f"if not, give --cells {cells}. {AS_A_SAM}"
         )
     return None
 

@@ -162,14 +162,16 @@ def choose(tables: list[Found], file: str, *, square: bool) -> Found:
         raise ReadError(
             f"No {'SAM' if square else 'table'} was found in {file}. It needs labels above the numbers and "
             "to their left, or three columns: row, column, value. If it is there, give the range of its "
-            "numbers with --cells, such as C6:AI38."
+            "numbers with --cells, such as C6:AI38.",
+            holds="nothing",
         )
     best = min(table.rank for table in tables)
     rivals = sorted((table for table in tables if table.rank == best), key=_size, reverse=True)
     largest = rivals[0]
     if best == Rank.UNFIT:
         raise ReadError(
-            f"No {'SAM' if square else 'table'} was found in {largest.grid.where}: {largest.fault}"
+            f"No {'SAM' if square else 'table'} was found in {largest.grid.where}: {largest.fault}",
+            holds="nothing",
         )
     distinct: list[Found] = []
     for table in (table for table in tables if table.rank == best and not _is_scrap(table, largest, square)):
