@@ -18,7 +18,7 @@ _SUPPLY, _DEMAND, _INPUTS = "other supply", "final demand", "primary inputs"
 WORLD = "rest of the world"
 
 
-class Circuit:
+class SamLayout:
     """Commodities pay industries, which pay for commodities and primary inputs.
 
     The tables say nothing of how income reaches final demand, so one last account, "institutions", receives
@@ -112,7 +112,7 @@ class Circuit:
 
 
 def tables_in(table: SAM, roles: Mapping[str, Any]) -> SupplyUse | None:
-    """The tables that a SAM holds, if its groups are those of a `Circuit`."""
+    """The tables that a SAM holds, if its groups are those of a `SamLayout`."""
     groups = np.array([] if table.groups is None else table.groups, dtype=object)
     sold, made = ("sectors",) * 2 if "sectors" in set(groups) else ("commodities", "industries")
     known = {sold, made, _INPUTS, _SUPPLY, _DEMAND, "institutions"}

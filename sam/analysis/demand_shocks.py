@@ -10,13 +10,15 @@ from sam.accounts.converter import Converter
 from sam.accounts.economy import has_role, spending_roles
 from sam.accounts.operands import as_number
 from sam.accounts.vectors import Vectors, labels_in
-from sam.analysis.direct_requirements import Chain
+from sam.analysis.direct_requirements import DirectRequirements
 from sam.errors import LabelError
 from sam.labels import among, places_of, show
 from sam.numerics.arrays import Floats
 
 
-def split_shock(chain: Chain, shock: Any, converter: Converter | None) -> tuple[Vectors, Floats, Floats]:
+def split_shock(
+    chain: DirectRequirements, shock: Any, converter: Converter | None
+) -> tuple[Vectors, Floats, Floats]:
     """The shock, and its parts by commodity and by category. With a converter, it is all by category."""
     commodities, every = chain.commodities, (converter or chain.converter).categories
     sold, categories, against = commodities[:0], every, "categories"
@@ -44,7 +46,7 @@ def split_shock(chain: Chain, shock: Any, converter: Converter | None) -> tuple[
     return given, home, spent
 
 
-def _by_category(chain: Chain, shock: Mapping[Any, Any]) -> dict[Any, Any]:
+def _by_category(chain: DirectRequirements, shock: Mapping[Any, Any]) -> dict[Any, Any]:
     """An amount for a role is shared among its columns as their spending is."""
     table, shock = chain.table, dict(shock)
     spending = stacked(table.final_demand, table.direct_inputs).sum()
@@ -58,7 +60,7 @@ def _by_category(chain: Chain, shock: Mapping[Any, Any]) -> dict[Any, Any]:
     return shock
 
 
-def _refuse(chain: Chain, named: set[Any]) -> None:
+def _refuse(chain: DirectRequirements, named: set[Any]) -> None:
     commodities, columns = set(chain.commodities), set(chain.table.final_demand.columns)
     for labels, reason in (
         (set(chain.given.use.index) - commodities, "no industry makes it. Leave it out"),

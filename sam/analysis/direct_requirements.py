@@ -24,7 +24,7 @@ from sam.numerics.linear_system import System
 from sam.wording import listing
 
 
-class Chain:
+class DirectRequirements:
     """`B` is commodities and `W` primary inputs per unit of each industry's output; `D`, the market shares.
 
     A symmetric table's sectors are both its commodities and its industries, and `D` is None.

@@ -15,7 +15,7 @@ from sam.accounts.roles import declare
 from sam.accounts.selection import Picker
 from sam.analysis import linkages
 from sam.analysis.demand_shocks import split_shock
-from sam.analysis.direct_requirements import Chain
+from sam.analysis.direct_requirements import DirectRequirements
 from sam.analysis.hawkins_simon import require_productive, solving
 from sam.analysis.impacts import Impact, Prices
 from sam.analysis.shocks import picked, push, rises, supply_led
@@ -45,7 +45,7 @@ class SectorMultipliers:
         employment: Any,
         constrained: Any,
     ) -> None:
-        self._chain = chain = Chain(copied(table), domestic=domestic)
+        self._chain = chain = DirectRequirements(copied(table), domestic=domestic)
         self.table, self.induced = chain.table, induced
         self._nouns = table._SOLD, table._PLURALS[0]
         self._per_unit = chain.per_unit(employment)

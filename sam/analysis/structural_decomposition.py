@@ -10,7 +10,7 @@ import pandas as pd
 
 from sam.accounts.economy import Economy
 from sam.accounts.roles import declare
-from sam.analysis.direct_requirements import Chain
+from sam.analysis.direct_requirements import DirectRequirements
 from sam.analysis.hawkins_simon import require_productive, solving
 from sam.errors import SamError
 from sam.labels import places_of, positions
@@ -47,7 +47,7 @@ def decompose_change(before: Economy, after: Economy, *, of: str = "output", dom
     """
     if not isinstance(before, Economy) or type(before) is not type(after):
         raise SamError("Give two InputOutput tables, or two SupplyUse tables: the earlier year's first.")
-    chains = [Chain(table, domestic=domestic) for table in (before, after)]
+    chains = [DirectRequirements(table, domestic=domestic) for table in (before, after)]
     for axis, noun in enumerate(before._PLURALS):
         positions(
             after.use.axes[axis], before.use.axes[axis], what=f"later {noun}", against=f"earlier {noun}"
@@ -82,7 +82,9 @@ def decompose_change(before: Economy, after: Economy, *, of: str = "output", dom
     return Change(first, last, parts.drop(columns=idle), tuple(notes))
 
 
-def _factors(chain: Chain, of: str, commodities: pd.Index, industries: pd.Index) -> dict[str, Any]:
+def _factors(
+    chain: DirectRequirements, of: str, commodities: pd.Index, industries: pd.Index
+) -> dict[str, Any]:
     """One year's factors, in the order in which they multiply. A commodity not made that year is empty."""
     weights = chain.measure(chain.per_unit(), of)
     rows, columns = places_of(chain.commodities, commodities), places_of(industries, chain.industries)

@@ -8,7 +8,7 @@ import numpy as np
 from sam.accounts.economy import has_role
 from sam.accounts.operands import as_number
 from sam.accounts.roles import declare
-from sam.analysis.direct_requirements import Chain
+from sam.analysis.direct_requirements import DirectRequirements
 from sam.errors import SamError, SamWarning
 from sam.numerics.arrays import Floats
 from sam.wording import figure, percent
@@ -17,7 +17,7 @@ from sam.wording import figure, percent
 class Households:
     """`spending` and `direct` are commodities and primary inputs bought per unit of income."""
 
-    def __init__(self, chain: Chain, income: Any) -> None:
+    def __init__(self, chain: DirectRequirements, income: Any) -> None:
         table = chain.table
         labour = has_role(table, chain.inputs, "labour")
         columns = has_role(table, table.final_demand.columns, "households")

@@ -11,7 +11,7 @@ import pandas as pd
 from sam.accounts.economy import Economy, copied
 from sam.accounts.identities import sides
 from sam.accounts.input_output import InputOutput
-from sam.accounts.sam_layout import Circuit
+from sam.accounts.sam_layout import SamLayout
 from sam.accounts.sam_table import SAM
 from sam.balancing.balanced import Balanced
 from sam.errors import SamError, SamWarning
@@ -28,7 +28,7 @@ class BalancedTables(Balanced):
     prior: Any
 
     def _flows(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        circuit = Circuit(self.prior)
+        circuit = SamLayout(self.prior)
         labels = circuit.labels[:-1]
         before, after = (
             pd.DataFrame(circuit.cells(x)[:-1, :-1], labels, labels) for x in (self.prior, self.table)
@@ -44,7 +44,7 @@ def balance_tables(tables: Economy, solve: Callable[[SAM, Flags], Balanced]) -> 
             "Give the missing block, or scale the flows alone with sam.ras."
         )
     prior = copied(tables)
-    circuit = Circuit(prior)
+    circuit = SamLayout(prior)
     flows = np.where(circuit.closing, np.nan, circuit.cells(prior))
     result = solve(circuit.as_sam(flows), circuit.closing)
     table = circuit.read_back(prior, result.table.flows.to_numpy())

@@ -3,7 +3,7 @@
 from sam.accounts.sam_table import SAM, cell_address, cell_name
 from sam.balancing.findings import Finding
 from sam.balancing.gaps import Gaps
-from sam.balancing.typing_errors import Slip, find_slips
+from sam.balancing.typing_errors import TypingError, find_slips
 from sam.labels import show
 from sam.wording import figure
 
@@ -36,7 +36,7 @@ def likely_causes(table: SAM, gaps: Gaps) -> list[Finding]:
     return findings
 
 
-def _sentence(table: SAM, slip: Slip) -> str:
+def _sentence(table: SAM, slip: TypingError) -> str:
     i, j = slip.row, slip.column
     cell, opposite = cell_name(table, i, j), cell_name(table, j, i)
     if slip.kind == "opposite-gaps":

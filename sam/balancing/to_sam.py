@@ -8,7 +8,7 @@ import pandas as pd
 from sam.accounts.alignment import unused
 from sam.accounts.economy import Economy, has_role, require_known
 from sam.accounts.identities import completed, list_failures
-from sam.accounts.sam_layout import WORLD, Circuit
+from sam.accounts.sam_layout import WORLD, SamLayout
 from sam.accounts.sam_table import SAM
 from sam.balancing.balance import balance
 from sam.balancing.check import check
@@ -33,7 +33,7 @@ def to_sam(tables: Economy) -> SAM:
             "with sam.balance."
         )
     tables = completed(tables)
-    circuit = Circuit(tables)
+    circuit = SamLayout(tables)
     flows = _closed(circuit, tables)
     if not check(flows).balanced:
         flows = _closed(circuit, cast(Economy, balance(tables).table))
@@ -59,7 +59,7 @@ def to_sam(tables: Economy) -> SAM:
     )
 
 
-def _closed(circuit: Circuit, tables: Economy) -> Floats:
+def _closed(circuit: SamLayout, tables: Economy) -> Floats:
     flows, pool = circuit.cells(tables), circuit.pool
     receipts, outlays = flows.sum(axis=1), flows.sum(axis=0)
     flows[pool], flows[:, pool] = receipts * circuit.closing[pool], outlays * circuit.closing[:, pool]

@@ -22,7 +22,7 @@ _POWERS = (1, -1, 2, -2, 3, -3, 6, -6)
 
 
 @dataclass(frozen=True)
-class Slip:
+class TypingError:
     """The cell (row, column) holds `value` and should hold `mended`.
 
     `opposite` is the right value of (column, row) where the slip touched that cell too. `closes` is false
@@ -44,32 +44,32 @@ class Slip:
         return (self.value - self.mended) * (1 if self.opposite is None else 2)
 
 
-def find_slips(flows: Floats, gaps: Gaps) -> list[Slip]:
+def find_slips(flows: Floats, gaps: Gaps) -> list[TypingError]:
     """The likely slips. Each is mended in a working copy, so that it hides no other."""
     search = _Search(flows, gaps)
-    slips: list[Slip] = []
+    slips: list[TypingError] = []
     while len(slips) < _MOST_SLIPS and (slip := search.next_slip()):
         slips.append(slip)
         search.mend(slip)
     return slips
 
 
-def _known_slips(flows: Floats, i: int, j: int, step: float) -> Iterator[Slip]:
+def _known_slips(flows: Floats, i: int, j: int, step: float) -> Iterator[TypingError]:
     """Every common way in which the cell could have been mistyped."""
     value, opposite = float(flows[i, j]), float(flows[j, i])
     if value == 0:
         return
-    yield Slip("lost-sign", i, j, value, -value)
+    yield TypingError("lost-sign", i, j, value, -value)
     if i != j and abs(value) > abs(opposite):
-        yield Slip("wrong-side", i, j, value, opposite, opposite=value)
+        yield TypingError("wrong-side", i, j, value, opposite, opposite=value)
     for power in _POWERS:
-        yield Slip("decimal-point", i, j, value, value * 10.0**power)
+        yield TypingError("decimal-point", i, j, value, value * 10.0**power)
     if step and abs(value) < 1e12 * step:
         digits = str(round(abs(value) / step))
         for k in range(len(digits) - 1):
             swapped = digits[:k] + digits[k + 1] + digits[k] + digits[k + 2 :]
             if swapped != digits and swapped[0] != "0":
-                yield Slip("swapped-digits", i, j, value, float(np.sign(value)) * int(swapped) * step)
+                yield TypingError("swapped-digits", i, j, value, float(np.sign(value)) * int(swapped) * step)
 
 
 class _Search:
@@ -85,12 +85,12 @@ class _Search:
         self.columns = replace(gaps.columns, size=gaps.columns.size.copy())
         self.seen: set[frozenset[int]] = set()
 
-    def next_slip(self) -> Slip | None:
+    def next_slip(self) -> TypingError | None:
         if not (self._open().any() or self.rows.real.any()):
             return None
         return self._closing_two() or self._at_crossing() or self._closing_one() or self._above_noise()
 
-    def mend(self, slip: Slip) -> None:
+    def mend(self, slip: TypingError) -> None:
         i, j = slip.row, slip.column
         self.seen.add(frozenset((i, j)))
         changes = [(i, j, slip.mended)] + ([] if slip.opposite is None else [(j, i, slip.opposite)])
@@ -120,11 +120,11 @@ class _Search:
         over, under = (self._largest(self.gap, self._open() & (sign * self.gap > 0)) for sign in (1, -1))
         return (pair for pair in product(over, under) if frozenset(pair) not in self.seen)
 
-    def _between(self, i: int, j: int) -> list[Slip]:
+    def _between(self, i: int, j: int) -> list[TypingError]:
         cells = {(i, j), (j, i)}
         return [s for r, c in sorted(cells) for s in _known_slips(self.flows, r, c, self.steps[r, c])]
 
-    def _blur(self, slip: Slip) -> float:
+    def _blur(self, slip: TypingError) -> float:
         """A cell that was rounded after its point slipped has lost digits for good."""
         if slip.kind != "decimal-point" or abs(slip.mended) < abs(slip.value):
             return 0.0
@@ -132,14 +132,14 @@ class _Search:
             min(self.steps[slip.row, slip.column] * slip.mended / slip.value / 2, 0.005 * abs(slip.mended))
         )
 
-    def _left(self, slip: Slip) -> Floats:
+    def _left(self, slip: TypingError) -> Floats:
         """The gaps of the row's and the column's account after the mend."""
         return np.abs([self.gap[slip.row] - slip.excess, self.gap[slip.column] + slip.excess])
 
-    def _closed(self, slip: Slip) -> Flags:
+    def _closed(self, slip: TypingError) -> Flags:
         return self._left(slip) <= self.rounding[[slip.row, slip.column]] + self._blur(slip)
 
-    def _confirmed(self, slip: Slip) -> bool:
+    def _confirmed(self, slip: TypingError) -> bool:
         """Whether a printed total is out by just this slip, and so was struck before it."""
         change = slip.value - slip.mended
         signs = [(self.rows, slip.row), (self.columns, slip.column)]
@@ -148,7 +148,7 @@ class _Search:
         )
         return bool(fits)
 
-    def _likeliest(self, slips: list[Slip]) -> Slip:
+    def _likeliest(self, slips: list[TypingError]) -> TypingError:
         confirmed = [replace(slip, confirmed=True) for slip in slips if self._confirmed(slip)]
         # Digits can be swapped in so many ways that one often fits by chance.
         slips = sorted(confirmed or slips, key=lambda s: (s.kind == "swapped-digits", self._left(s).sum()))
@@ -160,7 +160,7 @@ class _Search:
         }
         return replace(slips[0], kind="sign-or-side") if twins >= {"lost-sign", "wrong-side"} else slips[0]
 
-    def _closing_two(self) -> Slip | None:
+    def _closing_two(self) -> TypingError | None:
         """Equal and opposite gaps."""
         few = self._few_are_open()
         pairs = [
@@ -180,7 +180,10 @@ class _Search:
             # The account with fewer cells gives the better measure of the error.
             size = float(self.gap[i] if self.rounding[i] <= self.rounding[j] else -self.gap[j])
             over, under = float(self.flows[i, j]), float(self.flows[j, i])
-            either = [Slip("one-cell", i, j, over, over - size), Slip("one-cell", j, i, under, under + size)]
+            either = [
+                TypingError("one-cell", i, j, over, over - size),
+                TypingError("one-cell", j, i, under, under + size),
+            ]
             confirmed = [slip for slip in either if self._confirmed(slip)]
             if confirmed and few:
                 return replace(confirmed[0], confirmed=True)
@@ -188,7 +191,7 @@ class _Search:
                 return replace(either[0], kind="opposite-gaps")
         return None
 
-    def _at_crossing(self) -> Slip | None:
+    def _at_crossing(self) -> TypingError | None:
         """A row and a column that miss their printed totals by the same amount."""
         rows, columns = self.rows, self.columns
         if max(rows.real.sum(), columns.real.sum()) > max(4, len(self.gap) // 4):
@@ -200,13 +203,13 @@ class _Search:
                 continue
             value = float(self.flows[i, j])
             known = [s for s in _known_slips(self.flows, i, j, self.steps[i, j]) if self._confirmed(s)]
-            slip = known[0] if known else Slip("one-cell", i, j, value, value - float(rows.size[i]))
+            slip = known[0] if known else TypingError("one-cell", i, j, value, value - float(rows.size[i]))
             # Otherwise it is the totals that are wrong: the cells balance as they stand.
             if (i == j and known) or (i != j and self._left(slip).sum() < np.abs(self.gap[[i, j]]).sum()):
                 return replace(slip, confirmed=True, closes=i != j and bool(self._closed(slip).all()))
         return None
 
-    def _closing_one(self) -> Slip | None:
+    def _closing_one(self) -> TypingError | None:
         """A slip that closes one gap very exactly, where a second error keeps the other account open."""
         if not self._few_are_open():
             return None
@@ -218,11 +221,11 @@ class _Search:
                     fitting += [s for s in self._between(i, j) if self._closes_sharply(s, len(accounts))]
         return replace(self._likeliest(fitting), closes=False) if fitting else None
 
-    def _closes_sharply(self, slip: Slip, rivals: int) -> bool:
+    def _closes_sharply(self, slip: TypingError, rivals: int) -> bool:
         sharp = 20 * rivals * self.rounding[[slip.row, slip.column]] < abs(slip.excess)
         return slip.kind != "swapped-digits" and bool((self._closed(slip) & sharp).any())
 
-    def _above_noise(self) -> Slip | None:
+    def _above_noise(self) -> TypingError | None:
         """In a draft where every cell is a little out, a slip that towers over that noise."""
         if self._few_are_open() or self._open().sum() < 8:
             return None

@@ -18,7 +18,7 @@ from sam.dynamics.equations import Equation, is_hidden, named, require_name
 from sam.dynamics.specification import Settings, Specification
 from sam.dynamics.variable_labels import YEAR, as_years, by_year, layout_of, variables_in
 from sam.errors import SamError, SamWarning
-from sam.numerics.parallel import each
+from sam.numerics.parallel import parallel_map
 from sam.wording import count, listing
 
 CENTRAL = "central"
@@ -111,7 +111,7 @@ class DynamicModel:
             not others or CENTRAL in others or not all(isinstance(x, DynamicModel) for x in others.values())
         ):
             raise SamError("Give the scenarios as a dict of models, by names other than 'central'.")
-        (central, said), *rest = each(partial(_case, span), [(None, self), *others.items()], executor)
+        (central, said), *rest = parallel_map(partial(_case, span), [(None, self), *others.items()], executor)
         for name, (results, doubts) in zip(others, rest, strict=True):
             if set(results) != set(central) or not results.coords.to_dataset().equals(
                 central.coords.to_dataset()

@@ -11,7 +11,7 @@ _MEMORY = 8
 _MANY = 1000
 
 
-def mixed(history: list[tuple[Floats, Floats]]) -> Floats:
+def anderson_step(history: list[tuple[Floats, Floats]]) -> Floats:
     """Anderson's method: the mixture of the last rounds' results whose mixed steps are smallest."""
     results, steps = (np.array(part) for part in zip(*history, strict=True))
     if len(history) == 1:
@@ -37,7 +37,7 @@ class Rounds:
     settled: bool
 
 
-def go_round(
+def fixed_point(
     f: Callable[[Floats], Floats], x: Floats, *, relaxation: float | None, most: int, tolerance: float
 ) -> Rounds:
     """With `relaxation`, take that share of each step. Without, accelerate; after a setback, start afresh."""
@@ -57,5 +57,5 @@ def go_round(
         best = size if not history else min(best, size)
         history = [*history[-_MEMORY:], (x + share * step, step)]
         # A mixture of nearly equal steps can point far beyond where any of them leads.
-        x = x + np.clip(mixed(history) - x, -10 * size, 10 * size)
+        x = x + np.clip(anderson_step(history) - x, -10 * size, 10 * size)
     return Rounds(x, np.array(steps), bool(np.abs(steps[-1]).max() <= tolerance))

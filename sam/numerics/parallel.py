@@ -11,7 +11,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 
-def each(job: Callable[[T], R], cases: Sequence[T], executor: Executor | None) -> list[R]:
+def parallel_map(job: Callable[[T], R], cases: Sequence[T], executor: Executor | None) -> list[R]:
     """In the order of the cases. Only `submit` is used, so Dask's client serves as well."""
     if executor is None:
         return [job(case) for case in cases]

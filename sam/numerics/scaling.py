@@ -15,7 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from sam.numerics.arrays import Floats
-from sam.numerics.fixed_point import mixed
+from sam.numerics.fixed_point import anderson_step
 from sam.numerics.out_of_core import is_lazy, times
 from sam.numerics.products import both_ways
 from sam.numerics.program import TOLERANCE, relative
@@ -103,7 +103,7 @@ def sweep(one: Callable[[Floats], Round], rows: int, columns: int) -> Factors:
                 logs, history = kept.logs, []
                 continue
             history = [*history[-_MEMORY:], (found.logs, found.logs - logs)]
-            logs = mixed(history)
+            logs = anderson_step(history)
     return Factors(kept.rows, kept.columns, count, bool(best <= TOLERANCE))
 
 

@@ -10,7 +10,7 @@ from sam.accounts.economy import Economy, has_role, rebuilt, require_known, unde
 from sam.accounts.identities import completed
 from sam.accounts.operands import is_real, some_totals
 from sam.accounts.roles import VALUE_ADDED
-from sam.accounts.sam_layout import Circuit
+from sam.accounts.sam_layout import SamLayout
 from sam.accounts.supply_use import SupplyUse
 from sam.balancing.arguments import values_stated
 from sam.balancing.balance import balance_sam
@@ -46,7 +46,7 @@ def update_jointly(
     """
     require_known(base)
     table = _grown(completed(base), coefficients, output, prices)
-    circuit, categories = Circuit(table), table.final_demand.columns
+    circuit, categories = SamLayout(table), table.final_demand.columns
     alone = is_real(final_demand) and not np.ndim(final_demand)
     spending = some_totals(
         None if alone else final_demand, categories, "totals of final demand", "categories"

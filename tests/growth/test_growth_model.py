@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import sam
-from sam.numerics.fixed_point import go_round
+from sam.numerics.fixed_point import fixed_point
 from tests.conftest import ROOT
 from tests.models import britain, example, example_parts, us
 
@@ -321,8 +321,8 @@ def test_acceleration_settles_a_circuit_that_swings_ever_wider():
     def swinging(x):
         return 1 - 1.8 * x[::-1] + 0.1 * np.sin(x)
 
-    assert not go_round(swinging, np.zeros(2), relaxation=1, most=50, tolerance=1e-12).settled
-    found = go_round(swinging, np.zeros(2), relaxation=None, most=50, tolerance=1e-12)
+    assert not fixed_point(swinging, np.zeros(2), relaxation=1, most=50, tolerance=1e-12).settled
+    found = fixed_point(swinging, np.zeros(2), relaxation=None, most=50, tolerance=1e-12)
     assert_allclose(swinging(found.point), found.point, atol=1e-12)
 
 

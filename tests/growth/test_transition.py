@@ -7,9 +7,9 @@ from numpy.testing import assert_allclose
 from scipy import optimize
 
 import sam
-from sam.growth.cambridge.interpolation import Between
+from sam.growth.cambridge.interpolation import Interpolation
 from sam.growth.transition.problem import follow, slacks
-from sam.growth.transition.transition_model import Whole
+from sam.growth.transition.transition_model import TransitionModel
 from sam.numerics.optimisers import Programme
 from tests.models import EXAMPLE, britain, example, example_parts, us
 
@@ -165,7 +165,7 @@ def test_an_economy_on_its_steady_path_can_stay_on_it(steady, balance):
     model = model.replace(trade_balance=float(base["trade_balance"]) * (1 + rate) ** 6 if balance else None)
     growth, result = (1 + rate) ** np.arange(7), sam.grow(model)
     mu = float(base["total_consumption"]) * growth[:-1]
-    whole = Whole(Between(result.base._solution, result._solution))
+    whole = TransitionModel(Interpolation(result.base._solution, result._solution))
     problem = whole.problem(mu, model._assumed.number("labour_supply"), never_falls=True)
     path = follow(problem, mu, np.outer(growth, problem.stock))
     assert_allclose(path.q[:, :-1], np.outer(growth[:-1], base["output"]), rtol=1e-9)

@@ -12,7 +12,7 @@ from sam.dynamics.policy.model_adapters import Linear, World
 from sam.errors import ConvergenceError, SamError
 from sam.labels import show
 from sam.numerics.arrays import Floats, ratio
-from sam.numerics.parallel import each
+from sam.numerics.parallel import parallel_map
 from sam.wording import listing, percent
 
 # A perturbed run should move the targets by about this share: well above a solver's noise, yet nearly linear.
@@ -65,8 +65,10 @@ class Planner:
         """Trial by draw by year by target. The executor takes the draws, or else the trials."""
         full, executor = [self._full(x) for x in trials], None if self.linear else self.executor
         if len(self.worlds) == 1 and executor is not None:
-            return np.array(each(partial(_outcomes, world=self.worlds[0]), [[x] for x in full], executor))
-        return np.array(each(partial(_outcomes, full), self.worlds, executor)).swapaxes(0, 1)
+            return np.array(
+                parallel_map(partial(_outcomes, world=self.worlds[0]), [[x] for x in full], executor)
+            )
+        return np.array(parallel_map(partial(_outcomes, full), self.worlds, executor)).swapaxes(0, 1)
 
     def _misses(self, free: Floats, outcomes: Floats) -> Floats:
         missed = (outcomes - self.loss.targets[: len(self.x)])[:, self.aimed] * self.weights

@@ -16,7 +16,7 @@ Cell = tuple[int, int]
 
 
 @dataclass
-class Page:
+class EntrySheet:
     """Cells are indexed as in the grid. Call `settle_mark` before reading numbers."""
 
     grid: Grid

@@ -12,7 +12,7 @@ from sam.addresses import sheet_of
 from sam.errors import ReadError
 from sam.files.detect.decimal_mark import require_mark
 from sam.files.formats.numbers import Kind
-from sam.files.lists.entry_sheet import Cell, Page
+from sam.files.lists.entry_sheet import Cell, EntrySheet
 from sam.files.lists.label_lists import entries, find_list
 from sam.labels import show, suggest
 from sam.wording import listing
@@ -67,15 +67,15 @@ def read_propensities(
     }
 
 
-def _is_dash(page: Page, at: Cell) -> bool:
+def _is_dash(page: EntrySheet, at: Cell) -> bool:
     return bool(page.grid.kinds[at] == Kind.ZERO_MARK)
 
 
-def _amount(page: Page, at: Cell) -> float:
+def _amount(page: EntrySheet, at: Cell) -> float:
     return math.nan if not page.text(at) else 0.0 if _is_dash(page, at) else page.amount(at)
 
 
-def _holds_figures(page: Page, rows: list[int], column: int, *, beside: bool) -> bool:
+def _holds_figures(page: EntrySheet, rows: list[int], column: int, *, beside: bool) -> bool:
     """Figures with a word attached count too, to be refused, unless descriptions may stand there."""
     grid = page.grid
     if any(
@@ -96,7 +96,7 @@ def _read_columns(
     encoding: str | None,
     *,
     shares: bool,
-) -> tuple[Page, dict[int, str], dict[int, int]]:
+) -> tuple[EntrySheet, dict[int, str], dict[int, int]]:
     """The sheet, the heading of each column of numbers, and the row of each label."""
     require_mark(decimal)
     page, key, first = find_list(path, sheet, decimal, encoding, names, noun, turnable=not shares)

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from sam.errors import ReadError
-from sam.files.lists.entry_sheet import Page
+from sam.files.lists.entry_sheet import EntrySheet
 from sam.labels import loose_key, suggest
 from sam.wording import listing
 
@@ -78,7 +78,7 @@ def form_hinted(sheet: str) -> Form | None:
     return FIXED if "fixed" in words else ERRORS if words & {"error", "std"} else None
 
 
-def find_header(page: Page) -> int | None:
+def find_header(page: EntrySheet) -> int | None:
     """The first row with two headings of ours. On a sheet with a form's name, one may head remarks."""
     expected = form_named(page.grid.sheet) is not None
     for row in range(min(len(page.grid.rows), 30)):
@@ -90,13 +90,13 @@ def find_header(page: Page) -> int | None:
     return None
 
 
-def form_headed(page: Page, header: int) -> Form:
+def form_headed(page: EntrySheet, header: int) -> Form:
     """The form that these headings fit best."""
     found = {_HEADINGS.get(_key(page.grid.label(header, column))) for column in page.filled(header)}
     return min(FORMS, key=lambda form: (len(found - set(form.headings)), len(set(form.required) - found)))
 
 
-def columns_of(page: Page, header: int, form: Form) -> tuple[dict[str, int], set[int]]:
+def columns_of(page: EntrySheet, header: int, form: Form) -> tuple[dict[str, int], set[int]]:
     """The column under each of the form's headings, and the columns of remarks."""
     columns: dict[str, int] = {}
     remarks = set()

@@ -11,7 +11,7 @@ from sam.files.detect.table.anchors import MOST_LEVELS
 from sam.files.detect.total_words import says_only_total
 from sam.files.formats.numbers import Kind
 from sam.files.lists import knowledge_forms
-from sam.files.lists.entry_sheet import Cell, Page
+from sam.files.lists.entry_sheet import Cell, EntrySheet
 from sam.labels import loose_key
 
 _FIGURES = ("Value", "Total", "Standard error", "At least", "At most", "Weight", "Equals")
@@ -21,7 +21,7 @@ _FIGURES = ("Value", "Total", "Standard error", "At least", "At most", "Weight",
 class Line:
     """The cell under each heading. A heading that the sheet lacks counts as an empty cell."""
 
-    page: Page
+    page: EntrySheet
     cells: dict[str, Cell]
     # Whether it comes straight after another line, with no remark or empty row between.
     follows: bool = False
@@ -62,7 +62,7 @@ class Line:
             raise ReadError(str(error)) from None
 
 
-def read_list(page: Page, header: int, form: knowledge_forms.Form) -> Knowledge:
+def read_list(page: EntrySheet, header: int, form: knowledge_forms.Form) -> Knowledge:
     columns, remarks = knowledge_forms.columns_of(page, header, form)
     lines, last = [], -2
     for row in range(header + 1, len(page.grid.rows)):
@@ -86,7 +86,7 @@ def _is_remark(text: str, cells: int) -> bool:
     return text.startswith("# ") or (cells == 1 and bool(re.match(r"(?i)(?:source|note)s?: ", text)))
 
 
-def _label_lines(page: Page, header: int) -> tuple[int, int]:
+def _label_lines(page: EntrySheet, header: int) -> tuple[int, int]:
     """The row and the column of labels. Of several levels, they are those that have most labels in common."""
     grid, rows = page.grid, range(header, len(page.grid.rows))
     side = min(column for row in rows for column in page.filled(row))
@@ -103,7 +103,7 @@ def _label_lines(page: Page, header: int) -> tuple[int, int]:
     return (-best[0], -best[1]) if 2 * shared > len(across[-best[0]]) > 2 else (header, side)
 
 
-def read_matrix(page: Page, form: knowledge_forms.Form) -> Knowledge:
+def read_matrix(page: EntrySheet, form: knowledge_forms.Form) -> Knowledge:
     """A sheet shaped like the SAM, with labels above and to the left. An empty cell states nothing."""
     rows = range(len(page.grid.rows))
     header = next((row for row in rows if len(page.filled(row)) > 1), None)
@@ -122,7 +122,7 @@ def read_matrix(page: Page, form: knowledge_forms.Form) -> Knowledge:
     return _read(page, lines, form)
 
 
-def _read(page: Page, lines: Sequence[Line], form: knowledge_forms.Form) -> Knowledge:
+def _read(page: EntrySheet, lines: Sequence[Line], form: knowledge_forms.Form) -> Knowledge:
     page.settle_mark(at for line in lines for heading, at in line.cells.items() if heading in _FIGURES)
     return _READERS[form](lines)
 

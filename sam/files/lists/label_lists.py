@@ -15,7 +15,7 @@ from sam.files.detect.decimal_mark import require_mark
 from sam.files.formats import read_grids
 from sam.files.formats.grid import Grid
 from sam.files.formats.numbers import Kind
-from sam.files.lists.entry_sheet import Cell, Page
+from sam.files.lists.entry_sheet import Cell, EntrySheet
 from sam.labels import loose_key, show, suggest
 from sam.wording import listing
 
@@ -63,7 +63,7 @@ def _read(
     noun: str,
     *,
     numbers: bool,
-) -> tuple[Page, dict[int, Cell]]:
+) -> tuple[EntrySheet, dict[int, Cell]]:
     """The sheet, and the cell that goes with each label listed on it."""
     page, key, first = find_list(path, sheet, decimal, encoding, names, noun, turnable=True)
     value = _value_column(page, key, first, ("total", noun) if numbers else ("group",), numbers)
@@ -79,7 +79,7 @@ def find_list(
     noun: str,
     *,
     turnable: bool,
-) -> tuple[Page, int, int]:
+) -> tuple[EntrySheet, int, int]:
     """The sheet, its column of labels, and the row of the first."""
     found = []
     for grid in read_grids(path, sheet, encoding, percents=True):
@@ -111,11 +111,11 @@ def find_list(
     ):
         # A heading such as Industry may be one of the labels too.
         first = later[0][0]
-    return Page(grid, decimal), key, first
+    return EntrySheet(grid, decimal), key, first
 
 
 def entries(
-    page: Page, key: int, first: int, value: int, names: Picker, noun: str, *, numbers: bool
+    page: EntrySheet, key: int, first: int, value: int, names: Picker, noun: str, *, numbers: bool
 ) -> dict[int, Cell]:
     grid = page.grid
     owners = [names.find(grid.label(row, key)) if row >= first else None for row in range(len(grid.rows))]
@@ -140,7 +140,7 @@ def entries(
     return cells
 
 
-def _is_slip(page: Page, entry: Cell, text: str, names: Picker) -> bool:
+def _is_slip(page: EntrySheet, entry: Cell, text: str, names: Picker) -> bool:
     """A number above the first label is a heading only if it is a year, and its label like none of ours."""
     is_year = page.text(entry) in map(str, range(1900, 2101))
     return not is_year or bool(suggest(text, names.labels))
@@ -153,7 +153,7 @@ def _labels(grid: Grid, names: Picker) -> tuple[int, int]:
     return (counts.index(max(counts)), max(counts)) if counts else (0, 0)
 
 
-def _value_column(page: Page, key: int, first: int, words: tuple[str, ...], numbers: bool) -> int:
+def _value_column(page: EntrySheet, key: int, first: int, words: tuple[str, ...], numbers: bool) -> int:
     grid = page.grid
     rows = [row for row in range(first, len(grid.rows)) if grid.label(row, key)]
     columns = sorted(

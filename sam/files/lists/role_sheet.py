@@ -10,7 +10,7 @@ from sam.errors import LabelError, ReadError
 from sam.files.detect.input_output.blocks import Blocks
 from sam.files.formats.grid import Grid
 from sam.files.lists import side_sheets
-from sam.files.lists.entry_sheet import Page
+from sam.files.lists.entry_sheet import EntrySheet
 from sam.labels import loose_key
 
 HEADINGS = ("Label", "Role")
@@ -30,7 +30,7 @@ def read_roles(grid: Grid | None, given: Any) -> dict[str, Any]:
     """The roles on the sheet, if there is one. A role that is given replaces the sheet's lines for it."""
     roles: dict[str, Any] = {}
     if grid is not None and grid.kinds.size:
-        page = Page(grid, None)
+        page = EntrySheet(grid, None)
         headed = (
             (
                 row,

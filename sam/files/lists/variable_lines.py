@@ -8,7 +8,7 @@ import numpy as np
 
 from sam.accounts.selection import Picker
 from sam.errors import ReadError
-from sam.files.lists.entry_sheet import Cell, Page
+from sam.files.lists.entry_sheet import Cell, EntrySheet
 from sam.growth.cambridge.assumption_catalogue import Kind
 from sam.growth.cambridge.assumptions import CHANGES, Axes, shape_along
 from sam.labels import loose_key, suggest
@@ -26,7 +26,7 @@ def key_of(text: str) -> str:
 class Lines:
     """The `catalogue` gives the axes of each name. `unknown` is said of any other."""
 
-    page: Page
+    page: EntrySheet
     axes: Axes
     aliases: dict[str, str]
     catalogue: ClassVar[Mapping[str, tuple[str, ...]]]

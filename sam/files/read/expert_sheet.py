@@ -12,7 +12,7 @@ from sam.accounts.selection import Picker
 from sam.errors import ReadError, SamWarning
 from sam.files.detect.decimal_mark import require_mark
 from sam.files.formats import read_grids
-from sam.files.lists.entry_sheet import Cell, Page
+from sam.files.lists.entry_sheet import Cell, EntrySheet
 from sam.labels import among, loose_key, show, suggest
 from sam.wording import listing
 
@@ -57,7 +57,7 @@ def read_assumptions(
 ) -> Statements:
     """Each kind's figures, by year and label. `names` come from `pickers`."""
     require_mark(decimal)
-    pages = [Page(grid, decimal) for grid in read_grids(path, sheet, encoding, percents=True)]
+    pages = [EntrySheet(grid, decimal) for grid in read_grids(path, sheet, encoding, percents=True)]
     headed = [(page, top) for page in pages if (top := _header(page))]
     if len(headed) != 1:
         where = pages[0].grid.where if len(pages) == 1 else path.name
@@ -87,7 +87,7 @@ def read_assumptions(
     return found
 
 
-def _header(page: Page) -> tuple[int, dict[str, int]] | None:
+def _header(page: EntrySheet) -> tuple[int, dict[str, int]] | None:
     for row in range(min(len(page.grid.rows), 30)):
         columns = {page.grid.key(row, column): column for column in page.filled(row)[:50]}
         if all(loose_key(heading) in columns for heading in HEADINGS):
@@ -95,13 +95,13 @@ def _header(page: Page) -> tuple[int, dict[str, int]] | None:
     return None
 
 
-def _is_entry(page: Page, row: int, columns: dict[str, int]) -> bool:
+def _is_entry(page: EntrySheet, row: int, columns: dict[str, int]) -> bool:
     """A line with nothing but a text in one cell is a note."""
     filled = [column for column in columns.values() if page.text((row, column))]
     return len(filled) > 1 or any(page.is_number((row, column)) for column in filled)
 
 
-def _kind(page: Page, at: Cell) -> str:
+def _kind(page: EntrySheet, at: Cell) -> str:
     text = page.text(at)
     kind = next((kind for kind in KINDS if loose_key(kind) == loose_key(text.replace("-", " "))), None)
     if kind is None:
@@ -111,14 +111,14 @@ def _kind(page: Page, at: Cell) -> str:
     return kind
 
 
-def _year(page: Page, at: Cell) -> int:
+def _year(page: EntrySheet, at: Cell) -> int:
     text = page.text(at).removesuffix(".0").removesuffix(",0")
     if not (len(text) == 4 and text.isdecimal()):
         raise page.fault(at, f"{text!r} is not a year. Give each line its year, in four digits.")
     return int(text)
 
 
-def _keys(page: Page, cells: dict[str, Cell], kind: str, names: dict[str, Picker]) -> list[Any]:
+def _keys(page: EntrySheet, cells: dict[str, Cell], kind: str, names: dict[str, Picker]) -> list[Any]:
     """A label that one side needs may stand under either heading. A pattern stands for each match."""
     sides, filled = KINDS[kind][1], [side for side in ("Row", "Column") if page.text(cells[side])]
     if len(filled) != len(sides):

@@ -11,7 +11,7 @@ from sam.errors import ReadError, SamWarning
 from sam.files.detect.decimal_mark import require_mark
 from sam.files.formats import read_grids
 from sam.files.lists import knowledge_forms
-from sam.files.lists.entry_sheet import Page
+from sam.files.lists.entry_sheet import EntrySheet
 from sam.files.lists.knowledge_lines import read_list, read_matrix
 from sam.files.lists.side_sheets import RESULTS
 from sam.wording import listing
@@ -52,7 +52,7 @@ def knowledge_from(
 
 
 def _in_file(path: Path, sheet: str | None, decimal: str | None, encoding: str | None) -> list[Knowledge]:
-    pages = [Page(grid, decimal) for grid in read_grids(path, sheet, encoding, percents=True)]
+    pages = [EntrySheet(grid, decimal) for grid in read_grids(path, sheet, encoding, percents=True)]
     named = [page for page in pages if knowledge_forms.form_named(page.grid.sheet)]
     chosen = named or [page for page in pages if knowledge_forms.find_header(page) is not None]
     if not chosen:
@@ -72,11 +72,11 @@ def _beside(path: Path, other_uses: list[str], decimal: str | None) -> list[Know
             and (knowledge_forms.form_named(name) or knowledge_forms.nearly_named(name))
         ]
 
-    pages = [Page(grid, decimal) for grid in read_grids(path, choose, None, percents=True)]
+    pages = [EntrySheet(grid, decimal) for grid in read_grids(path, choose, None, percents=True)]
     return _gather(pages, [page for page in pages if knowledge_forms.form_named(page.grid.sheet)])
 
 
-def _gather(pages: list[Page], chosen: list[Page]) -> list[Knowledge]:
+def _gather(pages: list[EntrySheet], chosen: list[EntrySheet]) -> list[Knowledge]:
     parts = []
     for page in pages:
         grid, header = page.grid, knowledge_forms.find_header(page)

@@ -12,7 +12,7 @@ from sam.files.detect.table.found import Found
 from sam.files.detect.total_words import says_only_total
 from sam.files.formats import has_sheet
 from sam.files.formats.numbers import Kind
-from sam.files.lists.entry_sheet import Cell, Page
+from sam.files.lists.entry_sheet import Cell, EntrySheet
 from sam.files.lists.label_lists import read_totals
 from sam.files.read.tables import read_table_among
 from sam.labels import loose_key
@@ -78,7 +78,7 @@ def _named(
     """The totals under that heading beside the table, or else in that list; and which it was."""
     noun, other = _NOUNS[axis], _NOUNS[1 - axis]
     if place and (cells := _headed(place, name.text, axis)):
-        page = Page(place.grid, place.grid.decimal)
+        page = EntrySheet(place.grid, place.grid.decimal)
         # A dash among totals is zero, as it is in the table. Only an empty cell leaves its total free.
         dashes = {label for label in labels if place.grid.kinds[cells[label]] == Kind.ZERO_MARK}
         found = {k: 0.0 if k in dashes else page.amount(cells[k]) for k in labels if page.text(cells[k])}

@@ -22,7 +22,7 @@ _LEVELS = {
 _LARGE = 0.01
 
 
-def surprises(solution: Solution) -> Iterator[str]:
+def assumption_checks(solution: Solution) -> Iterator[str]:
     model, assumed = solution.model, solution.model._assumed
     rule, responsive = assumed.word("labour_rule"), solution.plan.consumers.committed is not None
     needs = {

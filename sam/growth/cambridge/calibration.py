@@ -17,7 +17,7 @@ from sam.wording import figure, listing, percent
 
 
 @dataclass(frozen=True, eq=False)
-class Implied:
+class Calibration:
     """The base year is read as a year of steady `growth`, so that what extensions leave is replacement.
 
     `stock_building` is what the working stocks leave unexplained. Imports are `shares` of use at home and
@@ -62,7 +62,7 @@ def with_steady_stock(base: Base, assumed: Assumed) -> Base:
     )
 
 
-def implied_by(base: Base, assumed: Assumed) -> Implied:
+def calibration_of(base: Base, assumed: Assumed) -> Calibration:
     gestation, notes = assumed.values("gestation", 1.0), list[str]()
     stock, invested = base.stock.sum(axis=1), base.volumes["assets"]
     growth, added = assumed.number("base_growth", 0.0), partial(_extensions, gestation=gestation)
@@ -135,7 +135,7 @@ def implied_by(base: Base, assumed: Assumed) -> Implied:
             stacklevel=3,
         )
     unexplained = base.volumes["stocks"][:-1] - growth * base.working.sum(axis=1)
-    return Implied(growth, gestation, depreciation, unexplained, *_import_shares(base), tuple(notes))
+    return Calibration(growth, gestation, depreciation, unexplained, *_import_shares(base), tuple(notes))
 
 
 def _import_shares(base: Base) -> tuple[Floats, Floats, Flags]:

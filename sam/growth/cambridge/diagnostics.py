@@ -27,7 +27,7 @@ def named(labels: pd.Index, values: Floats, chosen: Flags) -> str:
     return listing(f"{show(x)} {figure(round(y, 2) or y)}" for x, y in pairs)
 
 
-def doubts(solution: Solution) -> Iterator[str]:
+def diagnostics(solution: Solution) -> Iterator[str]:
     base, last, consumers = solution.model._base, solution.last, solution.plan.consumers
     found, axes, noise = last.found, base.axes, 1e-12 * base.g.sum()
     for what, axis, values, excused, remedy in (

@@ -13,8 +13,8 @@ import pandas as pd
 from sam.accounts.operands import as_number
 from sam.accounts.sam_table import SAM
 from sam.errors import ConvergenceError, SamError, SamWarning
-from sam.growth.cambridge.assumption_checks import surprises
-from sam.growth.cambridge.diagnostics import doubts, notes
+from sam.growth.cambridge.assumption_checks import assumption_checks
+from sam.growth.cambridge.diagnostics import diagnostics, notes
 from sam.growth.cambridge.employment import employed, productivity
 from sam.growth.cambridge.gdp_target import at_target
 from sam.growth.cambridge.growth_model import GrowthModel, in_base_year
@@ -24,7 +24,7 @@ from sam.growth.cambridge.stages import Solution, solve
 from sam.growth.cambridge.variables import Variables, as_dataset, of_year, yearly
 from sam.growth.labour import Labour
 from sam.numerics.arrays import ratio
-from sam.numerics.parallel import each
+from sam.numerics.parallel import parallel_map
 from sam.wording import figure
 
 BASE, CENTRAL = "base year", "central"
@@ -100,7 +100,11 @@ def grow(
         (name, x, central.base if x._base is model._base else None) for name, x in (scenarios or {}).items()
     ]
     others = dict(
-        zip(scenarios or {}, each(partial(_scenario, relaxation, iterations), cases, executor), strict=True)
+        zip(
+            scenarios or {},
+            parallel_map(partial(_scenario, relaxation, iterations), cases, executor),
+            strict=True,
+        )
     )
     said = list(central.warnings)
     for name, result in others.items():
@@ -175,7 +179,7 @@ def _result(solution: Solution, base: Growth | None) -> Growth:
     dataset = as_dataset(model, variables | _ratios(solution, variables, base))
     summary, *findings = headline(model, dataset, base.dataset if base else dataset)
     iterations, residual = len(solution.rounds.steps), accounts.ledger.residual
-    said = tuple(notes(solution)), (*doubts(solution), *surprises(solution))
+    said = tuple(notes(solution)), (*diagnostics(solution), *assumption_checks(solution))
     return Growth(
         dataset,
         accounts.table(model),

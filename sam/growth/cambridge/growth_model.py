@@ -12,7 +12,7 @@ from sam.errors import SamError
 from sam.growth.cambridge.assumption_catalogue import ITEMS
 from sam.growth.cambridge.assumptions import BY_DEFAULT, Assumed, Statement, one_value, stated
 from sam.growth.cambridge.base_year import Base, calibrate
-from sam.growth.cambridge.calibration import implied_by, with_steady_stock
+from sam.growth.cambridge.calibration import calibration_of, with_steady_stock
 from sam.growth.cambridge.capital_estimate import BASE_GROWTH
 from sam.growth.demand_system import DemandSystem
 from sam.labels import positions
@@ -80,7 +80,7 @@ class GrowthModel:
         if system is not None:
             categories = self._base.axes["category"]
             positions(system.categories, categories, what="demand system's categories", against="model's")
-        self._implied = implied_by(self._base, self._assumed)
+        self._implied = calibration_of(self._base, self._assumed)
 
     def _statements(self, change: str, given: dict[str, Any]) -> tuple[Statement, ...]:
         given = {name: data for name, data in given.items() if data is not None}

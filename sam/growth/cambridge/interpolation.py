@@ -18,7 +18,7 @@ def between(first: Floats, last: Floats, share: float) -> Floats:
 
 
 @dataclass(frozen=True)
-class Between:
+class Interpolation:
     """Coefficients move in a straight line, and volumes, prices and productivity at steady rates."""
 
     first: Solution

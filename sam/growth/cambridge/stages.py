@@ -15,7 +15,7 @@ from sam.growth.cambridge.social_accounts import Accounts, compile_accounts
 from sam.growth.cambridge.technology import Technique, project
 from sam.labels import show
 from sam.numerics.arrays import Floats
-from sam.numerics.fixed_point import Rounds, go_round
+from sam.numerics.fixed_point import Rounds, fixed_point
 from sam.wording import count, listing
 
 _TOLERANCE = 1e-12
@@ -76,7 +76,7 @@ def solve(
         return np.log(np.append(prices.user, prices.home))
 
     first = cost_prices(base, technique, base.industry, model._implied.shares, technique.abroad.level)
-    circuit = go_round(
+    circuit = fixed_point(
         lambda logs: logs_of(once(prices_at(logs)).prices),
         logs_of(first),
         relaxation=relaxation,

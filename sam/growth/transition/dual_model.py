@@ -14,7 +14,7 @@ from sam.errors import ConvergenceError, InfeasibleError, SamError, SamWarning
 from sam.growth.cambridge.diagnostics import caveats
 from sam.growth.cambridge.grow import Growth, solved
 from sam.growth.cambridge.growth_model import GrowthModel, is_unprepared
-from sam.growth.cambridge.interpolation import Between
+from sam.growth.cambridge.interpolation import Interpolation
 from sam.growth.cambridge.variables import as_dataset
 from sam.growth.transition.best_path import (
     Aim,
@@ -26,7 +26,7 @@ from sam.growth.transition.best_path import (
     summary_of,
     variables_of,
 )
-from sam.growth.transition.transition_model import Whole
+from sam.growth.transition.transition_model import TransitionModel
 from sam.labels import show
 from sam.wording import figure, listing, percent
 
@@ -71,9 +71,11 @@ def transition(
     supply = model._assumed.number("labour_supply", float(found["total_employment"]) if held else np.inf)
     said = [_HELD] * held
 
-    def attempt(state: Growth, junction: tuple[float, float] = (-np.inf, np.inf)) -> tuple[Whole, Best]:
+    def attempt(
+        state: Growth, junction: tuple[float, float] = (-np.inf, np.inf)
+    ) -> tuple[TransitionModel, Best]:
         assert state.base is not None
-        whole = Whole(Between(state.base._solution, state._solution))
+        whole = TransitionModel(Interpolation(state.base._solution, state._solution))
         problem = whole.problem(floors(floor, whole.years), supply, never_falls=bool(never_falls or join))
         return whole, best_path(replace(problem, junction=junction), aim)
 
@@ -167,7 +169,7 @@ def _never_joined(planned: Growth) -> InfeasibleError:
     )
 
 
-def _result(whole: Whole, best: Best, steady: Growth, notes: list[str]) -> Transition:
+def _result(whole: TransitionModel, best: Best, steady: Growth, notes: list[str]) -> Transition:
     model, problem, mu = whole.model, best.problem, best.path.mu
     assets = problem.assets.to_flat_index().to_numpy()
     dataset = as_dataset(

@@ -9,7 +9,7 @@ from sam.accounts.alignment import joined
 from sam.growth.cambridge.baskets import IMPORTS
 from sam.growth.cambridge.calibration import phases
 from sam.growth.cambridge.employment import directly_employed, employed
-from sam.growth.cambridge.interpolation import Between, between
+from sam.growth.cambridge.interpolation import Interpolation, between
 from sam.growth.cambridge.quantity_model import Quantities, claims, uses, with_imports
 from sam.growth.cambridge.technology import Technique
 from sam.growth.cambridge.variables import Variables, volumes_of
@@ -30,10 +30,10 @@ class _Year:
     labour: Floats
 
 
-class Whole:
+class TransitionModel:
     """The assets are the model's, and then the working stocks of each commodity that is held."""
 
-    def __init__(self, span: Between) -> None:
+    def __init__(self, span: Interpolation) -> None:
         self.span, self.model = span, span.last.model
         self._base, self._visitors = self.model._base, self.model._assumed.number("visitors", 0.0)
         self._held = np.asarray(self._base.working.any(axis=1))

@@ -17,7 +17,7 @@ from sam.reports.charts.plot import kinds_of, setting_of
 from sam.reports.report import Study, excerpts
 from sam.reports.results import of_balancing
 from sam.reports.writers import terminal, workbook
-from sam.reports.writers.html_page import Page
+from sam.reports.writers.html_page import HtmlPage
 from sam.wording import listing
 
 _MOST_CAUSES = 3
@@ -37,7 +37,7 @@ def _charts(result: Any, setting: Setting, names: Sequence[str] = ()) -> list[Ch
     return [kinds[name](result, setting) for name in names or kinds if name in kinds]
 
 
-def of_check(table: SAM, result: Check) -> Page:
+def of_check(table: SAM, result: Check) -> HtmlPage:
     setting, lists = setting_of(table), terminal.findings_by_heading(result, everything=True)
     causes = lists.pop(terminal.CAUSES)
     if causes:
@@ -51,7 +51,7 @@ def of_check(table: SAM, result: Check) -> Page:
     else:
         advice = "No single cell stands out as the cause. To balance the table, run sam balance."
     gaps, totals = _charts(result, setting)
-    return Page(
+    return HtmlPage(
         "Check of a SAM",
         _subject(table.source),
         result.summary,
@@ -64,7 +64,7 @@ def of_check(table: SAM, result: Check) -> Page:
     )
 
 
-def of_balance(result: Balanced, used: Sequence[str]) -> Page:
+def of_balance(result: Balanced, used: Sequence[str]) -> HtmlPage:
     setting, size = setting_of(result), len(result.table.accounts)
     gaps, changes, cells = _charts(result, setting, ("gaps", "changes", "cells"))
     charts = (
@@ -73,7 +73,7 @@ def of_balance(result: Balanced, used: Sequence[str]) -> Page:
     if changes.drawing and MOST_LINES < size <= _MOST_OVERVIEWED:
         whole = balancing_charts.heat(result, replace(setting, most=size))
         charts.insert(2, replace(whole, title="The whole table"))
-    return Page(
+    return HtmlPage(
         "Balanced SAM",
         _subject(result.prior.source),
         result.summary,
@@ -99,7 +99,7 @@ def _cases(study: Study, setting: Setting) -> Iterator[str]:
             yield against_central(result["gdp"].isel(year=-1).to_pandas(), "The last year's GDP")
 
 
-def of_study(study: Study, title: str) -> Page:
+def of_study(study: Study, title: str) -> HtmlPage:
     setting, charts = Setting(study.descriptions, study.unit), []
     for result in study.results:
         charts += _charts(result, setting, _SIMULATED if hasattr(result, "data_vars") else ())
@@ -108,7 +108,7 @@ def of_study(study: Study, title: str) -> Page:
     charts = [replace(chart, finding="") if chart.title == "GDP" else chart for chart in charts]
     # The pictures of these have the figures beneath them.
     parts = [part for part in study.parts if part.key not in ("impact", "prices")]
-    return Page(
+    return HtmlPage(
         title,
         _subject(study.sources[0]),
         study.summary,

@@ -22,7 +22,7 @@ _MOST_LISTED = 1000
 
 
 @dataclass(frozen=True)
-class Page:
+class HtmlPage:
     """The conclusion is the `summary`, then the `findings`, then those of the charts, then the `advice`."""
 
     title: str
@@ -84,7 +84,7 @@ def _by_topic(facts: Facts) -> list[tuple[str, list[str]]]:
     return topics
 
 
-def save_page(page: Page, path: Path, said: Sequence[str]) -> None:
+def save_page(page: HtmlPage, path: Path, said: Sequence[str]) -> None:
     """`said` are the warnings."""
     import jinja2
 

@@ -12,7 +12,7 @@ from sam.addresses import Range, parse_range
 from sam.errors import ReadError
 from sam.files.detect.cell_checks import inspect_cells
 from sam.files.detect.input_output.edges import Edge, Ending
-from sam.files.detect.input_output.label_columns import Strip, strips_of
+from sam.files.detect.input_output.label_columns import LabelColumn, label_columns_of
 from sam.files.detect.provenance import frame_of, source_of
 from sam.files.detect.table.found import Found
 from sam.files.formats.grid import Grid
@@ -44,14 +44,14 @@ class Sheet:
         return down, across
 
     @cached_property
-    def strips(self) -> tuple[list[Strip], list[Strip]]:
+    def strips(self) -> tuple[list[LabelColumn], list[LabelColumn]]:
         down, across = self.given
         return (
-            strips_of(self.grid, down, across.start if across else None),
-            strips_of(self.grid.T, across, down.start if down else None),
+            label_columns_of(self.grid, down, across.start if across else None),
+            label_columns_of(self.grid.T, across, down.start if down else None),
         )
 
-    def edges(self, stub: Strip, header: Strip) -> tuple[Edge, Edge]:
+    def edges(self, stub: LabelColumn, header: LabelColumn) -> tuple[Edge, Edge]:
         return Edge(stub, header.level, self.given[0]), Edge(header, stub.level, self.given[1])
 
     def endings(self, edge: Edge) -> list[Ending]:

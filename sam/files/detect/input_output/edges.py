@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from sam.files.detect.input_output.label_columns import Strip, split_code
-from sam.files.detect.input_output.subtotals import Adder, Sums
+from sam.files.detect.input_output.label_columns import LabelColumn, split_code
+from sam.files.detect.input_output.subtotals import SubtotalFinder, Sums
 from sam.files.formats.grid import Grid
 from sam.files.formats.numbers import Kind
 from sam.numerics.arrays import Floats
@@ -36,7 +36,7 @@ class Edge:
     `core` are the lines of the flows, with their `names`. `given` are those in a range that the user gave.
     """
 
-    strip: Strip
+    strip: LabelColumn
     header: int
     given: range | None = None
     cross: list[int] = field(default_factory=list)
@@ -46,7 +46,7 @@ class Edge:
     # Lines before the flows that belong with those after them, and the reading of all those that holds.
     leading: list[int] = field(default_factory=list)
     protected: int | None = None
-    _readings: dict[int | None, tuple[Sums, Adder]] = field(default_factory=dict)
+    _readings: dict[int | None, tuple[Sums, SubtotalFinder]] = field(default_factory=dict)
 
     @property
     def grid(self) -> Grid:
@@ -89,7 +89,7 @@ class Edge:
 
     def is_sum(self, at: int, lines: list[int]) -> bool:
         """Whether a line adds up these lines of the flows."""
-        adder = Adder(self.values(lines), self.values([at]), [self.words(at)])
+        adder = SubtotalFinder(self.values(lines), self.values([at]), [self.words(at)])
         return len(lines) > 1 and adder.adds_up(1, [0], loose=False)
 
     @cached_property
@@ -110,10 +110,10 @@ class Edge:
     def is_named(self, at: int) -> bool:
         return bool(self.label(at) or self.words(at))
 
-    def _sorted(self, protected: int | None) -> tuple[Sums, Adder]:
+    def _sorted(self, protected: int | None) -> tuple[Sums, SubtotalFinder]:
         if protected not in self._readings:
             labels = list(map(self.words, self.beyond))
-            adder = Adder(self.values(self.core), self.values(self.beyond), labels, protected)
+            adder = SubtotalFinder(self.values(self.core), self.values(self.beyond), labels, protected)
             self._readings[protected] = adder.sort(), adder
         return self._readings[protected]
 

@@ -22,7 +22,7 @@ _CODED = re.compile(r"(?:(\S+):|(\S*\d\S*?)[.)]?(?: [-–])?) +(\S.*)")
 
 
 @dataclass(frozen=True, eq=False)
-class Strip:
+class LabelColumn:
     """`names` holds each row's label in column `level`, in one spelling; `plain` if that is as written."""
 
     grid: Grid
@@ -56,11 +56,11 @@ def split_code(label: str) -> tuple[str, str]:
     return (found[1] or found[2], found[3]) if found else (label, "")
 
 
-def strips_of(grid: Grid, rows: range | None = None, before: int | None = None) -> list[Strip]:
+def label_columns_of(grid: Grid, rows: range | None = None, before: int | None = None) -> list[LabelColumn]:
     """Every column that may hold labels, in every spelling. With a range given, for its rows alone."""
     most = _MOST_LEVELS[grid.turned]
     levels = range(min(most, len(grid.columns) - 1)) if before is None else range(before)
-    strips: list[Strip] = []
+    strips: list[LabelColumn] = []
     outer: dict[int, str] = {}
     for level in (k for k in levels if k < most or k >= len(levels) - most):
         lines = range(len(grid.rows)) if rows is None else rows
@@ -72,9 +72,9 @@ def strips_of(grid: Grid, rows: range | None = None, before: int | None = None) 
         labels = {at: label for at in lines if (label := grid.label(at, level))}
         worded = sum(grid.kinds[at, level] == Kind.TEXT for at in labels) > len(labels) / 2
         if len(set(labels.values())) > 1:
-            strips += _spellings(Strip(grid, level, labels))
+            strips += _spellings(LabelColumn(grid, level, labels))
             if outer and len(set(labels.values())) < 0.75 * len(labels):
-                strips.append(Strip(grid, level, _under(outer, labels)))
+                strips.append(LabelColumn(grid, level, _under(outer, labels)))
         outer = labels if worded else {}
     return strips
 
@@ -89,12 +89,12 @@ def _under(outer: dict[int, str], labels: dict[int, str]) -> dict[int, str]:
     return names
 
 
-def _spellings(whole: Strip) -> Iterator[Strip]:
+def _spellings(whole: LabelColumn) -> Iterator[LabelColumn]:
     forms = [whole]
     parts = {at: split_code(label) for at, label in whole.names.items()}
     if sum(bool(text) for _, text in parts.values()) >= max(2, len(parts) / 4):
         codes = {at: code for at, (code, _) in parts.items()}
-        forms.append(Strip(whole.grid, whole.level, codes, plain=False, coded=True))
+        forms.append(LabelColumn(whole.grid, whole.level, codes, plain=False, coded=True))
     for form in forms:
         yield form
         for prefix in _prefixes(list(form.names.values())):
@@ -103,7 +103,7 @@ def _spellings(whole: Strip) -> Iterator[Strip]:
                 for at, name in form.names.items()
                 if name.lower().startswith(prefix) and name[len(prefix) :].strip()
             }
-            yield Strip(form.grid, form.level, rest, plain=False, coded=form.coded)
+            yield LabelColumn(form.grid, form.level, rest, plain=False, coded=form.coded)
 
 
 def _prefixes(names: list[str]) -> list[str]:
@@ -120,14 +120,16 @@ def _prefixes(names: list[str]) -> list[str]:
     return [prefix for prefix in shared if prefix not in extended or not prefix[-1].isalnum()]
 
 
-def best_pairs(first: list[Strip], second: list[Strip], most: int = 12) -> list[tuple[Strip, Strip]]:
+def best_pairs(
+    first: list[LabelColumn], second: list[LabelColumn], most: int = 12
+) -> list[tuple[LabelColumn, LabelColumn]]:
     """The pairs of strips with most names in common. Names as written count for more; codes come first."""
     scored = [(merit(a, b, len(a.keys & b.keys)), a, b) for a in first for b in second]
     scored.sort(key=lambda item: item[0], reverse=True)
     return [(a, b) for (score, *_), a, b in scored[:most] if score > 0]
 
 
-def merit(a: Strip, b: Strip, shared: int) -> tuple[float, float]:
+def merit(a: LabelColumn, b: LabelColumn, shared: int) -> tuple[float, float]:
     if shared < 2:
         return 0.0, 0.0
     common = a.keys & b.keys

@@ -73,7 +73,7 @@ class Sums:
         return any(line in self.runs[total] and len(self.runs[total]) > 2 for total in self.running)
 
 
-class Adder:
+class SubtotalFinder:
     """`flows` has a row for each line of the flows, and `lines` one for each line after them.
 
     The `protected` line is never taken for a sum.

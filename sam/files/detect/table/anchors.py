@@ -16,7 +16,7 @@ MOST_LEVELS = 8
 _MOST_PAIRS = 100_000
 
 
-class Seed(NamedTuple):
+class Anchor(NamedTuple):
     """`recurs`: the header's labels appear again in the column. The numbers lie past `above` and `beside`."""
 
     header: int
@@ -26,7 +26,7 @@ class Seed(NamedTuple):
     beside: int
 
 
-def recurring_seeds(grid: Grid) -> list[Seed]:
+def recurring_seeds(grid: Grid) -> list[Anchor]:
     """Rows and columns that share labels, those that share most first."""
     words = np.isin(grid.kinds, (Kind.TEXT, Kind.UNKNOWN_MARK))
     heads = (words & _over_cells(grid.kinds)) | _possible_codes(grid)
@@ -46,7 +46,9 @@ def recurring_seeds(grid: Grid) -> list[Seed]:
                 in_words.update(corners)
     # Numbers recur in a symmetric table too, so words count double; and a number in the corner tells of data.
     plausible = [at for at, n in votes.items() if n >= 2 and (in_words[at] or grid.kinds[at] != Kind.NUMBER)]
-    return [Seed(*at, True, *at) for at in sorted(plausible, key=lambda at: (-votes[at] - in_words[at], at))]
+    return [
+        Anchor(*at, True, *at) for at in sorted(plausible, key=lambda at: (-votes[at] - in_words[at], at))
+    ]
 
 
 def _repeated(keys: Ints) -> list[Ints]:
@@ -78,7 +80,7 @@ def _possible_codes(grid: Grid) -> Flags:
     return codes
 
 
-def corner_seeds(grid: Grid) -> Iterator[Seed]:
+def corner_seeds(grid: Grid) -> Iterator[Anchor]:
     """Corners where labels stand above numbers and to the left of them, in reading order."""
     heads, stubs = _labels_over_numbers(grid), _labels_over_numbers(grid.T).T
     for header in np.flatnonzero(heads.any(axis=1)):
@@ -89,7 +91,7 @@ def corner_seeds(grid: Grid) -> Iterator[Seed]:
         left = np.flatnonzero((words > 0) & ~((figures >= words) & (np.cumsum(words) > words)))
         nearest = np.searchsorted(left, np.flatnonzero(heads[header])) - 1
         for stub in left[np.unique(nearest[nearest >= 0])]:
-            yield Seed(int(header), int(stub), False, int(header), int(stub))
+            yield Anchor(int(header), int(stub), False, int(header), int(stub))
 
 
 def _labels_over_numbers(grid: Grid) -> Flags:

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from sam.files.detect.table.anchors import MOST_LEVELS, Seed
+from sam.files.detect.table.anchors import MOST_LEVELS, Anchor
 from sam.files.detect.table.sides import Line, Side
 from sam.files.detect.total_words import heads_codes
 from sam.files.formats.grid import Grid
@@ -15,9 +15,9 @@ _PROBES = 12
 _PATIENCE = 25
 
 
-def outline(grid: Grid, seed: Seed) -> tuple[Side, Side] | None:
+def outline(grid: Grid, seed: Anchor) -> tuple[Side, Side] | None:
     """The rows and the columns. Each is judged against the other, so a first guess at both is refined."""
-    turned = Seed(seed.stub, seed.header, seed.recurs, seed.beside, seed.above)
+    turned = Anchor(seed.stub, seed.header, seed.recurs, seed.beside, seed.above)
     probe_rows, probe_columns = _probes(grid, seed), _probes(grid.T, turned)
     if not probe_rows or not probe_columns:
         return None
@@ -37,7 +37,7 @@ def outline(grid: Grid, seed: Seed) -> tuple[Side, Side] | None:
     return (rows, columns) if rows.core and columns.core else None
 
 
-def _probes(grid: Grid, seed: Seed) -> list[int]:
+def _probes(grid: Grid, seed: Anchor) -> list[int]:
     """The first few rows that surely belong to the table."""
     header = {grid.key(seed.header, column) for column in range(seed.stub + 1, len(grid.columns))}
     probes: dict[str, int] = {}
@@ -61,7 +61,7 @@ def _probes(grid: Grid, seed: Seed) -> list[int]:
     ] or found
 
 
-def _first_line(grid: Grid, seed: Seed, probes: list[int]) -> int:
+def _first_line(grid: Grid, seed: Anchor, probes: list[int]) -> int:
     """The first row below the lowest level of the header."""
     first = seed.header + 1
     header = {grid.key(seed.header, column): column for column in range(seed.stub + 1, len(grid.columns))}

@@ -8,7 +8,7 @@ import numpy as np
 
 from sam.addresses import Range
 from sam.errors import ReadError
-from sam.files.detect.table.anchors import Seed, corner_seeds, recurring_seeds
+from sam.files.detect.table.anchors import Anchor, corner_seeds, recurring_seeds
 from sam.files.detect.table.found import Found, Rank
 from sam.files.detect.table.long_form import find_long
 from sam.files.detect.table.matrix_form import assemble
@@ -90,7 +90,7 @@ def _labelled_once(grid: Grid) -> list[Found]:
     return tables
 
 
-def _inside(seed: Seed, regions: list[Range]) -> bool:
+def _inside(seed: Anchor, regions: list[Range]) -> bool:
     return any(region.overlaps(Range(seed.header, seed.stub, seed.header, seed.stub)) for region in regions)
 
 

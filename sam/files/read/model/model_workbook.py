@@ -23,7 +23,7 @@ from sam.files.detect.decimal_mark import require_mark
 from sam.files.formats import read_grids, sheet_names
 from sam.files.lists.assumption_lines import Entries
 from sam.files.lists.control_lines import YearLines
-from sam.files.lists.entry_sheet import Page
+from sam.files.lists.entry_sheet import EntrySheet
 from sam.files.lists.figure_lists import read_employment
 from sam.files.read.input_output_tables import read_supply_use
 from sam.files.read.model.model_tables import Side, read_block, read_capital, side_of
@@ -180,8 +180,8 @@ class _Workbook:
             "skills": self._block("Skills", (None, "skill", False), industries),
         }
 
-    def _page(self, name: str) -> Page:
-        return Page(next(read_grids(self.path, self.sheet(name), None, percents=True)), self._decimal)
+    def _page(self, name: str) -> EntrySheet:
+        return EntrySheet(next(read_grids(self.path, self.sheet(name), None, percents=True)), self._decimal)
 
     def entries(self, name: str, base: Base) -> Entries:
         return Entries(self._page(name), base.axes, base.descriptions, lambda *line: self.table(base, *line))
