@@ -1,0 +1,28 @@
+"""How a result shows in a notebook: its headline, its main table and its warnings."""
+
+from collections.abc import Iterable
+from html import escape
+
+import pandas as pd
+
+_MOST_ROWS, _MOST_COLUMNS, _MOST_NOTES = 30, 12, 5
+
+
+def as_html(
+    headline: str,
+    table: pd.DataFrame | pd.Series | None = None,
+    *,
+    notes: Iterable[str] = (),
+    warnings: Iterable[str] = (),
+) -> str:
+    """For a `_repr_html_`. All text is escaped, and MathJax is told to leave dollar signs alone."""
+    parts = [f"<p><strong>{escape(headline)}</strong></p>"]
+    parts += [f"<p><strong>Warning:</strong> {escape(text)}</p>" for text in warnings]
+    if table is not None:
+        frame = pd.DataFrame(table)
+        parts.append(frame.to_html(max_rows=_MOST_ROWS, max_cols=_MOST_COLUMNS, na_rep="", border=0))
+    if items := [f"<li>{escape(text)}</li>" for text in notes]:
+        parts.append(f"<ul>{''.join(items[:_MOST_NOTES])}</ul>")
+        if rest := items[_MOST_NOTES:]:
+            parts.append(f"<details><summary>{len(rest)} more</summary><ul>{''.join(rest)}</ul></details>")
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
