@@ -43,6 +43,8 @@ if TYPE_CHECKING:
     from sam.files.read.input_output_tables import read_input_output, read_supply_use
     from sam.files.read.knowledge_sheets import read_knowledge
     from sam.files.read.model.model_workbook import read_model
+    from sam.files.read.projection_assumptions import read_assumptions
+    from sam.files.read.series import read_series
     from sam.files.read.tables import read_sam, read_table
     from sam.growth.cambridge.grow import grow
     from sam.growth.cambridge.growth_model import GrowthModel
@@ -102,11 +104,13 @@ __all__ = [
     "project_coefficients",
     "rank_coefficients",
     "ras",
+    "read_assumptions",
     "read_concordance",
     "read_input_output",
     "read_knowledge",
     "read_model",
     "read_sam",
+    "read_series",
     "read_supply_use",
     "read_table",
     "round_table",
@@ -153,11 +157,13 @@ _HOMES = {
     "project_coefficients": "sam.projection.project_coefficients",
     "rank_coefficients": "sam.projection.survey",
     "ras": "sam.balancing.ras",
+    "read_assumptions": "sam.files.read.projection_assumptions",
     "read_concordance": "sam.files.lists.label_lists",
     "read_input_output": "sam.files.read.input_output_tables",
     "read_knowledge": "sam.files.read.knowledge_sheets",
     "read_model": "sam.files.read.model.model_workbook",
     "read_sam": "sam.files.read.tables",
+    "read_series": "sam.files.read.series",
     "read_supply_use": "sam.files.read.input_output_tables",
     "read_table": "sam.files.read.tables",
     "round_table": "sam.balancing.round_table",

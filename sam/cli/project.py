@@ -1,6 +1,5 @@
 """`sam project`."""
 
-import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -16,7 +15,7 @@ from sam.cli.year_options import chosen, parse_years, read_series
 from sam.wording import count, listing
 
 if TYPE_CHECKING:
-    from sam.files.read.expert_sheet import Statements
+    from sam.files.read.projection_assumptions import Statements
     from sam.reports.results.of_projection import ProjectionStudy
 
 _PINNED = (0.01, 0.05)
@@ -97,6 +96,7 @@ def project(
     year, write {year} in its name, and in that of the make table. A SOURCE is a file, a sheet of FILE, or
     OTHERFILE!SHEET.
     """
+    from sam.files.read.projection_assumptions import projection_arguments
     from sam.files.read.series import find_years, in_year
     from sam.projection.backtest import USUAL_DAMPINGS
     from sam.reports.results import of_projection
@@ -141,12 +141,7 @@ def project(
         if wanted and len(places) == 1:
             _update(study, series[last], last, wanted, stated, rescale)
         elif wanted:
-            arguments = _arguments(
-                stated,
-                ("value added", "final demand", "price"),
-                "an update of one table, chosen with --history",
-            )
-            arguments["value_added"] = arguments.pop("value_added_share", None)
+            arguments = projection_arguments(stated)
             study.add_projection(
                 sam.project_coefficients(series, wanted, damping=damping, span=span, **arguments)
             )
@@ -168,10 +163,6 @@ def project(
         deliver_study(study, "Input-output coefficients", output, report, as_json, messages)
 
 
-def _warn(message: str) -> None:
-    warnings.warn(message, sam.SamWarning, stacklevel=2)
-
-
 def _refuse(flags: dict[str, Any], allowed: bool, reason: str) -> None:
     for flag in (flag for flag, value in flags.items() if value is not None and not allowed):
         raise sam.SamError(f"{flag} {reason}.")
@@ -185,29 +176,14 @@ def _read_statements(
     options: dict[str, Any],
     study: "ProjectionStudy",
 ) -> "Statements":
-    from sam.files.formats import has_sheet, sheet_names
-    from sam.files.read.expert_sheet import SHEET, is_like_assumptions, pickers, read_assumptions
+    from sam.files.read.projection_assumptions import SHEET, has_assumptions, read_statements
 
-    if source is None and (ignore or not has_sheet(main, SHEET)):
-        for name in filter(is_like_assumptions, [] if ignore else sheet_names(main)):
-            _warn(f"Sheet {name!r} was not read. If it lists assumptions, name it with --assumptions.")
+    if source is None and (ignore or not has_assumptions(main)):
         return {}
-    stated = read_assumptions(
-        *locate(source or SHEET, main), pickers(table), options["decimal"], options["encoding"]
-    )
+    stated = read_statements(*locate(source or SHEET, main), table, options["decimal"], options["encoding"])
     counts = (f"{kind} ({sum(map(len, by_year.values())):,})" for kind, by_year in stated.items())
     study.notes.append(f"Assumed, from {source or f'sheet {SHEET}'}: {listing(counts, 12) or 'nothing'}.")
     return stated
-
-
-def _arguments(stated: "Statements", barred: tuple[str, ...], use: str) -> dict[str, Any]:
-    from sam.files.read.expert_sheet import KINDS
-
-    if wrong := [kind for kind in barred if kind in stated]:
-        raise sam.SamError(
-            f"The assumptions state {listing(wrong)}, which is only for {use}. Take those lines out."
-        )
-    return {KINDS[kind][0]: by_year for kind, by_year in stated.items()}
 
 
 def _update(
@@ -218,16 +194,12 @@ def _update(
     stated: "Statements",
     rescale: str | None,
 ) -> None:
-    arguments = _arguments(
-        stated, ("at least", "at most", "value added share"), "a projection from two tables or more"
-    )
-    year = wanted[0]
-    own = {name: by_year[year] for name, by_year in arguments.items() if year in by_year}
-    if len(wanted) > 1 or "output" not in own or len(own) < 2:
+    from sam.files.read.projection_assumptions import update_arguments
+
+    if len(wanted) > 1 or not stated:
         raise sam.SamError(
             f"The one table, of {last}, has no trend. To update it to one year, list that year's outputs and "
             "totals on a sheet, and name it with --assumptions. To project it, give the tables of more years."
         )
-    if others := sorted({when for by_year in stated.values() for when in by_year} - {year}):
-        _warn(f"An update uses only the lines for {year}. Those for {listing(others)} changed nothing.")
-    study.add_update(sam.update_coefficients(base, **own, rescale=rescale), last, year)
+    arguments = update_arguments(stated, wanted[0])
+    study.add_update(sam.update_coefficients(base, **arguments, rescale=rescale), last, wanted[0])

@@ -1,15 +1,16 @@
 """Read a series of tables, a year at a time."""
 
-import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import sam
 from sam.cli.running import progress
 from sam.cli.table_options import Tables
-from sam.wording import listing
+
+if TYPE_CHECKING:
+    from sam.files.read.series import Place
 
 
 def parse_years(texts: Iterable[str], flag: str) -> list[int]:
@@ -28,45 +29,24 @@ def parse_years(texts: Iterable[str], flag: str) -> list[int]:
     return sorted(set(years))
 
 
-def chosen(
-    places: dict[int, tuple[Path, str | None]], history: str | None
-) -> dict[int, tuple[Path, str | None]]:
+def chosen(places: dict[int, "Place"], history: str | None) -> dict[int, "Place"]:
     """A run of years may have gaps, but a year that is named by itself must be there."""
+    from sam.files.read.series import choose_years
+
     if history is None:
         return places
-    wanted = parse_years([history], "--history")
     named = parse_years([x for x in history.split(",") if x.strip().isdecimal()], "--history")
-    missing = [str(year) for year in named if year not in places]
-    if missing := missing or [history] * places.keys().isdisjoint(wanted):
-        raise sam.SamError(
-            f"--history: there is no table for {listing(missing)}. The years are {listing(places, 30)}."
-        )
-    return {year: place for year, place in places.items() if year in wanted}
+    return choose_years(places, parse_years([history], "--history"), named, "--history")
 
 
-def read_series(
-    places: dict[int, tuple[Path, str | None]], tables: Tables | None, options: dict[str, Any]
-) -> dict[int, Any]:
-    """Input-output tables; or without `tables`, coefficients. Warnings that recur are given once."""
-    from sam.files.read.series import in_year
+def read_series(places: dict[int, "Place"], tables: Tables | None, options: dict[str, Any]) -> dict[int, Any]:
+    """Input-output tables; or without `tables`, coefficients."""
+    from sam.files.read.series import in_year, read_by_year
 
-    found: dict[int, Any] = {}
-    doubts: dict[str, tuple[str, list[int]]] = {}
-    for year in progress(list(places), "Reading tables"):
-        file, sheet = places[year]
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", sam.SamWarning)
-            try:
-                if tables is None:
-                    found[year] = sam.read_table(file, **options | {"sheet": sheet})
-                else:
-                    own = replace(tables, make=in_year(tables.make, year))
-                    found[year] = own.prepare(own.read(file, options | {"sheet": sheet}))[0]
-            except sam.SamError as error:
-                raise type(error)(f"For {year}: {error}") from None
-        for text in (str(warning.message) for warning in caught):
-            doubts.setdefault(text.partition(":")[0], (text, []))[1].append(year)
-    for text, (first, *others) in doubts.values():
-        more = f" The same goes for {listing(dict.fromkeys(others), 30)}." * bool(others)
-        warnings.warn(f"For {first}: {text}{more}", sam.SamWarning, stacklevel=2)
-    return found
+    def read(year: int, file: Path, sheet: str | None) -> Any:
+        if tables is None:
+            return sam.read_table(file, **options | {"sheet": sheet})
+        own = replace(tables, make=in_year(tables.make, year))
+        return own.prepare(own.read(file, options | {"sheet": sheet}))[0]
+
+    return read_by_year(progress(list(places.items()), "Reading tables"), read)
