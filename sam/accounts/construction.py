@@ -7,7 +7,16 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.alignment import is_table, joined, lines, part, refilled, stacked, texts, unused
-from sam.accounts.economy import E, Economy, has_role, rebuilt
+from sam.accounts.economy import (
+    E,
+    Economy,
+    has_role,
+    nouns_of,
+    outputs_of,
+    rebuilt,
+    recognition_of,
+    set_fields,
+)
 from sam.accounts.operands import as_frame, is_labelled
 from sam.accounts.recognition.table_roles import line_roles
 from sam.accounts.roles import (
@@ -33,7 +42,7 @@ _DEDUCTIONS = ("imports", "margins", "product-taxes")
 
 
 def fill(table: Economy, use: pd.DataFrame, final_demand: Any, value_added: Any, **given: Any) -> None:
-    (rows, columns), (sold, producers) = use.axes, table._PLURALS
+    (rows, columns), (sold, producers) = use.axes, nouns_of(table).plurals
     demand = lines(final_demand, rows, 0, "final demand", sold)
     added = lines(value_added, columns, 1, "value added", producers)
     primary = stacked(added, lines(given["primary_inputs"], columns, 1, "primary inputs", producers))
@@ -44,7 +53,8 @@ def fill(table: Economy, use: pd.DataFrame, final_demand: Any, value_added: Any,
     column_names = texts(given["column_descriptions"], "column_descriptions")
     places = {ROW: primary.index, COLUMN: demand.columns, SUPPLY: supply.columns}
     stated = require_mapping(given["roles"])
-    table._set(
+    set_fields(
+        table,
         use=use,
         final_demand=demand,
         primary_inputs=primary,
@@ -64,12 +74,14 @@ def fill(table: Economy, use: pd.DataFrame, final_demand: Any, value_added: Any,
         unit=given["unit"],
         sources=tuple(given["sources"]),
         notes=(),
-        _recognition=None,
+        recognition=None,
     )
     if stated.get(AUTO):
         _recognise(table, given["made"], stated[AUTO], added.index, imports is not None)
     placed = {x for role, labels in table.roles.items() if ROW in ROLES[role] for x in labels}
-    table._set(roles=with_role(table.roles, "value-added", *(x for x in added.index if x not in placed)))
+    set_fields(
+        table, roles=with_role(table.roles, "value-added", *(x for x in added.index if x not in placed))
+    )
     if isinstance(imports, str):
         raise SamError(f"To say which column holds the imports, write roles={{'imports': {imports!r}}}.")
     whole = is_table(imports) and np.shape(imports)[1] > 1
@@ -86,14 +98,14 @@ def fill(table: Economy, use: pd.DataFrame, final_demand: Any, value_added: Any,
 
 def recognised(table: E) -> E:
     """The table with roles for the lines that have none, or are known only to be value added."""
-    if table._recognition:
+    if recognition_of(table):
         return table
     added = table.roles.get("value-added", ())
     twin = rebuilt(table, roles={role: x for role, x in table.roles.items() if role != "value-added"})
-    _recognise(twin, table._outputs(), True, added, False)
+    _recognise(twin, outputs_of(table), True, added, False)
     placed = {x for role in VALUE_ADDED for x in twin.roles.get(role, ())}
-    twin._set(roles=with_role(twin.roles, "value-added", *(x for x in added if x not in placed)))
-    _take_supply_columns(twin, table._outputs())
+    set_fields(twin, roles=with_role(twin.roles, "value-added", *(x for x in added if x not in placed)))
+    _take_supply_columns(twin, outputs_of(table))
     return twin
 
 
@@ -128,14 +140,14 @@ def _recognise(
     for role, labels in found.items():
         roles = with_role(roles, role, *labels)
     if any(result.found) or not cautious:
-        table._set(roles=roles, _recognition=Recognition(tuple(result.notes), found, withheld))
+        set_fields(table, roles=roles, recognition=Recognition(tuple(result.notes), found, withheld))
 
 
 def _take_import_matrix(table: Economy, imports: Any) -> None:
     rows, users = table.use.index, joined(table.use.columns, table.final_demand.columns)
     matrix = as_frame(imports, "import matrix")
     if is_labelled(imports):
-        order = positions(matrix.index, rows, what="import matrix's rows", against=table._PLURALS[0])
+        order = positions(matrix.index, rows, what="import matrix's rows", against=nouns_of(table).plurals[0])
         require_unique(matrix.columns, "import matrix's columns")
         some_positions(matrix.columns, users, what="import matrix's columns", against="table's columns")
         matrix = matrix.iloc[order].set_axis(rows)
@@ -147,9 +159,9 @@ def _take_import_matrix(table: Economy, imports: Any) -> None:
     values = np.nan_to_num(matrix.to_numpy())
     least = matrix.columns[values.sum(axis=0).argmin()]
     if np.abs(values.sum(axis=1)).sum() < 0.01 * np.abs(values).sum() and least in table.final_demand:
-        table._set(roles=with_role(table.roles, "imports", least))
+        set_fields(table, roles=with_role(table.roles, "imports", least))
     matrix = matrix.loc[:, ~has_role(table, matrix.columns, "imports")]
-    table._set(import_matrix=0.0 - matrix if np.nansum(matrix.to_numpy()) < 0 else matrix)
+    set_fields(table, import_matrix=0.0 - matrix if np.nansum(matrix.to_numpy()) < 0 else matrix)
     _refuse_imports_twice(table)
 
 
@@ -175,7 +187,8 @@ def _refuse_imports_twice(table: Economy) -> None:
 
 def _take_employment(table: Economy) -> None:
     if (jobs := has_role(table, table.primary_inputs.index, "employment")).any():
-        table._set(
+        set_fields(
+            table,
             employment=table.primary_inputs[jobs].sum(skipna=False).rename("employment"),
             primary_inputs=table.primary_inputs[~jobs],
             direct_inputs=table.direct_inputs[~jobs],
@@ -191,7 +204,8 @@ def _take_supply_columns(table: Economy, made: tuple[Floats, Floats] | None) -> 
         _upright(table, table.other_supply), _upright(table, 0.0 - table.final_demand.loc[:, moved]), axis=1
     )
     require_unique(supply.columns, "lines of other supply")
-    table._set(
+    set_fields(
+        table,
         other_supply=supply,
         final_demand=table.final_demand.loc[:, ~moved],
         direct_inputs=table.direct_inputs.loc[:, ~moved],
@@ -203,7 +217,7 @@ def _take_supply_columns(table: Economy, made: tuple[Floats, Floats] | None) -> 
     turnable = among(supply.columns, columns[moved]) & has_role(table, supply.columns, *_DEDUCTIONS[1:])
     turned = np.where(turnable, -S, S)
     if np.abs(needed - turned.sum(axis=1)).sum() < 0.1 * np.abs(needed - S.sum(axis=1)).sum():
-        table._set(other_supply=refilled(supply, turned + 0.0))
+        set_fields(table, other_supply=refilled(supply, turned + 0.0))
 
 
 def _upright(table: Economy, supply: pd.DataFrame) -> pd.DataFrame:
@@ -217,7 +231,8 @@ def _add_imports(table: Economy, column: pd.DataFrame) -> None:
     name = unused(
         "imports", table.other_supply.columns, table.final_demand.columns, table.primary_inputs.index
     )
-    table._set(roles=with_role(table.roles, "imports", name))
-    table._set(
-        other_supply=stacked(table.other_supply, _upright(table, column.set_axis([name], axis=1)), axis=1)
+    set_fields(table, roles=with_role(table.roles, "imports", name))
+    set_fields(
+        table,
+        other_supply=stacked(table.other_supply, _upright(table, column.set_axis([name], axis=1)), axis=1),
     )

@@ -18,6 +18,16 @@ from sam.numerics.arrays import Flags, Floats
 from sam.wording import count, listing
 
 
+@dataclass(frozen=True)
+class Nouns:
+    """What messages call a row and a column, several of each, and a row's and a column's identity."""
+
+    row: str
+    column: str
+    plurals: tuple[str, str]
+    lines: tuple[str, str]
+
+
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Economy:
     """The rows of `use` are sold, and its columns produce.
@@ -42,21 +52,11 @@ class Economy:
     unit: str | None
     sources: tuple[Source, ...]
     notes: tuple[str, ...]
-    # The gap that rounding explains in each row's and each column's identity.
     _rounding: tuple[Floats, Floats]
     _recognition: Recognition | None
-    # What a row and a column are called in their identities; what they list; and one of each.
-    _NOUNS: ClassVar[tuple[str, str]]
-    _PLURALS: ClassVar[tuple[str, str]]
-    _SOLD: ClassVar[str]
-    _PRODUCER: ClassVar[str]
-
-    def _set(self, **fields: Any) -> None:
-        for name, value in fields.items():
-            object.__setattr__(self, name, value)
+    _NOUNS: ClassVar[Nouns]
 
     def _outputs(self) -> tuple[Floats, Floats]:
-        """Home output by row, and by column."""
         raise NotImplementedError
 
     def _blocks(self) -> Iterator[tuple[pd.DataFrame, Source | None]]:
@@ -121,18 +121,44 @@ class Economy:
 E = TypeVar("E", bound=Economy)
 
 
+def outputs_of(table: Economy) -> tuple[Floats, Floats]:
+    """Home output by row, and by column."""
+    return table._outputs()
+
+
+def rounding_of(table: Economy) -> tuple[Floats, Floats]:
+    """The gap that rounding explains in each row's identity, and in each column's."""
+    return table._rounding
+
+
+def recognition_of(table: Economy) -> Recognition | None:
+    """How the roles were recognised; None if they were all declared."""
+    return table._recognition
+
+
+def nouns_of(table: Economy) -> Nouns:
+    return table._NOUNS
+
+
+def set_fields(table: Economy, **fields: Any) -> None:
+    """Fill in a table that is still being made. `rounding` and `recognition` are kept private."""
+    for name, value in fields.items():
+        object.__setattr__(table, f"_{name}" if name in ("rounding", "recognition") else name, value)
+
+
 def rebuilt(table: E, **fields: Any) -> E:
     """The table with some fields replaced by others that are lined up already."""
     twin = copy.copy(table)
-    twin._set(**fields)
+    set_fields(twin, **fields)
     return twin
 
 
 def recast(table: Economy, kind: type[E], **fields: Any) -> E:
     """As `rebuilt`, into the other kind of table."""
     twin = object.__new__(kind)
-    twin._set(
-        **{name: getattr(table, name) for name in Economy.__dataclass_fields__ if name.islower()} | fields
+    set_fields(
+        twin,
+        **{name: getattr(table, name) for name in Economy.__dataclass_fields__ if name.islower()} | fields,
     )
     return twin
 
@@ -156,7 +182,7 @@ def role_of(table: Economy, label: Hashable, is_column: bool = False) -> str | N
 
 def imports_only_recognised(table: Economy) -> bool:
     """Whether the flows include imports, none of which the user has pointed out."""
-    if (recognition := table._recognition) is None:
+    if (recognition := recognition_of(table)) is None:
         return False
     supply = table.other_supply.columns
     imports = supply[has_role(table, supply, "imports")]
@@ -178,11 +204,11 @@ def buyers(table: Economy) -> Picker:
     labels = joined(
         table.use.index, categories, [role for role in spending_roles(table) if role not in taken]
     )
-    return Picker(labels, aliases=aliases(table), noun=f"{table._SOLD} or category")
+    return Picker(labels, aliases=aliases(table), noun=f"{nouns_of(table).row} or category")
 
 
 def producers(table: Economy) -> Picker:
-    return Picker(table.use.columns, aliases=aliases(table), noun=table._PRODUCER)
+    return Picker(table.use.columns, aliases=aliases(table), noun=nouns_of(table).column)
 
 
 def aliases(table: Economy) -> dict[str, str]:

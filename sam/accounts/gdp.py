@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterator, Sequence
 
 import pandas as pd
 
-from sam.accounts.economy import Economy, has_role, role_of
+from sam.accounts.economy import Economy, has_role, recognition_of, role_of
 from sam.accounts.roles import Roles, declare
 from sam.labels import show
 from sam.wording import figure, listing
@@ -21,7 +21,7 @@ _UNKNOWN = "unknown"
 
 
 def _roles(table: Economy, labels: pd.Index, is_column: bool) -> list[str]:
-    withheld = table._recognition.withheld if table._recognition and is_column else {}
+    withheld = found.withheld if (found := recognition_of(table)) and is_column else {}
     return [role_of(table, x, is_column) or withheld.get(x, _UNKNOWN) for x in labels]
 
 
@@ -62,13 +62,13 @@ def lacks_final_imports(table: Economy) -> bool:
 
 
 def _from_sam(table: Economy) -> bool:
-    return bool(table._recognition and table._recognition.accounts)
+    return bool((found := recognition_of(table)) and found.accounts)
 
 
 def roles_of(table: Economy) -> Roles:
     """Those of the SAM's accounts, if the table comes from one; else those of its lines."""
-    if table._recognition and table._recognition.accounts:
-        return table._recognition.accounts
+    if (recognition := recognition_of(table)) and recognition.accounts:
+        return recognition.accounts
     lines = _lines(table)
     known = lines[lines["role"] != _UNKNOWN].groupby("role", sort=False)["label"]
     return {str(role): tuple(labels) for role, labels in known}
@@ -89,7 +89,7 @@ def roles_line(roles: Roles) -> str:
 
 def explain_roles(table: Economy) -> Iterator[str]:
     """The roles, GDP and its parts, and what is unknown or in doubt. Nothing if no role was recognised."""
-    if (recognition := table._recognition) is None:
+    if (recognition := recognition_of(table)) is None:
         return
     lines, parts = _lines(table), gdp_parts(table)
     if roles := roles_of(table):

@@ -7,7 +7,16 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from sam.accounts.economy import E, Economy, has_role, with_column, with_row
+from sam.accounts.economy import (
+    E,
+    Economy,
+    has_role,
+    nouns_of,
+    outputs_of,
+    rounding_of,
+    with_column,
+    with_row,
+)
 from sam.accounts.roles import VALUE_ADDED, declare
 from sam.errors import SamWarning
 from sam.labels import show
@@ -28,7 +37,7 @@ def sides(table: Economy) -> tuple[tuple[Floats, Floats], tuple[Floats, Floats]]
         block.to_numpy()
         for block in (table.use, table.final_demand, table.primary_inputs, table.other_supply)
     )
-    q, g = table._outputs()
+    q, g = outputs_of(table)
     return (q + S.sum(axis=1), U.sum(axis=1) + F.sum(axis=1)), (g, U.sum(axis=0) + W.sum(axis=0))
 
 
@@ -61,7 +70,7 @@ def identities(table: Economy) -> pd.DataFrame:
                 "supply": supply,
                 "use": use,
                 "gap": supply - use,
-                "rounding": table._rounding[axis],
+                "rounding": rounding_of(table)[axis],
                 "noise": TOLERANCE * (np.abs(table.use.to_numpy()).sum(axis=1 - axis) + np.abs(supply)),
             }
         ).iloc[: None if tested[axis] else 0]
@@ -82,7 +91,8 @@ def describe(table: Economy, failed: pd.DataFrame) -> Iterator[str]:
         *(failed[c] for c in ("axis", "label", "supply", "use")), strict=True
     ):
         has, against = (("supply", "use"), ("output", "inputs"))[axis]
-        yield f"{table._NOUNS[axis]} {show(label)} has {has} {figure(supply)} against {against} {figure(use)}"
+        noun = nouns_of(table).lines[axis]
+        yield f"{noun} {show(label)} has {has} {figure(supply)} against {against} {figure(use)}"
 
 
 def list_failures(table: Economy) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from sam.accounts.alignment import per_unit
 from sam.accounts.construction import fill
-from sam.accounts.economy import Economy
+from sam.accounts.economy import Economy, Nouns, set_fields
 from sam.accounts.identities import rounding, sides, warn_of_faults
 from sam.accounts.operands import as_square, numbers_by_account
 from sam.accounts.source import Source
@@ -32,9 +32,7 @@ class InputOutput(Economy):
     """
 
     output: pd.Series
-    _NOUNS = ("row", "column")
-    _PLURALS = ("sectors", "sectors")
-    _SOLD = _PRODUCER = "sector"
+    _NOUNS = Nouns("sector", "sector", ("sectors", "sectors"), ("row", "column"))
 
     def __init__(
         self,
@@ -72,7 +70,7 @@ class InputOutput(Economy):
             unit=unit,
             sources=sources,
         )
-        self._set(output=pd.Series(0.0, self.sectors, name="output"))
+        set_fields(self, output=pd.Series(0.0, self.sectors, name="output"))
         (other, uses), (_, inputs) = sides(self)
         rows, columns = self.final_demand.shape[1] > 0, len(self.primary_inputs) > 0
         if output is None and (rows or columns):
@@ -84,10 +82,10 @@ class InputOutput(Economy):
             raise SamError(
                 "The sectors' outputs can't be told from the flows alone. Give output or final_demand."
             )
-        self._set(output=pd.Series(x, self.sectors, name="output"))
+        set_fields(self, output=pd.Series(x, self.sectors, name="output"))
         by_row, by_column = rounding(self, *[x[:, None] if output is not None else np.zeros((len(x), 0))] * 2)
         # An output that is a row's sum brings that row's rounding into its column's identity.
-        self._set(_rounding=(by_row, by_column + by_row * (output is None and rows)))
+        set_fields(self, rounding=(by_row, by_column + by_row * (output is None and rows)))
         warn_of_faults(self)
 
     def _outputs(self) -> tuple[Floats, Floats]:

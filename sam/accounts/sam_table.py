@@ -10,7 +10,7 @@ import pandas as pd
 
 from sam.accounts.operands import as_square, by_account, numbers_by_account
 from sam.accounts.selection import Picker
-from sam.accounts.source import Source, name_cell
+from sam.accounts.source import Source, column_headings, name_cell
 from sam.errors import SamError
 from sam.wording import count, figure
 
@@ -90,7 +90,7 @@ class SAM:
 
 
 def as_sam(table: Any) -> SAM:
-    if hasattr(table, "_NOUNS"):
+    if hasattr(table, "final_demand") and hasattr(table, "use"):
         raise SamError(f"This takes a SAM, not a {type(table).__name__}. sam.to_sam(table) makes one.")
     return table if isinstance(table, SAM) else SAM(table)
 
@@ -103,7 +103,7 @@ def with_flows(table: SAM, flows: Any) -> SAM:
 
 def picker(table: SAM, more_groups: Sequence[tuple[Any, Any]] = ()) -> Picker:
     """`more_groups` pairs accounts with groups, which replace the table's own groups of those names."""
-    aliases = table.source._column_headings if table.source else None
+    aliases = column_headings(table.source)
     groups: dict[Any, list[int]] = defaultdict(list)
     added: dict[Any, list[int]] = defaultdict(list)
     for i, group in enumerate(() if table.groups is None else table.groups):

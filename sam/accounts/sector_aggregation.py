@@ -7,7 +7,7 @@ import pandas as pd
 
 from sam.accounts.alignment import joined, stacked
 from sam.accounts.concordance import group_labels
-from sam.accounts.economy import E, rebuilt
+from sam.accounts.economy import E, nouns_of, rebuilt, rounding_of
 from sam.accounts.input_output import InputOutput
 from sam.accounts.supply_use import SupplyUse
 from sam.errors import SamError
@@ -34,8 +34,8 @@ def merge_sectors(table: E, concordance: Any, industries: Any) -> E:
         "final_demand": down(table.final_demand),
         "other_supply": down(table.other_supply),
         "primary_inputs": across(table.primary_inputs),
-        "_rounding": tuple(
-            np.bincount(by[0], x) for by, x in zip((rows, columns), table._rounding, strict=True)
+        "rounding": tuple(
+            np.bincount(by[0], x) for by, x in zip((rows, columns), rounding_of(table), strict=True)
         ),
     }
     if table.employment is not None:
@@ -65,7 +65,7 @@ def merge_sectors(table: E, concordance: Any, industries: Any) -> E:
 
 
 def _groupings(table: E, concordance: Any, industries: Any) -> tuple[Grouping, Grouping]:
-    (rows, columns), nouns = table.use.axes, table._PLURALS
+    (rows, columns), nouns = table.use.axes, nouns_of(table).plurals
     if concordance is None:
         raise SamError(f"Give a concordance that names the group of each of the {nouns[0]}.")
     if industries is not None:

@@ -27,7 +27,6 @@ class Source:
     title: str | None
     set_aside: tuple[str, ...]
     notes: tuple[str, ...]
-    # Each account's heading as a column, in the file's order of columns.
     _column_headings: dict[str, str] = field(repr=False)
     _places: tuple[dict[str, int], dict[str, int]] = field(repr=False)
     # The sheet's row and column for each cell of the table; negative where the file has no such cell.
@@ -36,9 +35,7 @@ class Source:
     _total_addresses: dict[tuple[str, str], str] = field(repr=False)
     # Cells written as 0 in a file that leaves true zeros blank: amounts too small to show.
     _written_zeros: Flags = field(repr=False)
-    # The rows and columns of a Parquet or netCDF file, with their levels.
     _labels: tuple[pd.Index, ...] = field(default=(), repr=False)
-    # The years that the file gives for the table.
     _years: tuple[int, ...] = field(default=(), repr=False)
 
     def address(self, row: object, column: object) -> str | None:
@@ -47,16 +44,6 @@ class Source:
         if i is None or j is None or min(self._sheet_rows[i, j], self._sheet_columns[i, j]) < 0:
             return None
         return address(self._sheet_rows[i, j], self._sheet_columns[i, j])
-
-    def _total_address(self, label: object, line: str) -> str | None:
-        """The address of the total printed for a "row" or a "column"; None if there is none."""
-        return self._total_addresses.get((str(label), line))
-
-    def _rounded_away(self, accounts: Collection[object]) -> Flags:
-        """For a square table of these accounts: the cells that the file shows as too small to print."""
-        rows, columns = (np.array([places.get(str(a), -1) for a in accounts]) for places in self._places)
-        shown: Flags = self._written_zeros[np.ix_(rows, columns)] & (rows >= 0)[:, None] & (columns >= 0)
-        return shown
 
     @property
     def where(self) -> str:
@@ -68,6 +55,34 @@ class Source:
     def __deepcopy__(self, memo: object) -> "Source":
         # pandas deep-copies a frame's attrs at every operation, and nothing here ever changes.
         return self
+
+
+def column_headings(source: Source | None) -> dict[str, str]:
+    """Each account's heading as a column, in the file's order of columns."""
+    return source._column_headings if source else {}
+
+
+def stated_years(source: Source) -> tuple[int, ...]:
+    """The years that the file gives for the table."""
+    return source._years
+
+
+def stored_labels(source: Source) -> tuple[pd.Index, ...]:
+    """The rows and columns of a Parquet or netCDF file, with their levels."""
+    return source._labels
+
+
+def total_address(source: Source, label: object, line: str) -> str | None:
+    """The address of the total printed for a "row" or a "column"; None if there is none."""
+    return source._total_addresses.get((str(label), line))
+
+
+def rounded_away(source: Source, accounts: Collection[object]) -> Flags:
+    """For a square table of these accounts: the cells that the file shows as too small to print."""
+    places, zeros = source._places, source._written_zeros
+    rows, columns = (np.array([side.get(str(a), -1) for a in accounts]) for side in places)
+    shown: Flags = zeros[np.ix_(rows, columns)] & (rows >= 0)[:, None] & (columns >= 0)
+    return shown
 
 
 def name_cell(source: Source | None, row: Hashable, column: Hashable) -> str:

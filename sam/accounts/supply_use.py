@@ -9,7 +9,7 @@ import pandas as pd
 
 from sam.accounts.alignment import per_unit
 from sam.accounts.construction import fill
-from sam.accounts.economy import Economy, rebuilt
+from sam.accounts.economy import Economy, Nouns, rebuilt, set_fields
 from sam.accounts.identities import failures, rounding, warn_of_faults
 from sam.accounts.operands import as_frame, is_labelled
 from sam.accounts.source import Source
@@ -44,8 +44,7 @@ class SupplyUse(Economy):
     """
 
     make: pd.DataFrame
-    _NOUNS = _SOLD, _PRODUCER = ("commodity", "industry")
-    _PLURALS = ("commodities", "industries")
+    _NOUNS = Nouns("commodity", "industry", ("commodities", "industries"), ("commodity", "industry"))
 
     def __init__(
         self,
@@ -65,7 +64,7 @@ class SupplyUse(Economy):
         sources: Sequence[Source] = (),
     ) -> None:
         V, U = _lined_up(make, use)
-        self._set(make=V)
+        set_fields(self, make=V)
         fill(
             self,
             U,
@@ -82,7 +81,7 @@ class SupplyUse(Economy):
             unit=unit,
             sources=sources,
         )
-        self._set(_rounding=rounding(self, V.to_numpy().T, V.to_numpy()))
+        set_fields(self, rounding=rounding(self, V.to_numpy().T, V.to_numpy()))
         warn_of_faults(self, self._turned())
 
     def _turned(self) -> str:
@@ -139,7 +138,8 @@ class SupplyUse(Economy):
 
     def _summary(self) -> str:
         rows, columns = (
-            plural(*words) for words in zip(self.use.shape, self._NOUNS, self._PLURALS, strict=True)
+            plural(*words)
+            for words in zip(self.use.shape, self._NOUNS.lines, self._NOUNS.plurals, strict=True)
         )
         return f"Make and use tables of {rows} and {columns}, output {figure(np.sum(self.make.to_numpy()))}"
 

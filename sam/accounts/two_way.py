@@ -1,5 +1,6 @@
 """A caller's two-way table of any kind, and results in the same kind."""
 
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -99,6 +100,15 @@ class Rectangle:
         if isinstance(given, pd.DataFrame):
             return pd.DataFrame(values, index=index, columns=columns, copy=False)
         return given.copy(data=values) if hasattr(given, "dims") else values
+
+    def to_frame(self) -> pd.DataFrame:
+        """A labelled copy of dense values. Its `attrs` are the caller's, or a SAM's source and unit."""
+        given, frame = self.given, pd.DataFrame(self.values.copy(order="K"), *self.labels, copy=False)
+        is_sam = isinstance(given, SAM)
+        frame.attrs = (
+            {"source": given.source, "unit": given.unit} if is_sam else deepcopy(getattr(given, "attrs", {}))
+        )
+        return frame
 
     def line(self, values: Floats, axis: int) -> Any:
         """One value for each row (0) or column (1)."""

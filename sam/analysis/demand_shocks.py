@@ -7,7 +7,7 @@ import numpy as np
 
 from sam.accounts.alignment import joined, stacked
 from sam.accounts.converter import Converter
-from sam.accounts.economy import has_role, spending_roles
+from sam.accounts.economy import has_role, nouns_of, spending_roles
 from sam.accounts.operands import as_number
 from sam.accounts.vectors import Vectors, labels_in
 from sam.analysis.direct_requirements import DirectRequirements
@@ -24,7 +24,7 @@ def split_shock(
     sold, categories, against = commodities[:0], every, "categories"
     if converter is None:
         shock = _by_category(chain, shock) if isinstance(shock, Mapping) else shock
-        named, nouns = labels_in(shock), chain.table._PLURALS[0]
+        named, nouns = labels_in(shock), nouns_of(chain.table).plurals[0]
         # A vector of all the commodities is plainly that, whatever else shares their labels.
         _refuse(
             chain,

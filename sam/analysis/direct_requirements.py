@@ -9,7 +9,7 @@ import pandas as pd
 
 from sam.accounts.alignment import per_unit, stacked
 from sam.accounts.converter import Converter, cancels
-from sam.accounts.economy import Economy, has_role, role_of, undeclared
+from sam.accounts.economy import Economy, has_role, nouns_of, outputs_of, role_of, undeclared
 from sam.accounts.identities import closed
 from sam.accounts.operands import numbers_by_account
 from sam.accounts.roles import ROLES, ROW, VALUE_ADDED
@@ -35,8 +35,8 @@ class DirectRequirements:
         self.table = table = closed(restated(given, domestic=domestic))
         self.commodities, self.industries = table.use.axes
         self.inputs = table.primary_inputs.index
-        self.q, self.g = table._outputs()
-        coefficients = per_unit(stacked(table.use, table.primary_inputs), self.g, table._PRODUCER)
+        self.q, self.g = outputs_of(table)
+        coefficients = per_unit(stacked(table.use, table.primary_inputs), self.g, nouns_of(table).column)
         self.B, self.W = np.vsplit(coefficients.to_numpy(), [len(self.q)])
         self.D = table.market_shares.to_numpy() if isinstance(table, SupplyUse) else None
         self.A = self.by_commodity(self.B)
@@ -77,8 +77,8 @@ class DirectRequirements:
             # An industry left out of a dict would otherwise employ nobody.
             what = "employment figures"
             if isinstance(jobs, Mapping | pd.Series):
-                jobs = numbers_by_account(jobs, self.industries, what, self.table._PLURALS[1])
-            jobs = Vectors.of(jobs, self.industries, what, self.table._PLURALS[1]).single(what)
+                jobs = numbers_by_account(jobs, self.industries, what, nouns_of(self.table).plurals[1])
+            jobs = Vectors.of(jobs, self.industries, what, nouns_of(self.table).plurals[1]).single(what)
             if employment is not None and (jobs < 0).any():
                 raise SamError(
                     f"Employment is negative in {listing(map(show, self.industries[jobs < 0]))}. Mend it."

@@ -10,7 +10,15 @@ import pandas as pd
 
 from sam.accounts.alignment import joined, unused
 from sam.accounts.converter import Converter
-from sam.accounts.economy import Economy, aliases, copied, has_role, imports_only_recognised, undeclared
+from sam.accounts.economy import (
+    Economy,
+    aliases,
+    copied,
+    has_role,
+    imports_only_recognised,
+    nouns_of,
+    undeclared,
+)
 from sam.accounts.roles import declare
 from sam.accounts.selection import Picker
 from sam.analysis import linkages
@@ -47,7 +55,7 @@ class SectorMultipliers:
     ) -> None:
         self._chain = chain = DirectRequirements(copied(table), domestic=domestic)
         self.table, self.induced = chain.table, induced
-        self._nouns = table._SOLD, table._PLURALS[0]
+        self._nouns = nouns_of(table).row, nouns_of(table).plurals[0]
         self._per_unit = chain.per_unit(employment)
         self._held = self._made(picked(constrained, self._picker(), "Argument constrained"), "constrained")
         self.constrained: pd.Index = chain.commodities[self._held]
@@ -245,7 +253,10 @@ class SectorMultipliers:
             if lines.any() and label not in set(active):
                 groups[show(label)] = np.flatnonzero(lines).tolist()
         picker = Picker(
-            joined(inputs, active), groups, aliases(self.table), f"primary input, {self.table._PRODUCER}"
+            joined(inputs, active),
+            groups,
+            aliases(self.table),
+            f"primary input, {nouns_of(self.table).column}",
         )
         dearer, extra = np.split(np.nan_to_num(rises(costs, picker, "costs")), [len(inputs)])
         direct = dearer[: len(chain.inputs)] @ chain.W
@@ -272,3 +283,10 @@ class SectorMultipliers:
 
     def __repr__(self) -> str:
         return "\n".join([self.summary, *self.notes, "Effects per unit of final demand:", repr(self.effects)])
+
+
+def produced(model: SectorMultipliers) -> pd.Index:
+    """The model's commodities that have some output."""
+    chain = model._chain
+    made: pd.Index = chain.commodities[chain.q != 0]
+    return made

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sam.accounts.economy import Economy
+from sam.accounts.economy import Economy, nouns_of
 from sam.accounts.roles import declare
 from sam.analysis.direct_requirements import DirectRequirements
 from sam.analysis.hawkins_simon import require_productive, solving
@@ -48,7 +48,7 @@ def decompose_change(before: Economy, after: Economy, *, of: str = "output", dom
     if not isinstance(before, Economy) or type(before) is not type(after):
         raise SamError("Give two InputOutput tables, or two SupplyUse tables: the earlier year's first.")
     chains = [DirectRequirements(table, domestic=domestic) for table in (before, after)]
-    for axis, noun in enumerate(before._PLURALS):
+    for axis, noun in enumerate(nouns_of(before).plurals):
         positions(
             after.use.axes[axis], before.use.axes[axis], what=f"later {noun}", against=f"earlier {noun}"
         )

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
 from sam.accounts.alignment import joined, per_unit, refilled, stacked
-from sam.accounts.economy import has_role, recast, require_known
+from sam.accounts.economy import has_role, recast, require_known, rounding_of
 from sam.accounts.identities import closed
 from sam.accounts.input_output import InputOutput
 from sam.accounts.roles import declare
@@ -159,7 +159,7 @@ def _by_product(plain: SupplyUse, model: str) -> dict[str, Any]:
         "employment": jobs,
         "output": plain.commodity_output,
         "column_descriptions": plain.column_descriptions | plain.descriptions,
-        "_rounding": (plain._rounding[0], plain._rounding[1] @ np.abs(T)),
+        "rounding": (rounding_of(plain)[0], rounding_of(plain)[1] @ np.abs(T)),
         "notes": notes
         + ["The import matrix was not carried over."] * (plain.import_matrix is not None and not imports),
     }
@@ -177,7 +177,7 @@ def _by_industry(plain: SupplyUse, model: str) -> dict[str, Any]:
         "import_matrix": None if plain.import_matrix is None else moved(plain.import_matrix),
         "output": plain.industry_output,
         "descriptions": plain.descriptions | plain.column_descriptions,
-        "_rounding": (np.abs(T) @ plain._rounding[0], plain._rounding[1]),
+        "rounding": (np.abs(T) @ rounding_of(plain)[0], rounding_of(plain)[1]),
     }
 
 

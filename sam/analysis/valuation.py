@@ -7,7 +7,18 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.alignment import joined, refilled, stacked
-from sam.accounts.economy import E, Economy, has_role, rebuilt, require_known, with_column, with_row
+from sam.accounts.economy import (
+    E,
+    Economy,
+    has_role,
+    outputs_of,
+    rebuilt,
+    recognition_of,
+    require_known,
+    rounding_of,
+    with_column,
+    with_row,
+)
 from sam.accounts.identities import completed
 from sam.accounts.roles import declare
 from sam.accounts.supply_use import SupplyUse
@@ -45,7 +56,7 @@ def has_imports(table: Economy) -> bool:
 
 def _doubt_imports(table: Economy) -> None:
     totals = table.final_demand.sum()
-    if table._recognition and "imports" in table._recognition.withheld.values():
+    if (recognition := recognition_of(table)) and "imports" in recognition.withheld.values():
         return
     if not has_imports(table) and len(totals) and totals.min() < -0.02 * totals[totals > 0].sum():
         warnings.warn(
@@ -184,7 +195,7 @@ def without_imports(table: E) -> E:
         notes = [f"{rule}; exports took only what home users could not."]
     else:
         notes = [f"{rule}, exports too, since no column is declared as exports."]
-    if (large := np.abs(rest) > table._rounding[0]).any():
+    if (large := np.abs(rest) > rounding_of(table)[0]).any():
         found = (f"{show(x)} {figure(r)}" for x, r in zip(table.use.index[large], rest[large], strict=True))
         notes.append(
             "Imports less their uses stay in a column of their own. A negative figure, such as a margin on "
@@ -200,7 +211,7 @@ def without_imports(table: E) -> E:
 
 
 def _unmade(table: Economy) -> Flags:
-    made = table.make.to_numpy().any(axis=0) if isinstance(table, SupplyUse) else table._outputs()[0] != 0
+    made = table.make.to_numpy().any(axis=0) if isinstance(table, SupplyUse) else outputs_of(table)[0] != 0
     return ~np.asarray(made)
 
 
@@ -213,7 +224,7 @@ def without_unmade(table: E) -> E:
     for k in np.flatnonzero(unmade & uses.any(axis=1)).tolist():
         moved.append(table.use.index[k])
         # What imports leave of it is nothing, if rounding explains it.
-        bought = uses[k] if M[k].any() and np.abs(uses[k] - M[k]).sum() <= table._rounding[0][k] else M[k]
+        bought = uses[k] if M[k].any() and np.abs(uses[k] - M[k]).sum() <= rounding_of(table)[0][k] else M[k]
         for name, role, line in ((IMPORTED, "imports", bought), (NOT_MADE, "other", uses[k] - bought)):
             table = (
                 with_row(table, name.format(show(moved[-1])), role, line[:n], line[n:])
@@ -232,7 +243,9 @@ def without_unmade(table: E) -> E:
     if not isinstance(table, SupplyUse):
         return kept
     return rebuilt(
-        kept, make=table.make.loc[:, ~unmade], _rounding=(table._rounding[0][~unmade], table._rounding[1])
+        kept,
+        make=table.make.loc[:, ~unmade],
+        rounding=(rounding_of(table)[0][~unmade], rounding_of(table)[1]),
     )
 
 

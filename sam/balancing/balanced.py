@@ -53,15 +53,12 @@ class Balanced:
 
         Cells that were unknown come first, then the largest changes.
         """
-        return changes_between(*self._flows())
-
-    def _flows(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        return self.prior.flows, self.table.flows
+        return changes_between(self.prior.flows, self.table.flows)
 
     @property
     def summary(self) -> str:
         """What balancing did, in a few sentences."""
-        before, after = (flows.to_numpy() for flows in self._flows())
+        before, after = self.prior.flows.to_numpy(), self.table.flows.to_numpy()
         accounts, known = count(len(before), "account"), ~np.isnan(before)
         if np.array_equal(before, after):
             return f"The table of {accounts} balances already. No cell was changed."
@@ -81,15 +78,11 @@ class Balanced:
         return " ".join(sentences)
 
     @property
-    def _fails_test(self) -> bool:
-        return bool(self.degrees_of_freedom and self.p_value is not None and self.p_value < 0.05)
-
-    @property
     def verdict(self) -> str | None:
         """The chi-square test in words; None if there is no test."""
         if self.chi_square is None or self.p_value is None or not self.degrees_of_freedom:
             return None
-        finding = "larger than" if self._fails_test else "within what"
+        finding = "larger than" if fails_test(self) else "within what"
         return (
             f"Chi-square {self.chi_square:,.2f} on {count(self.degrees_of_freedom, 'degree')} of freedom "
             f"({'p < 0.001' if self.p_value < 0.001 else f'p = {self.p_value:.2g}'}): the gaps are {finding} "
@@ -101,6 +94,11 @@ class Balanced:
         largest = ["Largest changes:", changes.to_string(index=False)] if len(changes) else []
         warnings = (f"Warning: {text}" for text in self.warnings)
         return "\n".join(filter(None, [self.summary, self.verdict, *self.notes, *largest, *warnings]))
+
+
+def fails_test(result: Balanced) -> bool:
+    """Whether the chi-square test rejects the stated standard errors, at the 5% level."""
+    return bool(result.degrees_of_freedom and result.p_value is not None and result.p_value < 0.05)
 
 
 def changes_between(prior: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:

@@ -1,15 +1,17 @@
 """Say what is wrong with a SAM, or with input-output tables."""
 
 from collections.abc import Iterator
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sam.accounts.economy import Economy
+from sam.accounts.economy import Economy, nouns_of, outputs_of
 from sam.accounts.identities import describe, failures, identities
 from sam.accounts.sam_table import SAM, as_sam, cell_address, cell_name
+from sam.accounts.source import total_address
 from sam.balancing.findings import Finding
 from sam.balancing.gaps import Gaps, measure
 from sam.balancing.likely_causes import likely_causes
@@ -31,6 +33,7 @@ class Check:
     within_rounding: bool
     accounts: pd.DataFrame
     findings: tuple[Finding, ...]
+    _table: SAM | Economy
 
     @property
     def summary(self) -> str:
@@ -54,6 +57,11 @@ class Check:
         return "\n".join([self.summary, *lines])
 
 
+def checked_table(result: Check) -> SAM | Economy:
+    """The table as it was when it was checked."""
+    return result._table
+
+
 def largest_gaps(result: Check) -> str:
     """A sentence to follow the summary, if any gap is beyond rounding."""
     gaps = result.accounts.loc[result.accounts["status"] == "gap", "gap"]
@@ -74,6 +82,7 @@ def check(table: Any) -> Check:
     gaps = measure(table)
     accounts = _accounts(table.accounts, table.receipts, table.outlays, gaps.accounts.rounding, gaps.noise)
     return _verdict(
+        table,
         accounts,
         *_gap_findings(accounts),
         *_printed_totals(table, gaps),
@@ -93,10 +102,10 @@ def _accounts(labels: pd.Index, receipts: Any, outlays: Any, rounding: Any, nois
     ]
 
 
-def _verdict(accounts: pd.DataFrame, *findings: Finding) -> Check:
+def _verdict(table: SAM | Economy, accounts: pd.DataFrame, *findings: Finding) -> Check:
     status = accounts["status"]
     balanced, nearly = (status == "balanced").all(), status.isin(["balanced", "rounding"]).all()
-    return Check(bool(balanced), bool(nearly), accounts, findings)
+    return Check(bool(balanced), bool(nearly), accounts, findings, deepcopy(table))
 
 
 def _check_identities(table: Economy) -> Check:
@@ -106,7 +115,8 @@ def _check_identities(table: Economy) -> Check:
 
     def names(lines: pd.DataFrame) -> list[str]:
         return [
-            f"{table._NOUNS[axis]} {show(x)}" for axis, x in zip(lines["axis"], lines["label"], strict=True)
+            f"{nouns_of(table).lines[axis]} {show(x)}"
+            for axis, x in zip(lines["axis"], lines["label"], strict=True)
         ]
 
     sides = np.where(every["axis"] == 0, [every["use"], every["supply"]], [every["supply"], every["use"]])
@@ -116,11 +126,11 @@ def _check_identities(table: Economy) -> Check:
         for name, text in zip(names(failed), describe(table, failed), strict=True)
     ]
     findings += [finding for finding in _gap_findings(accounts) if finding.kind == "rounding"]
-    for axis, (noun, output) in enumerate(zip(table._NOUNS, table._outputs(), strict=True)):
+    for axis, (noun, output) in enumerate(zip(nouns_of(table).lines, outputs_of(table), strict=True)):
         if len(idle := table.use.axes[axis][output == 0]) and (axis or noun == "commodity"):
             message = f"No output: {noun} {listing(map(show, idle))}."
             findings.append(Finding("no-output", message, tuple(f"{noun} {show(x)}" for x in idle)))
-    return _verdict(accounts, *findings)
+    return _verdict(table, accounts, *findings)
 
 
 def _gap_findings(accounts: pd.DataFrame) -> Iterator[Finding]:
@@ -148,7 +158,7 @@ def _printed_totals(table: SAM, gaps: Gaps) -> Iterator[Finding]:
             continue
         for k in sorted(np.flatnonzero(off.real).tolist(), key=lambda k: -abs(off.size[k])):
             label, total = table.accounts[k], printed.iloc[k]
-            place = table.source._total_address(label, line) if table.source else None
+            place = total_address(table.source, label, line) if table.source else None
             message = (
                 f"The printed total of {line} {show(label)}{f' in {place}' if place else ''} is "
                 f"{figure(total)}, but its cells add up to {figure(total + off.size[k])}."

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from sam.accounts.selection import Picker
 from sam.balancing.active_cells import Cells
-from sam.balancing.knowledge import Constraint, Knowledge, Spread, terms_of
+from sam.balancing.knowledge import Constraint, Knowledge, Spread, terms_of, title_of
 from sam.errors import InfeasibleError, SamError
 from sam.labels import show
 from sam.numerics.arrays import Floats, Ints
@@ -58,7 +58,7 @@ class Rules:
         nothing = sparse.csr_array((len(owners), len(cells.x0)))
         sums, bases = [membership(cells.rows, self.accounts)[owners] if owners else nothing], [nothing]
         for constraint in knowledge.constraints:
-            own, base = (self._sum(part, constraint._title) for part in (constraint.cells, constraint.of))
+            own, base = (self._sum(part, title_of(constraint)) for part in (constraint.cells, constraint.of))
             if constraint.of is not None:
                 _require_base(constraint, base, cells)
             for sense, target in ((0, constraint.equals), (1, constraint.lower), (-1, constraint.upper)):
@@ -174,23 +174,23 @@ class Rules:
 def _require_base(constraint: Constraint, base: sparse.csr_array, cells: Cells) -> None:
     if not base.nnz:
         raise SamError(
-            f"{constraint._title} is a share of cells that are all empty. The row receives and the column "
+            f"{title_of(constraint)} is a share of cells that are all empty. The row receives and the column "
             "pays."
         )
     if constraint.std is not None and (cells.unknown[base.indices].any() or not (base @ cells.x0).any()):
         raise SamError(
-            f"{constraint._title} has a standard error, which needs the size of its base, but that is zero "
-            "or has an unknown cell. Enter an estimate in the table, or take the standard error out."
+            f"{title_of(constraint)} has a standard error, which needs the size of its base, but that is "
+            "zero or has an unknown cell. Enter an estimate in the table, or take the standard error out."
         )
 
 
 def _rule(constraint: Constraint, sense: int, target: float) -> Rule:
-    spread = None if constraint.std is None else Spread.of(constraint.std, constraint._title)
+    spread = None if constraint.std is None else Spread.of(constraint.std, title_of(constraint))
     share = constraint.of is not None
     if share and spread is not None:
         # A percentage is in points of the share. A word of reliability is still relative to the share.
         spread = spread if spread.graded else Spread(spread.size)
-    std = _amount(spread, target, constraint._title)
+    std = _amount(spread, target, title_of(constraint))
     return Rule(constraint.name, sense, target, std, constraint.place, share=share)
 
 

@@ -60,7 +60,7 @@ def from_sam(table: Any, *, roles: Any = AUTO) -> SupplyUse:
     recognition = Recognition(
         (*found.notes, *flows.choices()), accounts=found.roles, abroad=flows.incomes_abroad()
     )
-    return rebuilt(_labelled(given, found, flows), notes=(*notes, *flows.notes), _recognition=recognition)
+    return rebuilt(_labelled(given, found, flows), notes=(*notes, *flows.notes), recognition=recognition)
 
 
 def _exact(table: SAM) -> tuple[SAM, list[str]]:

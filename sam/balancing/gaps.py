@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.sam_table import SAM
+from sam.accounts.source import rounded_away
 from sam.labels import show
 from sam.numerics.arrays import Flags, Floats
 from sam.numerics.out_of_core import gross_sums, negatives, square_sums, sums
@@ -54,7 +55,7 @@ def measure(table: SAM) -> Gaps:
     flows = table.flows.to_numpy()
     steps = cell_steps(flows)
     if table.source:
-        steps[table.source._rounded_away(table.accounts) & (flows == 0)] = printed_step(flows)
+        steps[rounded_away(table.source, table.accounts) & (flows == 0)] = printed_step(flows)
     totals = [sums(flows, axis) for axis in (0, 1)]
     known = np.nan_to_num(flows) if np.isnan(totals).any() else flows
     negative = negatives(known)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sam.accounts.economy import Economy, copied
+from sam.accounts.economy import Economy, copied, rounding_of
 from sam.accounts.identities import sides
 from sam.accounts.input_output import InputOutput
 from sam.accounts.sam_layout import SamLayout
@@ -51,7 +51,7 @@ def balance_tables(tables: Economy, solve: Callable[[SAM, Flags], Balanced]) -> 
     if isinstance(prior, InputOutput):
         (supply, use), (output, inputs) = sides(prior)
         apart = np.minimum(
-            np.abs(supply - use) - prior._rounding[0], np.abs(output - inputs) - prior._rounding[1]
+            np.abs(supply - use) - rounding_of(prior)[0], np.abs(output - inputs) - rounding_of(prior)[1]
         )
         if (apart > 0).any():
             message = (

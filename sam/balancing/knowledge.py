@@ -105,22 +105,22 @@ class Constraint:
             )
         for name in ("equals", "lower", "upper"):
             if (value := getattr(self, name)) is not None:
-                object.__setattr__(self, name, as_number(value, f"{self._title}: {name}"))
+                object.__setattr__(self, name, as_number(value, f"{title_of(self)}: {name}"))
         if (self.equals is None) == (self.lower is None and self.upper is None):
             raise SamError(
-                f"{self._title} needs either a value that it equals or one or two limits, and not both."
+                f"{title_of(self)} needs either a value that it equals or one or two limits, and not both."
             )
         if self.lower is not None and self.upper is not None and self.lower > self.upper:
             raise SamError(
-                f"{self._title} has a lower limit of {figure(self.lower)}, above its upper limit of "
+                f"{title_of(self)} has a lower limit of {figure(self.lower)}, above its upper limit of "
                 f"{figure(self.upper)}. Exchange them."
             )
         if self.std is not None:
-            Spread.of(self.std, self._title)
+            Spread.of(self.std, title_of(self))
 
-    @property
-    def _title(self) -> str:
-        return f"Constraint {self.name!r}" + (f" ({self.place})" if self.place else "")
+
+def title_of(constraint: Constraint) -> str:
+    return f"Constraint {constraint.name!r}" + (f" ({constraint.place})" if constraint.place else "")
 
 
 def terms_of(cells: Any, what: str) -> list[tuple[Any, Any, float]]:

@@ -19,7 +19,7 @@ from sam.balancing.fixed_cells import (
 )
 from sam.balancing.ipf import fit_margins
 from sam.balancing.ras_program import Margins
-from sam.balancing.scaled import Scaled, require_met
+from sam.balancing.scaled import Scaled, ScalingInputs, require_met
 from sam.balancing.zeroing import describe_zeroing
 from sam.errors import InfeasibleError, SamError, SamWarning
 from sam.labels import show, suggest
@@ -31,6 +31,7 @@ from sam.numerics.scaling import Factors, apply_factors, scale
 from sam.wording import figure, listing
 
 RESCALE = ("rows", "columns", "both")
+_MOST_KEPT = 4_000_000
 Pair = tuple[Floats, Floats]
 
 
@@ -98,6 +99,8 @@ def _scale(
         ),
         rescale,
     )
+    small = isinstance(prior.values, np.ndarray) and prior.values.size <= _MOST_KEPT
+    inputs = ScalingInputs(prior.to_frame(), *totals) if small else None
     prior = prior if fixed is None else prior.own("cells are fixed")
     rows, columns, values = fixed_cells(prior, oriented(fixed, prior.given, "fixed cells"))
     if len(values):
@@ -130,7 +133,7 @@ def _scale(
         prior.line(np.where(np.isnan(c), f, c), axis)
         for axis, (f, c) in enumerate(zip((r, s), closed, strict=True))
     )
-    return Scaled(prior.table(table), lines, method, factors.sweeps, residual, tuple(messages))
+    return Scaled(prior.table(table), lines, method, factors.sweeps, residual, tuple(messages), inputs)
 
 
 def _agreed(u: Floats, v: Floats, rescale: str | None) -> Pair:

@@ -1,12 +1,23 @@
 """What `ras` returns."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
+
+import pandas as pd
 
 from sam.accounts.sam_table import SAM
 from sam.errors import ConvergenceError, SamError
+from sam.numerics.arrays import Floats
 from sam.numerics.program import TOLERANCE
 from sam.wording import count
+
+
+class ScalingInputs(NamedTuple):
+    """The prior, and the totals that it was scaled to, after any rescaling. A free total is NaN."""
+
+    prior: pd.DataFrame
+    row_totals: Floats
+    column_totals: Floats
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,6 +35,7 @@ class Scaled:
     iterations: int
     residual: float
     warnings: tuple[str, ...]
+    _inputs: ScalingInputs | None = None
 
     @property
     def row_factors(self) -> Any:
@@ -49,6 +61,11 @@ class Scaled:
 
     def __repr__(self) -> str:
         return "\n".join([self.summary, *(f"Warning: {text}" for text in self.warnings)])
+
+
+def scaling_inputs(result: Scaled) -> ScalingInputs | None:
+    """None for a fit to margins, or if the prior is sparse, a dask array, or too large to keep a copy of."""
+    return result._inputs
 
 
 def require_met(residual: float, iterations: int, worst: str) -> float:

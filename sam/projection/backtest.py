@@ -17,7 +17,7 @@ from sam.numerics.scaling import apply_factors, scale
 from sam.projection.bands import band
 from sam.projection.damping import choose_damping
 from sam.projection.error_measures import multiplier_error, squared_error, weighted_error
-from sam.projection.history import History, Table
+from sam.projection.history import FromTables, History, Table
 from sam.projection.survey import USUAL_CHANGE, ranked
 from sam.projection.trend import extrapolate, start_of
 from sam.wording import count, figure, listing
@@ -31,7 +31,7 @@ Method = Callable[[float, Table], Floats | None]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Backtest:
+class Backtest(FromTables):
     """`errors` has a line for each method, origin and horizon; `means` averages them over the origins.
 
     `against_no_change` is a ratio of weighted errors, under 1 where the method gains. `in_band` is the share
@@ -131,7 +131,7 @@ def backtest(
         frame.insert(
             place, "against_no_change", frame["weighted_error"] / frame.pop("unchanged").replace(0, np.nan)
         )
-    return Backtest(errors, means)
+    return Backtest(errors, means, _last=(past.latest, past.years[-1]))
 
 
 def _numbers(given: Any, name: str, most: float) -> list[float]:

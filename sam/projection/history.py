@@ -1,6 +1,7 @@
 """Tables of coefficients by year, lined up by label."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from sam.accounts.economy import Economy, require_known
+from sam.accounts.economy import Economy, outputs_of, require_known
 from sam.accounts.operands import as_number, is_labelled, is_real, numbers_by_account, oriented
 from sam.accounts.supply_use import SupplyUse
 from sam.accounts.two_way import Rectangle
@@ -105,7 +106,7 @@ class Frame:
                 "coefficients. Divide each column by its output."
             )
         rows, columns = order
-        x = data._outputs()[1][columns] if isinstance(data, Economy) else None
+        x = outputs_of(data)[1][columns] if isinstance(data, Economy) else None
         x = x if output is None else self.output(output, f"outputs for the {what}")
         D = (
             data.market_shares.to_numpy()[np.ix_(columns, rows)]
@@ -133,6 +134,8 @@ class History:
     frame: Frame
     years: tuple[float, ...]
     tables: tuple[Table, ...]
+    # A copy of the latest table, of the kind that the caller gave.
+    latest: Any
     trends: dict[tuple[int, int], Any] = field(default_factory=dict)
 
     @classmethod
@@ -146,7 +149,7 @@ class History:
         years = sorted(given)
         frame = Frame.of(given[years[-1]], f"table for {years[-1]}")
         tables = (frame.table(given[year], f"table for {year}", outputs.get(year)) for year in years)
-        found = cls(frame, tuple(years), tuple(tables))
+        found = cls(frame, tuple(years), tuple(tables), deepcopy(given[years[-1]]))
         lacking = [year for year, table in zip(years, found.tables, strict=True) if table.output is None]
         if 0 < len(lacking) < len(years) - 1 or lacking == [years[-1]]:
             raise SamError(
@@ -166,6 +169,18 @@ class History:
     def mirrored(self) -> "History":
         """With time running backwards, so that the past is projected as the future is."""
         return replace(self, years=tuple(-year for year in self.years[::-1]), tables=self.tables[::-1])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FromTables:
+    """A result that remembers the latest of the tables that it was made from."""
+
+    _last: tuple[Any, float | None] = field(kw_only=True)
+
+
+def last_table(result: FromTables) -> tuple[Any, float | None]:
+    """The latest table as the caller gave it, and its year. The base of an update has no year."""
+    return result._last
 
 
 def as_year(value: Any, what: str) -> float:

@@ -15,7 +15,7 @@ from sam.projection.bands import band
 from sam.projection.damping import Choice, choose_damping
 from sam.projection.expert_figures import Assumed, Assumptions, is_by_year
 from sam.projection.fitting import faults, fit
-from sam.projection.history import History, as_year, by_year
+from sam.projection.history import FromTables, History, as_year, by_year
 from sam.projection.trend import extrapolate, interpolate, start_of, trend_between
 from sam.wording import figure, listing
 
@@ -35,6 +35,7 @@ class Step:
     assumed: Assumed
     nearest: float
     start: Floats
+    span: float | None
 
     @property
     def ahead(self) -> float:
@@ -42,7 +43,7 @@ class Step:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Projection:
+class Projection(FromTables):
     """`coefficients` is of the last table's kind; for a run of years, a DataArray by year, row and column.
 
     `damping` is a number, or a Series by year; NaN where none applies. `trials` holds each damping's mean
@@ -56,7 +57,6 @@ class Projection:
     warnings: tuple[str, ...]
     _steps: tuple[Step, ...] = field(repr=False)
     _run: bool = field(repr=False)
-    _span: float | None = field(repr=False)
 
     def bands(self, level: float = 0.8) -> tuple[Any, Any]:
         """Lower and upper limits that held this share of the cells in the back-tests.
@@ -65,7 +65,7 @@ class Projection:
         """
         if not 0 < as_number(level, "Argument level") < 1:
             raise SamError(f"Argument level is {level!r}. Give a share of the cells, such as 0.8.")
-        limits = [limits_of(step, self._span, level) for step in self._steps]
+        limits = [limits_of(step, level) for step in self._steps]
         lower, upper = (_gathered(self._steps, [pair[end] for pair in limits], self._run) for end in (0, 1))
         return lower, upper
 
@@ -78,6 +78,23 @@ class Projection:
 
     def __repr__(self) -> str:
         return "\n".join([self.summary, *self.notes, *(f"Warning: {text}" for text in self.warnings)])
+
+
+def last_step(result: Projection) -> Step:
+    return result._steps[-1]
+
+
+def coefficients_by_year(result: Projection) -> dict[float, pd.DataFrame]:
+    """Each year's coefficients with labels, whatever kind of table went in."""
+    steps = result._steps
+    return {step.year: pd.DataFrame(step.A, *step.history.frame.labels, copy=True) for step in steps}
+
+
+def bands_of(result: Projection, level: float) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The lower and upper limits for the last year asked for, with labels."""
+    step = last_step(result)
+    lower, upper = (pd.DataFrame(x, *step.history.frame.labels) for x in limits_of(step, level))
+    return lower, upper
 
 
 def project_coefficients(
@@ -164,7 +181,7 @@ def project_coefficients(
         tuple(doubts),
         steps,
         several,
-        span,
+        _last=(past.latest, past.years[-1]),
     )
 
 
@@ -201,13 +218,15 @@ def _step(history: History, year: float, damping: float | None, span: float | No
         raise type(error)(f"For {year}: {error}") from None
     if assumed.has_totals:
         how += ". RAS then met the totals and shares stated"
-    return Step(year, fitted, A, choice, f"{year}: {how}.", history, assumed, years[near], nearest)
+    return Step(year, fitted, A, choice, f"{year}: {how}.", history, assumed, years[near], nearest, span)
 
 
-def limits_of(step: Step, span: float | None, level: float) -> tuple[Floats, Floats]:
+def limits_of(step: Step, level: float) -> tuple[Floats, Floats]:
     if not step.ahead:
         return step.A.copy(), step.A.copy()
-    limits = band(step.history, step.A, step.ahead, step.choice.damping if step.choice else 0.0, span, level)
+    limits = band(
+        step.history, step.A, step.ahead, step.choice.damping if step.choice else 0.0, step.span, level
+    )
     stated = step.assumed
     narrowed = (step.A + (1 - stated.firmness) * (x - step.A) for x in limits)
     lower, upper = (np.fmin(np.fmax(x, stated.lower), stated.upper) for x in narrowed)

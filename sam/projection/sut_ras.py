@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.alignment import refilled, stacked
-from sam.accounts.economy import Economy, has_role, rebuilt, require_known, undeclared
+from sam.accounts.economy import Economy, has_role, outputs_of, rebuilt, require_known, undeclared
 from sam.accounts.identities import completed
 from sam.accounts.operands import is_real, some_totals
 from sam.accounts.roles import VALUE_ADDED
@@ -102,14 +102,14 @@ def _grown(table: Economy, coefficients: Floats, output: Floats, prices: Floats)
 
     The base year's employment does not carry over.
     """
-    made = table.make.to_numpy() @ prices if isinstance(table, SupplyUse) else table._outputs()[1] * prices
+    made = table.make.to_numpy() @ prices if isinstance(table, SupplyUse) else outputs_of(table)[1] * prices
     growth, use = output.sum() / (made.sum() or 1), refilled(table.use, coefficients * output)
     blocks: dict[str, Any] = {
         "use": use,
-        "primary_inputs": table.primary_inputs * ratio(output, table._outputs()[1]),
+        "primary_inputs": table.primary_inputs * ratio(output, outputs_of(table)[1]),
         "final_demand": table.final_demand.mul(growth * prices, axis=0),
         "other_supply": table.other_supply.mul(growth * prices, axis=0),
-        "direct_inputs": table.direct_inputs * output.sum() / (table._outputs()[1].sum() or 1),
+        "direct_inputs": table.direct_inputs * output.sum() / (outputs_of(table)[1].sum() or 1),
     }
     if table.import_matrix is not None:
         before, after = (stacked(x["use"], x["final_demand"], axis=1) for x in (vars(table), blocks))

@@ -2,13 +2,14 @@
 
 import warnings
 from collections.abc import Iterator
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sam.accounts.economy import Economy, undeclared
+from sam.accounts.economy import Economy, outputs_of, undeclared
 from sam.accounts.operands import some_totals
 from sam.accounts.roles import declare
 from sam.accounts.vectors import Vectors, labels_in
@@ -19,14 +20,14 @@ from sam.labels import among, places_of, show
 from sam.numerics.arrays import Floats, ratio
 from sam.projection.expert_figures import cells_stated
 from sam.projection.fitting import faults
-from sam.projection.history import Frame, Table
+from sam.projection.history import Frame, FromTables, Table
 from sam.projection.sut_ras import adds_value, update_jointly
 from sam.projection.trend import normalised
 from sam.wording import count, listing
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Updated:
+class Updated(FromTables):
     """`coefficients` and `flows` are of the base's kind. `table` is the whole new table, if one was updated.
 
     A repriced coefficient is multiplied by its row's `substitution` and its column's `fabrication`, or
@@ -43,7 +44,6 @@ class Updated:
     iterations: int
     residual: float
     warnings: tuple[str, ...]
-    # The coefficients before and after, with labels whatever their kind.
     _tables: tuple[pd.DataFrame, pd.DataFrame]
 
     @property
@@ -54,6 +54,11 @@ class Updated:
 
     def __repr__(self) -> str:
         return "\n".join([self.summary, *(f"Warning: {text}" for text in self.warnings)])
+
+
+def before_and_after(result: Updated) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The old coefficients and the new, with labels whatever their kind."""
+    return result._tables
 
 
 def update_coefficients(
@@ -138,6 +143,7 @@ def update_coefficients(
         solver.residual,
         (*solver.warnings, *doubts),
         (pd.DataFrame(old.A, rows, columns, copy=True), pd.DataFrame(new, rows, columns, copy=True)),
+        _last=(deepcopy(base), None),
     )
 
 
@@ -152,7 +158,7 @@ def _other_inputs(base: Any) -> Floats | float:
     """Imports, taxes on products and the like keep their shares of output."""
     if not isinstance(base, Economy):
         return 0.0
-    return ratio(base.primary_inputs.to_numpy()[~adds_value(base)].sum(axis=0), base._outputs()[1])
+    return ratio(base.primary_inputs.to_numpy()[~adds_value(base)].sum(axis=0), outputs_of(base)[1])
 
 
 def _doubt_roles(base: Any) -> Iterator[str]:

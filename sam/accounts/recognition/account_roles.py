@@ -12,6 +12,7 @@ from sam.accounts.recognition.circular_flow import CLASSES, CircularFlow, of_cla
 from sam.accounts.recognition.vocabulary import meanings, words_of
 from sam.accounts.roles import AUTO, Roles, declare, require_mapping
 from sam.accounts.sam_table import SAM, picker
+from sam.accounts.source import column_headings
 from sam.errors import LabelError, SamError, SamWarning
 from sam.labels import show, suggest
 from sam.numerics.arrays import Flags, Floats, Ints, ratio
@@ -152,7 +153,7 @@ def _declared(table: SAM, given: Any) -> Any:
 
 
 def _texts(table: SAM) -> Iterator[list[str]]:
-    headings = table.source._column_headings if table.source else {}
+    headings = column_headings(table.source)
     for k, label in enumerate(map(show, table.accounts)):
         more = (x.iloc[k] for x in (table.descriptions, table.groups) if x is not None)
         texts = [label, *more, headings.get(label, label)]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.sam_table import SAM
-from sam.accounts.source import Source
+from sam.accounts.source import Source, stored_labels
 from sam.errors import LabelError, ReadError, SamWarning
 from sam.files.detect.total_words import says_only_total
 from sam.files.formats.parquet_netcdf import PARQUET, read_stored
@@ -113,7 +113,7 @@ def as_text(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 def sam_as_text(table: SAM) -> SAM:
-    if table.source is None or not table.source._labels or table.accounts.inferred_type == "string":
+    if table.source is None or not stored_labels(table.source) or table.accounts.inferred_type == "string":
         return table
     parts: dict[str, Any] = {
         name: x.to_numpy() if isinstance(x, pd.Series) else x for name, x in vars(table).items()
@@ -125,7 +125,7 @@ def sam_as_text(table: SAM) -> SAM:
 def as_read(frame: pd.DataFrame, source: Source | None) -> pd.DataFrame:
     """The reverse of `as_text`, on each axis whose labels are all from that source."""
     frame = frame.copy(deep=False)
-    for name, labels in zip(("index", "columns"), source._labels if source else (), strict=False):
+    for name, labels in zip(("index", "columns"), stored_labels(source) if source else (), strict=False):
         places = {show(label): k for k, label in enumerate(labels)}
         if all(label in places for label in getattr(frame, name)):
             setattr(frame, name, labels[[places[label] for label in getattr(frame, name)]])

@@ -10,7 +10,7 @@ import pandas as pd
 
 from sam.accounts.alignment import joined, unused
 from sam.accounts.construction import recognised
-from sam.accounts.economy import Economy, aliases, copied, has_role, undeclared
+from sam.accounts.economy import Economy, aliases, copied, has_role, outputs_of, recognition_of, undeclared
 from sam.accounts.identities import completed, list_failures
 from sam.accounts.input_output import InputOutput
 from sam.accounts.operands import as_frame
@@ -69,7 +69,7 @@ class Base:
 
     @property
     def g(self) -> Floats:
-        return self.tables._outputs()[1]
+        return outputs_of(self.tables)[1]
 
     @property
     def made(self) -> Flags:
@@ -111,12 +111,12 @@ def calibrate(
     tables = from_sam(tables) if isinstance(tables, SAM) else tables
     table, notes, wear = _checked(tables, recognise=capital is None), list[str](), None
     given = table
-    if table._recognition:
+    if recognition_of(table):
         notes += table.notes
     if capital is None:
         table, capital, wear, how = estimate_capital(table)
         notes.append(how)
-    (commodities, industries), (q, g) = table.use.axes, table._outputs()
+    (commodities, industries), (q, g) = table.use.axes, outputs_of(table)
     kinds = _kinds(table)
     demand = Columns(
         table.final_demand.columns, table.final_demand.to_numpy(), table.direct_inputs.to_numpy()
@@ -227,7 +227,7 @@ def _kinds(table: Economy) -> Floats:
             f"No primary input is labour, whose wage prices rest on. Say which is: {declare('labour')}."
         )
     # Where roles were recognised, all value added in one row is as the publisher has it.
-    if undeclared(table) or not (paid or table._recognition):
+    if undeclared(table) or not (paid or recognition_of(table)):
         _warn(
             f"{listing(map(show, rows[rest]))}: counted as {'profits' if paid else 'pay'}, which affects "
             f"prices and the SAM. To be exact, give each primary input its role, as in {declare('labour')}."

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.alignment import stacked, unused
-from sam.accounts.economy import E, Economy, has_role, rebuilt
+from sam.accounts.economy import E, Economy, has_role, outputs_of, rebuilt
 from sam.accounts.recognition.table_roles import products_named
 from sam.accounts.roles import VALUE_ADDED, declare
 from sam.errors import SamError
@@ -93,7 +93,7 @@ def _holders(table: Economy) -> tuple[Floats, str]:
     """What stands for each industry's share of the stock."""
     W, rows = table.primary_inputs.to_numpy(), table.primary_inputs.index
     surplus = ("surplus", "depreciation", *["value-added"] * ("labour" in table.roles))
-    producing = table._outputs()[1] > 0
+    producing = outputs_of(table)[1] > 0
     for roles, basis in (
         (("depreciation",), "their consumption of fixed capital"),
         (surplus, "their gross operating surplus"),
@@ -101,4 +101,4 @@ def _holders(table: Economy) -> tuple[Floats, str]:
     ):
         if (weights := np.maximum(W[has_role(table, rows, *roles)].sum(axis=0), 0) * producing).any():
             return weights, basis
-    return table._outputs()[1] * producing, "their output"
+    return outputs_of(table)[1] * producing, "their output"

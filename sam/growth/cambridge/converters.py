@@ -8,7 +8,7 @@ import pandas as pd
 
 from sam.accounts.alignment import is_table, joined
 from sam.accounts.converter import cancels
-from sam.accounts.economy import Economy
+from sam.accounts.economy import Economy, outputs_of
 from sam.accounts.operands import as_frame, is_labelled, oriented
 from sam.accounts.roles import declare
 from sam.errors import LabelError, SamError
@@ -99,7 +99,7 @@ def asset_columns(
             f"{listing(map(show, industries[negative])) or 'any industry'}. Give the amounts of money that "
             "each holds."
         )
-    if stock.sum() < 0.01 * table._outputs()[1].sum():
+    if stock.sum() < 0.01 * outputs_of(table)[1].sum():
         raise SamError(
             f"The capital stocks add up to {figure(stock.sum())}, under 1% of a year's output. Give amounts "
             "of money in the unit of the tables, not coefficients."

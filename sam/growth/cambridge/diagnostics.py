@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from sam.accounts.economy import recognition_of
 from sam.accounts.gdp import lacks_final_imports
 from sam.growth.cambridge.assumption_catalogue import ITEMS
 from sam.growth.cambridge.assumptions import BY_DEFAULT
@@ -191,7 +192,7 @@ def notes(solution: Solution) -> Iterator[str]:
         )
     if np.isfinite(ceiling := solution.supply.model.ceiling[0]) and assumed.word("growth_form") != "linear":
         yield f"At {percent(ceiling)} a year, the ceiling on growth, investment would take all output."
-    if base.tables._recognition and "labour" not in base.tables.roles:
+    if recognition_of(base.tables) and "labour" not in base.tables.roles:
         yield "The table does not show pay apart, so value added stands for it in prices and employment."
     if base.employment is None:
         yield "No employment is given, so it is measured in pay at the base year's wages."

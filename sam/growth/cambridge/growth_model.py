@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.alignment import is_table
+from sam.accounts.economy import recognition_of
 from sam.errors import SamError
 from sam.growth.cambridge.assumption_catalogue import ITEMS
 from sam.growth.cambridge.assumptions import BY_DEFAULT, Assumed, Statement, one_value, stated
@@ -132,7 +133,7 @@ class GrowthModel:
 
 def _defaults(base: Base, statements: tuple[Statement, ...]) -> Iterator[Statement]:
     """The facts that a table gives, or that are taken for granted, where nobody has prepared it."""
-    stated_already, recognition = {x.name for x in statements}, base.tables._recognition
+    stated_already, recognition = {x.name for x in statements}, recognition_of(base.tables)
     facts: dict[str, float | str] = {}
     if base.wear is not None:
         facts = {"capital_basis": "estimate", "base_growth": BASE_GROWTH}
@@ -178,7 +179,7 @@ def is_estimated(model: GrowthModel) -> bool:
 
 def is_unprepared(model: GrowthModel) -> bool:
     """Whether the model was made from a table as it came, with roles recognised or capital estimated."""
-    return bool(model._base.tables._recognition) or is_estimated(model)
+    return bool(recognition_of(model._base.tables)) or is_estimated(model)
 
 
 def in_base_year(model: GrowthModel) -> GrowthModel:

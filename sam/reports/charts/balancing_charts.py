@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sam.balancing.balanced import Balanced
+from sam.balancing.balanced import Balanced, fails_test
 from sam.balancing.check import Check, check
 from sam.reports.charts import changes
 from sam.reports.charts.bars_and_lines import bars, intervals
@@ -60,7 +60,7 @@ def gaps_before(result: Balanced, setting: Setting) -> Chart:
 
 
 def heat(result: Balanced, setting: Setting) -> Chart:
-    return changes.changes(*result._flows(), setting, "cell")
+    return changes.changes(result.prior.flows, result.table.flows, setting, "cell")
 
 
 def cells(result: Balanced, setting: Setting) -> Chart:
@@ -80,7 +80,7 @@ def cells(result: Balanced, setting: Setting) -> Chart:
         std = np.array([result.std.at[x] for x in zip(shown["row"], shown["column"], strict=True)])
         caption += " If the stated errors are right, 95% of true cells lie within their bars."
         sizes = shown["after"].abs().replace(0, np.nan)
-        if result._fails_test:
+        if fails_test(result):
             finding = (
                 "The chi-square test fails, so some figure is wrong or the stated errors are too small. The "
                 "error bars are then too narrow. Look at the most suspect figures."

@@ -9,7 +9,7 @@ import pandas as pd
 from sam.analysis.account_multipliers import AccountMultipliers
 from sam.analysis.impacts import AccountImpact, Impact, Prices
 from sam.analysis.linkages import classified
-from sam.analysis.sector_multipliers import SectorMultipliers
+from sam.analysis.sector_multipliers import SectorMultipliers, produced
 from sam.errors import SamError
 from sam.labels import show
 from sam.reports.charts.bars_and_lines import bars, left_out
@@ -38,7 +38,7 @@ def effects(model: Model, setting: Setting) -> Chart:
     shown, cut = setting.ends(frame)
     free = frame["multiplier"].drop(index=model.constrained, errors="ignore")
     if isinstance(model, SectorMultipliers):
-        free = free[free.index.isin(model._chain.commodities[model._chain.q != 0])]
+        free = free[free.index.isin(produced(model))]
     low, high = free.min(), free.max()
     finding = (
         f"{cause} raises {effect} by {high:.2f}, wherever it falls."

@@ -7,8 +7,8 @@ import pandas as pd
 
 from sam.errors import SamWarning
 from sam.projection.backtest import DEFAULT, MARGINS, NO_CHANGE, USUAL_BAND, Backtest
-from sam.projection.project_coefficients import Projection, limits_of
-from sam.projection.update_coefficients import Updated
+from sam.projection.project_coefficients import Projection, last_step, limits_of
+from sam.projection.update_coefficients import Updated, before_and_after
 from sam.reports.charts import changes
 from sam.reports.charts.bars_and_lines import bars, intervals, left_out, lines
 from sam.reports.charts.chart import Chart, Setting, amounts, shortened, typical_margin
@@ -18,7 +18,7 @@ _MOST_CELLS = 20
 
 
 def heat(result: Projection, setting: Setting) -> Chart:
-    step = result._steps[-1]
+    step = last_step(result)
     if not step.ahead and np.array_equal(step.start, step.A):
         return Chart("Where the coefficients changed", f"These are the coefficients given for {step.year}.")
     before, after = (pd.DataFrame(x, *step.history.frame.labels) for x in (step.start, step.A))
@@ -26,14 +26,14 @@ def heat(result: Projection, setting: Setting) -> Chart:
 
 
 def updated(result: Updated, setting: Setting) -> Chart:
-    return changes.changes(*result._tables, setting, "coefficient")
+    return changes.changes(*before_and_after(result), setting, "coefficient")
 
 
 def cells(result: Projection, setting: Setting) -> Chart:
-    step = result._steps[-1]
+    step = last_step(result)
     with warnings.catch_warnings(record=True) as doubts:
         warnings.simplefilter("always", SamWarning)
-        (rows, columns), ends = step.history.frame.labels, limits_of(step, result._span, USUAL_BAND)
+        (rows, columns), ends = step.history.frame.labels, limits_of(step, USUAL_BAND)
     for doubt in doubts:
         warnings.warn(doubt.message, stacklevel=3)
     places = np.argsort(-np.abs(step.A), axis=None, kind="stable")[: setting.room(_MOST_CELLS)]

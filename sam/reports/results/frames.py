@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.sam_table import SAM
-from sam.accounts.source import Source
+from sam.accounts.source import Source, column_headings
 from sam.balancing.balanced import Balanced
 from sam.balancing.scaled import Scaled
 from sam.numerics.arrays import Flags, Floats
@@ -19,14 +19,14 @@ def moved(before: Floats, after: Floats) -> Flags:
 
 def in_file(prior: SAM) -> list[object]:
     """The accounts in the order of the file's columns; none if no file gave them an order."""
-    return list(prior.source._column_headings) if prior.source else []
+    return list(column_headings(prior.source)) if prior.source else []
 
 
 def as_in_file(table: pd.DataFrame, prior: SAM) -> pd.DataFrame:
     """The table with its columns ordered and headed as in the file that `prior` was read from."""
-    if prior.source is None or not prior.source._column_headings:
+    if prior.source is None or not column_headings(prior.source):
         return table
-    headings = prior.source._column_headings
+    headings = column_headings(prior.source)
     return table[list(headings)].set_axis(list(headings.values()), axis=1)
 
 

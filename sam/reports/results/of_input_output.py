@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from sam.accounts.economy import Economy, role_of
+from sam.accounts.economy import Economy, recognition_of, role_of
 from sam.accounts.gdp import explain_roles
 from sam.accounts.input_output import InputOutput
 from sam.files.lists.role_sheet import HEADINGS
@@ -26,7 +26,7 @@ def show_tables(table: Economy, *, explained: bool = False) -> None:
         for line in (*[f"Title: {source.title}"] * bool(source.title), *source.notes, *aside):
             say(f"  {line}")
     # Recognised roles are listed with GDP, so the lines need not be listed twice.
-    lines = repr(table).splitlines()[: 1 if table._recognition else None]
+    lines = repr(table).splitlines()[: 1 if recognition_of(table) else None]
     say("\n".join([*lines, *(f"  {text}" for text in explain_roles(table) if explained), ""]))
 
 

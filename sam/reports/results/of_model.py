@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from sam.accounts.economy import Economy, aliases, rebuilt
+from sam.accounts.economy import Economy, aliases, outputs_of, rebuilt
 from sam.accounts.gdp import explain_roles
 from sam.accounts.identities import closed, failures
 from sam.accounts.roles import with_role
@@ -92,7 +92,7 @@ def save_model(model: GrowthModel, path: Path) -> None:
 def _make(tables: Economy) -> pd.DataFrame:
     if isinstance(tables, SupplyUse):
         return tables.make
-    return pd.DataFrame(np.diag(tables._outputs()[1]), tables.use.columns, tables.use.index)
+    return pd.DataFrame(np.diag(outputs_of(tables)[1]), tables.use.columns, tables.use.index)
 
 
 def _self_contained(tables: Economy) -> Economy:

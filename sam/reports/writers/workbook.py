@@ -8,7 +8,7 @@ import pandas as pd
 
 from sam import __version__
 from sam.accounts.sam_table import SAM
-from sam.accounts.source import Source
+from sam.accounts.source import Source, column_headings
 from sam.balancing.balanced import Balanced, changes_between
 from sam.balancing.methods import METHODS
 from sam.balancing.scaled import Scaled
@@ -60,7 +60,7 @@ def save_table(
         if kind := parquet_netcdf.SUFFIXES.get(path.suffix.lower()):
             if accounts is not None and source is not None and set(table.columns) != set(table.index):
                 # These files are matched by label alone, so a column takes its account's name again.
-                table = table.set_axis(list(source._column_headings), axis=1)
+                table = table.set_axis(list(column_headings(source)), axis=1)
             texts = {name: _texts(getattr(accounts, name, None)) for name in ("descriptions", "groups")}
             parquet_netcdf.write_stored(as_read(table, source), {"unit": unit, **texts}, kind, temporary)
             return

@@ -8,6 +8,7 @@ from typing import Any
 
 from sam.accounts.economy import Economy, rebuilt
 from sam.accounts.sam_table import SAM
+from sam.accounts.source import stated_years
 from sam.balancing.balance import balance as balanced
 from sam.balancing.from_sam import from_sam
 from sam.errors import SamError
@@ -50,12 +51,14 @@ def model_of(
 
 def _base_year(tables: Economy, *, needed: bool) -> int | None:
     source = tables.sources[0]
-    if len(source._years) == 1 or not needed:
-        return source._years[0] if len(source._years) == 1 else None
+    if len(stated_years(source)) == 1 or not needed:
+        return stated_years(source)[0] if len(stated_years(source)) == 1 else None
     named = [int(x) for x in re.findall(FOUR_DIGITS, source.file)]
-    likely = [x for x in named if x in source._years] or source._years or named
+    likely = [x for x in named if x in stated_years(source)] or stated_years(source) or named
     fault = (
-        f"gives the years {listing(source._years)}" if source._years else "does not say what year it is for"
+        f"gives the years {listing(stated_years(source))}"
+        if stated_years(source)
+        else "does not say what year it is for"
     )
     example = f", as in --base-year {likely[0]}" if likely else ""
     raise SamError(
