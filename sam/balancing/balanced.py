@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from sam.accounts.sam_layout import SamLayout
 from sam.accounts.sam_table import SAM
 from sam.balancing.methods import METHODS
 from sam.numerics.out_of_core import places
@@ -53,12 +54,12 @@ class Balanced:
 
         Cells that were unknown come first, then the largest changes.
         """
-        return changes_between(self.prior.flows, self.table.flows)
+        return changes_between(*flows_of(self))
 
     @property
     def summary(self) -> str:
         """What balancing did, in a few sentences."""
-        before, after = self.prior.flows.to_numpy(), self.table.flows.to_numpy()
+        before, after = (flows.to_numpy() for flows in flows_of(self))
         accounts, known = count(len(before), "account"), ~np.isnan(before)
         if np.array_equal(before, after):
             return f"The table of {accounts} balances already. No cell was changed."
@@ -94,6 +95,18 @@ class Balanced:
         largest = ["Largest changes:", changes.to_string(index=False)] if len(changes) else []
         warnings = (f"Warning: {text}" for text in self.warnings)
         return "\n".join(filter(None, [self.summary, self.verdict, *self.notes, *largest, *warnings]))
+
+
+def flows_of(result: Balanced) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The cells before and after. Input-output tables are laid out as the accounts of a SAM."""
+    if isinstance(result.prior, SAM):
+        return result.prior.flows, result.table.flows
+    layout = SamLayout(result.prior)
+    labels = layout.labels[:-1]
+    before, after = (
+        pd.DataFrame(layout.cells(x)[:-1, :-1], labels, labels) for x in (result.prior, result.table)
+    )
+    return before, after
 
 
 def fails_test(result: Balanced) -> bool:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from sam.accounts.economy import Economy, copied, rounding_of
 from sam.accounts.identities import sides
@@ -26,14 +25,6 @@ class BalancedTables(Balanced):
 
     table: Any
     prior: Any
-
-    def _flows(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        circuit = SamLayout(self.prior)
-        labels = circuit.labels[:-1]
-        before, after = (
-            pd.DataFrame(circuit.cells(x)[:-1, :-1], labels, labels) for x in (self.prior, self.table)
-        )
-        return before, after
 
 
 def balance_tables(tables: Economy, solve: Callable[[SAM, Flags], Balanced]) -> BalancedTables:

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from sam.balancing.balanced import Balanced, fails_test
+from sam.balancing.balanced import Balanced, fails_test, flows_of
 from sam.balancing.check import Check, check
 from sam.reports.charts import changes
 from sam.reports.charts.bars_and_lines import bars, intervals
@@ -60,7 +60,7 @@ def gaps_before(result: Balanced, setting: Setting) -> Chart:
 
 
 def heat(result: Balanced, setting: Setting) -> Chart:
-    return changes.changes(result.prior.flows, result.table.flows, setting, "cell")
+    return changes.changes(*flows_of(result), setting, "cell")
 
 
 def cells(result: Balanced, setting: Setting) -> Chart:
