@@ -69,6 +69,7 @@ def simulate(
     central case.
     """
     from sam.growth.cambridge.final_demand import horizon
+    from sam.growth.cambridge.growth_model import state_of
     from sam.reports.results.of_simulation import of_simulation
 
     with running(as_json, hold=True) as messages:
@@ -80,8 +81,8 @@ def simulate(
         names = None if adjust is None else ["_".join(x.lower().split()) for x in adjust.split(",")]
         ready = sam.multisector_model(economy, adjust=[] if names == ["none"] else names)
         model, scenarios = choose(ready, ready.scenarios, scenario, file)
-        first = int(economy._assumed.number("base_year", 0))
-        last = first + (int(horizon(economy)) or _YEARS) if year is None else year
+        first = int(state_of(economy).assumed.number("base_year", 0))
+        last = first + (int(horizon(state_of(economy))) or _YEARS) if year is None else year
         if not first < last <= first + 200:
             raise sam.SamError(f"--year {last}: give a year from {first + 1} to {first + 200}.")
         study = of_simulation(economy, ready, model.simulate(range(first, last + 1), scenarios=scenarios))

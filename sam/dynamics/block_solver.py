@@ -1,41 +1,55 @@
 """Solve one block of a year's equations, or say why it can't be."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 import numpy as np
 
 from sam.dynamics.equations import Block, is_hidden
+from sam.dynamics.specification import Settings
 from sam.errors import ConvergenceError, SamError
 from sam.numerics.arrays import Floats
 from sam.numerics.simultaneous import Simultaneous, Solved
 from sam.wording import count, figure, listing
-
-if TYPE_CHECKING:
-    from sam.dynamics.run import Year
 
 # An element is measured against its own size, but no less than this share of its variable's largest.
 _LEAST = 1e-3
 _NUDGE = 1e-8
 
 
-def solve_block(state: "Year", block: Block) -> None:
+class YearValues(Protocol):
+    """A year's variables by name. One that is not yet known is worked out when it is asked for."""
+
+    year: int
+
+    def __getitem__(self, name: str, /) -> Any: ...
+    def __setitem__(self, name: str, values: Any, /) -> None: ...
+    def update(self, values: dict[str, Any], /) -> None: ...
+    def start(self, name: str) -> Floats: ...
+    def value(self, name: str) -> Any: ...
+    def element(self, name: str, at: int) -> str: ...
+
+
+def solve_block(state: YearValues, block: Block, settings: Settings) -> Solved | None:
+    """Put the block's values in `state`. If it is simultaneous, say how it was solved."""
+    found = None
     for name in block.inputs:
         state[name]
     with np.errstate(all="ignore"):
         if block.feedback:
-            _Loop(state, block).solve()
+            found = _Loop(state, block, settings).solve()
         else:
             state[block.others[0]] = state.value(block.others[0])
     _require_finite(state, block.names)
+    return found
 
 
-def _require_finite(state: "Year", names: tuple[str, ...]) -> None:
+def _require_finite(state: YearValues, names: tuple[str, ...]) -> None:
     for name in (x for x in names if not is_hidden(x)):
         if not (finite := np.isfinite(state[name])).all():
             raise ConvergenceError(
                 f"In {state.year}, the equation for "
-                f"{state.run.layouts[name].name(name, int(finite.argmin()))} gives no finite number. Look "
+                f"{state.element(name, int(finite.argmin()))} gives no finite number. Look "
                 "for a division by zero, a root or logarithm of a negative number, labels that differ, or "
                 "a path that explodes."
             )
@@ -44,8 +58,8 @@ def _require_finite(state: "Year", names: tuple[str, ...]) -> None:
 class _Loop:
     """The unknowns are the feedback variables, end to end."""
 
-    def __init__(self, state: "Year", block: Block) -> None:
-        self.state, self.block = state, block
+    def __init__(self, state: YearValues, block: Block, settings: Settings) -> None:
+        self.state, self.block, self.settings = state, block, settings
         starts = [state.start(name) for name in block.feedback]
         self.start, ends = np.concatenate([x.ravel() for x in starts]), np.cumsum([x.size for x in starts])
         self.parts = {
@@ -83,8 +97,8 @@ class _Loop:
             size[at] = np.maximum(size[at], _LEAST * size[at].max(initial=0.0))
         return size
 
-    def solve(self) -> None:
-        state, settings = self.state, self.state.run.settings
+    def solve(self) -> Solved:
+        state, settings = self.state, self.settings
         system = Simultaneous(self._tried, self._tried, self._size, self.start, settings.tolerance)
         found = system.solve(settings.relaxation, settings.iterations)
         if not np.isfinite(found.gaps).all():
@@ -95,7 +109,7 @@ class _Loop:
         if not found.residual <= settings.tolerance:
             raise self._failure(found)
         self._evaluate(found.point)
-        state.run.solved.append((state.year, found))
+        return found
 
     def _at_start(self) -> dict[str, Floats]:
         new = self._evaluate(self.start)
@@ -111,8 +125,8 @@ class _Loop:
         state, worst = self.state, []
         for k in np.argsort(-found.errors, kind="stable")[:5].tolist():
             name, at = next((name, at) for name, (at, _) in self.parts.items() if k < at.stop)
-            if found.errors[k] > state.run.settings.tolerance:
-                element = state.run.layouts[name].name(name, k - int(at.start))
+            if found.errors[k] > self.settings.tolerance:
+                element = state.element(name, k - int(at.start))
                 worst.append(f"{element} {figure(found.gaps[k])} at {figure(found.point[k])}")
         names = listing((x for x in self.block.names if not is_hidden(x)), 12)
         return ConvergenceError(

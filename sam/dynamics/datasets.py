@@ -9,7 +9,7 @@ import numpy as np
 from sam.dynamics.controls import Throughout, applied
 from sam.dynamics.equations import LAST, is_hidden
 from sam.dynamics.run import Run
-from sam.dynamics.specification import Settings, Specification
+from sam.dynamics.specification import Specification
 from sam.dynamics.variable_labels import YEAR, by_year, flat, layout_of, variables_in
 from sam.errors import SamError
 from sam.numerics.arrays import Floats
@@ -22,9 +22,9 @@ def first_year(model: Specification, years: list[int]) -> int:
     return years[0] if model.first is None else model.first
 
 
-def simulated(model: Specification, years: list[int], settings: Settings) -> tuple[Any, list[str]]:
+def simulated(model: Specification, years: list[int]) -> tuple[Any, list[str]]:
     """The results, and what is doubtful in them."""
-    run = Run(model, first_year(model, years), settings)
+    run = Run(model, first_year(model, years))
     run.through(years[-1], (name for block in model.blocks for name in block.names))
 
     names = [x for x in model.names if x in run.layouts]
@@ -34,6 +34,7 @@ def simulated(model: Specification, years: list[int], settings: Settings) -> tup
         "method": "Gauss-Seidel" + f"; Newton in {listing(newton, 50)}" * bool(newton),
         "iterations": sum(found.sweeps for _, found in run.solved),
         "residual": max((found.residual for _, found in run.solved), default=0.0),
+        **model.attrs,
     }
     diverged = [year for year, found in run.solved if found.diverged]
     return results, [*_unused(run, years[-1]), *model.guard.doubts(results, diverged)]
@@ -87,7 +88,7 @@ def as_dataset(run: Run, paths: dict[str, list[Floats]], years: list[Any], along
 
 
 def checked(
-    model: Specification, observed: Any, years: list[int] | None, settings: Settings
+    model: Specification, observed: Any, years: list[int] | None
 ) -> tuple[Run, list[int], dict[str, list[Floats]]]:
     """Observed less modelled, for each observed variable that has an equation."""
     layouts, axes, seen = dict(model.layouts), dict(model.axes), dict[str, dict[int, Floats]]()
@@ -112,9 +113,7 @@ def checked(
                 "The first observed year only gives the lags. Give more years, or name it in years=."
             )
     first = years[0] if model.first is None else min(years[0], model.first)
-    run = Run(replace(model, layouts=layouts, axes=axes), first, settings, observed=seen).through(
-        years[-1], names
-    )
+    run = Run(replace(model, layouts=layouts, axes=axes), first, observed=seen).through(years[-1], names)
     with np.errstate(all="ignore"):
         gaps = {name: [seen[name].get(x, np.nan) - run[x].modelled(name) for x in years] for name in names}
     return run, years, gaps

@@ -49,20 +49,14 @@ class DynamicModel:
         iterations: int = 500,
         tolerance: float = 1e-12,
     ) -> None:
-        self._model = _extended(Specification(), equations, values, series)
-        self._settings = Settings(relaxation, iterations, tolerance)
+        settings = Settings(relaxation, iterations, tolerance)
+        self._model = _extended(Specification(settings=settings), equations, values, series)
         self._scenarios: dict[str, Specification] = {}
         self._adjustments: Any = None
-        self._notes: tuple[str, ...] = ()
-
-    def _with(self, model: Specification) -> "DynamicModel":
-        twin = copy.copy(self)
-        twin._model, twin._scenarios = model, {}
-        return twin
 
     def extend(self, equations: Any = (), values: Any = None, *, series: Any = None) -> "DynamicModel":
         """With more variables. An equation for one that exists takes the place of what it had."""
-        return self._with(_extended(self._model, equations, values, series))
+        return respecified(self, _extended(self._model, equations, values, series))
 
     def replace(self, *, years: Any = None, **values: Any) -> "DynamicModel":
         """With these variables given, in these years or in all. One that has an equation becomes exogenous.
@@ -90,7 +84,7 @@ class DynamicModel:
         controls = (
             Control(x, change, f"Argument {x}", copy.deepcopy(data), span) for x, data in given.items()
         )
-        return self._with(controlled(self._model, controls))
+        return respecified(self, controlled(self._model, controls))
 
     def simulate(
         self,
@@ -161,7 +155,7 @@ class DynamicModel:
         years: by default those observed, but for the first, if it is needed for lags.
         """
         span = None if years is None else as_years(years, "The years")
-        run, span, gaps = checked(self._model, observed, span, self._settings)
+        run, span, gaps = checked(self._model, observed, span)
         return as_dataset(run, gaps, span)
 
     def adjust(self, observed: Any, variables: Any, *, years: Any = None) -> "DynamicModel":
@@ -171,7 +165,7 @@ class DynamicModel:
         """
         names = [variables] if isinstance(variables, str) else list(variables)
         span = None if years is None else as_years(years, "The years")
-        run, span, gaps = checked(self._model, observed, span, self._settings)
+        run, span, gaps = checked(self._model, observed, span)
         fits = {}
         for name in names:
             self._model.require(name, "In the variables to adjust")
@@ -182,15 +176,11 @@ class DynamicModel:
                 name, run.layouts[name], span, np.array(gaps[name]), np.asarray(sizes)
             )
         controls = (Control(x, "add", f"The adjustment of {x}", schedule=fit) for x, fit in fits.items())
-        twin = self._with(controlled(self._model, controls))
+        twin = respecified(self, controlled(self._model, controls))
         terms = {name: list(np.where(fit.chosen, fit.terms, np.nan)) for name, fit in fits.items()}
         found = as_dataset(run, terms, list(adjustment.TERMS), "term")
         twin._adjustments = found if self._adjustments is None else self._adjustments.assign(found)
         return twin
-
-    def _unadjusted(self) -> "DynamicModel":
-        kept = (x for x in self._model.controls if not isinstance(x.schedule, adjustment.Adjustment))
-        return self._with(replace(self._model, controls=tuple(kept)))
 
     @property
     def adjustments(self) -> Any:
@@ -200,7 +190,7 @@ class DynamicModel:
     @property
     def scenarios(self) -> dict[str, "DynamicModel"]:
         """Those that the model's workbook lists."""
-        return {name: self._with(model) for name, model in self._scenarios.items()}
+        return {name: respecified(self, model) for name, model in self._scenarios.items()}
 
     @property
     def blocks(self) -> list[tuple[str, ...]]:
@@ -213,13 +203,36 @@ class DynamicModel:
         given = [x for x in model.names if x not in model.equations]
         lines = [f"Dynamic model of {count(len(model.names) - len(given), 'equation')}"]
         lines += [f"Simultaneous: {listing(names, 20)}" for names in self.blocks if len(names) > 1]
-        return "\n".join([*lines, f"Exogenous: {listing(given, 50)}", *self._notes])
+        return "\n".join([*lines, f"Exogenous: {listing(given, 50)}", *model.notes])
+
+
+def specification_of(model: DynamicModel) -> Specification:
+    return model._model
+
+
+def respecified(
+    model: DynamicModel | None,
+    specification: Specification,
+    scenarios: dict[str, Specification] | None = None,
+) -> DynamicModel:
+    """A model of this specification and these scenarios. It keeps any adjustments that `model` fitted."""
+    twin = object.__new__(DynamicModel)
+    twin._model, twin._scenarios = specification, scenarios or {}
+    twin._adjustments = model and model._adjustments
+    return twin
+
+
+def unadjusted(model: DynamicModel) -> DynamicModel:
+    """Without its adjustment equations."""
+    own = specification_of(model)
+    kept = (x for x in own.controls if not isinstance(x.schedule, adjustment.Adjustment))
+    return respecified(model, replace(own, controls=tuple(kept)))
 
 
 def _case(years: list[int], case: tuple[str | None, DynamicModel]) -> tuple[Any, list[str]]:
     name, model = case
     try:
-        return simulated(model._model, years, model._settings)
+        return simulated(specification_of(model), years)
     except SamError as error:
         if name is None:
             raise

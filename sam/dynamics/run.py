@@ -8,7 +8,7 @@ import numpy as np
 from sam.dynamics.block_solver import solve_block
 from sam.dynamics.controls import Control, Schedule, Setting, applied
 from sam.dynamics.equations import LAST, is_hidden
-from sam.dynamics.specification import Settings, Specification
+from sam.dynamics.specification import Specification
 from sam.dynamics.variable_labels import YEAR, layout_of
 from sam.errors import LabelError, SamError
 from sam.labels import suggest
@@ -25,12 +25,11 @@ class Run:
         self,
         model: Specification,
         first: int,
-        settings: Settings,
         *,
         observed: Observed | None = None,
         guess: "Run | None" = None,
     ) -> None:
-        self.model, self.first, self.settings, self.observed = model, first, settings, observed or {}
+        self.model, self.first, self.observed = model, first, observed or {}
         self.layouts, self.axes = dict(model.layouts), dict(model.axes)
         self.home = {name: block for block in model.blocks for name in block.names}
         self.years: dict[int, Year] = {}
@@ -41,7 +40,7 @@ class Run:
             self._controls.setdefault(control.name, []).append(control)
         self._past = None
         if model.earlier:
-            self._past = Run(model.earlier[1], first, settings, observed=observed, guess=guess)
+            self._past = Run(model.earlier[1], first, observed=observed, guess=guess)
             self._past.solved, self._past.used = self.solved, self.used
 
     def past(self, year: int) -> "Run | None":
@@ -89,7 +88,8 @@ class Year(dict[str, Any]):
         elif self.year < run.first:
             self[name] = self._before(name)
         elif name in run.home:
-            solve_block(self, run.home[name])
+            if found := solve_block(self, run.home[name], run.model.settings):
+                run.solved.append((self.year, found))
         else:
             self[name] = self.value(name)
         return self[name]
@@ -104,6 +104,9 @@ class Year(dict[str, Any]):
                 "values or series."
             )
         return values
+
+    def element(self, name: str, at: int) -> str:
+        return self.run.layouts[name].name(name, at)
 
     def start(self, name: str) -> Floats:
         """Where the search for a simultaneous variable begins."""

@@ -29,12 +29,32 @@ class Guard:
         return []
 
 
+@dataclass(frozen=True)
+class Settings:
+    relaxation: float | None = None
+    iterations: int = 500
+    tolerance: float = 1e-12
+
+    def __post_init__(self) -> None:
+        for name, high, kind in (
+            ("relaxation", 2, float),
+            ("iterations", 1e9, int),
+            ("tolerance", 1e-3, float),
+        ):
+            value = getattr(self, name)
+            if (value is not None or name != "relaxation") and not (
+                isinstance(value, int | kind) and 0 < value < high
+            ):
+                raise SamError(f"Argument {name} is {value!r}. Give a number above 0 and under {high:g}.")
+
+
 @dataclass(frozen=True, eq=False)
 class Specification:
     """`series` give a variable's value in a year, or None; `values` serve where they don't.
 
     A model with a `first` year is always solved from then, and knows all its variables in the years before.
-    `earlier` is a year, and the model that held until then.
+    `earlier` is a year, and the model that held until then. `notes` are shown with the model, and `attrs` go
+    on its results.
     """
 
     equations: dict[str, Equation] = field(default_factory=dict)
@@ -46,6 +66,9 @@ class Specification:
     first: int | None = None
     guard: Guard = field(default_factory=Guard)
     earlier: "tuple[int, Specification] | None" = None
+    settings: Settings = field(default_factory=Settings)
+    notes: tuple[str, ...] = ()
+    attrs: dict[str, str] = field(default_factory=dict)
 
     @cached_property
     def blocks(self) -> tuple[Block, ...]:
@@ -73,22 +96,3 @@ class Specification:
     def given(self, name: str, year: int) -> Floats | None:
         found = self.series[name](year) if name in self.series else None
         return self.values.get(name) if found is None else found
-
-
-@dataclass(frozen=True)
-class Settings:
-    relaxation: float | None = None
-    iterations: int = 500
-    tolerance: float = 1e-12
-
-    def __post_init__(self) -> None:
-        for name, high, kind in (
-            ("relaxation", 2, float),
-            ("iterations", 1e9, int),
-            ("tolerance", 1e-3, float),
-        ):
-            value = getattr(self, name)
-            if (value is not None or name != "relaxation") and not (
-                isinstance(value, int | kind) and 0 < value < high
-            ):
-                raise SamError(f"Argument {name} is {value!r}. Give a number above 0 and under {high:g}.")

@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import sam
+from sam.growth.cambridge.growth_model import state_of
 from tests.models import EXAMPLE, example, example_parts
 
 
@@ -77,7 +78,7 @@ def test_lines_in_any_order_and_spelling_mean_the_same(edited):
         GROWTH,
     ]
     model = sam.read_model(edited(sheets=listed(*lines), drop=["Scenarios"]))
-    assert_allclose(model._assumed.values("export_growth"), np.where(np.arange(10) == 5, 0.05, 0.01))
+    assert_allclose(state_of(model).assumed.values("export_growth"), np.where(np.arange(10) == 5, 0.05, 0.01))
 
 
 def test_sheets_of_coefficients_consumption_and_tastes_equal_their_arguments(edited):
@@ -168,7 +169,7 @@ def test_one_row_of_total_capital_and_a_heading_that_is_a_label(edited):
     path = edited(
         {("Employment", "A1"): "Farming"}, sheets={"Capital": total} | listed(GROWTH), drop=["Scenarios"]
     )
-    assert_allclose(sam.grow(sam.read_model(path)).dataset["employment"], example()._base.employment)
+    assert_allclose(sam.grow(sam.read_model(path)).dataset["employment"], state_of(example()).base.employment)
 
 
 def test_missing_and_misnamed_sheets(edited, run):

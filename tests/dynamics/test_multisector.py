@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 import sam
+from sam.growth.cambridge.growth_model import state_of
 from tests.models import EXAMPLE, britain, example, us
 
 YEARS = range(1962, 1967)
@@ -46,7 +47,7 @@ def test_on_a_steady_path_it_equals_stones_model(gestation):
 
 def test_the_us_model_keeps_to_its_steady_path_and_settles_after_a_shock(data):
     economy = us(data).replace(growth=0.018)
-    model, first = sam.multisector_model(economy), int(economy._assumed.number("base_year"))
+    model, first = sam.multisector_model(economy), int(state_of(economy).assumed.number("base_year"))
     years = range(first, first + 25)
     effects = model.multipliers(model.add(transfers=1000, years=first + 1), years, per="transfers")[
         "gdp"
@@ -96,7 +97,7 @@ def test_without_induced_spending_its_multiplier_is_leontiefs():
     model = still().replace(income_elasticity=0)
     effects = model.multipliers(model.add(exports={"machines": 50}), 1963, per="exports")
     base = model.simulate(1962).sel(year=1962)
-    tables = britain()._base.tables
+    tables = state_of(britain()).base.tables
     A = (1 - base["import_shares"].values[:, None]) * (tables.coefficients @ tables.market_shares).to_numpy()
     wanted = np.linalg.solve(np.eye(len(A)) - A, tables.commodities == "machines")
     assert effects["output"].values[0] == pytest.approx(wanted, abs=1e-8)
@@ -245,3 +246,11 @@ def test_history_in_other_units_is_warned_of(run, tmp_path):
 def test_mistakes_in_the_sheets_are_given_their_cells(run, tmp_path, sheets, message):
     result = run("simulate", with_sheets(tmp_path, **sheets), "--year", "1963")
     assert result.exit_code == 2 and message in result.stderr
+
+
+def test_a_run_carries_the_models_notes_and_unit():
+    model = sam.multisector_model(britain())
+    first = int(state_of(britain()).assumed.number("base_year"))
+    runs = model.add(wage=0.01).simulate([first + 1], scenarios={"same wage": model})
+    assert runs.attrs["unit"] == (state_of(britain()).base.tables.unit or "")
+    assert any(line.startswith("These are defaults") for line in runs.attrs["notes"].splitlines())

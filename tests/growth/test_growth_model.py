@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import sam
+from sam.growth.cambridge.growth_model import state_of
 from sam.numerics.fixed_point import fixed_point
 from tests.conftest import ROOT
 from tests.models import britain, example, example_parts, us
@@ -36,7 +37,7 @@ def future(model, balance, rule="productivity"):
 
 @pytest.mark.parametrize("balance", [False, True])
 def test_base_year_assumptions_give_back_the_base_year(model, balance):
-    tables = model._base.tables
+    tables = state_of(model).base.tables
     if balance:
         model = model.replace(trade_balance=float(sam.grow(model).dataset["trade_balance"]))
     found = sam.grow(model).dataset
@@ -65,7 +66,7 @@ def test_extensions_are_capital_times_the_rise_to_the_next_year_solved_apart(mod
     )
     # Under fixed shares prices hold from year to year; under a balance, only if they are all 1.
     plan = plan if balance else plan.replace(foreign_prices=1.3, wage=1.1)
-    rate = plan._assumed.number("growth")
+    rate = state_of(plan).assumed.number("growth")
     now, later = (
         sam.grow(
             plan.replace(year=first + t, trade_balance=-100 * (1 + rate) ** t if balance else None)
@@ -84,10 +85,12 @@ def test_targets_are_met_and_the_accounts_balance(model, balance, rule):
     plan = future(model, balance, rule)
     result = sam.grow(plan)
     found, flows = result.dataset, sam.aggregate(result.sam).flows
-    assert float(found["total_employment"]) == pytest.approx(plan._assumed.number("labour_supply"), rel=1e-10)
+    assert float(found["total_employment"]) == pytest.approx(
+        state_of(plan).assumed.number("labour_supply"), rel=1e-10
+    )
     if balance:
         sold = flows["world"].drop("income").sum() - flows.loc["world"].drop(["income", "saving"]).sum()
-        assert sold == pytest.approx(plan._assumed.number("trade_balance"), rel=1e-9)
+        assert sold == pytest.approx(state_of(plan).assumed.number("trade_balance"), rel=1e-9)
     assert_allclose(result.sam.receipts, result.sam.outlays, rtol=1e-9, atol=1e-9)
     rise = found["next_industry_output"] - found["industry_output"]
     assert_allclose(found["extensions"], found["capital_coefficients"] * rise, rtol=1e-9, atol=1e-6)
@@ -126,7 +129,7 @@ def test_doubling_money_doubles_prices_and_moves_no_quantity(model, balance):
 
 def test_one_rate_for_everything_scales_the_base_year(model):
     base = sam.grow(model)
-    rate = model._assumed.number("growth")
+    rate = state_of(model).assumed.number("growth")
     later = sam.grow(
         model.replace(year=float(base.dataset["year"]) + 10, productivity_growth=0.01, wage=1.01**10)
     )
@@ -161,7 +164,7 @@ def test_the_whole_model_gives_the_published_steady_state():
 
 def test_gestation_and_depreciation_agree_with_the_part():
     model = toy().replace(gestation={"b": 2.5}, depreciation=0.05)
-    found, tables = sam.grow(model).dataset, model._base.tables
+    found, tables = sam.grow(model).dataset, state_of(model).base.tables
     lags = pd.DataFrame([[0.4, 0.4, 0.2]], ["b"])
     capital = found["capital_coefficients"].to_pandas()
     part = sam.steady_state(tables, capital, [40, 150, 310], [0.01, 0.03, 0.04], lags=lags, depreciation=0.05)
@@ -362,7 +365,7 @@ def test_a_scenario_can_take_an_assumption_back():
     found = sam.grow(example().replace(trade_balance="default", labour_supply="default")).dataset
     assert float(found["labour_factor"]) == 1
     home = found["output"] + found["imports"] - found["exports"]
-    assert_allclose(found["imports"] / home, example()._implied.shares)
+    assert_allclose(found["imports"] / home, state_of(example()).calibration.shares)
 
 
 @pytest.mark.parametrize(
@@ -392,5 +395,5 @@ def test_assumptions_that_will_surprise_are_warned_of(change, words):
 
 def test_transposed_coefficients_and_a_supply_with_no_unit_are_warned_of():
     with pytest.warns(sam.SamWarning) as said:
-        sam.grow(toy(coefficients=toy()._base.tables.coefficients.T, labour_supply=300))
+        sam.grow(toy(coefficients=state_of(toy()).base.tables.coefficients.T, labour_supply=300))
     assert all(any(words in str(x.message) for x in said) for words in ("when transposed", "measured in pay"))

@@ -7,6 +7,8 @@ from numpy.testing import assert_allclose
 from scipy import optimize
 
 import sam
+from sam.growth.cambridge.grow import solution_of
+from sam.growth.cambridge.growth_model import state_of
 from sam.growth.cambridge.interpolation import Interpolation
 from sam.growth.transition.problem import follow, slacks
 from sam.growth.transition.transition_model import TransitionModel
@@ -149,7 +151,7 @@ def steady(request):
     """An economy on its steady path for six years, with its labour fully employed."""
     slow = {"gestation": {"works": 2.5, "plant": 2}}
     model = britain(**slow) if request.param == "example" else us(request.getfixturevalue("data"))
-    base, rate = sam.grow(model).dataset, model._assumed.number("growth")
+    base, rate = sam.grow(model).dataset, state_of(model).assumed.number("growth")
     return (
         model.replace(
             year=float(base["year"]) + 6, labour_supply=float(base["total_employment"]) * (1 + rate) ** 6
@@ -165,8 +167,8 @@ def test_an_economy_on_its_steady_path_can_stay_on_it(steady, balance):
     model = model.replace(trade_balance=float(base["trade_balance"]) * (1 + rate) ** 6 if balance else None)
     growth, result = (1 + rate) ** np.arange(7), sam.grow(model)
     mu = float(base["total_consumption"]) * growth[:-1]
-    whole = TransitionModel(Interpolation(result.base._solution, result._solution))
-    problem = whole.problem(mu, model._assumed.number("labour_supply"), never_falls=True)
+    whole = TransitionModel(Interpolation(solution_of(result.base), solution_of(result)))
+    problem = whole.problem(mu, state_of(model).assumed.number("labour_supply"), never_falls=True)
     path = follow(problem, mu, np.outer(growth, problem.stock))
     assert_allclose(path.q[:, :-1], np.outer(growth[:-1], base["output"]), rtol=1e-9)
     assert min(np.nanmin(x, initial=0) for x in slacks(problem, path).values()) > -1e-9
@@ -233,7 +235,7 @@ def test_joining_finds_the_highest_level_with_no_fall_or_jump(objective):
         sam.transition(model.replace(consumption=60_000), never_falls=True)
     result = sam.transition(model, join=True, objective=objective)
     level, mu = (
-        result.steady._solution.model._assumed.number("consumption"),
+        solution_of(result.steady).model.assumed.number("consumption"),
         result.dataset["total_consumption"].to_numpy(),
     )
     steps = np.append(mu[1:], level) / mu

@@ -10,7 +10,7 @@ import numpy as np
 
 from sam.growth.cambridge.baskets import DEPRECIATION, IMPORTS, PAY, TAXES, Basket
 from sam.growth.cambridge.employment import at_cost, capital_intensity, directly_employed, employed
-from sam.growth.cambridge.growth_model import GrowthModel
+from sam.growth.cambridge.model_state import ModelState
 from sam.growth.cambridge.price_model import Prices
 from sam.growth.cambridge.quantity_model import Quantities
 from sam.growth.cambridge.social_accounts import Accounts, compile_accounts
@@ -28,17 +28,17 @@ Bills = dict[str, tuple[Floats, Floats]]
 class Calibrated:
     """`gdp` is the base year's, in money."""
 
-    model: GrowthModel
+    model: ModelState
     gdp: float
 
     def fact(self, name: str) -> Any:
-        return self.model._assumed.values(name, 0.0)
+        return self.model.assumed.values(name, 0.0)
 
 
 class Identities:
     def __init__(self, known: Calibrated) -> None:
         model = self.model = known.model
-        self.base, self.gdp, self.re_exports = model._base, known.gdp, model._implied.re_exports
+        self.base, self.gdp, self.re_exports = model.base, known.gdp, model.calibration.re_exports
         self.D, self.g0, self.made = self.base.D, self.base.g, self.base.made
         self.residents, self.duties = 1 - known.fact("visitors"), known.fact("base_duties")
         self.from_abroad = (known.fact("income_from_abroad") - known.fact("income_paid_abroad")) / known.gdp
@@ -76,7 +76,7 @@ class Identities:
             level * float(complementary_prices),
         )
         final = base.final | {"consumption": taxed(base.final["consumption"], consumption_taxes)}
-        working, gestation = ratio(base.working, self.g0), self.model._implied.gestation
+        working, gestation = ratio(base.working, self.g0), self.model.calibration.gestation
         technique = Technique(
             base.industry, final, capital_coefficients, working, depreciation, gestation, abroad
         )

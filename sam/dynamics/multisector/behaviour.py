@@ -19,7 +19,7 @@ class Behaviour:
     """`propensity` is the base year's consumption over its disposable income."""
 
     def __init__(self, known: Calibrated, propensity: float) -> None:
-        base, implied = known.model._base, known.model._implied
+        base, implied = known.model.base, known.model.calibration
         self.propensity, self.residents = propensity, 1 - known.fact("visitors")
         self.substitutes = consumers_in(known.model, 0).committed is not None
         self.D, self.made, self.idle, self.re_exports = base.D, base.made, base.g == 0, implied.re_exports

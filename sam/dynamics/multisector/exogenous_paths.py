@@ -1,7 +1,5 @@
 """The exogenous variables in any year, from the growth model's assumptions."""
 
-import copy
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,8 +9,8 @@ from sam.growth.cambridge.assumptions import DEFAULT
 from sam.growth.cambridge.baskets import IMPORTS, PAY
 from sam.growth.cambridge.employment import directly_employed, employed
 from sam.growth.cambridge.final_demand import consumers_in, prepare
-from sam.growth.cambridge.growth_model import GrowthModel
 from sam.growth.cambridge.interpolation import between
+from sam.growth.cambridge.model_state import ModelState
 from sam.growth.cambridge.technology import project
 from sam.numerics.arrays import Floats, ratio
 
@@ -36,9 +34,9 @@ class Paths:
     `solved` holds the base year's endogenous variables, and its income tax.
     """
 
-    def __init__(self, model: GrowthModel, solved: dict[str, Floats]) -> None:
+    def __init__(self, model: ModelState, solved: dict[str, Floats]) -> None:
         self.model, self.solved = model.replace(trade_balance=DEFAULT), solved
-        self.base_year, self.plan = int(model._assumed.number("base_year", 0)), prepare(model)
+        self.base_year, self.plan = int(model.assumed.number("base_year", 0)), prepare(model)
         self._years: dict[int, dict[str, Floats]] = {}
 
     def value(self, name: str, year: int) -> Floats | None:
@@ -50,7 +48,7 @@ class Paths:
         found = self.solved.get(name, self._years[0].get(name))
         grows = found is not None and VARIABLES[name].is_amount
         return (
-            np.asarray(found * (1 + self.model._implied.growth) ** t)
+            np.asarray(found * (1 + self.model.calibration.growth) ** t)
             if found is not None and grows
             else found
         )
@@ -59,20 +57,20 @@ class Paths:
         years = self.plan.years
         if t < years or not t:
             return between(np.asarray(first, dtype=float), np.asarray(target), t / (years or 1))
-        linear = self.model._assumed.word("growth_form") == "linear"
+        linear = self.model.assumed.word("growth_form") == "linear"
         return np.asarray(target * (1 + rates * (t - years) if linear else (1 + rates) ** (t - years)))
 
     def _in(self, t: int) -> dict[str, Floats]:
         found = self._demand(t) | self._technique(t) | self._labour(t) | BEHAVIOUR
         found |= {"income_tax": self.solved.get("income_tax", 0.0), "transfers": 0.0}
-        axes = self.model._base.axes
+        axes = self.model.base.axes
         return {
             name: np.full([len(axes[x]) for x in VARIABLES[name].axes], values, dtype=float)
             for name, values in found.items()
         }
 
     def _demand(self, t: int) -> dict[str, Any]:
-        base, assumed, implied, plan = self.model._base, self.model._assumed, self.model._implied, self.plan
+        base, assumed, implied, plan = self.model.base, self.model.assumed, self.model.calibration, self.plan
         found: dict[str, Any] = {}
         for key, name in (
             ("government", "government"),
@@ -98,9 +96,8 @@ class Paths:
         }
 
     def _technique(self, t: int) -> dict[str, Any]:
-        model = copy.copy(self.model)
-        model._assumed = assumed = replace(model._assumed, share=min(t / (self.plan.years or 1), 1))
-        technique = project(model)
+        model = self.model.assuming(share=min(t / (self.plan.years or 1), 1))
+        assumed, technique = model.assumed, project(model)
         return {name: assumed.values(name, 1.0) for name in _INDEXES} | {
             "coefficients": technique.industry.goods,
             "import_coefficients": technique.industry.direct[IMPORTS],
@@ -114,7 +111,7 @@ class Paths:
 
     def _labour(self, t: int) -> dict[str, Any]:
         """By default the wage rises with mean productivity."""
-        base, assumed, years = self.model._base, self.model._assumed, self.plan.years
+        base, assumed, years = self.model.base, self.model.assumed, self.plan.years
         gain, pay = 1 + assumed.values("productivity_growth", 0.0), base.industry.direct[PAY] * base.g
         wage, then = (pay.sum() / (pay @ gain ** -float(x)) for x in (t, years))
         found = {

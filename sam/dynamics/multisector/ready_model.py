@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from sam.dynamics.controls import Control
-from sam.dynamics.dynamic_model import DynamicModel, controlled
+from sam.dynamics.dynamic_model import DynamicModel, controlled, respecified, specification_of
 from sam.dynamics.equations import Equation, is_hidden
 from sam.dynamics.multisector.accounting_identities import Calibrated, Identities
 from sam.dynamics.multisector.behaviour import Behaviour
@@ -18,13 +18,14 @@ from sam.dynamics.multisector.exogenous_paths import UNUSED, Paths
 from sam.dynamics.multisector.model_variables import BEHAVIOUR, EXOGENOUS, REPORTED, VARIABLES
 from sam.dynamics.multisector.validity_checks import Sense
 from sam.dynamics.run import Run
-from sam.dynamics.specification import Settings, Specification
+from sam.dynamics.specification import Specification
 from sam.dynamics.variable_labels import Layout
 from sam.errors import ConvergenceError, SamError, SamWarning
 from sam.growth.cambridge.diagnostics import caveats
 from sam.growth.cambridge.gdp_target import at_target
-from sam.growth.cambridge.grow import Growth, base_year
-from sam.growth.cambridge.growth_model import GrowthModel
+from sam.growth.cambridge.grow import Growth, base_year, solution_of
+from sam.growth.cambridge.growth_model import GrowthModel, state_of
+from sam.growth.cambridge.model_state import ModelState
 from sam.numerics.arrays import Floats, ratio
 from sam.wording import figure, listing, percent
 
@@ -49,34 +50,37 @@ def multisector_model(model: GrowthModel, *, adjust: Iterable[str] | str | None 
     adjust: the variables that get adjustment equations from the workbook's sheet History. By default, value
         added, if the sheet has it.
     """
-    if not isinstance(model, GrowthModel):
-        raise SamError("This takes a sam.GrowthModel. Make one from tables, or read one with sam.read_model.")
-    sheets: Sheets = model._dynamics or Sheets()
-    base, found = base_year(model), object.__new__(DynamicModel)
-    cases = {name: at_target(case, base._solution.accounts.gdp) for name, case in model.scenarios.items()}
-    model = at_target(model, base._solution.accounts.gdp)
-    solved, propensity = _calibrated(model, base)
-    found._model = controlled(_specified(model, base, solved, propensity), sheets.central)
-    found._settings, found._scenarios, found._adjustments = Settings(), {}, None
-    found._notes = tuple(_notes(model, solved, {x.name for x in sheets.central}))
+    state = state_of(model)
+    sheets: Sheets = state.dynamics or Sheets()
+    base = base_year(state)
+    gdp = solution_of(base).accounts.gdp
+    cases = {name: at_target(state.changed(x), gdp) for name, x in state.scenarios.items()}
+    state = at_target(state, gdp)
+    solved, propensity = _calibrated(state, base)
+    central = controlled(_specified(state, base, solved, propensity), sheets.central)
+    notes = list(_notes(state, solved, {x.name for x in sheets.central}))
     names = [x for x in ("value_added",) if x in sheets.history] if adjust is None else adjust
     if names and not sheets.history:
         raise SamError("Adjustment equations need observed figures. Give the workbook a sheet History.")
-    for text in _misfits(found._model, sheets.history, solved):
+    for text in _misfits(central, sheets.history, solved):
         warnings.warn(text, SamWarning, stacklevel=2)
+    found = respecified(None, central)
     found = found.adjust(sheets.history, names) if names else found
     if sheets.history:
         adjusted = listing(x.replace("_", " ") for x in ([names] if isinstance(names, str) else names))
-        found._notes += (
+        notes.append(
             f"Adjustment equations, fitted to the sheet History, are on: {adjusted}."
             if adjusted
-            else "Nothing is adjusted, so the sheet History has no part in the run.",
+            else "Nothing is adjusted, so the sheet History has no part in the run."
         )
-    shared = found._model.controls
+    attrs = {"notes": "\n".join([*notes, *state.base.notes]), "unit": state.base.tables.unit or ""}
+    central, scenarios = replace(specification_of(found), notes=tuple(notes), attrs=attrs), {}
     for name in dict.fromkeys((*cases, *sheets.scenarios)):
-        own = _specified(cases.get(name, model), base, solved, propensity)
-        found._scenarios[name] = controlled(own, (*shared, *sheets.scenarios.get(name, ())))
-    return found
+        own = replace(
+            _specified(cases.get(name, state), base, solved, propensity), notes=central.notes, attrs=attrs
+        )
+        scenarios[name] = controlled(own, (*central.controls, *sheets.scenarios.get(name, ())))
+    return respecified(found, central, scenarios)
 
 
 def _misfits(model: Specification, history: dict[str, Any], solved: dict[str, Floats]) -> Iterator[str]:
@@ -103,11 +107,11 @@ def _picked(name: str, _report: Any) -> Any:
 
 
 def _specified(
-    model: GrowthModel, base: Growth, solved: dict[str, Floats], propensity: float
+    model: ModelState, base: Growth, solved: dict[str, Floats], propensity: float
 ) -> Specification:
-    known, paths = Calibrated(model, base._solution.accounts.gdp), Paths(model, solved)
+    known, paths = Calibrated(model, solution_of(base).accounts.gdp), Paths(model, solved)
     identities, behaviour = Identities(known), Behaviour(known, propensity)
-    absent = () if "labour_supply" in model._assumed else ("labour_supply", "unemployment")
+    absent = () if "labour_supply" in model.assumed else ("labour_supply", "unemployment")
     functions = {
         name: getattr(part, name)
         for part in (behaviour, identities)
@@ -116,7 +120,7 @@ def _specified(
     }
     equations = {name: Equation.of(name, function, plain=True) for name, function in functions.items()}
     equations |= {name: Equation(partial(_picked, name), ("_report",), plain=True) for name in REPORTED}
-    axes = model._base.axes | dict.fromkeys(("receiver", "payer"), pd.Index(base.sam.accounts))
+    axes = model.base.axes | dict.fromkeys(("receiver", "payer"), pd.Index(base.sam.accounts))
     layouts = {
         name: Layout(x.axes, tuple(axes[k] for k in x.axes))
         for name, x in VARIABLES.items()
@@ -129,14 +133,14 @@ def _specified(
         axes={name: labels for name, labels in axes.items() if name != "skill"},
         first=paths.base_year + 1,
         guard=Sense(
-            Equation.of("user_prices", identities.rationed_user_prices, plain=True), ~model._base.made
+            Equation.of("user_prices", identities.rationed_user_prices, plain=True), ~model.base.made
         ),
     )
 
 
-def _calibrated(model: GrowthModel, base: Growth) -> tuple[dict[str, Floats], float]:
+def _calibrated(model: ModelState, base: Growth) -> tuple[dict[str, Floats], float]:
     """The base year's variables, and its propensity to consume. The equations must give back its accounts."""
-    tables, data, found = model._base, base.dataset, base._solution.last.found
+    tables, data, found = model.base, base.dataset, solution_of(base).last.found
     known = {
         name: np.nan_to_num(x.to_numpy(), nan=1.0)
         for name, x in data.items()
@@ -147,21 +151,19 @@ def _calibrated(model: GrowthModel, base: Growth) -> tuple[dict[str, Floats], fl
         "exports": found.final["exports"],
         "working_stocks": tables.working.sum(axis=1),
         "inventory_investment": found.stored,
-        "import_shares": model._implied.shares,
+        "import_shares": model.calibration.shares,
     }
-    year = int(model._assumed.number("base_year", 0))
+    year = int(model.assumed.number("base_year", 0))
 
     def solve(held: Iterable[str]) -> dict[str, Floats]:
         specified = _specified(model, base, known, 1.0)
         starts = {name: np.ones(x.shape) for name, x in specified.layouts.items() if name not in known}
-        run = Run(
-            replace(specified, values=starts), year, Settings(), observed={x: {year: known[x]} for x in held}
-        )
+        run = Run(replace(specified, values=starts), year, observed={x: {year: known[x]} for x in held})
         return {name: run[year][name] for name in specified.names if name not in EXOGENOUS}
 
     untaxed = solve(["planned_consumption", "extensions"])
     balancing = np.clip(-untaxed["budget_balance"] / untaxed["income"], 0, 0.6)
-    known["income_tax"] = np.array(model._assumed.number("base_income_tax", float(balancing)))
+    known["income_tax"] = np.array(model.assumed.number("base_income_tax", float(balancing)))
     solved = solve(["planned_consumption", "extensions"]) | {"income_tax": known["income_tax"]}
     cells = base.sam.flows.to_numpy()
     if (
@@ -174,10 +176,10 @@ def _calibrated(model: GrowthModel, base: Growth) -> tuple[dict[str, Floats], fl
     return solved, float(solved["total_consumption"] / solved["disposable_income"])
 
 
-def _notes(model: GrowthModel, solved: dict[str, Floats], controlled: set[str]) -> Iterable[str]:
-    assumed = model._assumed
+def _notes(model: ModelState, solved: dict[str, Floats], controlled: set[str]) -> Iterable[str]:
+    assumed = model.assumed
     yield from caveats(model)
-    if any(x.name == "gdp_growth" for x in model._fresh):
+    if any(x.name == "gdp_growth" for x in model.latest):
         yield (
             f"Government, exports and expectations grow by {percent(assumed.number('growth'))} a year, "
             "which meets the target for GDP in steady growth. Here consumption and investment respond, so "
@@ -196,5 +198,5 @@ def _notes(model: GrowthModel, solved: dict[str, Floats], controlled: set[str]) 
         yield f"These assumptions are for steady growth alone, and are not used: {listing(unused)}."
     if "base_year" not in assumed:
         yield "No base year is given, so it is year 0."
-    if model._base.employment is None:
+    if model.base.employment is None:
         yield "No employment is given, so it is measured in pay at the base year's wages."

@@ -10,7 +10,7 @@ import pandas as pd
 from sam.accounts.operands import as_frame, is_labelled
 from sam.dynamics.controls import Control
 from sam.dynamics.datasets import first_year
-from sam.dynamics.dynamic_model import DynamicModel, controlled
+from sam.dynamics.dynamic_model import DynamicModel, controlled, respecified, specification_of
 from sam.dynamics.policy.loss import Frame, by_name, columns, path
 from sam.dynamics.run import Run
 from sam.dynamics.variable_labels import YEAR
@@ -79,19 +79,19 @@ class Simulated:
                 t: v if label is None else {label: v} for t, v in zip(self.frame.years, values, strict=False)
             }
             controls.append(Control(variable, "replace", f"The instrument {show(name)}", data))
-        return self.model._with(controlled(self.model._model, controls))
+        return respecified(self.model, controlled(specification_of(self.model), controls))
 
     def _run(self, model: DynamicModel, guess: Run | None = None) -> Run:
-        first = first_year(model._model, self.frame.years)
+        first = first_year(specification_of(model), self.frame.years)
         if first > self.frame.years[0]:
             raise SamError(
                 f"{first - 1} is the model's base year, which no policy changes. Start in {first}."
             )
-        return Run(model._model, first, model._settings, guess=guess)
+        return Run(specification_of(model), first, guess=guess)
 
     def _read(self, run: Run, names: list[Hashable], years: list[int]) -> Floats:
         for name in names:
-            self.model._model.require(split(name)[0], "In the targets and instruments")
+            specification_of(self.model).require(split(name)[0], "In the targets and instruments")
         run.through(years[-1], (split(name)[0] for name in names))
         found = []
         for variable, label in map(split, names):
@@ -119,7 +119,10 @@ class Simulated:
                 else run.layouts[variable].place(label, variable)
             )
             settings = (x for year in self.frame.years for x in run.settings_for(variable, year))
-            if any(np.any(chosen[at]) and x not in original._model.controls for x, (chosen, _) in settings):
+            if any(
+                np.any(chosen[at]) and x not in specification_of(original).controls
+                for x, (chosen, _) in settings
+            ):
                 found.append(name)
         return found
 
@@ -138,7 +141,7 @@ def following(before: Any, year: int, model: Any) -> Any:
     """The model from this year on, with the past, and so the lags, that the one `before` it gave."""
     if not (isinstance(before, DynamicModel) and isinstance(model, DynamicModel)):
         return model
-    return model._with(replace(model._model, earlier=(year, before._model)))
+    return respecified(model, replace(specification_of(model), earlier=(year, specification_of(before))))
 
 
 def world_of(model: Any, frame: Frame) -> World:

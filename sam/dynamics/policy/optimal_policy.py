@@ -12,7 +12,7 @@ import pandas as pd
 
 from sam.accounts.operands import as_number
 from sam.dynamics.datasets import simulated
-from sam.dynamics.dynamic_model import DynamicModel
+from sam.dynamics.dynamic_model import DynamicModel, specification_of
 from sam.dynamics.policy.loss import (
     Frame,
     Loss,
@@ -141,7 +141,7 @@ def optimal_policy(
     )
     if isinstance(last, Simulated):
         steered = last.steered(x)
-        run, said = simulated(steered._model, frame.years, steered._settings)
+        run, said = simulated(specification_of(steered), frame.years)
         doubts += [f"Under this policy: {text}" for text in said]
         method += f", on a model that took {run.method.partition('; ')[2]}" * ("Newton" in run.method)
     for text in dict.fromkeys(doubts):

@@ -6,7 +6,7 @@ import numpy as np
 
 from sam.growth.cambridge.assumption_catalogue import ITEMS
 from sam.growth.cambridge.assumptions import Statement
-from sam.growth.cambridge.growth_model import GrowthModel
+from sam.growth.cambridge.model_state import ModelState
 from sam.growth.cambridge.stages import Solution
 from sam.labels import show
 from sam.numerics.arrays import ratio
@@ -23,18 +23,18 @@ _LARGE = 0.01
 
 
 def assumption_checks(solution: Solution) -> Iterator[str]:
-    model, assumed = solution.model, solution.model._assumed
+    model, assumed = solution.model, solution.model.assumed
     rule, responsive = assumed.word("labour_rule"), solution.plan.consumers.committed is not None
     needs = {
         "returns": (rule == "returns", "the labour rule returns"),
         "substitution": (rule == "ces", "the labour rule ces"),
         "import_slopes": ("trade_balance" in assumed, "a trade_balance"),
         "frisch": ("elasticities" in assumed, "elasticities"),
-        "population": (model._system is not None, "a demand system"),
+        "population": (model.demand_system is not None, "a demand system"),
         "population_growth": (responsive, "elasticities or a demand system"),
         "productivity_growth": (solution.plan.years > 0, "a target year after the base year"),
     }
-    fresh = {x.name: x for x in model._fresh if x.name in assumed}
+    fresh = {x.name: x for x in model.latest if x.name in assumed}
     for name, statement in fresh.items():
         used, need = needs.get(name, (True, ""))
         if not used:
@@ -46,13 +46,13 @@ def assumption_checks(solution: Solution) -> Iterator[str]:
             f"{fresh['duties'].place}: under a balance of trade, duties raise prices but keep no imports "
             "out. For protection, give import shares in place of the balance."
         )
-    if len(model._fresh) < len(assumed.statements):
+    if len(model.latest) < len(assumed.statements):
         yield from _overridden(model, fresh)
 
 
-def _overridden(model: GrowthModel, fresh: dict[str, Statement]) -> Iterator[str]:
+def _overridden(model: ModelState, fresh: dict[str, Statement]) -> Iterator[str]:
     """What a scenario changes, and the central case holds still."""
-    assumed = model._assumed
+    assumed = model.assumed
     if "labour_supply" in assumed and "labour_supply" not in fresh and "productivity_growth" in fresh:
         yield (
             f"{fresh['productivity_growth'].place}: the labour supply sets mean productivity, so this "
@@ -70,8 +70,8 @@ def _overridden(model: GrowthModel, fresh: dict[str, Statement]) -> Iterator[str
                     )
 
 
-def _table(model: GrowthModel, statement: Statement) -> Iterator[str]:
-    base, given = model._base, np.asarray(statement.value)
+def _table(model: ModelState, statement: Statement) -> Iterator[str]:
+    base, given = model.base, np.asarray(statement.value)
     before = ratio(base.tables.use.to_numpy() if statement.name == "coefficients" else base.stock, base.g)
     rows, columns = (base.axes[axis] for axis in ITEMS[statement.name].axes)
     lost = np.argwhere((given == 0) & (np.abs(before) > _LARGE * np.abs(before).sum(axis=0))).tolist()

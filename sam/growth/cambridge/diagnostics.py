@@ -12,7 +12,7 @@ from sam.accounts.gdp import lacks_final_imports
 from sam.growth.cambridge.assumption_catalogue import ITEMS
 from sam.growth.cambridge.assumptions import BY_DEFAULT
 from sam.growth.cambridge.employment import directly_employed, employed, productivity
-from sam.growth.cambridge.growth_model import ROUGH, GrowthModel, is_estimated, is_unprepared
+from sam.growth.cambridge.model_state import ROUGH, ModelState, is_estimated, is_unprepared
 from sam.growth.cambridge.price_model import import_shares
 from sam.growth.cambridge.stages import Solution
 from sam.labels import show
@@ -29,7 +29,7 @@ def named(labels: pd.Index, values: Floats, chosen: Flags) -> str:
 
 
 def diagnostics(solution: Solution) -> Iterator[str]:
-    base, last, consumers = solution.model._base, solution.last, solution.plan.consumers
+    base, last, consumers = solution.model.base, solution.last, solution.plan.consumers
     found, axes, noise = last.found, base.axes, 1e-12 * base.g.sum()
     for what, axis, values, excused, remedy in (
         ("output", "commodity", found.output, False, "Check its demand and its imports."),
@@ -55,7 +55,7 @@ def diagnostics(solution: Solution) -> Iterator[str]:
         )
         yield f"Negative gross investment: {listing(sold, 5)}. Output falls faster than capital wears out."
     over = (import_shares(found, solution.technique) > 1 + 1e-9) & (found.output >= -noise)
-    if (over & solution.model._implied.competitive).any():
+    if (over & solution.model.calibration.competitive).any():
         yield (
             f"Imports exceed all use at home for {listing(map(show, base.commodities[over]))}, so their "
             "prices to users mean little. Give them smaller import slopes, or ask for a smaller deficit."
@@ -84,12 +84,12 @@ def diagnostics(solution: Solution) -> Iterator[str]:
 
 
 def _base_employment(solution: Solution) -> float:
-    base = solution.model._base
+    base = solution.model.base
     return float(employed(base).sum()) + directly_employed(base, base.volumes)
 
 
 def _labour(solution: Solution) -> Iterator[str]:
-    base, assumed, last = solution.model._base, solution.model._assumed, solution.last
+    base, assumed, last = solution.model.base, solution.model.assumed, solution.last
     years, work = max(solution.plan.years, 3), last.work
     if assumed.word("labour_rule") != "productivity":
         odd = (work.intensity >= 0) & (
@@ -128,16 +128,16 @@ def _labour(solution: Solution) -> Iterator[str]:
         )
 
 
-def caveats(model: GrowthModel) -> Iterator[str]:
+def caveats(model: ModelState) -> Iterator[str]:
     """What every result from the model rests on, if its user did not give it."""
     if is_estimated(model):
         yield (
             f"{ROUGH} They are worked out from the base year's investment, which serves for total investment "
             "and for outputs. To give your own, add --capital."
         )
-    if "base_growth" in model._assumed and model._assumed.place("base_growth") == BY_DEFAULT:
+    if "base_growth" in model.assumed and model.assumed.place("base_growth") == BY_DEFAULT:
         yield (
-            f"Growth up to the base year is assumed to have been {percent(model._implied.growth)} a year. "
+            f"Growth up to the base year is assumed to have been {percent(model.calibration.growth)} a year. "
             "If it was faster, the base year's investment already allows for more growth, and less is "
             "needed on top. To say, add --base-growth."
         )
@@ -145,7 +145,7 @@ def caveats(model: GrowthModel) -> Iterator[str]:
 
 def _limits(solution: Solution) -> Iterator[str]:
     """For a table that was taken as it came."""
-    base, assumed = solution.model._base, solution.model._assumed
+    base, assumed = solution.model.base, solution.model.assumed
     if not is_unprepared(solution.model):
         return
     if lacks_final_imports(base.tables):
@@ -168,16 +168,16 @@ def _limits(solution: Solution) -> Iterator[str]:
         )
 
 
-def _overridden_growth(model: GrowthModel) -> str | None:
+def _overridden_growth(model: ModelState) -> str | None:
     """The place of a rate of growth that a target for GDP has replaced."""
-    rates, targets = model._assumed.about("growth"), [x.place for x in model._fresh if x.name == "gdp_growth"]
+    rates, targets = model.assumed.about("growth"), [x.place for x in model.latest if x.name == "gdp_growth"]
     return rates[0].place if len(rates) > 1 and rates[-1].place in targets else None
 
 
 def notes(solution: Solution) -> Iterator[str]:
     """Those that matter most come first."""
-    base, assumed, last = solution.model._base, solution.model._assumed, solution.last
-    yield from (*caveats(solution.model), *_limits(solution), *base.notes, *solution.model._implied.notes)
+    base, assumed, last = solution.model.base, solution.model.assumed, solution.last
+    yield from (*caveats(solution.model), *_limits(solution), *base.notes, *solution.model.calibration.notes)
     if not solution.plan.years:
         yield "No later year is given, so this is the base year's demand, set to grow steadily from then on."
     if (negative := (base.imports < 0) & (last.found.imports < 0)).any():

@@ -7,7 +7,7 @@ import numpy as np
 from sam.errors import InfeasibleError, SamError
 from sam.growth.cambridge.base_year import Base
 from sam.growth.cambridge.baskets import DEPRECIATION, PAY, PROFIT, Basket
-from sam.growth.cambridge.growth_model import GrowthModel
+from sam.growth.cambridge.model_state import ModelState
 from sam.growth.cambridge.quantity_model import Quantities
 from sam.growth.cambridge.technology import Technique
 from sam.growth.labour_rules import Ces, by_productivity, by_returns
@@ -47,8 +47,8 @@ def capital_intensity(base: Base, technique: Technique) -> Floats:
     return np.where(before > 0, ratio(size @ technique.capital, before), 1.0)
 
 
-def employ(model: GrowthModel, technique: Technique, found: Quantities, years: float) -> Work:
-    base, assumed, rule = model._base, model._assumed, model._assumed.word("labour_rule")
+def employ(model: ModelState, technique: Technique, found: Quantities, years: float) -> Work:
+    base, assumed, rule = model.base, model.assumed, model.assumed.word("labour_rule")
     l0, growth, direct = employed(base), ratio(found.g, base.g), directly_employed(base, found.bought)
     # An industry with a negative output, which is reported, stays out of the rule.
     own, employment = (growth > 0) & (l0 > 0), l0 * growth
@@ -96,14 +96,12 @@ def _returns(base: Base) -> Floats:
     return earned
 
 
-def _stone(
-    model: GrowthModel, technique: Technique, found: Quantities, years: float
-) -> tuple[Floats, Floats]:
+def _stone(model: ModelState, technique: Technique, found: Quantities, years: float) -> tuple[Floats, Floats]:
     """The two terms of (IV.19).
 
     By default the returns are those that (IV.17) finds in the base year's trend.
     """
-    base, assumed, implied = model._base, model._assumed, model._implied
+    base, assumed, implied = model.base, model.assumed, model.calibration
     size, pay, l0, g0 = base.final["assets"].size, base.industry.direct[PAY], employed(base), implied.growth
     net, heads = pay + _returns(base), ratio(l0, pay * base.g)
     worn = (size * implied.depreciation) @ base.stock
@@ -121,8 +119,8 @@ def _stone(
     return l0 + heads * net * (found.g - base.g), heads * returns * invested
 
 
-def costed(model: GrowthModel, technique: Technique, work: Work) -> Basket:
-    assumed, capital = model._assumed, capital_intensity(model._base, technique)
+def costed(model: ModelState, technique: Technique, work: Work) -> Basket:
+    assumed, capital = model.assumed, capital_intensity(model.base, technique)
     labour = work.intensity * assumed.values("relative_wages", 1.0)
     return at_cost(technique.industry, labour, capital, assumed.values("profit_rates", 1.0))
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sam.errors import SamError
-from sam.growth.cambridge.growth_model import GrowthModel
+from sam.growth.cambridge.model_state import ModelState
 from sam.growth.demand_system import DemandSystem, tastes
 from sam.labels import places_of
 from sam.numerics.arrays import Floats
@@ -80,8 +80,8 @@ class Plan:
     streams: dict[str, Stream]
 
 
-def prepare(model: GrowthModel) -> Plan:
-    base, assumed, years = model._base, model._assumed, horizon(model)
+def prepare(model: ModelState) -> Plan:
+    base, assumed, years = model.base, model.assumed, horizon(model)
     growth = assumed.number("growth")
     scale, streams = (1 + growth) ** years, {}
     for key, level, trend in (
@@ -91,16 +91,16 @@ def prepare(model: GrowthModel) -> Plan:
     ):
         rates = assumed.values(trend, growth)
         streams[key] = Stream.of(assumed.values(level, base.volumes[key] * (1 + rates) ** years), rates)
-    stored = np.append(assumed.values("stock_building", model._implied.stock_building * scale), scale)
+    stored = np.append(assumed.values("stock_building", model.calibration.stock_building * scale), scale)
     streams["stocks"] = Stream(stored[:, None], np.array([growth]))
-    consumers, system = consumers_in(model, years), model._system
+    consumers, system = consumers_in(model, years), model.demand_system
     if system is not None and (system.shares_trend.any() or system.committed_trend.any()):
         consumers = replace(consumers, later=consumers_in(model, years + 1))
     return Plan(years, growth, consumers, streams)
 
 
-def horizon(model: GrowthModel) -> float:
-    assumed = model._assumed
+def horizon(model: ModelState) -> float:
+    assumed = model.assumed
     if "year" not in assumed:
         return 0.0
     if "base_year" not in assumed:
@@ -116,17 +116,17 @@ def horizon(model: GrowthModel) -> float:
     return years
 
 
-def consumers_in(model: GrowthModel, years: float) -> Consumers:
+def consumers_in(model: ModelState, years: float) -> Consumers:
     """So many years after the base year, at the target's total."""
-    assumed, spent = model._assumed, model._base.volumes["consumption"]
+    assumed, spent = model.assumed, model.base.volumes["consumption"]
     growth = assumed.number("consumption_growth", assumed.number("growth"))
     residents = 1 - assumed.number("visitors", 0.0)
     total = (
         assumed.number("consumption", residents * spent.sum() * (1 + growth) ** horizon(model)) / residents
     )
     heads = assumed.number("population_growth", 0.0)
-    if model._system is not None:
-        shares, committed = _fitted(model, model._system, years)
+    if model.demand_system is not None:
+        shares, committed = _fitted(model, model.demand_system, years)
     elif "elasticities" in assumed:
         system = DemandSystem.calibrate(
             pd.Series(spent), assumed.values("elasticities", 1.0), frisch=assumed.number("frisch", -2.0)
@@ -137,9 +137,9 @@ def consumers_in(model: GrowthModel, years: float) -> Consumers:
     return Consumers(total, growth, shares, committed * (1 + heads) ** years, heads)
 
 
-def _fitted(model: GrowthModel, system: DemandSystem, years: float) -> tuple[Floats, Floats]:
+def _fitted(model: ModelState, system: DemandSystem, years: float) -> tuple[Floats, Floats]:
     """What the system misses in the base year is added to the committed quantities."""
-    assumed, spent = model._assumed, model._base.volumes["consumption"]
+    assumed, spent = model.assumed, model.base.volumes["consumption"]
     if "elasticities" in assumed:
         raise SamError(
             f"{assumed.place('elasticities')}: the model has a demand system. Keep it or the elasticities."
@@ -152,7 +152,7 @@ def _fitted(model: GrowthModel, system: DemandSystem, years: float) -> tuple[Flo
     year, heads = assumed.number("base_year"), assumed.number("population")
     if np.isnan(year) and (system.shares_trend.any() or system.committed_trend.any()):
         raise SamError("Tastes change with time in this demand system. Give base_year.")
-    order = places_of(model._base.axes["category"], system.categories)
+    order = places_of(model.base.axes["category"], system.categories)
     (b0, c0), (b, c) = ((x[order] for x in tastes(system, year + t)) for t in (0, years))
     missed = spent - heads * c0 - b0 * (spent.sum() - heads * c0.sum())
     if np.abs(missed).sum() > _MISFIT * spent.sum():

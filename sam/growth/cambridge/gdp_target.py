@@ -1,7 +1,5 @@
 """Find the growth of demand that brings GDP to its target."""
 
-import copy
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -10,7 +8,7 @@ from scipy import optimize
 from sam.errors import ConvergenceError, InfeasibleError, NotProductiveError, SamError
 from sam.growth.cambridge.assumptions import Statement, one_value
 from sam.growth.cambridge.final_demand import horizon
-from sam.growth.cambridge.growth_model import GrowthModel
+from sam.growth.cambridge.model_state import ModelState
 from sam.growth.cambridge.stages import solve
 from sam.growth.cambridge.variables import volumes_of
 from sam.wording import percent
@@ -20,10 +18,10 @@ _STEP, _SLOWEST, _FASTEST = 0.02, -0.3, 0.9
 
 
 def at_target(
-    model: GrowthModel, base_gdp: float, relaxation: float | None = None, iterations: int = 200
-) -> GrowthModel:
+    model: ModelState, base_gdp: float, relaxation: float | None = None, iterations: int = 200
+) -> ModelState:
     """The model with its `gdp_growth` turned into a `growth`. Later changes to growth apply on top."""
-    assumed = model._assumed
+    assumed = model.assumed
     if "gdp_growth" not in assumed:
         return model
     statements, place = assumed.statements, assumed.place("gdp_growth")
@@ -31,10 +29,9 @@ def at_target(
     cut = next((k for k, x in enumerate(statements) if k > last and x.name == "growth"), len(statements))
     head = tuple(x for x in statements[:cut] if x.name != "gdp_growth")
 
-    def growing(rate: float, *later: Statement) -> GrowthModel:
-        twin, found = copy.copy(model), one_value("growth", "replace", np.array(True), rate, place)
-        twin._assumed = replace(assumed, statements=(*head, found, *later))
-        return twin
+    def growing(rate: float, *later: Statement) -> ModelState:
+        found = one_value("growth", "replace", np.array(True), rate, place)
+        return model.assuming(statements=(*head, found, *later))
 
     target, years = assumed.number("gdp_growth"), horizon(growing(0.0))
     if cut < len(statements) and statements[cut].change == "replace":

@@ -17,8 +17,9 @@ from sam.growth.cambridge.assumption_checks import assumption_checks
 from sam.growth.cambridge.diagnostics import diagnostics, notes
 from sam.growth.cambridge.employment import employed, productivity
 from sam.growth.cambridge.gdp_target import at_target
-from sam.growth.cambridge.growth_model import GrowthModel, in_base_year
+from sam.growth.cambridge.growth_model import GrowthModel, state_of
 from sam.growth.cambridge.headline import headline
+from sam.growth.cambridge.model_state import ModelState, in_base_year
 from sam.growth.cambridge.social_accounts import INVESTED
 from sam.growth.cambridge.stages import Solution, solve
 from sam.growth.cambridge.variables import Variables, as_dataset, of_year, yearly
@@ -79,6 +80,10 @@ class Growth:
         )
 
 
+def solution_of(result: Growth) -> Solution:
+    return result._solution
+
+
 def grow(
     model: GrowthModel,
     *,
@@ -95,10 +100,9 @@ def grow(
     executor: runs the scenarios side by side.
     """
     _require_call(model, scenarios, relaxation, iterations)
-    central = solved(model, relaxation, iterations)
-    cases = [
-        (name, x, central.base if x._base is model._base else None) for name, x in (scenarios or {}).items()
-    ]
+    state, states = state_of(model), {name: state_of(x) for name, x in (scenarios or {}).items()}
+    central = solved(state, relaxation, iterations)
+    cases = [(name, x, central.base if x.base is state.base else None) for name, x in states.items()]
     others = dict(
         zip(
             scenarios or {},
@@ -120,7 +124,7 @@ def grow(
 
 
 def _scenario(
-    relaxation: float | None, iterations: int, case: tuple[str, GrowthModel, Growth | None]
+    relaxation: float | None, iterations: int, case: tuple[str, ModelState, Growth | None]
 ) -> Growth:
     name, model, base = case
     try:
@@ -130,13 +134,11 @@ def _scenario(
 
 
 def solved(
-    model: GrowthModel, relaxation: float | None = None, iterations: int = 200, base: Growth | None = None
+    model: ModelState, relaxation: float | None = None, iterations: int = 200, base: Growth | None = None
 ) -> Growth:
     """One case. Its warnings are recorded, but not given."""
-    if not isinstance(model, GrowthModel):
-        raise SamError("This takes a sam.GrowthModel. Make one from tables, or read one with sam.read_model.")
     base = base or base_year(model)
-    gdp = base._solution.accounts.gdp
+    gdp = solution_of(base).accounts.gdp
     model = at_target(model, gdp, relaxation, iterations)
     return _result(solve(model, relaxation=relaxation, iterations=iterations, base_gdp=gdp), base)
 
@@ -150,7 +152,7 @@ def _require_call(model: Any, scenarios: Any, relaxation: Any, iterations: Any) 
         )
     for name, case in (scenarios or {}).items():
         if name in (BASE, CENTRAL) or not all(
-            x.equals(model._base.axes[k]) for k, x in case._base.axes.items()
+            x.equals(state_of(model).base.axes[k]) for k, x in case.labels.items()
         ):
             raise SamError(f"Scenario {name!r} must have a name of its own, and the central model's labels.")
     if relaxation is not None and not 0 < as_number(relaxation, "The relaxation") <= 1:
@@ -159,9 +161,9 @@ def _require_call(model: Any, scenarios: Any, relaxation: Any, iterations: Any) 
         raise SamError(f"The number of iterations is {iterations!r}. Give a whole number, such as 200.")
 
 
-def base_year(model: GrowthModel) -> Growth:
+def base_year(model: ModelState) -> Growth:
     """Solved like any other year, and held to the tables."""
-    solution, base = solve(in_base_year(model), relaxation=None, iterations=20, base_gdp=None), model._base
+    solution, base = solve(in_base_year(model), relaxation=None, iterations=20, base_gdp=None), model.base
     found, prices = solution.last.found, solution.last.prices
     misses = np.abs(found.output - base.output) + np.abs(found.imports - base.imports)
     if not max(misses.max() / base.output.max(), np.abs(prices.home - 1).max()) <= _TOLERANCE:
@@ -213,7 +215,7 @@ def _ratios(solution: Solution, variables: Variables, base: Growth | None) -> Va
         "foreign_finance_share": ((), foreign),
         "output_growth": (
             ("industry",),
-            yearly(ratio(found["industry_output"], solution.model._base.g), years),
+            yearly(ratio(found["industry_output"], solution.model.base.g), years),
         ),
     }
 
@@ -221,7 +223,7 @@ def _ratios(solution: Solution, variables: Variables, base: Growth | None) -> Va
 def _steady(solution: Solution) -> Variables:
     """The variables that a steady state has, beyond those of any year."""
     model, technique, last, years = solution.model, solution.technique, solution.last, solution.plan.years
-    base, found, work, assumed = model._base, last.found, last.work, model._assumed
+    base, found, work, assumed = model.base, last.found, last.work, model.assumed
     ceiling, mix = solution.supply.model.ceiling
     spent, l0 = last.streams["consumption"], employed(base)
     index = np.where(l0 > 0, ratio(np.ones(len(l0)), work.intensity), 0.0)

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from sam.accounts.gdp import lacks_final_imports
-from sam.growth.cambridge.growth_model import GrowthModel, is_estimated
+from sam.growth.cambridge.model_state import ModelState, is_estimated
 from sam.labels import show
 from sam.wording import figure, listing, percent
 
 _NAMED, _LONGEST = 3, 45
 
 
-def headline(model: GrowthModel, found: Any, base: Any) -> Iterator[str]:
+def headline(model: ModelState, found: Any, base: Any) -> Iterator[str]:
     """`found` and `base` are the datasets of the target year and the base year."""
     first, last, rate = float(base["year"]), float(found["year"]), float(found["gdp_growth"])
     then = "the base year" if np.isnan(first) else f"{first:g}"
@@ -33,11 +33,11 @@ def headline(model: GrowthModel, found: Any, base: Any) -> Iterator[str]:
         if np.isnan(rate)
         else f"For GDP to grow by {rate:z.1%} a year to {size} in {last:g}, at base-year prices"
     )
-    remark = f", taken as a year of {percent(model._implied.growth)} growth" * is_estimated(model)
+    remark = f", taken as a year of {percent(model.calibration.growth)} growth" * is_estimated(model)
     yield f"{aim}, fixed investment must be {both('fixed_investment_share', 1, remark)}."
-    traded = {"exports", "imports"} <= model._base.tables.roles.keys()
-    if traded and not lacks_final_imports(model._base.tables):
-        counted = "income_from_abroad" in model._assumed or "income_paid_abroad" in model._assumed
+    traded = {"exports", "imports"} <= model.base.tables.roles.keys()
+    if traded and not lacks_final_imports(model.base.tables):
+        counted = "income_from_abroad" in model.assumed or "income_paid_abroad" in model.assumed
         saving, balance = ("national", "current-account") if counted else ("domestic", "trade")
         abroad = (
             f"and foreign money, the {balance} deficit, of {both('foreign_finance_share')}"
@@ -56,12 +56,12 @@ def headline(model: GrowthModel, found: Any, base: Any) -> Iterator[str]:
         yield from _fastest(model, found, base, last - first)
 
 
-def _fastest(model: GrowthModel, found: Any, base: Any, years: float) -> Iterator[str]:
+def _fastest(model: ModelState, found: Any, base: Any, years: float) -> Iterator[str]:
     rates, before = found["output_growth"].to_numpy(), base["industry_output"].to_numpy()
     spent = abs(float(found["total_consumption"] / base["total_consumption"])) ** (1 / years) - 1
     order = [k for k in np.argsort(-rates, kind="stable").tolist() if before[k] > 0]
 
-    tables, labels = model._base.tables, model._base.industries
+    tables, labels = model.base.tables, model.base.industries
     texts = [str(tables.column_descriptions.get(x) or tables.descriptions.get(x) or "") for x in labels]
     # What all descriptions start with, such as "Activities - ", says nothing.
     prefix = re.sub(r"(?<=[-:] ).*|^(?!.*[-:] ).*", "", texts[0])

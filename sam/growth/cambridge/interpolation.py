@@ -1,7 +1,6 @@
 """The years between the base year and the target."""
 
-import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -28,11 +27,10 @@ class Interpolation:
         return years / self.last.plan.years
 
     def technique(self, years: int) -> Technique:
-        model, share = copy.copy(self.last.model), self.share(years)
-        if "trade_balance" in model._assumed:
+        model, share = self.last.model, self.share(years)
+        if "trade_balance" in model.assumed:
             model = model.replace(trade_balance=self._balance(share))
-        model._assumed = replace(model._assumed, share=share)
-        return project(model)
+        return project(model.assuming(share=share))
 
     def _balance(self, share: float) -> float:
         """Its share of all trade moves in a straight line: a steady rate would leap as it nears zero."""

@@ -8,7 +8,7 @@ import pandas as pd
 from sam.accounts.sam_table import SAM
 from sam.errors import ConvergenceError
 from sam.growth.cambridge.baskets import DEPRECIATION, IMPORTS, OTHER, PAY, PROFIT, TAXES, Basket
-from sam.growth.cambridge.growth_model import GrowthModel
+from sam.growth.cambridge.model_state import ModelState
 from sam.growth.cambridge.price_model import Prices
 from sam.growth.cambridge.quantity_model import Quantities
 from sam.labels import show
@@ -106,19 +106,19 @@ class Accounts:
     exports: float
     imports: float
 
-    def table(self, model: GrowthModel) -> SAM:
-        ledger, texts = self.ledger, model._base.descriptions
+    def table(self, model: ModelState) -> SAM:
+        ledger, texts = self.ledger, model.base.descriptions
         named = [texts.get(label.partition(".")[2]) for label in ledger.labels]
         return SAM(
             pd.DataFrame(ledger.cells + 0.0, ledger.labels, ledger.labels),
             groups=ledger.groups,
             descriptions=named if any(named) else None,
-            unit=model._base.tables.unit,
+            unit=model.base.tables.unit,
         )
 
 
 def compile_accounts(
-    model: GrowthModel,
+    model: ModelState,
     industry: Basket,
     found: Quantities,
     prices: Prices,
@@ -131,7 +131,7 @@ def compile_accounts(
 
     Incomes to and from abroad keep their share of GDP, which was `base_gdp`; None in the base year itself.
     """
-    base, assumed, abroad = model._base, model._assumed, prices.technique.abroad
+    base, assumed, abroad = model.base, model.assumed, prices.technique.abroad
     axes, social = base.axes, {"con": ~base.public, "gov": base.public}
     members = {
         "commodities": axes["commodity"],
@@ -182,9 +182,9 @@ def compile_accounts(
 
 
 def _production(
-    model: GrowthModel, ledger: Ledger, industry: Basket, found: Quantities, prices: Prices
+    model: ModelState, ledger: Ledger, industry: Basket, found: Quantities, prices: Prices
 ) -> tuple[Floats, Floats]:
-    base, index = model._base, prices.capital("industry")
+    base, index = model.base, prices.capital("industry")
     goods, direct = industry.bill(found.g, prices.user, index)
     direct[PROFIT] = 0
     charged = ledger.buy("industries", (goods, direct), depreciates=True)

@@ -8,7 +8,7 @@ from sam.errors import ConvergenceError
 from sam.growth.cambridge.baskets import Basket
 from sam.growth.cambridge.employment import Work, costed, employ
 from sam.growth.cambridge.final_demand import Plan, Stream, prepare
-from sam.growth.cambridge.growth_model import GrowthModel
+from sam.growth.cambridge.model_state import ModelState
 from sam.growth.cambridge.price_model import Prices, cost_prices, import_shares
 from sam.growth.cambridge.quantity_model import Quantities, Supply
 from sam.growth.cambridge.social_accounts import Accounts, compile_accounts
@@ -35,7 +35,7 @@ class Round:
 
 @dataclass(frozen=True)
 class Solution:
-    model: GrowthModel
+    model: ModelState
     plan: Plan
     technique: Technique
     supply: Supply
@@ -45,9 +45,9 @@ class Solution:
 
 
 def solve(
-    model: GrowthModel, *, relaxation: float | None, iterations: int, base_gdp: float | None
+    model: ModelState, *, relaxation: float | None, iterations: int, base_gdp: float | None
 ) -> Solution:
-    base, assumed = model._base, model._assumed
+    base, assumed = model.base, model.assumed
     linear, visitors = assumed.word("growth_form") == "linear", assumed.number("visitors", 0.0)
     plan = prepare(model)  # Stage 0: final demands and their trends.
     technique = project(model)  # Stage 2: the coefficients, which do not answer to prices.
@@ -75,7 +75,7 @@ def solve(
     def logs_of(prices: Prices) -> Floats:
         return np.log(np.append(prices.user, prices.home))
 
-    first = cost_prices(base, technique, base.industry, model._implied.shares, technique.abroad.level)
+    first = cost_prices(base, technique, base.industry, model.calibration.shares, technique.abroad.level)
     circuit = fixed_point(
         lambda logs: logs_of(once(prices_at(logs)).prices),
         logs_of(first),
@@ -91,8 +91,8 @@ def solve(
     return Solution(model, plan, technique, supply, last, accounts, circuit)
 
 
-def _unsettled(model: GrowthModel, circuit: Rounds, relaxation: float | None) -> ConvergenceError:
-    goods = [show(x) for x in model._base.commodities]
+def _unsettled(model: ModelState, circuit: Rounds, relaxation: float | None) -> ConvergenceError:
+    goods = [show(x) for x in model.base.commodities]
     names, steps = [*goods, "the wage", "direct imports", *goods], circuit.steps
     sizes, worst = np.abs(steps).max(axis=1), np.argsort(-np.abs(steps[-1]), kind="stable")
     moving = {names[k]: steps[-1, k] for k in worst[::-1].tolist()}

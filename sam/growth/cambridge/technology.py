@@ -6,7 +6,7 @@ import numpy as np
 
 from sam.errors import SamError
 from sam.growth.cambridge.baskets import IMPORTS, Basket
-from sam.growth.cambridge.growth_model import GrowthModel
+from sam.growth.cambridge.model_state import ModelState
 from sam.labels import show
 from sam.numerics.arrays import Floats, ratio
 from sam.wording import figure, listing
@@ -59,8 +59,8 @@ def taxed(basket: Basket, rates: Floats) -> Basket:
     return replace(basket, rates=np.array([rates, basket.rates[1]]))
 
 
-def project(model: GrowthModel) -> Technique:
-    base, assumed, implied = model._base, model._assumed, model._implied
+def project(model: ModelState) -> Technique:
+    base, assumed, implied = model.base, model.assumed, model.calibration
     industry, spent = base.industry, base.final["consumption"]
     direct, goods = industry.direct.copy(), industry.goods
     direct[IMPORTS] = assumed.values("complementary_imports", direct[IMPORTS])
@@ -84,8 +84,8 @@ def project(model: GrowthModel) -> Technique:
     )
 
 
-def _abroad(model: GrowthModel) -> Abroad:
-    base, assumed, implied = model._base, model._assumed, model._implied
+def _abroad(model: ModelState) -> Abroad:
+    base, assumed, implied = model.base, model.assumed, model.calibration
     level, paid = assumed.number("foreign_prices", 1.0), assumed.values("base_duties", 0.0)
     prices = level * assumed.values("import_prices", 1.0) / (1 + paid)
     shares, balance = assumed.values("import_shares", implied.shares), None
@@ -111,9 +111,9 @@ def _abroad(model: GrowthModel) -> Abroad:
     return Abroad(shares, implied.re_exports, balance, level, prices, landed, level * direct)
 
 
-def _balance(model: GrowthModel, spent: Floats, prices: Floats, duty: Floats) -> Balance:
+def _balance(model: ModelState, spent: Floats, prices: Floats, duty: Floats) -> Balance:
     """The lines pass through the base year's imports, which cost `spent`."""
-    assumed, free = model._assumed, model._implied.competitive
+    assumed, free = model.assumed, model.calibration.competitive
     if not spent.any():
         raise SamError(
             f"{assumed.place('trade_balance')}: the tables have no competitive imports to give way to a "
@@ -125,7 +125,7 @@ def _balance(model: GrowthModel, spent: Floats, prices: Floats, duty: Floats) ->
     # The commodities that are not named share what is left.
     slopes = np.where(named, given, (1 - given[named].sum()) * ratio(mix * ~named, mix[~named].sum()))
     if abs(slopes.sum() - 1) > 1e-6 or slopes[~free].any() or (slopes[~named] < 0).any():
-        tied = listing(map(show, model._base.commodities[~free & (slopes != 0)]))
+        tied = listing(map(show, model.base.commodities[~free & (slopes != 0)]))
         fault = (
             f"{tied} can't give way to home output"
             if tied

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from sam.growth.cambridge.baskets import IMPORTS, Basket
-from sam.growth.cambridge.growth_model import ROUGH, GrowthModel, is_estimated
+from sam.growth.cambridge.model_state import ROUGH, ModelState, is_estimated
 from sam.growth.cambridge.price_model import Prices
 from sam.growth.cambridge.quantity_model import Quantities, uses
 from sam.growth.cambridge.social_accounts import Accounts
@@ -16,10 +16,10 @@ Variables = dict[str, tuple[tuple[str, ...], Any]]
 
 
 def volumes_of(
-    model: GrowthModel, industry: Basket, found: Quantities, technique: Technique
+    model: ModelState, industry: Basket, found: Quantities, technique: Technique
 ) -> dict[str, float]:
     """The parts of GDP, at the base year's prices."""
-    final, assumed, bought = technique.final, model._assumed, found.bought
+    final, assumed, bought = technique.final, model.assumed, found.bought
     spent = {name: float(final[name].size @ volumes) for name, volumes in bought.items()}
     direct = industry.direct[IMPORTS] @ found.g + sum(
         final[name].direct[IMPORTS] @ z for name, z in bought.items()
@@ -40,7 +40,7 @@ def volumes_of(
 
 
 def of_year(
-    model: GrowthModel, industry: Basket, found: Quantities, prices: Prices, accounts: Accounts
+    model: ModelState, industry: Basket, found: Quantities, prices: Prices, accounts: Accounts
 ) -> Variables:
     technique, ledger, g = prices.technique, accounts.ledger, found.g
     final, bought, spent = technique.final, found.bought, found.final["consumption"]
@@ -71,7 +71,7 @@ def of_year(
             "complementary_imports": industry.direct[IMPORTS] * g,
             "industry_investment": final["assets"].size @ (found.extensions + found.replacements),
             "unit_costs": np.where(
-                model._base.g == 0, np.nan, industry.price(prices.user, prices.capital("industry"))
+                model.base.g == 0, np.nan, industry.price(prices.user, prices.capital("industry"))
             ),
             "pay": accounts.pay,
             "profits": accounts.profits,
@@ -96,12 +96,10 @@ def yearly(index: Floats, years: float) -> Floats:
     )
 
 
-def as_dataset(model: GrowthModel, variables: Variables, **coords: Any) -> Any:
+def as_dataset(model: ModelState, variables: Variables, **coords: Any) -> Any:
     import xarray
 
-    labels = {
-        axis: index.to_flat_index().to_numpy() for axis, index in model._base.axes.items() if len(index)
-    }
+    labels = {axis: index.to_flat_index().to_numpy() for axis, index in model.base.axes.items() if len(index)}
     kept = {name: x for name, x in variables.items() if set(x[0]) <= {*labels, *coords}}
-    attrs = {"unit": model._base.tables.unit, "capital": ROUGH * is_estimated(model)}
+    attrs = {"unit": model.base.tables.unit, "capital": ROUGH * is_estimated(model)}
     return xarray.Dataset(kept, labels | coords, {name: text for name, text in attrs.items() if text})

@@ -1,6 +1,5 @@
 """Stone's dual model: the steady state sets the target, and the transition says whether it can be met."""
 
-import copy
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,9 +11,10 @@ from scipy import optimize
 
 from sam.errors import ConvergenceError, InfeasibleError, SamError, SamWarning
 from sam.growth.cambridge.diagnostics import caveats
-from sam.growth.cambridge.grow import Growth, solved
-from sam.growth.cambridge.growth_model import GrowthModel, is_unprepared
+from sam.growth.cambridge.grow import Growth, solution_of, solved
+from sam.growth.cambridge.growth_model import GrowthModel, state_of
 from sam.growth.cambridge.interpolation import Interpolation
+from sam.growth.cambridge.model_state import ModelState, is_unprepared
 from sam.growth.cambridge.variables import as_dataset
 from sam.growth.transition.best_path import (
     Aim,
@@ -56,8 +56,8 @@ def transition(
 
     If the target is out of reach, the `InfeasibleError` has a `highest_floor` and a `highest_target`.
     """
-    aim, steady = Aim(objective, discount), solved(model)
-    if not steady._solution.plan.years:
+    aim, steady = Aim(objective, discount), solved(given := state_of(model))
+    if not solution_of(steady).plan.years:
         raise SamError("A transition needs years to pass in. Give base_year, and a later target year.")
     found = steady.dataset
     if (odd := (found["industry_output"] < 0) | (found["employment"] < 0)).any():
@@ -67,15 +67,15 @@ def transition(
             "grow, and mend what it warns of."
         )
     # With no limit on labour, the best path starves the first years to feed an explosion in the last.
-    held = is_unprepared(model) and "labour_supply" not in model._assumed
-    supply = model._assumed.number("labour_supply", float(found["total_employment"]) if held else np.inf)
+    held = is_unprepared(given) and "labour_supply" not in given.assumed
+    supply = given.assumed.number("labour_supply", float(found["total_employment"]) if held else np.inf)
     said = [_HELD] * held
 
     def attempt(
         state: Growth, junction: tuple[float, float] = (-np.inf, np.inf)
     ) -> tuple[TransitionModel, Best]:
         assert state.base is not None
-        whole = TransitionModel(Interpolation(state.base._solution, state._solution))
+        whole = TransitionModel(Interpolation(solution_of(state.base), solution_of(state)))
         problem = whole.problem(floors(floor, whole.years), supply, never_falls=bool(never_falls or join))
         return whole, best_path(replace(problem, junction=junction), aim)
 
@@ -97,16 +97,14 @@ def transition(
 
 
 def _level(state: Growth) -> float:
-    solution = state._solution
-    return solution.plan.consumers.total * (1 - solution.model._assumed.number("visitors", 0.0))
+    solution = solution_of(state)
+    return solution.plan.consumers.total * (1 - solution.model.assumed.number("visitors", 0.0))
 
 
-def _at_its_productivity(state: Growth) -> GrowthModel:
+def _at_its_productivity(state: Growth) -> ModelState:
     """Otherwise a labour supply would call forth whatever productivity a higher level needs."""
-    model = copy.copy(state._solution.model)
-    model._assumed = replace(
-        model._assumed, statements=tuple(x for x in model._assumed.statements if x.name not in _LABOUR)
-    )
+    model = solution_of(state).model
+    model = model.assuming(statements=tuple(x for x in model.assumed.statements if x.name not in _LABOUR))
     return model.replace(productivity_growth=state.dataset["productivity_growth"].fillna(0).to_numpy())
 
 
@@ -114,8 +112,8 @@ def _joined(
     planned: Growth, supply: float, best_for: Callable[[Growth], Best]
 ) -> tuple[Growth, tuple[float, float], str]:
     """The steady state, the range for the path's last year, and what stops the level from being higher."""
-    model, consumers = _at_its_productivity(planned), planned._solution.plan.consumers
-    step, heads = 1 + consumers.growth, 1 + model._assumed.number("population_growth", 0.0)
+    model, consumers = _at_its_productivity(planned), solution_of(planned).plan.consumers
+    step, heads = 1 + consumers.growth, 1 + model.assumed.number("population_growth", 0.0)
     if step < heads:
         raise InfeasibleError(
             "Consumption per head falls in the steady state, so no path joins it without a fall. Raise its "
@@ -176,7 +174,7 @@ def _result(whole: TransitionModel, best: Best, steady: Growth, notes: list[str]
         model, variables_of(best) | whole.variables(best.path), year=whole.years, asset=assets
     )
     dataset = dataset.drop_vars([axis for axis in ("purpose", "project", "skill") if axis in dataset.coords])
-    level, rate = _level(steady), steady._solution.plan.consumers.growth
+    level, rate = _level(steady), solution_of(steady).plan.consumers.growth
     notes.append(
         f"The steady state then starts at {figure(round(level, 1))}: a change of "
         f"{percent(round(level / mu[-1] - 1, 9) + 0.0) if mu[-1] > 0 else 'any size'}, against its own "

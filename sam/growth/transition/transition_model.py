@@ -35,9 +35,9 @@ class TransitionModel:
 
     def __init__(self, span: Interpolation) -> None:
         self.span, self.model = span, span.last.model
-        self._base, self._visitors = self.model._base, self.model._assumed.number("visitors", 0.0)
+        self._base, self._visitors = self.model.base, self.model.assumed.number("visitors", 0.0)
         self._held = np.asarray(self._base.working.any(axis=1))
-        first, count = int(self.model._assumed.number("base_year")), int(span.last.plan.years)
+        first, count = int(self.model.assumed.number("base_year")), int(span.last.plan.years)
         self.years = pd.Index(range(first, first + count))
         self._years = [self._year(t) for t in range(count)]
 
@@ -84,7 +84,7 @@ class TransitionModel:
             supply,
             year.committed,
             least_spending(year.fixed, year.slopes, year.committed),
-            (1 + self.model._assumed.number("population_growth", 0.0)) ** t,
+            (1 + self.model.assumed.number("population_growth", 0.0)) ** t,
             imports,
         )
 
@@ -93,7 +93,7 @@ class TransitionModel:
         base, (first, last), growth = (
             self._base,
             (self.span.first, self.span.last),
-            self.model._implied.growth,
+            self.model.calibration.growth,
         )
         held, count = int(self._held.sum()), len(self.years)
         start = np.array(first.last.work.employment.sum() + first.last.work.direct)

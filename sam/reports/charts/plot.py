@@ -14,7 +14,7 @@ from sam.analysis.sector_multipliers import SectorMultipliers
 from sam.balancing.balanced import Balanced
 from sam.balancing.check import Check, check
 from sam.errors import SamError, SamWarning
-from sam.growth.cambridge.grow import Growth
+from sam.growth.cambridge.grow import Growth, solution_of
 from sam.growth.transition.best_path import Transition
 from sam.labels import suggest
 from sam.projection.backtest import Backtest
@@ -71,7 +71,7 @@ def setting_of(result: Any, most: int | None = None) -> Setting:
     """With the descriptions and the unit of the table that the result came from, if it knows it."""
     result = result.steady if isinstance(result, Transition) else result
     table = (
-        result._solution.model._base.tables
+        solution_of(result).model.base.tables
         if isinstance(result, Growth)
         else getattr(result, "table", result)
     )

@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from sam.accounts.reshaping import aggregate
-from sam.growth.cambridge.grow import CENTRAL, Growth
-from sam.growth.cambridge.growth_model import ROUGH, GrowthModel, is_estimated, is_unprepared
+from sam.growth.cambridge.grow import CENTRAL, Growth, solution_of
+from sam.growth.cambridge.model_state import ROUGH, ModelState, is_estimated, is_unprepared
 from sam.reports.report import INDEX, WHOLE, Study
 from sam.reports.writers.book import PERCENT
 
@@ -57,7 +57,7 @@ def listed(dataset: Any, names: str) -> pd.DataFrame:
     return frame.rename(columns=lambda name: name.removeprefix("industry_")).dropna(axis=1, how="all")
 
 
-def mark_estimates(study: Study, model: GrowthModel) -> None:
+def mark_estimates(study: Study, model: ModelState) -> None:
     """Each table that has investment or capital by industry says if it rests on estimated stocks."""
     rough = ("industries", "growth_by_industry", "investment_by_case", "investment_by_year", *_BY_ASSET)
     if is_estimated(model):
@@ -68,7 +68,7 @@ def mark_estimates(study: Study, model: GrowthModel) -> None:
 
 
 def of_growth(result: Growth) -> Study:
-    base, every, central = result._solution.model._base, result.comparison, result.dataset
+    base, every, central = solution_of(result).model.base, result.comparison, result.dataset
     study = Study(
         result.summary, list(result.notes), base.tables.sources, base.tables.unit, base.descriptions
     )
@@ -94,7 +94,7 @@ def of_growth(result: Growth) -> Study:
     )
     study.add("sam_by_class", "The same in Stone's fifteen classes", aggregate(result.sam).flows, **money)
     # With nothing assumed of labour or prices, what matters of an industry is how fast it must grow.
-    plain = is_unprepared(result._solution.model) and bool(result._solution.plan.years)
+    plain = is_unprepared(solution_of(result).model) and bool(solution_of(result).plan.years)
     for key, names in _LISTS.items():
         frame, shown = listed(central, names), "output" if key == "industries" and not plain else None
         caption = f"{key.capitalize()} in the {CENTRAL} case. Volumes are at base-year prices"
@@ -110,7 +110,7 @@ def of_growth(result: Growth) -> Study:
         "The price of each commodity made at home, in each case",
         every["prices"].to_pandas().T,
     )
-    if result._solution.plan.years:
+    if solution_of(result).plan.years:
         frame = listed(central, "output_growth industry_output industry_investment")
         frame.insert(1, "base_year_output", base.g)
         study.add(
@@ -123,5 +123,5 @@ def of_growth(result: Growth) -> Study:
             forms=FORMS,
             **money,
         )
-    mark_estimates(study, result._solution.model)
+    mark_estimates(study, solution_of(result).model)
     return study

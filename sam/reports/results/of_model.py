@@ -16,7 +16,7 @@ from sam.files.formats.writing import replacing
 from sam.files.lists.side_sheets import ABOUT, ACCOUNTS, EMPLOYMENT, ROLES
 from sam.growth.cambridge.assumptions import BY_DEFAULT
 from sam.growth.cambridge.diagnostics import caveats
-from sam.growth.cambridge.growth_model import GrowthModel
+from sam.growth.cambridge.growth_model import GrowthModel, state_of
 from sam.reports.decimals import decimals_for
 from sam.reports.results.of_input_output import listed_roles
 from sam.reports.writers import workbook
@@ -41,10 +41,11 @@ _NOTES = {
 
 def save_model(model: GrowthModel, path: Path) -> None:
     """The model's assumptions are single values, and it has no scenarios."""
-    base, tables = model._base, _self_contained(model._base.tables)
+    state = state_of(model)
+    base, tables = state.base, _self_contained(state.base.tables)
     whole, unit = tables.to_frame(), tables.unit or ""
     money, book = number_format(decimals_for(whole.to_numpy())), Book()
-    stated = {x.name: x for x in model._assumed.statements}
+    stated = {x.name: x for x in state.assumed.statements}
     lines = [
         [
             name.replace("_", " "),
@@ -76,7 +77,7 @@ def save_model(model: GrowthModel, path: Path) -> None:
             ACCOUNTS, pd.DataFrame({"account": list(texts), "description": list(texts.values())}), money
         )
     summary = f"A growth model. Change the sheet Assumptions, then run: sam grow {path.name} -o plan.xlsx"
-    facts = workbook.about_all(summary, tables.sources, tables.unit, (), [*caveats(model), *base.notes])
+    facts = workbook.about_all(summary, tables.sources, tables.unit, (), [*caveats(state), *base.notes])
     facts += [("Recognised", text) for text in explain_roles(base.given)]
     facts += [
         ("Sheet Scenarios", "Each line changes one assumption, as in: faster, gdp growth, add, 1%."),

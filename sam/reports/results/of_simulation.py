@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sam.dynamics.dynamic_model import DynamicModel
-from sam.growth.cambridge.growth_model import GrowthModel
+from sam.dynamics.dynamic_model import DynamicModel, specification_of, unadjusted
+from sam.growth.cambridge.growth_model import GrowthModel, state_of
 from sam.labels import show
 from sam.reports.report import Study
 from sam.reports.results.of_growth import FORMS, mark_estimates
@@ -64,7 +64,8 @@ def _lines(dataset: Any) -> pd.DataFrame:
 
 
 def of_simulation(economy: GrowthModel, model: DynamicModel, runs: Any) -> Study:
-    base, central = economy._base, runs.isel(case=0, drop=True)
+    state, own = state_of(economy), specification_of(model)
+    base, central = state.base, runs.isel(case=0, drop=True)
     totals, (first, *_, last) = _totals(central), runs["year"].values.tolist()
     rate = float(abs(totals["gdp"][last] / totals["gdp"][first]) ** (1 / (last - first)) - 1)
     summary = (
@@ -72,7 +73,7 @@ def of_simulation(economy: GrowthModel, model: DynamicModel, runs: Any) -> Study
         f"{percent(abs(round(rate, 9)))} a year, to {figure(round(totals['gdp'][last], 1))}."
     )
     study = Study(
-        summary, [*model._notes, *base.notes], base.tables.sources, base.tables.unit, base.descriptions
+        summary, [*own.notes, *base.notes], base.tables.sources, base.tables.unit, base.descriptions
     )
     study.results.append(runs)
     study.explain(base.given)
@@ -98,10 +99,10 @@ def of_simulation(economy: GrowthModel, model: DynamicModel, runs: Any) -> Study
         study.add("differences", "Each scenario less the central case, in every year", every, **how)
     for key, (name, caption) in _BY_YEAR.items():
         study.add(f"{key}_by_year", caption, central[name].to_pandas().T, money=name != "prices")
-    history = economy._dynamics.history if economy._dynamics else {}
-    if any(name in model._model.equations for name in history):
+    history = state.dynamics.history if state.dynamics else {}
+    if any(name in own.equations for name in history):
         caption = "Each observed figure, less what its equation gives before any adjustment"
-        study.add("residuals", caption, _lines(model._unadjusted().residuals(history)), decimals=3)
+        study.add("residuals", caption, _lines(unadjusted(model).residuals(history)), decimals=3)
     if model.adjustments is not None:
         caption = "The adjustment equations. The trend is 0 in the last year observed"
         study.add("adjustments", caption, _lines(model.adjustments), listed=True)
@@ -113,5 +114,5 @@ def of_simulation(economy: GrowthModel, model: DynamicModel, runs: Any) -> Study
             table,
             money=True,
         )
-    mark_estimates(study, economy)
+    mark_estimates(study, state)
     return study

@@ -106,11 +106,9 @@ def read_workbook(
     dynamics = book.dynamics(base, Assumed(base.axes, statements), list(scenarios))
     notes += book.unread()
     tables = rebuilt(base.tables, sources=(*tables.sources, *book.sources))
-    model = assembled(
-        replace(base, tables=tables, notes=(*notes, *base.notes)), statements, system, scenarios
+    return assembled(
+        replace(base, tables=tables, notes=(*notes, *base.notes)), statements, system, scenarios, dynamics
     )
-    model._dynamics = dynamics
-    return model
 
 
 def flagged(flags: Mapping[str, tuple[float, str]]) -> tuple[Statement, ...]:
