@@ -76,10 +76,10 @@ class Converter:
     def quantities(self, spending: Any) -> Any:
         """The commodities bought. `spending` is by category, given as in `Leontief.output`."""
         given = self._spending(spending)
-        if (wild := self._wild() & given.values.any(axis=1)).any():
+        if (offsetting := self._offsetting() & given.values.any(axis=1)).any():
             warnings.warn(
-                f"The entries of {listing(map(show, self.categories[wild]))} nearly cancel, so a change in "
-                "its total moves each of them many times as much. It is safer given by commodity.",
+                f"The entries of {listing(map(show, self.categories[offsetting]))} nearly cancel, so a "
+                "change in its total moves each of them many times as much. It is safer given by commodity.",
                 SamWarning,
                 stacklevel=2,
             )
@@ -99,7 +99,7 @@ class Converter:
         given = {} if direct_prices is None else direct_prices
         d = Vectors.of(given, self.direct.index, "direct prices", "direct inputs", rest=1.0)
         deflators = self.shares.to_numpy().T @ p.values + self.direct.to_numpy().T @ d.for_cases_of(p)
-        deflators[self._idle() | self._wild()] = np.nan
+        deflators[self._idle() | self._offsetting()] = np.nan
         return p.like(deflators, self.categories, "category")
 
     def then(self, other: "Converter") -> "Converter":
@@ -122,7 +122,7 @@ class Converter:
     def _idle(self) -> Flags:
         return ~np.asarray(stacked(self.shares, self.direct).to_numpy().any(axis=0))
 
-    def _wild(self) -> Flags:
+    def _offsetting(self) -> Flags:
         """Categories, such as changes in stocks, whose purchases and sales nearly cancel."""
         return np.asarray(np.abs(stacked(self.shares, self.direct).to_numpy()).sum(axis=0) > _MOST_GROSS)
 

@@ -75,9 +75,9 @@ class InputOutput(Economy):
         rows, columns = self.final_demand.shape[1] > 0, len(self.primary_inputs) > 0
         if output is None and (rows or columns):
             x = np.where(np.isnan(uses - other) & columns, inputs, uses - other) if rows else inputs
-            # Uses and imports that cancel leave no output, not a speck of it.
-            specks = rounding(self, *[np.zeros((len(x), 0))] * 2)[0] * (columns & (inputs == 0))
-            x = np.where(np.abs(x) <= np.maximum(specks, TOLERANCE * np.abs(other)), 0.0, x)
+            # Uses and imports that cancel leave no output, not a rounding error.
+            noise = rounding(self, *[np.zeros((len(x), 0))] * 2)[0] * (columns & (inputs == 0))
+            x = np.where(np.abs(x) <= np.maximum(noise, TOLERANCE * np.abs(other)), 0.0, x)
         elif output is None:
             raise SamError(
                 "The sectors' outputs can't be told from the flows alone. Give output or final_demand."

@@ -17,17 +17,17 @@ from sam.numerics.arrays import Floats
 
 
 def split_shock(
-    chain: DirectRequirements, shock: Any, converter: Converter | None
+    requirements: DirectRequirements, shock: Any, converter: Converter | None
 ) -> tuple[Vectors, Floats, Floats]:
     """The shock, and its parts by commodity and by category. With a converter, it is all by category."""
-    commodities, every = chain.commodities, (converter or chain.converter).categories
+    commodities, every = requirements.commodities, (converter or requirements.converter).categories
     sold, categories, against = commodities[:0], every, "categories"
     if converter is None:
-        shock = _by_category(chain, shock) if isinstance(shock, Mapping) else shock
-        named, nouns = labels_in(shock), nouns_of(chain.table).plurals[0]
+        shock = _by_category(requirements, shock) if isinstance(shock, Mapping) else shock
+        named, nouns = labels_in(shock), nouns_of(requirements.table).plurals[0]
         # A vector of all the commodities is plainly that, whatever else shares their labels.
         _refuse(
-            chain,
+            requirements,
             named
             if isinstance(shock, Mapping) or not named >= set(commodities)
             else named - set(commodities),
@@ -46,11 +46,11 @@ def split_shock(
     return given, home, spent
 
 
-def _by_category(chain: DirectRequirements, shock: Mapping[Any, Any]) -> dict[Any, Any]:
+def _by_category(requirements: DirectRequirements, shock: Mapping[Any, Any]) -> dict[Any, Any]:
     """An amount for a role is shared among its columns as their spending is."""
-    table, shock = chain.table, dict(shock)
+    table, shock = requirements.table, dict(shock)
     spending = stacked(table.final_demand, table.direct_inputs).sum()
-    for role in (role for role in spending_roles(chain.given) if role in shock):
+    for role in (role for role in spending_roles(requirements.given) if role in shock):
         amount, own = (
             as_number(shock.pop(role), f"The shock to {role}"),
             spending[has_role(table, spending.index, role)],
@@ -60,12 +60,15 @@ def _by_category(chain: DirectRequirements, shock: Mapping[Any, Any]) -> dict[An
     return shock
 
 
-def _refuse(chain: DirectRequirements, named: set[Any]) -> None:
-    commodities, columns = set(chain.commodities), set(chain.table.final_demand.columns)
+def _refuse(requirements: DirectRequirements, named: set[Any]) -> None:
+    commodities, columns = set(requirements.commodities), set(requirements.table.final_demand.columns)
     for labels, reason in (
-        (set(chain.given.use.index) - commodities, "no industry makes it. Leave it out"),
+        (set(requirements.given.use.index) - commodities, "no industry makes it. Leave it out"),
         (commodities & columns, "it is both a commodity and a category of final demand. Rename one"),
-        (columns - set(chain.converter.categories), "its column has no shares. Give the shock by commodity"),
+        (
+            columns - set(requirements.converter.categories),
+            "its column has no shares. Give the shock by commodity",
+        ),
     ):
         for label in named & labels:
             raise LabelError(f"There can be no shock to {show(label)}: {reason}.")

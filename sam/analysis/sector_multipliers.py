@@ -53,43 +53,47 @@ class SectorMultipliers:
         employment: Any,
         constrained: Any,
     ) -> None:
-        self._chain = chain = DirectRequirements(copied(table), domestic=domestic)
-        self.table, self.induced = chain.table, induced
+        self._requirements = requirements = DirectRequirements(copied(table), domestic=domestic)
+        self.table, self.induced = requirements.table, induced
         self._nouns = nouns_of(table).row, nouns_of(table).plurals[0]
-        self._per_unit = chain.per_unit(employment)
+        self._per_unit = requirements.per_unit(employment)
         self._held = self._made(picked(constrained, self._picker(), "Argument constrained"), "constrained")
-        self.constrained: pd.Index = chain.commodities[self._held]
-        self._households = Households(chain, household_income) if induced else None
-        self._A = self._households.border(chain.A) if self._households else chain.A
+        self.constrained: pd.Index = requirements.commodities[self._held]
+        self._households = Households(requirements, household_income) if induced else None
+        self._A = self._households.border(requirements.A) if self._households else requirements.A
         self._system = (
-            chain.system if not (induced or len(self._held)) else System(supply_led(self._A, self._held))
+            requirements.system
+            if not (induced or len(self._held))
+            else System(supply_led(self._A, self._held))
         )
         remedy = "Give a larger household income, so that less of each unit is spent." if induced else ""
-        require_productive(self._system, joined(chain.commodities, ["households"] * induced), remedy)
+        require_productive(self._system, joined(requirements.commodities, ["households"] * induced), remedy)
         self.notes = tuple(self._notes())
 
     def _picker(self) -> Picker:
-        return Picker(self._chain.given.use.index, aliases=aliases(self.table), noun=self._nouns[0])
+        return Picker(self._requirements.given.use.index, aliases=aliases(self.table), noun=self._nouns[0])
 
     def _made(self, places: Ints, use: str) -> Ints:
         """Positions among the given table's rows, as positions in the model."""
-        chain, labels = self._chain, self._chain.given.use.index[places]
-        if len(unmade := labels[~among(labels, chain.commodities[chain.q != 0])]):
+        requirements, labels = self._requirements, self._requirements.given.use.index[places]
+        if len(unmade := labels[~among(labels, requirements.commodities[requirements.q != 0])]):
             raise LabelError(
                 f"Nobody makes {listing(map(show, unmade))}, so it can't be {use}. To raise its price, name "
                 "it among the costs."
             )
-        return places_of(labels, chain.commodities)
+        return places_of(labels, requirements.commodities)
 
     def _notes(self) -> Iterator[str]:
-        chain = self._chain
-        yield from chain.table.notes
-        if not chain.domestic and (has_imports(chain.table) or imports_only_recognised(chain.given)):
+        requirements = self._requirements
+        yield from requirements.table.notes
+        if not requirements.domestic and (
+            has_imports(requirements.table) or imports_only_recognised(requirements.given)
+        ):
             yield "Imported inputs count as home-made, so these are total requirements, not home effects."
-        elif not chain.domestic:
+        elif not requirements.domestic:
             yield "No imports are declared among the flows, so there are none to leave in."
-        if (idle := chain.g == 0).any():
-            yield f"No output, and so no inputs: {listing(map(show, chain.industries[idle]))}."
+        if (idle := requirements.g == 0).any():
+            yield f"No output, and so no inputs: {listing(map(show, requirements.industries[idle]))}."
         if self._households:
             yield self._households.note
         if len(self._held):
@@ -97,7 +101,7 @@ class SectorMultipliers:
                 f"Demand does not move the output of {listing(map(show, self.constrained))}. A shock there "
                 "is a change in supply."
             )
-        if unsaid := undeclared(chain.table):
+        if unsaid := undeclared(requirements.table):
             yield (
                 f"Value added is not shown, since these primary inputs have no role: {listing(unsaid)}. "
                 f"Declare each, as in {declare('labour')}."
@@ -105,14 +109,14 @@ class SectorMultipliers:
 
     def _effects(self, per_unit: Floats, direct: Floats) -> Floats:
         """For rows of amounts per unit of each industry's output, and per unit of household income."""
-        rows = self._chain.by_commodity(per_unit)
+        rows = self._requirements.by_commodity(per_unit)
         rows = np.column_stack([rows, direct]) if self._households else rows
         with solving():
-            return self._system.solve(rows.T, transposed=True).T[:, : len(self._chain.q)]
+            return self._system.solve(rows.T, transposed=True).T[:, : len(self._requirements.q)]
 
     @property
     def _household_inputs(self) -> Floats:
-        return self._households.direct if self._households else np.zeros(len(self._chain.inputs))
+        return self._households.direct if self._households else np.zeros(len(self._requirements.inputs))
 
     @cached_property
     def matrix(self) -> pd.DataFrame:
@@ -120,51 +124,63 @@ class SectorMultipliers:
 
         With induced effects, households are a last row and column.
         """
-        chain, n = self._chain, len(self._chain.q)
+        requirements, n = self._requirements, len(self._requirements.q)
         with solving():
             L = self._system.columns(np.arange(self._system.size))
-        last = [unused("households", chain.commodities, chain.industries)] * self.induced
-        cells = np.vstack([chain.by_industry(L[:n]), L[n:]])
-        return pd.DataFrame(cells, joined(chain.industries, last), joined(chain.commodities, last))
+        last = [unused("households", requirements.commodities, requirements.industries)] * self.induced
+        cells = np.vstack([requirements.by_industry(L[:n]), L[n:]])
+        return pd.DataFrame(
+            cells, joined(requirements.industries, last), joined(requirements.commodities, last)
+        )
 
     @cached_property
     def primary_inputs(self) -> pd.DataFrame:
         """Each primary input per unit of final demand. Unconstrained type I columns add up to 1."""
-        chain = self._chain
-        return pd.DataFrame(self._effects(chain.W, self._household_inputs), chain.inputs, chain.commodities)
+        requirements = self._requirements
+        return pd.DataFrame(
+            self._effects(requirements.W, self._household_inputs),
+            requirements.inputs,
+            requirements.commodities,
+        )
 
     @cached_property
     def effects(self) -> pd.DataFrame:
         """Output, value added, labour income, imports and employment per unit of final demand."""
-        chain, sums = self._chain, self._chain.measures()
+        requirements, sums = self._requirements, self._requirements.measures()
         direct = [
-            self._household_inputs[has_role(chain.table, chain.inputs, *sums.get(name, ()))].sum()
+            self._household_inputs[
+                has_role(requirements.table, requirements.inputs, *sums.get(name, ()))
+            ].sum()
             for name in self._per_unit
         ]
         effects = self._effects(np.array(list(self._per_unit.values())), np.array(direct))
-        return pd.DataFrame(effects.T, chain.commodities, list(self._per_unit))
+        return pd.DataFrame(effects.T, requirements.commodities, list(self._per_unit))
 
     @cached_property
     def multipliers(self) -> pd.DataFrame:
         """The effects as multiples of the direct ones, in the industries that make the commodity."""
-        direct = self._chain.by_commodity(np.array(list(self._per_unit.values()))).T
+        direct = self._requirements.by_commodity(np.array(list(self._per_unit.values()))).T
         return self.effects.div(np.where(direct == 0, np.nan, direct))
 
     @property
     def converter(self) -> Converter:
         """From the table's categories of final demand to the model's commodities and primary inputs."""
-        return self._chain.converter
+        return self._requirements.converter
 
     def linkages(self) -> pd.DataFrame:
         """As `Leontief.linkages`, in the plain type I model."""
         with solving():
-            return linkages.linkages(self._chain.system, self._chain.q, self._chain.commodities)
+            return linkages.linkages(
+                self._requirements.system, self._requirements.q, self._requirements.commodities
+            )
 
     def extraction(self, of: str = "output") -> pd.DataFrame:
         """As `Leontief.extraction`, in the plain type I model. `of` is a column of `effects`."""
-        chain = self._chain
-        weights = chain.by_commodity(chain.measure(self._per_unit, of)[None])[0]
-        return linkages.extraction(chain.solve(np.eye(len(chain.q))), chain.q, weights, chain.commodities)
+        requirements = self._requirements
+        weights = requirements.by_commodity(requirements.measure(self._per_unit, of)[None])[0]
+        return linkages.extraction(
+            requirements.solve(np.eye(len(requirements.q))), requirements.q, weights, requirements.commodities
+        )
 
     def impact(self, shock: Any, *, converter: Converter | None = None) -> Impact:
         """The effects of a change in final demand, given as in `Leontief.output`.
@@ -174,19 +190,23 @@ class SectorMultipliers:
             name the roles "households" and "exports".
         converter: other categories for the shock. Its commodities are valued as in the given table.
         """
-        chain, n = self._chain, len(self._chain.q)
-        own = self.converter if converter is None else chain.at_home(converter)
-        given, home, spent = split_shock(chain, shock, None if converter is None else own)
+        requirements, n = self._requirements, len(self._requirements.q)
+        own = self.converter if converter is None else requirements.at_home(converter)
+        given, home, spent = split_shock(requirements, shock, None if converter is None else own)
         bought = np.asarray(own.quantities(spent))
         demand = home + bought
-        if (idle := (chain.q == 0) & demand.any(axis=1)).any():
-            names = listing(map(show, chain.commodities[idle]))
+        if (idle := (requirements.q == 0) & demand.any(axis=1)).any():
+            names = listing(map(show, requirements.commodities[idle]))
             message = f"The shock falls on {names}, which has no output in the table, and so needs no inputs."
             warnings.warn(message, SamWarning, stacklevel=2)
-        inputs = joined(chain.inputs, [x for x in own.direct.index if x not in set(chain.inputs)])
-        roles = np.array([chain.role_of(label) for label in inputs], dtype=object)
+        inputs = joined(
+            requirements.inputs, [x for x in own.direct.index if x not in set(requirements.inputs)]
+        )
+        roles = np.array([requirements.role_of(label) for label in inputs], dtype=object)
         if strangers := [
-            show(x) for x, role in zip(inputs, roles, strict=True) if not role and x not in chain.inputs
+            show(x)
+            for x, role in zip(inputs, roles, strict=True)
+            if not role and x not in requirements.inputs
         ]:
             warnings.warn(
                 f"These direct inputs of the converter are in none of the totals: {listing(strangers)}. Name "
@@ -202,23 +222,28 @@ class SectorMultipliers:
         led = np.vstack([led, paid[roles == "labour"].sum(axis=0)]) if self.induced else led
         with solving():
             x = self._system.solve(led)
-        g = chain.by_industry(x[:n])
-        paid[: len(chain.inputs)] += chain.W @ g + np.outer(self._household_inputs, x[n:].sum(axis=0))
+        g = requirements.by_industry(x[:n])
+        paid[: len(requirements.inputs)] += requirements.W @ g + np.outer(
+            self._household_inputs, x[n:].sum(axis=0)
+        )
         by_industry = {name: per_unit[:, None] * g for name, per_unit in self._per_unit.items()}
         totals = {name: values.sum(axis=0) for name, values in by_industry.items()}
         totals |= {
-            name: paid[np.isin(roles, members)].sum(axis=0) for name, members in chain.measures().items()
+            name: paid[np.isin(roles, members)].sum(axis=0)
+            for name, members in requirements.measures().items()
         }
         demand[self._held] = bought[self._held]
 
         def industries(name: str) -> Any:
             return (
-                given.like(by_industry[name], chain.industries, "industry") if name in by_industry else None
+                given.like(by_industry[name], requirements.industries, "industry")
+                if name in by_industry
+                else None
             )
 
         return Impact(
-            demand=given.like(demand, chain.commodities, "commodity"),
-            commodity_output=given.like(x[:n], chain.commodities, "commodity"),
+            demand=given.like(demand, requirements.commodities, "commodity"),
+            commodity_output=given.like(x[:n], requirements.commodities, "commodity"),
             output=industries("output"),
             value_added=industries("value_added"),
             income=industries("income"),
@@ -238,17 +263,19 @@ class SectorMultipliers:
         fixed: `{commodity: rise}`, for prices of home output that are set outside the model; 0 freezes one.
         converter: other categories to give deflators for.
         """
-        chain = self._chain
-        own = self.converter if converter is None else chain.at_home(converter)
-        inputs = joined(chain.inputs, [x for x in own.direct.index if x not in set(chain.inputs)])
-        if set(inputs) & set(chain.industries):
+        requirements = self._requirements
+        own = self.converter if converter is None else requirements.at_home(converter)
+        inputs = joined(
+            requirements.inputs, [x for x in own.direct.index if x not in set(requirements.inputs)]
+        )
+        if set(inputs) & set(requirements.industries):
             raise SamError("A primary input has the label of an industry. Rename it, to tell the two apart.")
         groups: dict[str, list[int]] = {}
-        active = chain.industries[chain.g != 0]
+        active = requirements.industries[requirements.g != 0]
         for k, label in enumerate(inputs):
-            if role := chain.role_of(label):
+            if role := requirements.role_of(label):
                 groups.setdefault(role, []).append(k)
-        for label in chain.given.use.index:
+        for label in requirements.given.use.index:
             lines = among(inputs, (name.format(show(label)) for name in (IMPORTED, NOT_MADE)))
             if lines.any() and label not in set(active):
                 groups[show(label)] = np.flatnonzero(lines).tolist()
@@ -259,26 +286,26 @@ class SectorMultipliers:
             f"primary input, {nouns_of(self.table).column}",
         )
         dearer, extra = np.split(np.nan_to_num(rises(costs, picker, "costs")), [len(inputs)])
-        direct = dearer[: len(chain.inputs)] @ chain.W
-        direct[chain.g != 0] += extra
-        stated, held = rises(fixed, self._picker(), "fixed prices"), np.full(len(chain.q), np.nan)
+        direct = dearer[: len(requirements.inputs)] @ requirements.W
+        direct[requirements.g != 0] += extra
+        stated, held = rises(fixed, self._picker(), "fixed prices"), np.full(len(requirements.q), np.nan)
         places = np.flatnonzero(~np.isnan(stated))
         held[self._made(places, "given a fixed price")] = stated[places]
-        p = push(chain.system, chain.by_commodity(direct[None])[0], held)
-        prices = pd.Series(1 + p, chain.commodities, name="price")
+        p = push(requirements.system, requirements.by_commodity(direct[None])[0], held)
+        prices = pd.Series(1 + p, requirements.commodities, name="price")
         return Prices(
             prices,
-            pd.Series(1 + p @ chain.B + direct, chain.industries, name="unit cost"),
+            pd.Series(1 + p @ requirements.B + direct, requirements.industries, name="unit cost"),
             own.prices(prices, 1 + dearer[places_of(own.direct.index, inputs)]).rename("deflator"),
         )
 
     @property
     def summary(self) -> str:
-        output = self.effects["output"][self._chain.q != 0]
+        output = self.effects["output"][self._requirements.q != 0]
         return (
             f"Type {'II' if self.induced else 'I'} multipliers for "
-            f"{plural(len(self._chain.q), *self._nouns)}. Output multipliers run from {output.min():.3f} "
-            f"({show(output.idxmin())}) to {output.max():.3f} ({show(output.idxmax())})."
+            f"{plural(len(self._requirements.q), *self._nouns)}. Output multipliers run from "
+            f"{output.min():.3f} ({show(output.idxmin())}) to {output.max():.3f} ({show(output.idxmax())})."
         )
 
     def __repr__(self) -> str:
@@ -287,6 +314,6 @@ class SectorMultipliers:
 
 def produced(model: SectorMultipliers) -> pd.Index:
     """The model's commodities that have some output."""
-    chain = model._chain
-    made: pd.Index = chain.commodities[chain.q != 0]
+    requirements = model._requirements
+    made: pd.Index = requirements.commodities[requirements.q != 0]
     return made

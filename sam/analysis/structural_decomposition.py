@@ -47,7 +47,7 @@ def decompose_change(before: Economy, after: Economy, *, of: str = "output", dom
     """
     if not isinstance(before, Economy) or type(before) is not type(after):
         raise SamError("Give two InputOutput tables, or two SupplyUse tables: the earlier year's first.")
-    chains = [DirectRequirements(table, domestic=domestic) for table in (before, after)]
+    both = [DirectRequirements(table, domestic=domestic) for table in (before, after)]
     for axis, noun in enumerate(nouns_of(before).plurals):
         positions(
             after.use.axes[axis], before.use.axes[axis], what=f"later {noun}", against=f"earlier {noun}"
@@ -55,7 +55,7 @@ def decompose_change(before: Economy, after: Economy, *, of: str = "output", dom
     if domestic and bool(before.imports.any()) != bool(after.imports.any()):
         raise SamError(f"Only one of the tables declares its imports. Give the other {declare('imports')}.")
     commodities, industries = before.use.axes
-    years = [_factors(chain, of, commodities, industries) for chain in chains]
+    years = [_factors(requirements, of, commodities, industries) for requirements in both]
 
     @cache
     def system(shares: int, technology: int) -> System:
@@ -76,27 +76,30 @@ def decompose_change(before: Economy, after: Economy, *, of: str = "output", dom
     backward = [measured((0,) * k + (1,) * (size - k)) for k in range(size + 1)]
     steps = zip(years[0], pairwise(forward), pairwise(backward), strict=True)
     parts = pd.DataFrame({name: (b - a + c - d) / 2 for name, (a, b), (c, d) in steps}, index=industries)
-    idle = ["intensity"] * (of == "output") + ["market_shares"] * (chains[0].D is None)
+    idle = ["intensity"] * (of == "output") + ["market_shares"] * (both[0].D is None)
     first, last = (pd.Series(x, industries, name=of.replace("_", " ")) for x in (forward[0], forward[-1]))
-    notes = dict.fromkeys(note for chain in chains for note in chain.table.notes)
+    notes = dict.fromkeys(note for requirements in both for note in requirements.table.notes)
     return Change(first, last, parts.drop(columns=idle), tuple(notes))
 
 
 def _factors(
-    chain: DirectRequirements, of: str, commodities: pd.Index, industries: pd.Index
+    requirements: DirectRequirements, of: str, commodities: pd.Index, industries: pd.Index
 ) -> dict[str, Any]:
     """One year's factors, in the order in which they multiply. A commodity not made that year is empty."""
-    weights = chain.measure(chain.per_unit(), of)
-    rows, columns = places_of(chain.commodities, commodities), places_of(industries, chain.industries)
+    weights = requirements.measure(requirements.per_unit(), of)
+    rows, columns = (
+        places_of(requirements.commodities, commodities),
+        places_of(industries, requirements.industries),
+    )
     place = np.zeros((len(commodities), len(rows)))
     place[rows, np.arange(len(rows))] = 1
-    demand = place @ (chain.q - chain.A @ chain.q)
+    demand = place @ (requirements.q - requirements.A @ requirements.q)
     if demand.sum() <= 0:
         raise SamError("A table's final demand does not add up to more than zero. Check its outputs.")
     return {
         "intensity": weights[columns],
-        "market_shares": None if chain.D is None else chain.D[columns] @ place.T,
-        "technology": place @ chain.B[:, columns],
+        "market_shares": None if requirements.D is None else requirements.D[columns] @ place.T,
+        "technology": place @ requirements.B[:, columns],
         "demand_mix": demand / demand.sum(),
         "demand_level": demand.sum(),
     }

@@ -186,15 +186,15 @@ def _purified(plain: SupplyUse, block: pd.DataFrame) -> pd.DataFrame:
     D, values = plain.market_shares.to_numpy(), block.to_numpy()
     # Each product's own industry is found from the make table, so that labels and order don't matter.
     own = linear_sum_assignment(D.T, maximize=True)[1]
-    positive, unsettled = purify(np.maximum(values, 0)[:, own], D[own])
-    if unsettled.any():
+    positive, unconverged = purify(np.maximum(values, 0)[:, own], D[own])
+    if unconverged.any():
         shares = D[own].diagonal()
         weak = (
             f"{show(plain.commodities[k])} ({percent(shares[k])})"
             for k in np.flatnonzero(shares <= 0.5).tolist()
         )
         raise ConvergenceError(
-            f"Almon's method did not settle for {listing(map(show, block.index[unsettled]), 5)}. It needs "
+            f"Almon's method did not settle for {listing(map(show, block.index[unconverged]), 5)}. It needs "
             "over half of each product to come from its own industry, unlike "
             f"{listing(weak) or 'some here'}. Merge those with sam.aggregate, or use model B."
         )

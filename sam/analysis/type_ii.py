@@ -17,9 +17,9 @@ from sam.wording import figure, percent
 class Households:
     """`spending` and `direct` are commodities and primary inputs bought per unit of income."""
 
-    def __init__(self, chain: DirectRequirements, income: Any) -> None:
-        table = chain.table
-        labour = has_role(table, chain.inputs, "labour")
+    def __init__(self, requirements: DirectRequirements, income: Any) -> None:
+        table = requirements.table
+        labour = has_role(table, requirements.inputs, "labour")
         columns = has_role(table, table.final_demand.columns, "households")
         for role, found, words in (("labour", labour, "row of wages"), ("households", columns, "column")):
             if not found.any():
@@ -49,7 +49,9 @@ class Households:
                 stacklevel=4,
             )
         self.spending, self.direct = bought / income, direct / income
-        self._earnings = np.append(chain.by_commodity(chain.W[labour]).sum(axis=0), self.direct[labour].sum())
+        self._earnings = np.append(
+            requirements.by_commodity(requirements.W[labour]).sum(axis=0), self.direct[labour].sum()
+        )
         self.note = (
             f"Household income is {figure(income)}, {origin}, so households spend {percent(spent / income)} "
             "of any extra labour income."

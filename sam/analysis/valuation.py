@@ -47,14 +47,14 @@ def require_supply_roles(table: Economy, *, domestic: bool) -> None:
         )
     _require_margins(table)
     if domestic:
-        _doubt_imports(table)
+        _check_imports(table)
 
 
 def has_imports(table: Economy) -> bool:
     return bool(has_role(table, table.other_supply.columns, "imports").any())
 
 
-def _doubt_imports(table: Economy) -> None:
+def _check_imports(table: Economy) -> None:
     totals = table.final_demand.sum()
     if (recognition := recognition_of(table)) and "imports" in recognition.withheld.values():
         return

@@ -8,7 +8,7 @@ import numpy as np
 
 from sam.accounts.sam_table import SAM, cell_name
 from sam.accounts.selection import Picker
-from sam.balancing.knowledge import Entry, Knowledge, Spread
+from sam.balancing.knowledge import Entry, Knowledge, StandardError
 from sam.errors import InfeasibleError, SamError
 from sam.numerics.arrays import Flags, Floats, Ints
 from sam.numerics.out_of_core import places
@@ -38,7 +38,7 @@ class Located:
             i, j = np.nonzero(~np.isnan(value))
             return self.rows[i], self.columns[j], value[i, j]
         single = slice(int(self.size == 1))
-        number = value.size if isinstance(value, Spread) else np.nan if value is None else value
+        number = value.size if isinstance(value, StandardError) else np.nan if value is None else value
         return self.rows[single], self.columns[single], np.full(1, number)[single]
 
     def require_one_reading(self) -> None:
@@ -51,7 +51,7 @@ class Located:
             )
 
 
-class Cells:
+class ActiveCells:
     """The cells that are not zero, and the empty ones of which something is stated, at (`rows`, `columns`).
 
     `x0` holds their priors, or the values that they are fixed at. `std` is 0 if a cell is fixed, infinite if
@@ -77,7 +77,9 @@ class Cells:
         self.lower, self.upper = np.full(len(self.x0), -np.inf), np.full(len(self.x0), np.inf)
         self.lower_by, self.upper_by = np.full(len(self.x0), -1), np.full(len(self.x0), -1)
         self.places: list[str] = []
-        self.doubts = list(dict.fromkeys(filter(None, (self._doubt(b) for blocks in stated for b in blocks))))
+        self.diagnostics = list(
+            dict.fromkeys(filter(None, (self._diagnostic(b) for blocks in stated for b in blocks)))
+        )
         self._fix(fixed)
         self._set_errors(errors)
         self.std[np.isnan(self.x0)] = np.inf
@@ -109,7 +111,7 @@ class Cells:
     def name(self, k: int) -> str:
         return cell_name(self.table, self.rows[k], self.columns[k])
 
-    def spread(self, x: Floats) -> Floats:
+    def as_table(self, x: Floats) -> Floats:
         """One value for each of these cells, as a square table."""
         flows = np.zeros(self.table.flows.shape)
         flows[self.rows, self.columns] = x
@@ -123,20 +125,20 @@ class Cells:
         )
         return f"{relation} {in_full(value)} [{self.places[by]}]"
 
-    def _doubt(self, block: Located) -> str | None:
+    def _diagnostic(self, block: Located) -> str | None:
         """What looks like a slip in an entry: a row and a column exchanged, or 0.05 written for 5%."""
         value, place = block.entry.value, block.entry.place
         if isinstance(value, np.ndarray):
             return None
         inside = self.within(block.rows, block.columns)
-        says_zero = value == 0 or (value == Spread(0.0) and block.size == 1)
+        says_zero = value == 0 or (value == StandardError(0.0) and block.size == 1)
         if not len(inside) and not says_zero and len(self.within(block.columns, block.rows)):
             return (
                 f"{place}: row '{block.entry.rows}', column '{block.entry.columns}' is empty, so this "
                 "changes nothing. Were the two exchanged? The row receives and the column pays."
             )
         sizes = np.abs(self.x0[inside])
-        if isinstance(value, Spread) and not value.relative and 0 < value.size < 1 and len(sizes) > 1:
+        if isinstance(value, StandardError) and not value.relative and 0 < value.size < 1 and len(sizes) > 1:
             typical = float(np.median(np.nan_to_num(sizes)))
             if typical > 1000 * value.size:
                 return (
@@ -157,7 +159,7 @@ class Cells:
             cells = cells[(self.x0[cells] != 0) | (self.std[cells] > 0)]
         if value is None:
             return cells, self.table.flows.to_numpy()[self.rows[cells], self.columns[cells]]
-        stated = value.amount(self.x0[cells]) if isinstance(value, Spread) else value
+        stated = value.amount(self.x0[cells]) if isinstance(value, StandardError) else value
         return cells, np.broadcast_to(np.asarray(stated, dtype=float), cells.shape)
 
     def _fix(self, blocks: Sequence[Located]) -> None:
@@ -193,7 +195,11 @@ class Cells:
         smallest, winner = np.full(len(free), np.inf), np.full(len(free), -1)
         for number, block in enumerate(blocks):
             cells, values = self._covered(block)
-            if block.size == 1 and np.isnan(self.x0[cells]).any() and block.entry.value != Spread(np.inf):
+            if (
+                block.size == 1
+                and np.isnan(self.x0[cells]).any()
+                and block.entry.value != StandardError(np.inf)
+            ):
                 raise SamError(
                     f"{block.entry.place}: {self.name(cells[0])} is unknown, so it can't have a standard "
                     "error. Enter an estimate in the table, or take this out."

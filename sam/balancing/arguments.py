@@ -8,7 +8,7 @@ import pandas as pd
 
 from sam.accounts.operands import as_frame, as_number, is_labelled, is_real
 from sam.accounts.selection import ALL
-from sam.balancing.knowledge import Constraint, Entry, Spread, as_block
+from sam.balancing.knowledge import Constraint, Entry, StandardError, as_block
 from sam.errors import LabelError, SamError
 from sam.labels import positions, require_unique, show, some_positions
 
@@ -46,7 +46,7 @@ def errors_stated(data: Any, accounts: pd.Index) -> tuple[Entry, ...]:
     if data is None:
         return ()
     if isinstance(data, str) or (is_real(data) and not np.ndim(data)):
-        return (Entry(ALL, ALL, Spread.of(data, what), what),)
+        return (Entry(ALL, ALL, StandardError.of(data, what), what),)
     if isinstance(data, pd.Series):
         data = data.dropna().to_dict()
     if not isinstance(data, Mapping):
@@ -60,10 +60,10 @@ def errors_stated(data: Any, accounts: pd.Index) -> tuple[Entry, ...]:
         return (entry,)
     entries, labels = [], set(accounts)
     for key, value in data.items():
-        spread = Spread.of(value, f"{what}, for {key!r}")
+        error = StandardError.of(value, f"{what}, for {key!r}")
         whole_account = key in labels or not isinstance(key, tuple)
         blocks = [(key, ALL), (ALL, key)] if whole_account else [as_block(key, what)]
-        entries += [Entry(*block, spread, what) for block in blocks]
+        entries += [Entry(*block, error, what) for block in blocks]
     return tuple(entries)
 
 

@@ -13,11 +13,11 @@ from sam.accounts.operands import oriented
 from sam.accounts.sam_table import SAM, as_sam, picker, with_flows
 from sam.balancing import infeasibility
 from sam.balancing.account_totals import resolve_totals
-from sam.balancing.active_cells import Cells
+from sam.balancing.active_cells import ActiveCells
 from sam.balancing.arguments import constraints_stated, errors_stated, values_stated
 from sam.balancing.balanced import Balanced
-from sam.balancing.constraints import REPORTED, Rules
-from sam.balancing.diagonal_scaling import balance_plainly
+from sam.balancing.constraints import REPORTED, ConstraintMatrix
+from sam.balancing.diagonal_scaling import scale_diagonally
 from sam.balancing.gaps import measure
 from sam.balancing.input_output_balancing import balance_tables
 from sam.balancing.knowledge import Knowledge
@@ -121,90 +121,92 @@ def balance_sam(
 
     plain = method == "entropy" and not any(vars(knowledge).values()) and closing is None
     untotalled = totals is None or (isinstance(totals, str) and totals == "free")
-    if plain and untotalled and (found := balance_plainly(prior)):
-        for slip in _slips(prior) if draft else ():
-            warn(slip)
+    if plain and untotalled and (found := scale_diagonally(prior)):
+        for typo in _typing_errors(prior) if draft else ():
+            warn(typo)
         table, report = with_flows(prior, found[0]), pd.DataFrame(columns=REPORTED)
         return Balanced(table, prior, method, "free", *found[1:], report, (), tuple(warned))
     names = picker(prior, knowledge.groups)
-    cells = Cells(prior, knowledge, names)
+    cells = ActiveCells(prior, knowledge, names)
     amended = prior
     if cells.places or knowledge.errors:
-        stated = cells.spread(np.where(cells.unknown, np.nan, cells.x0))
+        stated = cells.as_table(np.where(cells.unknown, np.nan, cells.x0))
         amended = replace(prior, flows=pd.DataFrame(stated, prior.flows.index, prior.flows.columns))
     rule, targets = resolve_totals(amended, totals, warn)
-    rules = Rules(cells, knowledge, names, targets)
+    constraints = ConstraintMatrix(cells, knowledge, names, targets)
     # Warn before solving: a typing error is often why there is no solution.
-    for doubt in (*cells.doubts, *rules.doubts()):
-        warn(doubt)
-    for slip in _slips(amended) if draft else ():
-        warn(slip)
+    for message in (*cells.diagnostics, *constraints.diagnostics()):
+        warn(message)
+    for typo in _typing_errors(amended) if draft else ():
+        warn(typo)
 
-    program, notes = formulate(cells, rules, method, keep_signs)
+    program, notes = formulate(cells, constraints, method, keep_signs)
     outcome = _solve(
         cells,
-        rules,
+        constraints,
         program,
         infeasibility.stranded(cells, program) if program.entropy or keep_signs else None,
     )
     lost, iterations = outcome.lost, outcome.solution.iterations
     bounded_away = np.where(cells.x0 > 0, cells.upper, cells.lower) == 0
-    if (unwished := lost & ~_closed(cells, rules) & ~bounded_away).any():
-        warn(infeasibility.zeroing(cells, rules, program, unwished, allowed=allow_zeroing))
+    if (unwished := lost & ~_closed(cells, constraints) & ~bounded_away).any():
+        warn(infeasibility.zeroing(cells, constraints, program, unwished, allowed=allow_zeroing))
     if method == "coefficients":
-        _verify(cells, rules, program, outcome)
-        if free := int(np.isnan(rules.hard_totals()).sum()):
+        _verify(cells, constraints, program, outcome)
+        if free := int(np.isnan(constraints.hard_totals()).sum()):
             notes.append(
                 f"The free totals of {count(free, 'account')} are those that the entropy method finds."
             )
-        second = reweigh(cells, rules, program.emptied(lost), outcome.solution.x)
+        second = reweigh(cells, constraints, program.emptied(lost), outcome.solution.x)
         outcome = solve(second.emptied(lost))
         iterations += outcome.solution.iterations
-    residual, x = _verify(cells, rules, program, outcome), outcome.solution.x
-    rules.require_shares(x)
-    for message in _surprises(cells, rules, program.emptied(unwished), x, closing):
+    residual, x = _verify(cells, constraints, program, outcome), outcome.solution.x
+    constraints.require_shares(x)
+    for message in _diagnostics(cells, constraints, program.emptied(unwished), x, closing):
         warn(message)
 
-    balanced = with_flows(prior, cells.spread(x))
+    balanced = with_flows(prior, cells.as_table(x))
     rule = "given" if rule == "free" and knowledge.totals else rule
-    report = rules.report(prior.flows.to_numpy()[cells.rows, cells.columns], x)
-    tests = {} if program.entropy else precision(cells, rules, program, x, warn)
+    report = constraints.report(prior.flows.to_numpy()[cells.rows, cells.columns], x)
+    tests = {} if program.entropy else precision(cells, constraints, program, x, warn)
     return Balanced(
         balanced, prior, method, rule, iterations, residual, report, tuple(notes), tuple(warned), **tests
     )
 
 
-def _slips(table: SAM) -> list[str]:
+def _typing_errors(table: SAM) -> list[str]:
     return [
         f"Likely typing error, which balancing would spread: {x}"
         for x in likely_causes(table, measure(table))
     ]
 
 
-def _solve(cells: Cells, rules: Rules, program: Program, lost: Flags | None) -> Outcome:
+def _solve(
+    cells: ActiveCells, constraints: ConstraintMatrix, program: Program, lost: Flags | None
+) -> Outcome:
     try:
         outcome = solve(program, lost)
     except Undetermined as fault:
         raise infeasibility.undetermined(cells, fault) from None
     if outcome.conflict:
-        raise infeasibility.conflict(cells, rules, program, outcome.conflict)
+        raise infeasibility.conflict(cells, constraints, program, outcome.conflict)
     return outcome
 
 
-def _closed(cells: Cells, rules: Rules) -> Flags:
+def _closed(cells: ActiveCells, constraints: ConstraintMatrix) -> Flags:
     """The cells of accounts whose total is to be zero."""
-    zero = rules.hard_totals() == 0
+    zero = constraints.hard_totals() == 0
     closed: Flags = zero[cells.rows] | zero[cells.columns]
     return closed
 
 
-def _verify(cells: Cells, rules: Rules, program: Program, outcome: Outcome) -> float:
+def _verify(cells: ActiveCells, constraints: ConstraintMatrix, program: Program, outcome: Outcome) -> float:
     """Measure the finished cells against the constraints as they were stated, not as the solver saw them."""
     x = outcome.solution.x
     misses, within_bounds = program.misses(x), ((cells.lower <= x) & (x <= cells.upper)).all()
-    if misses.max() <= TOLERANCE and within_bounds and outcome.solution.settled:
+    if misses.max() <= TOLERANCE and within_bounds and outcome.solution.converged:
         return float(misses.max())
-    names = [*map(show, cells.table.accounts), *(rule.name for rule in rules.stated)]
+    names = [*map(show, cells.table.accounts), *(rule.name for rule in constraints.stated)]
     worst = [names[k] for k in np.argsort(-misses)[: (~(misses <= TOLERANCE)).sum()]]
     state = (
         f"these are still out, by up to {misses.max():.2g} of their flows: {listing(worst)}"
@@ -217,8 +219,8 @@ def _verify(cells: Cells, rules: Rules, program: Program, outcome: Outcome) -> f
     )
 
 
-def _surprises(
-    cells: Cells, rules: Rules, program: Program, x: Floats, closing: Flags | None
+def _diagnostics(
+    cells: ActiveCells, constraints: ConstraintMatrix, program: Program, x: Floats, closing: Flags | None
 ) -> Iterator[str]:
     """What a user might not expect of a result, and would not see among its largest changes."""
     x0 = cells.x0
@@ -231,12 +233,14 @@ def _surprises(
             f"{count(int(flipped.sum()), 'cell')} changed sign: {listed(flipped)}. To stop such cells at "
             "zero, add --keep-signs (in Python, keep_signs=True)."
         )
-    gone = program.movable & (np.abs(x) < TOLERANCE * np.abs(x0)) & ~_closed(cells, rules)
+    gone = program.movable & (np.abs(x) < TOLERANCE * np.abs(x0)) & ~_closed(cells, constraints)
     if gone.any():
         yield f"{count(int(gone.sum()), 'cell')} fell to zero: {listed(gone)}."
     own = True if closing is None else ~closing[cells.rows, cells.columns]
     if (negative := cells.unknown & own & (x < 0) & (cells.upper > 0)).any():
         found = largest(negative, x, lambda k: f"{cells.name(k)} {figure(x[k])}")
         yield f"{count(int(negative.sum()), 'unknown cell')} came out negative: {found}."
-    if idle := [rules.stated[k].name for k in rules.empty() if rules.stated[k].account is None]:
+    if idle := [
+        constraints.stated[k].name for k in constraints.empty() if constraints.stated[k].account is None
+    ]:
         yield f"These cover only empty cells: {listing(idle)}. The row receives and the column pays."

@@ -9,8 +9,8 @@ import pandas as pd
 from scipy import sparse
 
 from sam.accounts.selection import Picker
-from sam.balancing.active_cells import Cells
-from sam.balancing.knowledge import Constraint, Knowledge, Spread, terms_of, title_of
+from sam.balancing.active_cells import ActiveCells
+from sam.balancing.knowledge import Constraint, Knowledge, StandardError, terms_of, title_of
 from sam.errors import InfeasibleError, SamError
 from sam.labels import show
 from sam.numerics.arrays import Floats, Ints
@@ -24,7 +24,7 @@ _WORDS = {0: "is", 1: "is at least", -1: "is at most"}
 
 
 @dataclass(frozen=True)
-class Rule:
+class LinearConstraint:
     """A sum that is (0), is at least (1) or is at most (-1) its `target`. `std` is 0 if that is hard.
 
     `account` is set for an account's total. If `share`, the target is a share of another sum.
@@ -43,18 +43,18 @@ class Rule:
         return f"{self.name} {_WORDS[self.sense]} {target}" + (f" [{self.place}]" if self.place else "")
 
 
-class Rules:
+class ConstraintMatrix:
     """The rows of the constraint matrix: one for each account's balance, then one for each of `stated`.
 
     `totals` holds those that come from a rule such as "mean", NaN where there is none. A total that is
     stated for an account takes their place.
     """
 
-    def __init__(self, cells: Cells, knowledge: Knowledge, picker: Picker, totals: Floats) -> None:
+    def __init__(self, cells: ActiveCells, knowledge: Knowledge, picker: Picker, totals: Floats) -> None:
         self._cells, self._picker = cells, picker
         self.accounts = len(totals)
         self.stated = self._totals(knowledge, totals)
-        owners = [rule.account for rule in self.stated]
+        owners = [line.account for line in self.stated]
         nothing = sparse.csr_array((len(owners), len(cells.x0)))
         sums, bases = [membership(cells.rows, self.accounts)[owners] if owners else nothing], [nothing]
         for constraint in knowledge.constraints:
@@ -63,16 +63,18 @@ class Rules:
                 _require_base(constraint, base, cells)
             for sense, target in ((0, constraint.equals), (1, constraint.lower), (-1, constraint.upper)):
                 if target is not None:
-                    self.stated.append(_rule(constraint, sense, target))
+                    self.stated.append(_linear(constraint, sense, target))
                     sums.append(own)
                     bases.append(base)
         self._sums, self._bases = sparse.vstack(sums, format="csr"), sparse.vstack(bases, format="csr")
 
-    def _totals(self, knowledge: Knowledge, totals: Floats) -> list[Rule]:
-        def rule(account: int, value: float, std: float, place: str | None) -> Rule:
-            return Rule(f"total of {show(self._picker.labels[account])}", 0, value, std, place, account)
+    def _totals(self, knowledge: Knowledge, totals: Floats) -> list[LinearConstraint]:
+        def line(account: int, value: float, std: float, place: str | None) -> LinearConstraint:
+            return LinearConstraint(
+                f"total of {show(self._picker.labels[account])}", 0, value, std, place, account
+            )
 
-        rules, totals = [], totals.copy()
+        constraints, totals = [], totals.copy()
         for total in knowledge.totals:
             picked = self._picker.pick(total.account, "A total")
             if len(picked) > 1:
@@ -82,8 +84,10 @@ class Rules:
                 )
             totals[picked] = np.nan
             std = _amount(total.std, total.value, str(total.place))
-            rules.append(rule(int(picked[0]), total.value, std, total.place))
-        return rules + [rule(k, totals[k], 0.0, None) for k in np.flatnonzero(~np.isnan(totals)).tolist()]
+            constraints.append(line(int(picked[0]), total.value, std, total.place))
+        return constraints + [
+            line(k, totals[k], 0.0, None) for k in np.flatnonzero(~np.isnan(totals)).tolist()
+        ]
 
     def _sum(self, blocks: Any, what: str) -> sparse.csr_array:
         members, weights = [np.zeros(0, dtype=np.intp)], [np.zeros(0)]
@@ -100,7 +104,7 @@ class Rules:
         return row
 
     def column(self, name: str) -> Floats:
-        return np.array([getattr(rule, name) for rule in self.stated], dtype=float)
+        return np.array([getattr(line, name) for line in self.stated], dtype=float)
 
     def empty(self) -> Ints:
         """The stated rules whose sums hold no cell."""
@@ -109,9 +113,9 @@ class Rules:
     def hard_totals(self) -> Floats:
         """Each account's total, NaN where it is free or soft."""
         totals = np.full(self.accounts, np.nan)
-        for rule in self.stated:
-            if rule.account is not None and not rule.std:
-                totals[rule.account] = rule.target
+        for line in self.stated:
+            if line.account is not None and not line.std:
+                totals[line.account] = line.target
         return totals
 
     def rows(self) -> tuple[sparse.csr_array, Floats, Floats, Floats]:
@@ -135,11 +139,11 @@ class Rules:
         values: Floats = (self._sums @ x) / np.where(bases == 0, np.nan, bases)
         return values
 
-    def doubts(self) -> Iterator[str]:
+    def diagnostics(self) -> Iterator[str]:
         """Shares that look like percentages written without their sign."""
-        for rule, now in zip(self.stated, self.values(self._cells.x0), strict=True):
-            if rule.share and rule.target > 1 and 0 < now < rule.target / 20:
-                yield f"{rule}, against {percent(now)} in the table. Did you mean {figure(rule.target)}%?"
+        for line, now in zip(self.stated, self.values(self._cells.x0), strict=True):
+            if line.share and line.target > 1 and 0 < now < line.target / 20:
+                yield f"{line}, against {percent(now)} in the table. Did you mean {figure(line.target)}%?"
 
     def require_shares(self, x: Floats) -> None:
         """A share is solved for as a linear row, which stands for it only while its base keeps its sign."""
@@ -158,20 +162,20 @@ class Rules:
         reached = self.values(after)
         gave_way = np.where((std > 0) & ~(sense * (reached - target) > 0), reached - target, 0.0)
         figures = (
-            pd.Series([rule.name for rule in self.stated], dtype=object),
-            pd.Series([_RELATIONS[rule.sense] for rule in self.stated], dtype=object),
+            pd.Series([line.name for line in self.stated], dtype=object),
+            pd.Series([_RELATIONS[line.sense] for line in self.stated], dtype=object),
             target,
             np.where(std > 0, std, np.nan),
             self.values(before),
             reached,
             gave_way,
             gave_way / np.where(std > 0, std, np.nan),
-            pd.Series([rule.place for rule in self.stated], dtype=object),
+            pd.Series([line.place for line in self.stated], dtype=object),
         )
         return pd.DataFrame(dict(zip(REPORTED, figures, strict=True)))
 
 
-def _require_base(constraint: Constraint, base: sparse.csr_array, cells: Cells) -> None:
+def _require_base(constraint: Constraint, base: sparse.csr_array, cells: ActiveCells) -> None:
     if not base.nnz:
         raise SamError(
             f"{title_of(constraint)} is a share of cells that are all empty. The row receives and the column "
@@ -184,21 +188,21 @@ def _require_base(constraint: Constraint, base: sparse.csr_array, cells: Cells) 
         )
 
 
-def _rule(constraint: Constraint, sense: int, target: float) -> Rule:
-    spread = None if constraint.std is None else Spread.of(constraint.std, title_of(constraint))
+def _linear(constraint: Constraint, sense: int, target: float) -> LinearConstraint:
+    error = None if constraint.std is None else StandardError.of(constraint.std, title_of(constraint))
     share = constraint.of is not None
-    if share and spread is not None:
+    if share and error is not None:
         # A percentage is in points of the share. A word of reliability is still relative to the share.
-        spread = spread if spread.graded else Spread(spread.size)
-    std = _amount(spread, target, title_of(constraint))
-    return Rule(constraint.name, sense, target, std, constraint.place, share=share)
+        error = error if error.graded else StandardError(error.size)
+    std = _amount(error, target, title_of(constraint))
+    return LinearConstraint(constraint.name, sense, target, std, constraint.place, share=share)
 
 
-def _amount(spread: Spread | None, target: float, what: str) -> float:
-    if spread is None:
+def _amount(error: StandardError | None, target: float, what: str) -> float:
+    if error is None:
         return 0.0
-    if np.isinf(spread.size):
+    if np.isinf(error.size):
         raise SamError(f"{what}: an unknown value says nothing. Give a standard error, or take this out.")
-    if spread.relative and spread.size and not target:
+    if error.relative and error.size and not target:
         raise SamError(f"{what}: a percentage of zero is no standard error. Give it as an amount.")
-    return float(spread.amount(target))
+    return float(error.amount(target))

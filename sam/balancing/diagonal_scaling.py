@@ -13,7 +13,7 @@ from sam.numerics.scaling import apply_factors
 SMALLEST = 400
 
 
-def balance_plainly(prior: SAM) -> tuple[Floats, int, float] | None:
+def scale_diagonally(prior: SAM) -> tuple[Floats, int, float] | None:
     """The cells, the sweeps and the residual. None leaves the table to the general solver, which can tell
     what is in the way: unknown cells, or cells that must vanish.
     """
@@ -24,7 +24,7 @@ def balance_plainly(prior: SAM) -> tuple[Floats, int, float] | None:
     if (residual := _residual(Z, N)) <= TOLERANCE:
         return Z.copy(), 0, residual
     factors = circulate(Z, N)
-    if not factors.settled or np.ptp(np.log(factors.rows)) > -np.log(SHRUNK):
+    if not factors.converged or np.ptp(np.log(factors.rows)) > -np.log(SHRUNK):
         return None
     X = apply_factors(Z, factors.rows, factors.columns, N)
     np.fill_diagonal(X, Z.diagonal())

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from sam.balancing.active_cells import Cells
-from sam.balancing.constraints import Rules
+from sam.balancing.active_cells import ActiveCells
+from sam.balancing.constraints import ConstraintMatrix
 from sam.balancing.ras_program import Margins
 from sam.balancing.zeroing import describe_zeroing, largest
 from sam.errors import InfeasibleError
@@ -13,7 +13,7 @@ from sam.labels import show
 from sam.numerics.arrays import Flags, Ints
 from sam.numerics.elimination import Undetermined
 from sam.numerics.feasibility import Conflict, find_conflict
-from sam.numerics.network import circuits, directed
+from sam.numerics.network import directed, strong_components
 from sam.numerics.program import Program
 from sam.wording import count, figure, in_full, listing
 
@@ -21,11 +21,11 @@ _MOST_LINES = 10
 _MOST_MENDS = 4
 
 
-def _names(cells: Cells, chosen: Flags) -> str:
+def _names(cells: ActiveCells, chosen: Flags) -> str:
     return listing(map(show, cells.table.accounts[chosen]), 12)
 
 
-def _arcs(cells: Cells, program: Program) -> tuple[Ints, Ints]:
+def _arcs(cells: ActiveCells, program: Program) -> tuple[Ints, Ints]:
     """Each cell's receiver and payer, exchanged if it is negative. An unknown cell may run either way."""
     receivers, payers = directed(cells.x0, cells.rows, cells.columns)
     unknown = cells.unknown
@@ -34,30 +34,32 @@ def _arcs(cells: Cells, program: Program) -> tuple[Ints, Ints]:
     return np.append(receivers, payers[unknown]), np.append(payers, receivers[unknown])
 
 
-def stranded(cells: Cells, program: Program) -> Flags:
+def stranded(cells: ActiveCells, program: Program) -> Flags:
     """The cells on no circuit of payments, which no balanced table can keep with their signs."""
-    component = circuits(*_arcs(cells, program), len(cells.table.accounts))
+    component = strong_components(*_arcs(cells, program), len(cells.table.accounts))
     off_circuit: Flags = (component[cells.rows] != component[cells.columns]) & (cells.x0 != 0)
     return off_circuit
 
 
-def zeroing(cells: Cells, rules: Rules, program: Program, lost: Flags, *, allowed: bool) -> str:
+def zeroing(
+    cells: ActiveCells, constraints: ConstraintMatrix, program: Program, lost: Flags, *, allowed: bool
+) -> str:
     dead_ends = lost & stranded(cells, program)
     if np.array_equal(dead_ends, lost):
         table, remedy = "balanced table", f"{_dead_ends(cells, program, lost)} Enter the missing payments"
     else:
-        only_totals = all(rule.account is not None for rule in rules.stated) and not cells.places
+        only_totals = all(rule.account is not None for rule in constraints.stated) and not cells.places
         demands = "totals" if only_totals else "constraints"
-        touched = np.isin(np.arange(rules.accounts), [cells.rows[lost], cells.columns[lost]])
+        touched = np.isin(np.arange(constraints.accounts), [cells.rows[lost], cells.columns[lost]])
         table = f"balanced table with these {demands}"
         remedy = f"The {demands} leave no room for them in {_names(cells, touched)}. Change those {demands}"
     return describe_zeroing(cells.x0, lost, cells.name, table=table, remedy=remedy, allowed=allowed)
 
 
-def _dead_ends(cells: Cells, program: Program, lost: Flags) -> str:
+def _dead_ends(cells: ActiveCells, program: Program, lost: Flags) -> str:
     """The accounts, outside the main circuit, where money ends up or comes from nowhere."""
     arcs = _arcs(cells, program)
-    component = circuits(*arcs, len(cells.table.accounts))
+    component = strong_components(*arcs, len(cells.table.accounts))
     receivers, payers = (ends[: len(lost)] for ends in arcs)
     inside = np.bincount(component[receivers[~lost]], np.abs(cells.x0[~lost]), minlength=component.max() + 1)
     outside = component != (inside.argmax() if inside.any() else -1)
@@ -77,7 +79,7 @@ def _dead_ends(cells: Cells, program: Program, lost: Flags) -> str:
     return " ".join(sentences)
 
 
-def undetermined(cells: Cells, fault: Undetermined) -> InfeasibleError:
+def undetermined(cells: ActiveCells, fault: Undetermined) -> InfeasibleError:
     loose = cells.unknown
     loose[loose] = fault.cells
     return InfeasibleError(
@@ -88,12 +90,14 @@ def undetermined(cells: Cells, fault: Undetermined) -> InfeasibleError:
     )
 
 
-def conflict(cells: Cells, rules: Rules, program: Program, found: Conflict) -> InfeasibleError:
+def conflict(
+    cells: ActiveCells, constraints: ConstraintMatrix, program: Program, found: Conflict
+) -> InfeasibleError:
     """The statements that can't all hold, the shortfall, and the changes that would each remove it."""
-    totals = rules.hard_totals()
+    totals = constraints.hard_totals()
     if (
         program.entropy
-        and len(rules.stated) == len(totals)
+        and len(constraints.stated) == len(totals)
         and not (np.isnan(totals).any() or cells.places or cells.unknown.any())
     ):
         accounts = cells.table.accounts
@@ -101,26 +105,26 @@ def conflict(cells: Cells, rules: Rules, program: Program, found: Conflict) -> I
         if cut := find_conflict(margins.program()):
             return margins.conflict(cut)
 
-    weights = found.weights[rules.accounts :]
-    stated = sorted(np.flatnonzero(weights).tolist(), key=lambda k: rules.stated[k].account is not None)
+    weights = found.weights[constraints.accounts :]
+    stated = sorted(np.flatnonzero(weights).tolist(), key=lambda k: constraints.stated[k].account is not None)
     at_upper = found.pulls > 0
     reach = np.where(at_upper, program.upper, program.lower)
     pinned = (found.pulls != 0) & (reach == np.where(at_upper, cells.upper, cells.lower))
     pins = np.flatnonzero(pinned)[np.argsort(-np.abs(reach[pinned]), kind="stable")].tolist()
 
-    lines = _some((str(rules.stated[k]) for k in stated), len(stated), "constraint")
+    lines = _some((str(constraints.stated[k]) for k in stated), len(stated), "constraint")
     limits = (f"{cells.name(k)} is {cells.limit(k, -1 if at_upper[k] else 1)}" for k in pins)
     lines += _some(limits, len(pins), "fixed or bounded cell")
-    if (balancing := found.weights[: rules.accounts] != 0).any():
+    if (balancing := found.weights[: constraints.accounts] != 0).any():
         lines.append(f"receipts equal outlays in {_names(cells, balancing)}")
     signed = (found.pulls != 0) & ~pinned & program.movable
     if signed.any():
         lines.append(f"these cells keep their signs: {largest(signed, cells.x0, cells.name)}")
 
     mends = [
-        _mend(rules.stated[k].name, rules.stated[k].target, -found.shortfall / weights[k])
+        _mend(constraints.stated[k].name, constraints.stated[k].target, -found.shortfall / weights[k])
         for k in stated
-        if not rules.stated[k].share
+        if not constraints.stated[k].share
     ]
     for k in pins[:_MOST_LINES]:
         change, held = found.shortfall / found.pulls[k], cells.fixed[k]

@@ -35,10 +35,10 @@ def balance_tables(tables: Economy, solve: Callable[[SAM, Flags], Balanced]) -> 
             "Give the missing block, or scale the flows alone with sam.ras."
         )
     prior = copied(tables)
-    circuit = SamLayout(prior)
-    flows = np.where(circuit.closing, np.nan, circuit.cells(prior))
-    result = solve(circuit.as_sam(flows), circuit.closing)
-    table = circuit.read_back(prior, result.table.flows.to_numpy())
+    layout = SamLayout(prior)
+    flows = np.where(layout.closing, np.nan, layout.cells(prior))
+    result = solve(layout.as_sam(flows), layout.closing)
+    table = layout.read_back(prior, result.table.flows.to_numpy())
     if isinstance(prior, InputOutput):
         (supply, use), (output, inputs) = sides(prior)
         apart = np.minimum(

@@ -18,7 +18,7 @@ UNKNOWN = ("unknown", "?")
 
 
 @dataclass(frozen=True)
-class Spread:
+class StandardError:
     """A standard error: an amount or, if `relative`, a share of the figure. It is infinite for an unknown."""
 
     size: float
@@ -27,27 +27,27 @@ class Spread:
     graded: bool = False
 
     @classmethod
-    def of(cls, given: Any, what: str) -> "Spread":
+    def of(cls, given: Any, what: str) -> "StandardError":
         """From a number, a text such as "5%", or a word of reliability."""
         word = given.strip().casefold() if isinstance(given, str) else ""
-        if isinstance(given, Spread):
-            spread = given
+        if isinstance(given, StandardError):
+            error = given
         elif word in GRADES:
-            spread = cls(GRADES[word], relative=True, graded=True)
+            error = cls(GRADES[word], relative=True, graded=True)
         elif word in UNKNOWN:
-            spread = cls(math.inf)
+            error = cls(math.inf)
         elif share := re.fullmatch(r"(\d+\.?\d*|\.\d+)\s*%", word):
-            spread = cls(float(share[1]) / 100, relative=True)
+            error = cls(float(share[1]) / 100, relative=True)
         elif is_real(given) and not getattr(given, "ndim", 0) and not math.isnan(given):
-            spread = cls(float(given))
+            error = cls(float(given))
         else:
             raise SamError(
                 f"{what}: {given!r} is not a standard error{suggest(word, [*GRADES, *UNKNOWN])}. Give an "
                 f"amount, a percentage such as 5%, or one of these words: {listing([*GRADES, UNKNOWN[0]])}."
             )
-        if spread.size < 0:
+        if error.size < 0:
             raise SamError(f"{what}: a standard error can't be negative. Take away the minus sign.")
-        return spread
+        return error
 
     def amount(self, value: Any) -> Any:
         return self.size * abs(value) if self.relative else self.size
@@ -59,7 +59,7 @@ class Entry:
 
     rows: Any
     columns: Any
-    value: float | Spread | Floats | None
+    value: float | StandardError | Floats | None
     place: str
 
 
@@ -67,7 +67,7 @@ class Entry:
 class Total:
     account: Any
     value: float
-    std: Spread | None = None
+    std: StandardError | None = None
     place: str | None = None
 
 
@@ -116,7 +116,7 @@ class Constraint:
                 f"{figure(self.upper)}. Exchange them."
             )
         if self.std is not None:
-            Spread.of(self.std, title_of(self))
+            StandardError.of(self.std, title_of(self))
 
 
 def title_of(constraint: Constraint) -> str:

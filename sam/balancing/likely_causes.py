@@ -3,7 +3,7 @@
 from sam.accounts.sam_table import SAM, cell_address, cell_name
 from sam.balancing.findings import Finding
 from sam.balancing.gaps import Gaps
-from sam.balancing.typing_errors import TypingError, find_slips
+from sam.balancing.typing_errors import TypingError, find_typing_errors
 from sam.labels import show
 from sam.wording import figure
 
@@ -20,14 +20,14 @@ KINDS = (
 
 def likely_causes(table: SAM, gaps: Gaps) -> list[Finding]:
     findings = []
-    for slip in find_slips(table.flows.to_numpy(), gaps):
-        cells = [(slip.row, slip.column)]
-        if slip.kind in ("wrong-side", "sign-or-side", "opposite-gaps"):
-            cells.append((slip.column, slip.row))
+    for typo in find_typing_errors(table.flows.to_numpy(), gaps):
+        cells = [(typo.row, typo.column)]
+        if typo.kind in ("wrong-side", "sign-or-side", "opposite-gaps"):
+            cells.append((typo.column, typo.row))
         findings.append(
             Finding(
-                slip.kind,
-                _sentence(table, slip),
+                typo.kind,
+                _sentence(table, typo),
                 accounts=tuple(table.accounts[k] for k in dict.fromkeys(cells[0])),
                 cells=tuple((table.accounts[i], table.accounts[j]) for i, j in cells),
                 addresses=tuple(cell_address(table, i, j) for i, j in cells),
@@ -36,43 +36,43 @@ def likely_causes(table: SAM, gaps: Gaps) -> list[Finding]:
     return findings
 
 
-def _sentence(table: SAM, slip: TypingError) -> str:
-    i, j = slip.row, slip.column
+def _sentence(table: SAM, typo: TypingError) -> str:
+    i, j = typo.row, typo.column
     cell, opposite = cell_name(table, i, j), cell_name(table, j, i)
-    if slip.kind == "opposite-gaps":
+    if typo.kind == "opposite-gaps":
         other = table.flows.to_numpy()[j, i]
         large, small = (
-            f"{cell}, now {figure(slip.value)}, is too large",
+            f"{cell}, now {figure(typo.value)}, is too large",
             f"{opposite}, now {figure(other)}, is too small",
         )
         # Mending a cell to below zero is the less likely reading.
-        first, second = (small, large) if 0 <= slip.value < slip.excess else (large, small)
+        first, second = (small, large) if 0 <= typo.value < typo.excess else (large, small)
         return (
             f"{show(table.accounts[i])} and {show(table.accounts[j])} have equal and opposite gaps, which "
-            f"points at one cell: either {first} by {figure(slip.excess)}, or {second} by as much."
+            f"points at one cell: either {first} by {figure(typo.excess)}, or {second} by as much."
         )
-    sign = "a lost minus sign" if slip.value > 0 else "a minus sign that does not belong"
+    sign = "a lost minus sign" if typo.value > 0 else "a minus sign that does not belong"
     side = "on the wrong side of the diagonal"
-    mended = figure(slip.mended)
+    mended = figure(typo.mended)
     cause, mend = {
         "lost-sign": (sign, mended),
         "wrong-side": (
             f"a cell {side}",
-            f"{'Swapping it with' if slip.mended else 'Moving it to'} {opposite}",
+            f"{'Swapping it with' if typo.mended else 'Moving it to'} {opposite}",
         ),
         "sign-or-side": (
             f"{sign}, or a cell {side}",
-            f"Making it {figure(-slip.value)}, or moving it to {opposite},",
+            f"Making it {figure(-typo.value)}, or moving it to {opposite},",
         ),
         "decimal-point": ("a slipped decimal point", mended),
         "swapped-digits": ("two swapped digits", mended),
         "one-cell": ("a wrong entry", mended),
-    }[slip.kind]
+    }[typo.kind]
     if mend == mended:
         mend = f"Making it {mended}"
     effects = []
     if i != j:
-        effects.append("close the gaps of both accounts" if slip.closes else "explain much of the gaps")
-    if slip.confirmed:
+        effects.append("close the gaps of both accounts" if typo.closes else "explain much of the gaps")
+    if typo.confirmed:
         effects.append("fit the printed totals")
-    return f"{cell} holds {figure(slip.value)} and looks like {cause}. {mend} would {' and '.join(effects)}."
+    return f"{cell} holds {figure(typo.value)} and looks like {cause}. {mend} would {' and '.join(effects)}."

@@ -12,7 +12,7 @@ from sam.accounts.reshaping import block_sums
 from sam.accounts.sam_table import SAM, as_sam, cell_address, picker
 from sam.balancing.balance import balance
 from sam.balancing.gaps import list_gaps, measure
-from sam.balancing.knowledge import Constraint, Spread
+from sam.balancing.knowledge import Constraint, StandardError
 from sam.errors import InfeasibleError, SamError, SamWarning
 from sam.labels import positions, show
 from sam.numerics.arrays import Floats
@@ -69,7 +69,7 @@ def macro_constraints(
                 f"macro cell ({show(names[i])}, {show(names[j])})",
                 (members[i], members[j]),
                 targets[i, j],
-                std=std if targets[i, j] or not Spread.of(std or 0, "Argument std").relative else None,
+                std=std if targets[i, j] or not StandardError.of(std or 0, "Argument std").relative else None,
                 place=f"{summary.source.where}, {address}" if summary.source and address else None,
             )
         )

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from sam.balancing.active_cells import Cells
-from sam.balancing.constraints import Rules
+from sam.balancing.active_cells import ActiveCells
+from sam.balancing.constraints import ConstraintMatrix
 from sam.errors import InfeasibleError, SamError
 from sam.numerics.arrays import Floats
 from sam.numerics.network import membership
@@ -24,7 +24,9 @@ USUAL_ERROR = 0.1
 _CANCELS = 0.1
 
 
-def formulate(cells: Cells, rules: Rules, method: str, keep_signs: bool) -> tuple[Program, list[str]]:
+def formulate(
+    cells: ActiveCells, constraints: ConstraintMatrix, method: str, keep_signs: bool
+) -> tuple[Program, list[str]]:
     """The program, and what had to be assumed. For "coefficients" it is the first of two; see `reweigh`."""
     entropy, x0, notes = method != "least-squares", cells.x0, []
     stated = np.isfinite(cells.std) & (cells.std > 0)
@@ -41,7 +43,7 @@ def formulate(cells: Cells, rules: Rules, method: str, keep_signs: bool) -> tupl
             "unknown."
         )
     unstated = np.isnan(cells.std) & (x0 != 0)
-    G, c, sense, noise = rules.rows()
+    G, c, sense, noise = constraints.rows()
     if entropy and not stated.any():
         variance = _calibrated(np.abs(x0) * unstated, x0)
         if noise.any() and unstated.any():
@@ -78,7 +80,7 @@ def _calibrated(shape: Floats, x0: Floats) -> Floats:
     return variance
 
 
-def _require_room(cells: Cells, least: Floats, most: Floats) -> None:
+def _require_room(cells: ActiveCells, least: Floats, most: Floats) -> None:
     for sign, crossed in ((1, cells.lower > most), (-1, cells.upper < least)):
         for k in np.flatnonzero(crossed)[:1]:
             kept = f"{figure(cells.x0[k])} and keeps its sign" if cells.x0[k] else "empty"
@@ -88,12 +90,12 @@ def _require_room(cells: Cells, least: Floats, most: Floats) -> None:
             )
 
 
-def reweigh(cells: Cells, rules: Rules, first: Program, x: Floats) -> Program:
+def reweigh(cells: ActiveCells, constraints: ConstraintMatrix, first: Program, x: Floats) -> Program:
     """Cross-entropy on column coefficients, to the totals of `x`, which solves the first program.
 
     Column j's prior is scaled to its total `y[j]`, and its terms are weighted by `1 / y[j]`.
     """
-    by_column, x0 = membership(cells.columns, rules.accounts), cells.x0
+    by_column, x0 = membership(cells.columns, constraints.accounts), cells.x0
     before, after = by_column @ x0, by_column @ x
     gross, complete = by_column @ np.abs(x0), by_column @ cells.unknown == 0
     stands = np.abs(after) > TOLERANCE * (by_column @ np.abs(x))
@@ -105,7 +107,7 @@ def reweigh(cells: Cells, rules: Rules, first: Program, x: Floats) -> Program:
     # A stated error makes a cell that much firmer or looser than one with the usual error.
     stated = first.movable & ~np.isnan(cells.std)
     looseness = np.divide(cells.std, USUAL_ERROR * x0, out=np.ones(len(x0)), where=stated) ** 2
-    free = np.isnan(rules.hard_totals())
+    free = np.isnan(constraints.hard_totals())
     return replace(
         first,
         x0=prior,

@@ -24,8 +24,8 @@ from sam.balancing.zeroing import describe_zeroing
 from sam.errors import InfeasibleError, SamError, SamWarning
 from sam.labels import show, suggest
 from sam.numerics.arrays import Floats
-from sam.numerics.feasibility import SHRUNK, SPECK, solve
-from sam.numerics.out_of_core import gross_sums, is_lazy, negatives, strips, sums
+from sam.numerics.feasibility import NEGLIGIBLE, SHRUNK, solve
+from sam.numerics.out_of_core import gross_sums, is_lazy, negatives, row_blocks, sums
 from sam.numerics.program import TOLERANCE, relative
 from sam.numerics.scaling import Factors, apply_factors, scale
 from sam.wording import figure, listing
@@ -118,7 +118,7 @@ def _scale(
 
     room = np.empty_like(prior.values) if isinstance(prior.values, np.ndarray) else None
     factors, messages = scale(prior.values, u, v, N, room), list[str]()
-    if not factors.settled or _has_specks(prior.values, factors, N, room):
+    if not factors.converged or _has_vanishing_cells(prior.values, factors, N, room):
         prior = prior.own("sweeps can't meet its totals, or all but wipe out some cells")
         factors, messages = _by_newton(prior, (u, v), len(values) > 0, factors, allow_zeroing)
         N = negatives(prior.values)
@@ -166,7 +166,7 @@ def _agreed(u: Floats, v: Floats, rescale: str | None) -> Pair:
     return u, v
 
 
-def _has_specks(Z: Any, factors: Factors, N: Any, room: Floats | None) -> bool:
+def _has_vanishing_cells(Z: Any, factors: Factors, N: Any, room: Floats | None) -> bool:
     """Whether the sweeps may have met the totals by all but wiping out a cell."""
     r, s = factors.rows, factors.columns
     if np.ptp(np.log(r)) + np.ptp(np.log(s)) < -np.log(SHRUNK):
@@ -176,14 +176,17 @@ def _has_specks(Z: Any, factors: Factors, N: Any, room: Floats | None) -> bool:
     down, across = (gross_sums(table, axis, negative) for axis in (1, 0))
     least = SHRUNK * max(1.0, down.sum() / (gross_sums(Z, 0, N).sum() or 1.0))
 
-    def specks(x: Any, x0: Any, row_sums: Floats, column_sums: Floats) -> bool:
+    def vanishing(x: Any, x0: Any, row_sums: Floats, column_sums: Floats) -> bool:
         x = abs(x)
-        return bool(((x < least * abs(x0)) & ((x < SPECK * row_sums) | (x < SPECK * column_sums))).any())
+        return bool(
+            ((x < least * abs(x0)) & ((x < NEGLIGIBLE * row_sums) | (x < NEGLIGIBLE * column_sums))).any()
+        )
 
     if sparse.issparse(Z):
-        return specks(table.data, Z.data, np.repeat(down, np.diff(Z.indptr)), across[Z.indices])
+        return vanishing(table.data, Z.data, np.repeat(down, np.diff(Z.indptr)), across[Z.indices])
     return any(
-        specks(table[k], Z[k], down[k, None], across) for k in ([slice(None)] if is_lazy(Z) else strips(Z))
+        vanishing(table[k], Z[k], down[k, None], across)
+        for k in ([slice(None)] if is_lazy(Z) else row_blocks(Z))
     )
 
 
@@ -192,7 +195,7 @@ def _by_newton(
 ) -> tuple[Factors, list[str]]:
     """The general solver, for what the sweeps can't finish. Cells that must vanish are cleared in `prior`."""
     problem = Margins(prior.labels, *nonzero(prior.values), *totals, net=net)
-    if not swept.settled and (found := problem.quick_conflict(swept.rows, swept.columns)):
+    if not swept.converged and (found := problem.quick_conflict(swept.rows, swept.columns)):
         raise problem.conflict(found)
     outcome, messages = solve(problem.program()), []
     if outcome.conflict:
@@ -213,7 +216,7 @@ def _by_newton(
         clear(prior.values, rows, columns)
     logs = np.clip(problem.by_line(outcome.solution.multipliers), -300, 300)
     r, s = np.split(np.exp(logs), [len(totals[0])])
-    return Factors(r, s, swept.sweeps + outcome.solution.iterations, outcome.solution.settled), messages
+    return Factors(r, s, swept.sweeps + outcome.solution.iterations, outcome.solution.converged), messages
 
 
 def _measure(prior: Rectangle, table: Any, totals: Pair, iterations: int, *, signed: Any) -> float:

@@ -7,15 +7,19 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from sam.balancing.active_cells import Cells
-from sam.balancing.constraints import Rules
+from sam.balancing.active_cells import ActiveCells
+from sam.balancing.constraints import ConstraintMatrix
 from sam.numerics.arrays import Floats
 from sam.numerics.posterior import posterior
 from sam.numerics.program import Program
 
 
 def precision(
-    cells: Cells, rules: Rules, program: Program, x: Floats, warn: Callable[[str], None]
+    cells: ActiveCells,
+    constraints: ConstraintMatrix,
+    program: Program,
+    x: Floats,
+    warn: Callable[[str], None],
 ) -> dict[str, Any]:
     """The fields of `Balanced` that only least squares fills."""
     found, flows = posterior(program), cells.table.flows
@@ -34,22 +38,22 @@ def precision(
         "after": x,
         "score": found.cell_scores,
     }
-    constraints = {
+    stated = {
         "kind": "constraint",
         "row": None,
         "column": None,
-        "name": pd.Series([rule.name for rule in rules.stated], dtype=object),
-        "stated": rules.column("target"),
-        "after": rules.values(x),
-        "score": found.row_scores[rules.accounts :],
+        "name": pd.Series([line.name for line in constraints.stated], dtype=object),
+        "stated": constraints.column("target"),
+        "after": constraints.values(x),
+        "score": found.row_scores[constraints.accounts :],
     }
-    suspects = pd.concat([pd.DataFrame(own), pd.DataFrame(constraints)][: 1 + bool(rules.stated)])
+    suspects = pd.concat([pd.DataFrame(own), pd.DataFrame(stated)][: 1 + bool(constraints.stated)])
     # Ties are common: nothing tells apart the cells of one chain. Rounding keeps them in the table's order.
     suspects = suspects.dropna(subset="score").sort_values(
         "score", key=lambda z: -z.abs().round(9), kind="stable"
     )
     return {
-        "std": pd.DataFrame(cells.spread(found.std), index=flows.index, columns=flows.columns),
+        "std": pd.DataFrame(cells.as_table(found.std), index=flows.index, columns=flows.columns),
         "chi_square": found.chi_square,
         "degrees_of_freedom": found.degrees,
         "p_value": float(chdtrc(found.degrees, found.chi_square)) if found.degrees else None,

@@ -33,34 +33,34 @@ def to_sam(tables: Economy) -> SAM:
             "with sam.balance."
         )
     tables = completed(tables)
-    circuit = SamLayout(tables)
-    flows = _closed(circuit, tables)
+    layout = SamLayout(tables)
+    flows = _closed(layout, tables)
     if not check(flows).balanced:
-        flows = _closed(circuit, cast(Economy, balance(tables).table))
-    table = circuit.as_sam(flows)
-    exports = circuit.demand[has_role(tables, tables.final_demand.columns, "exports")]
+        flows = _closed(layout, cast(Economy, balance(tables).table))
+    table = layout.as_sam(flows)
+    exports = layout.demand[has_role(tables, tables.final_demand.columns, "exports")]
     if not len(exports):
         return table
     imports = np.append(
-        circuit.inputs[has_role(tables, tables.primary_inputs.index, "imports")],
-        circuit.supply[has_role(tables, tables.other_supply.columns, "imports")],
+        layout.inputs[has_role(tables, tables.primary_inputs.index, "imports")],
+        layout.supply[has_role(tables, tables.other_supply.columns, "imports")],
     )
-    pool, world, flows = circuit.pool, len(flows), np.pad(flows, (0, 1))
+    pool, world, flows = layout.pool, len(flows), np.pad(flows, (0, 1))
     flows[world, imports], flows[exports, world] = flows[pool, imports], flows[exports, pool]
     flows[pool, imports] = flows[exports, pool] = 0
     deficit = flows[world].sum() - flows[:, world].sum()
     flows[pool, world], flows[world, pool] = max(deficit, 0), max(-deficit, 0)
-    labels = [*circuit.labels, unused(WORLD, circuit.labels)]
+    labels = [*layout.labels, unused(WORLD, layout.labels)]
     return SAM(
         pd.DataFrame(flows, labels, labels),
         descriptions=None if table.descriptions is None else [*table.descriptions, ""],
-        groups=[*circuit.groups, WORLD],
+        groups=[*layout.groups, WORLD],
         unit=tables.unit,
     )
 
 
-def _closed(circuit: SamLayout, tables: Economy) -> Floats:
-    flows, pool = circuit.cells(tables), circuit.pool
+def _closed(layout: SamLayout, tables: Economy) -> Floats:
+    flows, pool = layout.cells(tables), layout.pool
     receipts, outlays = flows.sum(axis=1), flows.sum(axis=0)
-    flows[pool], flows[:, pool] = receipts * circuit.closing[pool], outlays * circuit.closing[:, pool]
+    flows[pool], flows[:, pool] = receipts * layout.closing[pool], outlays * layout.closing[:, pool]
     return flows

@@ -1,7 +1,7 @@
 """Search for single typing errors that would explain the gaps.
 
 A cell (i, j) that is too large by e opens a gap of +e in account i and of -e in account j. So the search
-takes accounts with opposite gaps and asks which slip in a cell between them has that size.
+takes accounts with opposite gaps and asks which typo in a cell between them has that size.
 """
 
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ from sam.balancing.gaps import Gaps
 from sam.numerics.arrays import Flags, Floats
 from sam.numerics.out_of_core import square_sums
 
-_MOST_SLIPS = 20
+_MOST_TYPOS = 20
 _MOST_ACCOUNTS = 40
 # Where the typical cell is out by more than this share, no one cell stands out.
 _MOST_NOISE = 0.15
@@ -25,7 +25,7 @@ _POWERS = (1, -1, 2, -2, 3, -3, 6, -6)
 class TypingError:
     """The cell (row, column) holds `value` and should hold `mended`.
 
-    `opposite` is the right value of (column, row) where the slip touched that cell too. `closes` is false
+    `opposite` is the right value of (column, row) where the typo touched that cell too. `closes` is false
     where the mend leaves some of the gaps open.
     """
 
@@ -40,21 +40,21 @@ class TypingError:
 
     @property
     def excess(self) -> float:
-        """What the slip adds to the gap of the row's account."""
+        """What the typo adds to the gap of the row's account."""
         return (self.value - self.mended) * (1 if self.opposite is None else 2)
 
 
-def find_slips(flows: Floats, gaps: Gaps) -> list[TypingError]:
-    """The likely slips. Each is mended in a working copy, so that it hides no other."""
+def find_typing_errors(flows: Floats, gaps: Gaps) -> list[TypingError]:
+    """The likely typos. Each is mended in a working copy, so that it hides no other."""
     search = _Search(flows, gaps)
-    slips: list[TypingError] = []
-    while len(slips) < _MOST_SLIPS and (slip := search.next_slip()):
-        slips.append(slip)
-        search.mend(slip)
-    return slips
+    typos: list[TypingError] = []
+    while len(typos) < _MOST_TYPOS and (typo := search.next_typo()):
+        typos.append(typo)
+        search.mend(typo)
+    return typos
 
 
-def _known_slips(flows: Floats, i: int, j: int, step: float) -> Iterator[TypingError]:
+def _common_typos(flows: Floats, i: int, j: int, step: float) -> Iterator[TypingError]:
     """Every common way in which the cell could have been mistyped."""
     value, opposite = float(flows[i, j]), float(flows[j, i])
     if value == 0:
@@ -77,7 +77,7 @@ class _Search:
         self.flows = np.nan_to_num(flows) if np.isnan(gaps.accounts.size).any() else flows.copy(order="K")
         self.steps = gaps.steps
         self.gap, self.rounding = gaps.accounts.size.copy(), gaps.accounts.rounding.copy()
-        # Where all the other accounts balance to the last digit, a slip must fit to the last digit too.
+        # Where all the other accounts balance to the last digit, a typo must fit to the last digit too.
         sound = ~gaps.accounts.real & ~np.isnan(self.gap) & (self.rounding > 0)
         if sound.sum() >= 2 and gaps.exact[sound].all():
             self.rounding = gaps.noise.copy()
@@ -85,24 +85,24 @@ class _Search:
         self.columns = replace(gaps.columns, size=gaps.columns.size.copy())
         self.seen: set[frozenset[int]] = set()
 
-    def next_slip(self) -> TypingError | None:
+    def next_typo(self) -> TypingError | None:
         if not (self._open().any() or self.rows.real.any()):
             return None
         return self._closing_two() or self._at_crossing() or self._closing_one() or self._above_noise()
 
-    def mend(self, slip: TypingError) -> None:
-        i, j = slip.row, slip.column
+    def mend(self, typo: TypingError) -> None:
+        i, j = typo.row, typo.column
         self.seen.add(frozenset((i, j)))
-        changes = [(i, j, slip.mended)] + ([] if slip.opposite is None else [(j, i, slip.opposite)])
+        changes = [(i, j, typo.mended)] + ([] if typo.opposite is None else [(j, i, typo.opposite)])
         for row, column, value in changes:
             change = value - self.flows[row, column]
             self.flows[row, column] = value
             self.gap[row] += change
             self.gap[column] -= change
-            if slip.confirmed:
+            if typo.confirmed:
                 self.rows.size[row] += change
                 self.columns.size[column] += change
-        self.rounding[[i, j]] += self._blur(slip)
+        self.rounding[[i, j]] += self._blur(typo)
 
     def _open(self) -> Flags:
         return np.abs(self.gap) > self.rounding
@@ -122,43 +122,43 @@ class _Search:
 
     def _between(self, i: int, j: int) -> list[TypingError]:
         cells = {(i, j), (j, i)}
-        return [s for r, c in sorted(cells) for s in _known_slips(self.flows, r, c, self.steps[r, c])]
+        return [s for r, c in sorted(cells) for s in _common_typos(self.flows, r, c, self.steps[r, c])]
 
-    def _blur(self, slip: TypingError) -> float:
+    def _blur(self, typo: TypingError) -> float:
         """A cell that was rounded after its point slipped has lost digits for good."""
-        if slip.kind != "decimal-point" or abs(slip.mended) < abs(slip.value):
+        if typo.kind != "decimal-point" or abs(typo.mended) < abs(typo.value):
             return 0.0
         return float(
-            min(self.steps[slip.row, slip.column] * slip.mended / slip.value / 2, 0.005 * abs(slip.mended))
+            min(self.steps[typo.row, typo.column] * typo.mended / typo.value / 2, 0.005 * abs(typo.mended))
         )
 
-    def _left(self, slip: TypingError) -> Floats:
+    def _left(self, typo: TypingError) -> Floats:
         """The gaps of the row's and the column's account after the mend."""
-        return np.abs([self.gap[slip.row] - slip.excess, self.gap[slip.column] + slip.excess])
+        return np.abs([self.gap[typo.row] - typo.excess, self.gap[typo.column] + typo.excess])
 
-    def _closed(self, slip: TypingError) -> Flags:
-        return self._left(slip) <= self.rounding[[slip.row, slip.column]] + self._blur(slip)
+    def _closed(self, typo: TypingError) -> Flags:
+        return self._left(typo) <= self.rounding[[typo.row, typo.column]] + self._blur(typo)
 
-    def _confirmed(self, slip: TypingError) -> bool:
-        """Whether a printed total is out by just this slip, and so was struck before it."""
-        change = slip.value - slip.mended
-        signs = [(self.rows, slip.row), (self.columns, slip.column)]
+    def _confirmed(self, typo: TypingError) -> bool:
+        """Whether a printed total is out by just this typo, and so was struck before it."""
+        change = typo.value - typo.mended
+        signs = [(self.rows, typo.row), (self.columns, typo.column)]
         fits = any(
-            d.real[k] and abs(d.size[k] - change) <= d.rounding[k] + self._blur(slip) for d, k in signs
+            d.real[k] and abs(d.size[k] - change) <= d.rounding[k] + self._blur(typo) for d, k in signs
         )
         return bool(fits)
 
-    def _likeliest(self, slips: list[TypingError]) -> TypingError:
-        confirmed = [replace(slip, confirmed=True) for slip in slips if self._confirmed(slip)]
+    def _likeliest(self, typos: list[TypingError]) -> TypingError:
+        confirmed = [replace(typo, confirmed=True) for typo in typos if self._confirmed(typo)]
         # Digits can be swapped in so many ways that one often fits by chance.
-        slips = sorted(confirmed or slips, key=lambda s: (s.kind == "swapped-digits", self._left(s).sum()))
+        typos = sorted(confirmed or typos, key=lambda s: (s.kind == "swapped-digits", self._left(s).sum()))
         # A lost sign and a cell on the wrong side of the diagonal leave the very same gaps.
         twins = {
             s.kind
-            for s in slips
-            if (s.row, s.column, s.excess) == (slips[0].row, slips[0].column, slips[0].excess)
+            for s in typos
+            if (s.row, s.column, s.excess) == (typos[0].row, typos[0].column, typos[0].excess)
         }
-        return replace(slips[0], kind="sign-or-side") if twins >= {"lost-sign", "wrong-side"} else slips[0]
+        return replace(typos[0], kind="sign-or-side") if twins >= {"lost-sign", "wrong-side"} else typos[0]
 
     def _closing_two(self) -> TypingError | None:
         """Equal and opposite gaps."""
@@ -167,7 +167,7 @@ class _Search:
             (i, j)
             for i, j in self._opposed()
             if abs(self.gap[i] + self.gap[j]) <= self.rounding[i] + self.rounding[j]
-            # Nearly any slip fits a gap that is hardly more than rounding.
+            # Nearly any typo fits a gap that is hardly more than rounding.
             and self.gap[i] > 3 * max(self.rounding[[i, j]])
         ]
         for i, j in pairs:
@@ -184,7 +184,7 @@ class _Search:
                 TypingError("one-cell", i, j, over, over - size),
                 TypingError("one-cell", j, i, under, under + size),
             ]
-            confirmed = [slip for slip in either if self._confirmed(slip)]
+            confirmed = [typo for typo in either if self._confirmed(typo)]
             if confirmed and few:
                 return replace(confirmed[0], confirmed=True)
             if few and alone:
@@ -202,15 +202,15 @@ class _Search:
             if len(crossing) != 1 or frozenset((i, j := int(crossing[0]))) in self.seen:
                 continue
             value = float(self.flows[i, j])
-            known = [s for s in _known_slips(self.flows, i, j, self.steps[i, j]) if self._confirmed(s)]
-            slip = known[0] if known else TypingError("one-cell", i, j, value, value - float(rows.size[i]))
+            known = [s for s in _common_typos(self.flows, i, j, self.steps[i, j]) if self._confirmed(s)]
+            typo = known[0] if known else TypingError("one-cell", i, j, value, value - float(rows.size[i]))
             # Otherwise it is the totals that are wrong: the cells balance as they stand.
-            if (i == j and known) or (i != j and self._left(slip).sum() < np.abs(self.gap[[i, j]]).sum()):
-                return replace(slip, confirmed=True, closes=i != j and bool(self._closed(slip).all()))
+            if (i == j and known) or (i != j and self._left(typo).sum() < np.abs(self.gap[[i, j]]).sum()):
+                return replace(typo, confirmed=True, closes=i != j and bool(self._closed(typo).all()))
         return None
 
     def _closing_one(self) -> TypingError | None:
-        """A slip that closes one gap very exactly, where a second error keeps the other account open."""
+        """A typo that closes one gap very exactly, where a second error keeps the other account open."""
         if not self._few_are_open():
             return None
         accounts = self._largest(self.gap, self._open())
@@ -221,12 +221,12 @@ class _Search:
                     fitting += [s for s in self._between(i, j) if self._closes_sharply(s, len(accounts))]
         return replace(self._likeliest(fitting), closes=False) if fitting else None
 
-    def _closes_sharply(self, slip: TypingError, rivals: int) -> bool:
-        sharp = 20 * rivals * self.rounding[[slip.row, slip.column]] < abs(slip.excess)
-        return slip.kind != "swapped-digits" and bool((self._closed(slip) & sharp).any())
+    def _closes_sharply(self, typo: TypingError, rivals: int) -> bool:
+        sharp = 20 * rivals * self.rounding[[typo.row, typo.column]] < abs(typo.excess)
+        return typo.kind != "swapped-digits" and bool((self._closed(typo) & sharp).any())
 
     def _above_noise(self) -> TypingError | None:
-        """In a draft where every cell is a little out, a slip that towers over that noise."""
+        """In a draft where every cell is a little out, a typo that towers over that noise."""
         if self._few_are_open() or self._open().sum() < 8:
             return None
         own = self.flows.diagonal().copy()
@@ -238,7 +238,7 @@ class _Search:
         for i, j in self._opposed() if level < _MOST_NOISE else ():
             if not 0.5 < -self.gap[i] / self.gap[j] < 2:
                 continue
-            # No slip towers where the other cells alone make too much noise.
+            # No typo towers where the other cells alone make too much noise.
             largest = max(abs(self.flows[i, j]), abs(self.flows[j, i]))
             if (
                 5 * level * np.sqrt(np.maximum(spread[[i, j]] ** 2 - largest**2, 0))
@@ -246,15 +246,15 @@ class _Search:
             ).any():
                 continue
             fitting = []
-            for slip in self._between(i, j):
-                ends = [slip.row, slip.column]
-                others = np.sqrt(np.maximum(1 - (slip.value / spread[ends]) ** 2, 0)) * spread[ends]
-                noise = level * np.hypot(others, slip.mended) + self.rounding[ends]
+            for typo in self._between(i, j):
+                ends = [typo.row, typo.column]
+                others = np.sqrt(np.maximum(1 - (typo.value / spread[ends]) ** 2, 0)) * spread[ends]
+                noise = level * np.hypot(others, typo.mended) + self.rounding[ends]
                 towers = (np.abs(self.gap[ends]) > 5 * noise).all()
-                if slip.kind != "swapped-digits" and towers and (self._left(slip) <= 3 * noise).all():
-                    fitting.append(slip)
+                if typo.kind != "swapped-digits" and towers and (self._left(typo) <= 3 * noise).all():
+                    fitting.append(typo)
             if fitting:
-                # Noise hides how far a decimal point slipped, and the shortest slip is the commonest.
-                farther = [slip for slip in fitting if slip.kind == "decimal-point"][1:]
+                # Noise hides how far a decimal point slipped, and the shortest typo is the commonest.
+                farther = [typo for typo in fitting if typo.kind == "decimal-point"][1:]
                 return replace(self._likeliest([s for s in fitting if s not in farther]), closes=False)
         return None

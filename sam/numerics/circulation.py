@@ -11,7 +11,7 @@ from scipy import sparse
 
 from sam.numerics.arrays import Floats
 from sam.numerics.products import both_ways
-from sam.numerics.scaling import Factors, Round, sweep
+from sam.numerics.scaling import Factors, Sweep, sweep
 
 
 def circulate(Z: Floats, N: Any) -> Factors:
@@ -23,11 +23,11 @@ def circulate(Z: Floats, N: Any) -> Factors:
     np.fill_diagonal(W, 0)
     across, down = both_ways(W)
 
-    def one(logs: Floats) -> Round:
+    def one(logs: Floats) -> Sweep:
         d = np.exp(logs)
         received, paid = d * across(1 / d), down(d) / d
         steps = np.where(received == paid, 0.0, np.log(paid / received) / 2)
-        return Round(
+        return Sweep(
             d, 1 / d, logs + steps, float(np.abs(steps).max()) if np.isfinite(steps).all() else np.inf
         )
 

@@ -29,13 +29,13 @@ _GONE = -40.0
 
 
 @dataclass(frozen=True)
-class Solution:
-    """Where the iterations ended. An infeasible program ends here too, with `settled` false."""
+class DualSolution:
+    """Where the iterations ended. An infeasible program ends here too, with `converged` false."""
 
     x: Floats
     multipliers: Floats
     iterations: int
-    settled: bool
+    converged: bool
 
 
 class _Cells:
@@ -96,13 +96,13 @@ class _Cells:
 
     def move(self, step: Floats) -> None:
         self.position += step
-        # A cell that is taken to zero would otherwise keep a speck, and its account a gap as large.
+        # A cell that is taken to zero would otherwise keep a remainder, and its account a gap as large.
         plain = self.position[self.logs :]
         plain[np.abs(plain) < 1e-14 * np.maximum(np.abs(self.x0), np.abs(step))[self.logs :]] = 0.0
         self.x = self._values(self.position)
 
 
-def minimise(program: Program, *, patient: bool = False) -> Solution:
+def minimise(program: Program, *, patient: bool = False) -> DualSolution:
     """Gives up once the misses stop falling, unless `patient`. Raises `Undetermined` for loose unknowns."""
     reduced, unknown = reduce(program), program.unknown
     cells, G = _variables(program, reduced)
@@ -110,10 +110,10 @@ def minimise(program: Program, *, patient: bool = False) -> Solution:
     floor = reduced.floor + (0 if program.entropy else 1e-6 * (abs(G) @ np.abs(cells.x0)))
     multipliers, iterations, centre = np.zeros(len(reduced.c)), 0, cells.x[slacks].copy()
     for _ in range(_MOST_ROUNDS):
-        steps, settled = _descend(cells, G, reduced.c, floor, multipliers, patient, polish=iterations > 0)
+        steps, converged = _descend(cells, G, reduced.c, floor, multipliers, patient, polish=iterations > 0)
         iterations += steps
         sizes = (abs(G) @ np.abs(cells.x) + floor)[reduced.sense != 0]
-        if not settled or (np.abs(cells.x[slacks] - centre) <= TOLERANCE * sizes).all():
+        if not converged or (np.abs(cells.x[slacks] - centre) <= TOLERANCE * sizes).all():
             break
         # A slack costs nothing, which the dual can't express. So it is tied loosely to its last value, and
         # ever more loosely, until it stays put: the proximal method of multipliers.
@@ -123,7 +123,7 @@ def minimise(program: Program, *, patient: bool = False) -> Solution:
         cells.move(np.zeros(len(cells.x)))
     x = np.empty(len(unknown))
     x[~unknown], x[unknown] = cells.x[:known], reduced.unknowns(cells.x[: len(reduced.y0)])
-    return Solution(np.clip(x, program.lower, program.upper) + 0.0, multipliers, iterations, settled)
+    return DualSolution(np.clip(x, program.lower, program.upper) + 0.0, multipliers, iterations, converged)
 
 
 def _variables(program: Program, reduced: Reduced) -> tuple[_Cells, sparse.csr_array]:

@@ -102,7 +102,7 @@ def _eliminate(
 
 
 def _product(left: sparse.csr_array, right: sparse.csr_array) -> sparse.csr_array:
-    """`left @ right`, without the specks that are left where terms cancel."""
+    """`left @ right`, without the rounding errors that are left where terms cancel."""
     product = left @ right
     real = abs(product) > _NOTHING * (abs(left) @ abs(right))
     cleaned = sparse.csr_array(product.multiply(real))

@@ -58,7 +58,7 @@ class Expenditure:
         return np.append(self._shares(c), c)
 
     def fit(self) -> tuple[Floats, Floats, int, bool]:
-        """`b`, `c`, the steps taken, and whether they settled.
+        """`b`, `c`, the steps taken, and whether they converged.
 
         There are local minima, so there are several starts.
         """

@@ -7,12 +7,12 @@ import numpy as np
 from scipy import sparse
 
 from sam.numerics.arrays import Flags, Floats, Ints
-from sam.numerics.dual import Solution, minimise
+from sam.numerics.dual import DualSolution, minimise
 from sam.numerics.program import Program, unit_columns
 
 # A solver can meet its tolerance by shrinking a cell that ought to be zero. That is suspected of a cell that
 # has shrunk by the first ratio, and is smaller than the second beside a sum that it belongs to.
-SHRUNK, SPECK = 1e-3, 1e-8
+SHRUNK, NEGLIGIBLE = 1e-3, 1e-8
 _MOST_TRIMS = 60
 
 
@@ -34,7 +34,7 @@ class Conflict:
 class Outcome:
     """`lost` marks the cells that are zero in every solution, which entropy alone would never reach."""
 
-    solution: Solution
+    solution: DualSolution
     lost: Flags
     conflict: Conflict | None = None
 
@@ -47,17 +47,19 @@ def solve(program: Program, lost: Flags | None = None) -> Outcome:
     lost = _squeezed_out(program, lost & may_vanish, may_vanish) if program.entropy else lost & may_vanish
     may_vanish &= program.entropy
     solution = minimise(program.emptied(lost))
-    if not solution.settled and (conflict := find_conflict(program)):
+    if not solution.converged and (conflict := find_conflict(program)):
         return Outcome(solution, lost, conflict)
     shrunk = may_vanish & ~lost & shrunken(solution.x, program.x0)
-    if shrunk.any() and solution.settled:
+    if shrunk.any() and solution.converged:
         sizes = sparse.diags_array(program.sizes(solution.x)) @ (program.G != 0)
-        shrunk &= np.abs(solution.x) < SPECK * sizes.max(axis=0).toarray().ravel()
+        shrunk &= np.abs(solution.x) < NEGLIGIBLE * sizes.max(axis=0).toarray().ravel()
     more = _always_zero(program, shrunk)
-    if solution.settled and not more.any():
+    if solution.converged and not more.any():
         return Outcome(solution, lost)
     again = minimise(program.emptied(lost | more), patient=True)
-    return Outcome(again, lost | more) if again.settled or not solution.settled else Outcome(solution, lost)
+    return (
+        Outcome(again, lost | more) if again.converged or not solution.converged else Outcome(solution, lost)
+    )
 
 
 def shrunken(x: Floats, x0: Floats) -> Flags:

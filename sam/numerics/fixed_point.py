@@ -34,7 +34,7 @@ class Rounds:
 
     point: Floats
     steps: Floats
-    settled: bool
+    converged: bool
 
 
 def fixed_point(

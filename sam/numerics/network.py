@@ -26,7 +26,7 @@ def directed(values: Floats, starts: Ints, ends: Ints) -> tuple[Ints, Ints]:
     return np.where(values >= 0, starts, ends), np.where(values >= 0, ends, starts)
 
 
-def circuits(tails: Ints, heads: Ints, nodes: int) -> Ints:
+def strong_components(tails: Ints, heads: Ints, nodes: int) -> Ints:
     """Each node's strongly connected component. A circulation can use only arcs inside one."""
     places = (tails.astype(np.int32), heads.astype(np.int32))
     graph = sparse.csr_array((np.ones(len(tails)), places), shape=(nodes, nodes))

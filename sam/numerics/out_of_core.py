@@ -19,7 +19,7 @@ def is_lazy(table: Any) -> bool:
     return hasattr(table, "map_blocks") and hasattr(table, "numblocks")
 
 
-def strips(table: Any) -> Iterator[slice]:
+def row_blocks(table: Any) -> Iterator[slice]:
     """The rows, a few at a time."""
     step = max(_STRIP // table.shape[1], 1)
     return (slice(k, k + step) for k in range(0, table.shape[0], step))
@@ -73,7 +73,9 @@ def negatives(table: Any) -> Any:
     if sparse.issparse(table):
         return sparse.csr_array((-table).maximum(0))
     cells, turned = along_memory(table)
-    flat = np.concatenate([np.flatnonzero(cells[k] < 0) + k.start * cells.shape[1] for k in strips(cells)])
+    flat = np.concatenate(
+        [np.flatnonzero(cells[k] < 0) + k.start * cells.shape[1] for k in row_blocks(cells)]
+    )
     rows, columns = np.divmod(flat, cells.shape[1])
     found = sparse.csr_array((-cells[rows, columns], (rows, columns)), shape=cells.shape)
     return sparse.csr_array(found.T) if turned else found

@@ -33,11 +33,11 @@ class Factors:
     rows: Floats
     columns: Floats
     sweeps: int
-    settled: bool
+    converged: bool
 
 
 @dataclass(frozen=True)
-class Round:
+class Sweep:
     """One sweep: its factors, the logarithms that it leads to, and its `worst` miss; infinite if it
     failed.
     """
@@ -65,7 +65,7 @@ def scale(Z: Any, u: Floats, v: Floats, N: Any, room: Floats | None = None) -> F
         )
         across, down = partial(times, P), partial(times, P.T)
 
-    def one(logs: Floats) -> Round:
+    def one(logs: Floats) -> Sweep:
         s = np.exp(logs)
         r = _factor(across(s), None if N is None else times(N, 1 / s), u)
         positive, negative = down(r), None if N is None else times(N.T, 1 / r)
@@ -73,18 +73,18 @@ def scale(Z: Any, u: Floats, v: Floats, N: Any, room: Floats | None = None) -> F
         misses = relative(positive * s - drawn - v, np.maximum(positive * s + drawn, np.abs(v)))
         swept = np.log(_factor(positive, negative, v))
         sound = np.isfinite(swept).all() and np.isfinite(np.log(r)).all()
-        return Round(r, s, swept, misses[~np.isnan(v)].max(initial=0.0) if sound else np.inf)
+        return Sweep(r, s, swept, misses[~np.isnan(v)].max(initial=0.0) if sound else np.inf)
 
     return sweep(one, len(u), len(v))
 
 
-def sweep(one: Callable[[Floats], Round], rows: int, columns: int) -> Factors:
+def sweep(one: Callable[[Floats], Sweep], rows: int, columns: int) -> Factors:
     """Anderson's method extrapolates the logarithms. Where that makes the misses much worse, it starts
     afresh with a plain sweep from the best point so far.
     """
     logs, best, best_at, previous = np.zeros(columns), np.inf, 0, np.inf
     kept, aim = (
-        Round(np.ones(rows), np.ones(columns), logs, np.inf),
+        Sweep(np.ones(rows), np.ones(columns), logs, np.inf),
         _AIM if rows * columns < 10**6 else _ENOUGH,
     )
     history: list[tuple[Floats, Floats]] = []

@@ -10,7 +10,7 @@ from sam.numerics.arrays import Floats
 _MOST_BRANCHES = 50_000
 
 
-class Path(NamedTuple):
+class StructuralPath(NamedTuple):
     """`direct` is the product of the coefficients on the way; `multiplier`, what circuits add to it."""
 
     nodes: tuple[int, ...]
@@ -18,13 +18,13 @@ class Path(NamedTuple):
     multiplier: float
 
 
-def strongest(A: Floats, M: Floats, origin: int, end: int, most: int) -> tuple[list[Path], bool]:
+def strongest(A: Floats, M: Floats, origin: int, end: int, most: int) -> tuple[list[StructuralPath], bool]:
     """The paths of greatest total influence, and whether the search ran its course. `M` is `(I - A)^-1`.
 
     A path's multiplier is the determinant of `M` over its nodes. The influence of all paths that begin in a
     given way is known in the same manner, so the search always extends the beginning that carries most.
     """
-    found: list[Path] = []
+    found: list[StructuralPath] = []
     queue: list[tuple[float, tuple[int, ...], float]] = [(-abs(M[end, origin]), (origin,), 1.0)]
     for _ in range(_MOST_BRANCHES):
         if not queue or len(found) == most:
@@ -34,7 +34,7 @@ def strongest(A: Floats, M: Floats, origin: int, end: int, most: int) -> tuple[l
         inner = M[np.ix_(on, on)]
         multiplier = float(np.linalg.det(inner))
         if nodes[-1] == end:
-            found.append(Path(nodes, direct, multiplier))
+            found.append(StructuralPath(nodes, direct, multiplier))
             continue
         # The influence of each account on the end, once the accounts passed are taken out of the system.
         onward = M[end] - np.linalg.lstsq(inner.T, M[end, on])[0] @ M[on]

@@ -17,7 +17,7 @@ from sam.numerics.scaling import apply_factors, scale
 from sam.projection.bands import band
 from sam.projection.damping import choose_damping
 from sam.projection.error_measures import multiplier_error, squared_error, weighted_error
-from sam.projection.history import FromTables, History, Table
+from sam.projection.history import Coefficients, FromTables, History
 from sam.projection.survey import USUAL_CHANGE, ranked
 from sam.projection.trend import extrapolate, start_of
 from sam.wording import count, figure, listing
@@ -27,7 +27,7 @@ USUAL_DAMPINGS = (0.25, 1.0)
 _USUAL_HORIZONS = 5
 USUAL_BAND = 0.8
 _MEASURES = ["weighted_error", "theil_u", "multiplier_error", "janus"]
-Method = Callable[[float, Table], Floats | None]
+Method = Callable[[float, Coefficients], Floats | None]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -144,7 +144,7 @@ def _numbers(given: Any, name: str, most: float) -> list[float]:
 
 
 def _case(
-    known: History, year: float, true: Table, dampings: list[float], pinned: list[float]
+    known: History, year: float, true: Coefficients, dampings: list[float], pinned: list[float]
 ) -> Iterator[tuple[str, dict[str, float]]]:
     """Each method's errors in one projection. The Janus quotient looks back over the years of the trend."""
     last = known.tables[-1]
@@ -181,17 +181,17 @@ def _case(
             yield f"{method_name}, top {100 * share:g}% pinned", _measure(A, true, last, 0.0)
 
 
-def _to_totals(A: Floats, true: Table, pins: Flags) -> Floats | None:
+def _to_totals(A: Floats, true: Coefficients, pins: Flags) -> Floats | None:
     """None if no table with the old zeros has the true totals."""
     Z, wanted = A * true.weights * ~pins, true.A * true.weights * ~pins
     u, v = wanted.sum(axis=1), wanted.sum(axis=0)
     Z = Z * np.outer(wanted.any(axis=1), wanted.any(axis=0))
     factors = scale(Z, u, v, N := negatives(Z))
     flows = apply_factors(Z, factors.rows, factors.columns, N)
-    return np.where(pins, true.A, ratio(flows, true.weights)) if factors.settled else None
+    return np.where(pins, true.A, ratio(flows, true.weights)) if factors.converged else None
 
 
-def _measure(A: Floats | None, true: Table, last: Table, within: float) -> dict[str, float]:
+def _measure(A: Floats | None, true: Coefficients, last: Coefficients, within: float) -> dict[str, float]:
     if A is None:
         return dict.fromkeys([*_MEASURES, "unchanged", "in_band"], np.nan)
     outside = squared_error(A, true)

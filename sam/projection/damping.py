@@ -22,7 +22,7 @@ _LUCKY_GAIN = 0.15
 
 
 @dataclass(frozen=True)
-class Choice:
+class DampingChoice:
     """`errors` is the mean weighted error at each damping tried, or None."""
 
     damping: float
@@ -47,11 +47,11 @@ def attempt(history: History, origin: int, target: int, damping: float, span: fl
     return extrapolate(known, year, damping, start_of(known, year, span)) if origin else known.tables[0].A
 
 
-def choose_damping(history: History, year: float, span: float | None) -> Choice:
+def choose_damping(history: History, year: float, span: float | None) -> DampingChoice:
     """The smallest damping whose mean error is within one standard error of the best."""
     pairs = trials(history, year - history.years[-1], 1)
     if not pairs:
-        return Choice(CAUTIOUS, "a cautious value, since two tables leave nothing to test it on")
+        return DampingChoice(CAUTIOUS, "a cautious value, since two tables leave nothing to test it on")
     errors = np.array(
         [
             [weighted_error(attempt(history, k, m, d, span), history.tables[m]) for d in _DAMPINGS]
@@ -64,6 +64,8 @@ def choose_damping(history: History, year: float, span: float | None) -> Choice:
     chosen = int(np.argmax(excess.mean(axis=0) <= noise))
     curve, tests = pd.Series(means, pd.Index(_DAMPINGS, name="damping")), count(len(pairs), "back-test")
     if means[chosen] >= (1 - max(_LEAST_GAIN, _LUCKY_GAIN / len(pairs))) * means[0]:
-        return Choice(0.0, f"since no damping did clearly better than no change in {tests}", curve)
+        return DampingChoice(0.0, f"since no damping did clearly better than no change in {tests}", curve)
     gain = percent(1 - means[chosen] / means[0])
-    return Choice(float(_DAMPINGS[chosen]), f"which cut the error of no change by {gain} in {tests}", curve)
+    return DampingChoice(
+        float(_DAMPINGS[chosen]), f"which cut the error of no change by {gain} in {tests}", curve
+    )

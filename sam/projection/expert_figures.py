@@ -15,8 +15,8 @@ from sam.balancing.arguments import values_stated
 from sam.errors import InfeasibleError, SamError
 from sam.labels import show
 from sam.numerics.arrays import Floats
-from sam.projection.history import Frame, History, by_year, is_year
-from sam.projection.time_paths import Path
+from sam.projection.history import History, TableForm, by_year, is_year
+from sam.projection.time_paths import TimePath
 from sam.wording import figure, listing
 
 _LARGEST = 1.5
@@ -32,8 +32,8 @@ _WORDS = {
 
 
 @dataclass(frozen=True)
-class Assumed:
-    """NaN where nothing is stated. Totals are flows, at the `output`. See `Path.at` for `firmness`."""
+class YearAssumptions:
+    """NaN where nothing is stated. Totals are flows, at the `output`. See `TimePath.at` for `firmness`."""
 
     known: Floats
     firmness: Floats
@@ -48,7 +48,7 @@ class Assumed:
         return not np.isnan(np.append(self.row_totals, self.column_totals)).all()
 
 
-def cells_stated(data: Any, frame: Frame, name: str) -> Floats:
+def cells_stated(data: Any, frame: TableForm, name: str) -> Floats:
     """A dict by cell or block, a table, or for a bound one number. A block's bound fills no empty cell."""
     A = frame.given.values
     values = np.full(A.shape, np.nan)
@@ -99,11 +99,13 @@ class Assumptions:
         outputs = {when: table.output for when, table in tables.items() if table.output is not None}
         rows, columns = shape = history.tables[-1].A.shape
 
-        def path(name: str, past: dict[float, Floats], size: tuple[int, ...], holds: bool) -> Path:
+        def path(name: str, past: dict[float, Floats], size: tuple[int, ...], holds: bool) -> TimePath:
             data = given[name]
             dated = by_year(data, name).items() if is_by_year(data, vector=len(size) == 1) else [(None, data)]
             stated = {when: self._read(name, x) for when, x in dated if x is not None}
-            return Path({when: x for when, x in stated.items() if not np.isnan(x).all()}, past, size, holds)
+            return TimePath(
+                {when: x for when, x in stated.items() if not np.isnan(x).all()}, past, size, holds
+            )
 
         self._paths = {
             "known": path("known", {when: x.A for when, x in tables.items()}, shape, True),
@@ -138,7 +140,7 @@ class Assumptions:
             return frame.output(data, "outputs")
         return some_totals(data, frame.labels[axis], _WORDS[name], ("rows", "columns")[axis])
 
-    def in_year(self, year: float) -> Assumed:
+    def in_year(self, year: float) -> YearAssumptions:
         history, labels = self._history, self._history.frame.labels
         known, firmness = self._paths["known"].at(year)
         lower, upper, shares, rows, columns = (self._paths[name].at(year)[0] for name in list(_WORDS)[1:-1])
@@ -170,7 +172,7 @@ class Assumptions:
                 f"For {year}, {history.frame.given.name(i, j)} can't be {said}. Change one."
             )
         columns = np.where(np.isnan(shares), columns, (1 - shares) * output)
-        return Assumed(known, firmness, lower, upper, rows, columns, output)
+        return YearAssumptions(known, firmness, lower, upper, rows, columns, output)
 
     def idle(self) -> Iterator[tuple[str, bool]]:
         """What has counted for nothing in the years asked for so far, and whether that is all of its kind."""

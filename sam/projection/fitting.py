@@ -15,13 +15,13 @@ from sam.numerics.feasibility import solve
 from sam.numerics.linear_system import System
 from sam.numerics.program import TOLERANCE
 from sam.numerics.spectrum import dominant, is_productive
-from sam.projection.expert_figures import Assumed
+from sam.projection.expert_figures import YearAssumptions
 from sam.wording import figure, listing
 
 _LEAP = 0.35
 
 
-def fit(A: Floats, assumed: Assumed, labels: tuple[pd.Index, pd.Index]) -> Floats:
+def fit(A: Floats, assumed: YearAssumptions, labels: tuple[pd.Index, pd.Index]) -> Floats:
     """The coefficients nearest to `A`, by cross-entropy on their flows, that meet all that is assumed."""
     known, g = assumed.known, assumed.output
     lower, upper = np.nan_to_num(assumed.lower, nan=-np.inf), np.nan_to_num(assumed.upper, nan=np.inf)
@@ -48,7 +48,7 @@ def fit(A: Floats, assumed: Assumed, labels: tuple[pd.Index, pd.Index]) -> Float
 def _bounded(
     A: Floats,
     plain: Floats,
-    assumed: Assumed,
+    assumed: YearAssumptions,
     bounds: tuple[Floats, Floats],
     labels: tuple[pd.Index, pd.Index],
 ) -> Floats:
@@ -69,7 +69,7 @@ def _bounded(
             f"The bounds leave no way to meet the totals of {lines}. The shortfall is "
             f"{figure(outcome.conflict.shortfall)} in flows. Widen the bounds there, or change the totals."
         )
-    if not outcome.solution.settled or program.misses(outcome.solution.x).max() > TOLERANCE:
+    if not outcome.solution.converged or program.misses(outcome.solution.x).max() > TOLERANCE:
         raise ConvergenceError("The totals could not be met within the bounds. Look for one of a wrong size.")
     fitted = plain.copy()
     fitted[cells] = outcome.solution.x / g[cells[1]]

@@ -24,7 +24,7 @@ _MOST_SUM = 2
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class Coefficients:
     """One year's coefficients `A`, with its outputs if they are known.
 
     `D` turns the rows' outputs into the columns': market shares, a match of labels, or None.
@@ -40,13 +40,13 @@ class Table:
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class TableForm:
     """The labels, and the kind of object, that results take after."""
 
     given: Rectangle
 
     @classmethod
-    def of(cls, table: Any, what: str) -> "Frame":
+    def of(cls, table: Any, what: str) -> "TableForm":
         if isinstance(table, Economy):
             require_known(table, only=(table.use, getattr(table, "make", table.use)))
         return cls(Rectangle.of(getattr(table, "coefficients", table), what))
@@ -77,9 +77,9 @@ class Frame:
             )
         return x
 
-    def table(self, data: Any, what: str, output: Any = None) -> Table:
+    def table(self, data: Any, what: str, output: Any = None) -> Coefficients:
         """A table of the same labels, in any order."""
-        own = Frame.of(oriented(data, self.given.given, what), what).given
+        own = TableForm.of(oriented(data, self.given.given, what), what).given
         A = own.values.toarray() if sparse.issparse(own.values) else own.values
         order = [np.arange(size) for size in A.shape]
         if is_labelled(own.given) and is_labelled(self.given.given):
@@ -113,7 +113,7 @@ class Frame:
             if isinstance(data, SupplyUse)
             else self._match()
         )
-        return Table(A[np.ix_(rows, columns)], x, D)
+        return Coefficients(A[np.ix_(rows, columns)], x, D)
 
     def _match(self) -> Floats | None:
         """Each column makes the row of the same label. Other rows are made by nobody."""
@@ -131,9 +131,9 @@ class Frame:
 class History:
     """`years` ascend. Parts of a history share its `trends`, which depend only on the two tables compared."""
 
-    frame: Frame
+    frame: TableForm
     years: tuple[float, ...]
-    tables: tuple[Table, ...]
+    tables: tuple[Coefficients, ...]
     # A copy of the latest table, of the kind that the caller gave.
     latest: Any
     trends: dict[tuple[int, int], Any] = field(default_factory=dict)
@@ -147,7 +147,7 @@ class History:
                 "sam.update_coefficients."
             )
         years = sorted(given)
-        frame = Frame.of(given[years[-1]], f"table for {years[-1]}")
+        frame = TableForm.of(given[years[-1]], f"table for {years[-1]}")
         tables = (frame.table(given[year], f"table for {year}", outputs.get(year)) for year in years)
         found = cls(frame, tuple(years), tuple(tables), deepcopy(given[years[-1]]))
         lacking = [year for year, table in zip(years, found.tables, strict=True) if table.output is None]

@@ -12,8 +12,8 @@ from sam.accounts.operands import as_number
 from sam.errors import SamError, SamWarning
 from sam.numerics.arrays import Floats
 from sam.projection.bands import band
-from sam.projection.damping import Choice, choose_damping
-from sam.projection.expert_figures import Assumed, Assumptions, is_by_year
+from sam.projection.damping import DampingChoice, choose_damping
+from sam.projection.expert_figures import Assumptions, YearAssumptions, is_by_year
 from sam.projection.fitting import faults, fit
 from sam.projection.history import FromTables, History, as_year, by_year
 from sam.projection.trend import extrapolate, interpolate, start_of, trend_between
@@ -21,7 +21,7 @@ from sam.wording import figure, listing
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class ProjectedYear:
     """One year's projection. `history` runs towards it, and it lies `ahead` of the `nearest` year,
     whose coefficients are `start`."""
 
@@ -29,10 +29,10 @@ class Step:
     A: Floats
     # The coefficients before anything stated was applied.
     trend: Floats
-    choice: Choice | None
+    choice: DampingChoice | None
     note: str
     history: History
-    assumed: Assumed
+    assumed: YearAssumptions
     nearest: float
     start: Floats
     span: float | None
@@ -55,7 +55,7 @@ class Projection(FromTables):
     trials: pd.DataFrame
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
-    _steps: tuple[Step, ...] = field(repr=False)
+    _steps: tuple[ProjectedYear, ...] = field(repr=False)
     _run: bool = field(repr=False)
 
     def bands(self, level: float = 0.8) -> tuple[Any, Any]:
@@ -80,7 +80,7 @@ class Projection(FromTables):
         return "\n".join([self.summary, *self.notes, *(f"Warning: {text}" for text in self.warnings)])
 
 
-def last_step(result: Projection) -> Step:
+def last_step(result: Projection) -> ProjectedYear:
     return result._steps[-1]
 
 
@@ -160,16 +160,16 @@ def project_coefficients(
     )
     steps = tuple(_step(past, when, damping, span, assumptions.in_year(when)) for when in years)
     last, idle = past.tables[-1], list(assumptions.idle())
-    doubts = [
+    diagnostics = [
         f"In {step.year}, {fault}. Check the damping, and what is stated for those columns."
         for step in steps
         for fault in faults(
             step.A, last.D, past.frame.labels[1], step.trend if step.assumed.has_totals else None
         )
     ]
-    doubts += [text for text, whole in idle if whole]
-    for doubt in doubts:
-        warnings.warn(doubt, SamWarning, stacklevel=2)
+    diagnostics += [text for text, whole in idle if whole]
+    for message in diagnostics:
+        warnings.warn(message, SamWarning, stacklevel=2)
     dampings = pd.Series({step.year: step.choice.damping if step.choice else np.nan for step in steps})
     curves = {x.year: x.choice.errors for x in steps if x.choice and x.choice.errors is not None}
     unweighted = ["No outputs are given, so all columns count alike."] * (past.tables[-1].output is None)
@@ -178,14 +178,16 @@ def project_coefficients(
         dampings.rename("damping").rename_axis("year") if several else float(dampings.iloc[0]),
         pd.DataFrame(curves),
         (*(step.note for step in steps), *(text for text, whole in idle if not whole), *unweighted),
-        tuple(doubts),
+        tuple(diagnostics),
         steps,
         several,
         _last=(past.latest, past.years[-1]),
     )
 
 
-def _step(history: History, year: float, damping: float | None, span: float | None, assumed: Assumed) -> Step:
+def _step(
+    history: History, year: float, damping: float | None, span: float | None, assumed: YearAssumptions
+) -> ProjectedYear:
     years, choice = history.years, None
     after, near = int(np.searchsorted(years, year)), int(np.argmin(np.abs(np.subtract(years, year))))
     nearest = history.tables[near].A
@@ -202,7 +204,7 @@ def _step(history: History, year: float, damping: float | None, span: float | No
         choice = (
             choose_damping(history, sign * year, span)
             if damping is None
-            else Choice(float(damping), "as given")
+            else DampingChoice(float(damping), "as given")
         )
         start = start_of(history, sign * year, span)
         A, last = extrapolate(history, sign * year, choice.damping, start), sign * history.years[-1]
@@ -218,10 +220,12 @@ def _step(history: History, year: float, damping: float | None, span: float | No
         raise type(error)(f"For {year}: {error}") from None
     if assumed.has_totals:
         how += ". RAS then met the totals and shares stated"
-    return Step(year, fitted, A, choice, f"{year}: {how}.", history, assumed, years[near], nearest, span)
+    return ProjectedYear(
+        year, fitted, A, choice, f"{year}: {how}.", history, assumed, years[near], nearest, span
+    )
 
 
-def limits_of(step: Step, level: float) -> tuple[Floats, Floats]:
+def limits_of(step: ProjectedYear, level: float) -> tuple[Floats, Floats]:
     if not step.ahead:
         return step.A.copy(), step.A.copy()
     limits = band(
@@ -233,7 +237,7 @@ def limits_of(step: Step, level: float) -> tuple[Floats, Floats]:
     return lower, upper
 
 
-def _gathered(steps: tuple[Step, ...], tables: list[Floats], several: bool) -> Any:
+def _gathered(steps: tuple[ProjectedYear, ...], tables: list[Floats], several: bool) -> Any:
     frame = steps[0].history.frame
     if not several:
         return frame.like(tables[0].copy())

@@ -10,7 +10,7 @@ from sam.analysis.hawkins_simon import require_productive, solving
 from sam.errors import SamError
 from sam.numerics.arrays import Floats, Ints, ratio
 from sam.numerics.linear_system import System
-from sam.projection.history import Frame, Table
+from sam.projection.history import Coefficients, TableForm
 
 USUAL_CHANGE = 0.1
 
@@ -25,7 +25,7 @@ def rank_coefficients(table: Any, output: Any = None, *, change: float = USUAL_C
     unchanged; `share` and `running_share`, of the sum of all effects; and `largest_effect`, the greatest
     change in any one output, as a share of it.
     """
-    frame = Frame.of(table, "table")
+    frame = TableForm.of(table, "table")
     own = frame.table(table, "table", output)
     if own.output is None:
         raise SamError(
@@ -47,7 +47,9 @@ def rank_coefficients(table: Any, output: Any = None, *, change: float = USUAL_C
     return pd.DataFrame({**labels, "coefficient": own.A[rows, columns], **figures})
 
 
-def ranked(table: Table, industries: pd.Index, change: float) -> tuple[tuple[Ints, Ints], Floats, Floats]:
+def ranked(
+    table: Coefficients, industries: pd.Index, change: float
+) -> tuple[tuple[Ints, Ints], Floats, Floats]:
     """One cell's change is of rank one, so its exact effect follows from the one inverse."""
     A, g, D = table.A, table.weights, table.D
     assert D is not None

@@ -8,7 +8,7 @@ from sam.numerics.arrays import Floats
 
 
 @dataclass
-class Path:
+class TimePath:
     """`stated` has NaN where nothing is said, and is under None if it holds in every year.
 
     Each figure runs straight between the years stated for it and the neighbouring `tables`. Where no table

@@ -7,7 +7,7 @@ import numpy as np
 from sam.numerics.arrays import Floats
 from sam.numerics.out_of_core import negatives
 from sam.numerics.scaling import apply_factors, scale
-from sam.projection.history import History, Table
+from sam.projection.history import Coefficients, History
 
 # Factors further apart than this have wiped out a cell to meet the totals, and mean nothing as a trend.
 _WIDEST = np.log(1e8)
@@ -37,11 +37,11 @@ def trend_between(history: History, first: int, second: int) -> Trend:
     return found
 
 
-def _measure(one: Table, other: Table) -> Trend:
+def _measure(one: Coefficients, other: Coefficients) -> Trend:
     """RAS of the first coefficients, at the second's outputs, to the second's totals."""
     Z0, Z1 = one.A * other.weights, other.A * other.weights
     factors, partial = scale(Z0, Z1.sum(axis=1), Z1.sum(axis=0), negatives(Z0)), False
-    if not factors.settled or np.ptp(np.log(factors.rows)) + np.ptp(np.log(factors.columns)) > _WIDEST:
+    if not factors.converged or np.ptp(np.log(factors.rows)) + np.ptp(np.log(factors.columns)) > _WIDEST:
         # The second table itself meets these totals, so there is a solution.
         shared, partial = np.sign(Z0) == np.sign(Z1), True
         Z0, Z1 = Z0 * shared, Z1 * shared

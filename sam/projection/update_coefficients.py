@@ -20,7 +20,7 @@ from sam.labels import among, places_of, show
 from sam.numerics.arrays import Floats, ratio
 from sam.projection.expert_figures import cells_stated
 from sam.projection.fitting import faults
-from sam.projection.history import Frame, FromTables, Table
+from sam.projection.history import Coefficients, FromTables, TableForm
 from sam.projection.sut_ras import adds_value, update_jointly
 from sam.projection.trend import normalised
 from sam.wording import count, listing
@@ -86,7 +86,7 @@ def update_coefficients(
         for which the whole of an `InputOutput` or a `SupplyUse` is updated together (SUT-RAS).
     rescale: as in `ras`.
     """
-    frame = Frame.of(base, "base table")
+    frame = TableForm.of(base, "base table")
     old, g, (rows, columns) = frame.table(base, "base table"), frame.output(output, "outputs"), frame.labels
     if (value_added is not None and column_totals is not None) or (
         final_demand is not None and row_totals is not None
@@ -99,7 +99,7 @@ def update_coefficients(
     added = some_totals(value_added, columns, "value added figures", "columns")
     u = some_totals(row_totals, rows, "row totals", "rows")
     v = some_totals(column_totals, columns, "column totals", "columns")
-    doubts = list(_doubt_roles(base)) if value_added is not None else []
+    diagnostics = list(_check_roles(base)) if value_added is not None else []
     joint: Any = None
     if isinstance(base, Economy) and _by_category(base, final_demand):
         if rescale is not None:
@@ -124,13 +124,13 @@ def update_coefficients(
             r, s = map(np.exp, normalised(np.log(r), np.log(s), flows * np.isnan(pins)))
     new = np.where(np.isnan(pins), ratio(flows, g), pins)
     found = faults(new, old.D, columns, A)
-    doubts += [
+    diagnostics += [
         f"In the new table, {fault}. Check the outputs and totals, which are amounts." for fault in found
     ]
     if (idle := (g == 0) & old.A.any(axis=0)).any():
-        doubts.append(f"No output, and so zero coefficients: {listing(map(show, columns[idle]))}.")
-    for doubt in doubts:
-        warnings.warn(doubt, SamWarning, stacklevel=2)
+        diagnostics.append(f"No output, and so zero coefficients: {listing(map(show, columns[idle]))}.")
+    for message in diagnostics:
+        warnings.warn(message, SamWarning, stacklevel=2)
     solver = scaled if joint is None else joint
     return Updated(
         frame.like(new),
@@ -141,7 +141,7 @@ def update_coefficients(
         scaled.method if joint is None else "SUT-RAS",
         solver.iterations,
         solver.residual,
-        (*solver.warnings, *doubts),
+        (*solver.warnings, *diagnostics),
         (pd.DataFrame(old.A, rows, columns, copy=True), pd.DataFrame(new, rows, columns, copy=True)),
         _last=(deepcopy(base), None),
     )
@@ -161,7 +161,7 @@ def _other_inputs(base: Any) -> Floats | float:
     return ratio(base.primary_inputs.to_numpy()[~adds_value(base)].sum(axis=0), outputs_of(base)[1])
 
 
-def _doubt_roles(base: Any) -> Iterator[str]:
+def _check_roles(base: Any) -> Iterator[str]:
     if isinstance(base, Economy) and len(unsaid := undeclared(base)) and len(base.primary_inputs) > 1:
         yield (
             f"Value added was taken to include {listing(unsaid)}, which have no role. Declare each, as in "
@@ -169,7 +169,7 @@ def _doubt_roles(base: Any) -> Iterator[str]:
         )
 
 
-def _prices(prices: Any, frame: Frame) -> tuple[Floats, Floats]:
+def _prices(prices: Any, frame: TableForm) -> tuple[Floats, Floats]:
     """The price of each row, and of each column's output."""
     rows, columns = frame.labels
     if prices is None:
@@ -189,7 +189,7 @@ def _prices(prices: Any, frame: Frame) -> tuple[Floats, Floats]:
     return p[: len(rows)], p[places_of(columns, labels)]
 
 
-def _sales(final_demand: Any, output: Floats, frame: Frame, old: Table) -> Floats:
+def _sales(final_demand: Any, output: Floats, frame: TableForm, old: Coefficients) -> Floats:
     rows, columns = frame.labels
     if old.D is None or set(rows) != set(columns) or not np.isin(old.D, (0, 1)).all():
         raise SamError(

@@ -324,7 +324,7 @@ def test_acceleration_settles_a_circuit_that_swings_ever_wider():
     def swinging(x):
         return 1 - 1.8 * x[::-1] + 0.1 * np.sin(x)
 
-    assert not fixed_point(swinging, np.zeros(2), relaxation=1, most=50, tolerance=1e-12).settled
+    assert not fixed_point(swinging, np.zeros(2), relaxation=1, most=50, tolerance=1e-12).converged
     found = fixed_point(swinging, np.zeros(2), relaxation=None, most=50, tolerance=1e-12)
     assert_allclose(swinging(found.point), found.point, atol=1e-12)
 

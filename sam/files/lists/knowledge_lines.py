@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from sam.accounts.selection import ALL, Written
-from sam.balancing.knowledge import GRADES, Constraint, Entry, Knowledge, Spread, Total
+from sam.balancing.knowledge import GRADES, Constraint, Entry, Knowledge, StandardError, Total
 from sam.errors import ReadError, SamError
 from sam.files.detect.table.anchors import MOST_LEVELS
 from sam.files.detect.total_words import says_only_total
@@ -50,13 +50,13 @@ class Line:
     def amount(self, heading: str) -> float | None:
         return self.page.amount(self.cells[heading]) if self.has(heading) else None
 
-    def spread(self) -> Spread | None:
+    def spread(self) -> StandardError | None:
         if not self.has("Standard error"):
             return None
         page, at = self.page, self.cells["Standard error"]
         try:
-            return Spread.of(
-                Spread(*page.figure(at)) if page.is_number(at) else page.text(at), page.place(at)
+            return StandardError.of(
+                StandardError(*page.figure(at)) if page.is_number(at) else page.text(at), page.place(at)
             )
         except SamError as error:
             raise ReadError(str(error)) from None

@@ -83,7 +83,7 @@ def solve(
         most=iterations,
         tolerance=_TOLERANCE,
     )
-    if not circuit.settled:
+    if not circuit.converged:
         raise _unsettled(model, circuit, relaxation)
     last = once(prices_at(circuit.point))
     # Stage 6: the SAM.
