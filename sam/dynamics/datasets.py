@@ -37,7 +37,7 @@ def simulated(model: Specification, years: list[int]) -> tuple[Any, list[str]]:
         **model.attrs,
     }
     diverged = [year for year, found in run.solved if found.diverged]
-    return results, [*_unused(run, years[-1]), *model.guard.doubts(results, diverged)]
+    return results, [*_unused(run, years[-1]), *model.guard.diagnostics(results, diverged)]
 
 
 def _value(run: Run, name: str, year: int) -> Floats:

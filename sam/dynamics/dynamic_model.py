@@ -106,12 +106,12 @@ class DynamicModel:
         ):
             raise SamError("Give the scenarios as a dict of models, by names other than 'central'.")
         (central, said), *rest = parallel_map(partial(_case, span), [(None, self), *others.items()], executor)
-        for name, (results, doubts) in zip(others, rest, strict=True):
+        for name, (results, cautions) in zip(others, rest, strict=True):
             if set(results) != set(central) or not results.coords.to_dataset().equals(
                 central.coords.to_dataset()
             ):
                 raise SamError(f"Scenario {name!r} must have the central model's variables and labels.")
-            said += [f"In scenario {name!r}: {text}" for text in doubts if text not in said]
+            said += [f"In scenario {name!r}: {text}" for text in cautions if text not in said]
             said += [f"Scenario {name!r} gives the same results as the central case."] * results.equals(
                 central
             )

@@ -25,7 +25,7 @@ class Guard:
     def check(self, control: Control, year: int, layout: Layout, before: Floats, after: Floats) -> None:
         """Refuse the value to which controls have brought a variable."""
 
-    def doubts(self, results: Any, diverged: list[int]) -> list[str]:
+    def diagnostics(self, results: Any, diverged: list[int]) -> list[str]:
         return []
 
 

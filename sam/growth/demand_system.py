@@ -58,7 +58,7 @@ class DemandSystem:
                 f"{figure(self.shares_trend.sum())}. Make those 1 and 0, so that spending adds up to its "
                 "total."
             )
-        if self._trending and year is None:
+        if has_trend(self) and year is None:
             raise SamError(
                 "Trends need the year in which the shares and committed quantities hold. Give year."
             )
@@ -99,10 +99,6 @@ class DemandSystem:
     @property
     def categories(self) -> pd.Index:
         return self.shares.index
-
-    @property
-    def _trending(self) -> bool:
-        return bool(self.shares_trend.any() or self.committed_trend.any())
 
     def spending(self, total: float, prices: Any = 1.0, *, year: float | None = None) -> pd.Series:
         """What is spent on each category, out of this total per head. Divide by the prices for quantities."""
@@ -175,16 +171,20 @@ class DemandSystem:
         return DemandSystem(*(pd.Series(np.concatenate([part[k] for part in parts]), labels) for k in (1, 2)))
 
     def __repr__(self) -> str:
-        names = ["shares", "committed", *["shares_trend", "committed_trend"] * self._trending]
+        names = ["shares", "committed", *["shares_trend", "committed_trend"] * has_trend(self)]
         table = pd.DataFrame({name: getattr(self, name) for name in names})
-        return f"Linear expenditure system{f' in {self.year:g}' if self._trending else ''}\n{table!r}"
+        return f"Linear expenditure system{f' in {self.year:g}' if has_trend(self) else ''}\n{table!r}"
+
+
+def has_trend(system: DemandSystem) -> bool:
+    return bool(system.shares_trend.any() or system.committed_trend.any())
 
 
 def tastes(system: DemandSystem, year: float | None) -> tuple[Floats, Floats]:
     """The shares and the committed quantities in a year."""
-    if system._trending and year is None:
+    if has_trend(system) and year is None:
         raise SamError("Tastes change with time in this system. Say which year: year=...")
-    t = as_number(year, "The year") - (system.year or 0) if system._trending else 0.0
+    t = as_number(year, "The year") - (system.year or 0) if has_trend(system) else 0.0
     b, c = system.shares + t * system.shares_trend, system.committed + t * system.committed_trend
     return b.to_numpy(), c.to_numpy()
 

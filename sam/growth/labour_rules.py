@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import optimize
+import scipy
 
 from sam.errors import InfeasibleError
 from sam.labels import show
@@ -67,4 +67,4 @@ class Ces:
             raise InfeasibleError(
                 f"No level of efficiency employs {figure(supply)}. Check the units of supply and employment."
             )
-        return float(np.exp(optimize.brentq(excess, -20, 20, xtol=1e-15)))
+        return float(np.exp(scipy.optimize.brentq(excess, -20, 20, xtol=1e-15)))

@@ -19,7 +19,7 @@ from sam.accounts.vectors import is_bare
 from sam.analysis.hawkins_simon import require_productive, solving
 from sam.errors import ConvergenceError, InfeasibleError, SamError, SamWarning
 from sam.growth.growth_arguments import Technology, amounts, rates
-from sam.growth.trade import Flows, Trade
+from sam.growth.trade import Trade, TradeFlows
 from sam.labels import require_unique, show, some_positions
 from sam.numerics.accelerator import Accelerator
 from sam.numerics.arrays import Flags, Floats
@@ -106,7 +106,7 @@ def steady_state(
     if not all(isinstance(flag, bool | np.bool_) for flag in (linear, closed_investment)):
         raise SamError("Arguments linear and closed_investment take True or False.")
     technology = Technology.of(coefficients, market_shares)
-    sold, flows = technology.commodities, Flows(trade, technology)
+    sold, flows = technology.commodities, TradeFlows(trade, technology)
     fixed = technology.table(capital, "capital coefficients")
     held = None if working_stocks is None else technology.table(working_stocks, "working stocks")
     worn, given = _wear(technology, fixed, depreciation, replacements)
@@ -161,9 +161,9 @@ def steady_state(
             f"The balances are out by {residual:.1e} of their flows. Look for a growth rate at the very "
             f"ceiling, {figure(ceiling)}, or for coefficients of a wildly wrong size."
         )
-    doubts = tuple(_doubts(technology, gross, output=q, imports=m1))
-    for doubt in doubts:
-        warnings.warn(doubt, SamWarning, stacklevel=2)
+    cautions = tuple(_diagnostics(technology, gross, output=q, imports=m1))
+    for text in cautions:
+        warnings.warn(text, SamWarning, stacklevel=2)
     renewed = worn * g if worn is not None else np.zeros(fixed.shape) if given is None else given.copy()
     line = technology.line
     return SteadyState(
@@ -180,7 +180,7 @@ def steady_state(
         complementary_imports=line(m2, technology.industries, "complementary imports"),
         trade_balance=balance,
         residual=residual,
-        warnings=doubts,
+        warnings=cautions,
     )
 
 
@@ -298,7 +298,7 @@ def rises_ahead(
     return model.output(components @ weights, v[:, 1:] @ binomials), v[:, 0] + v[:, 1]
 
 
-def _doubts(technology: Technology, gross: Floats, **results: Floats) -> Iterator[str]:
+def _diagnostics(technology: Technology, gross: Floats, **results: Floats) -> Iterator[str]:
     labels, noise = technology.commodities, 1e-9 * gross
     for name, values in results.items():
         if (negative := values < -noise).any():

@@ -55,7 +55,7 @@ class Trade:
             raise SamError("Intercepts and balance_growth belong to the rule with a balance. Leave them out.")
 
 
-class Flows:
+class TradeFlows:
     """A `Trade` as arrays. Competitive imports are `share * home use + a1 + u * money left`."""
 
     def __init__(self, trade: Trade | None, technology: Technology) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from sam.growth.cambridge.baskets import DEPRECIATION, IMPORTS, PAY, TAXES, Basket
 from sam.growth.cambridge.employment import at_cost, capital_intensity, directly_employed, employed
 from sam.growth.cambridge.model_state import ModelState
-from sam.growth.cambridge.price_model import Prices
+from sam.growth.cambridge.price_model import PriceVectors
 from sam.growth.cambridge.quantity_model import Quantities
 from sam.growth.cambridge.social_accounts import Accounts, compile_accounts
 from sam.growth.cambridge.technology import Abroad, Technique, taxed
@@ -102,18 +102,18 @@ class Identities:
         shares = ratio(imports - self.re_exports * _exported, home_use)
         return self.user_prices(prices, _landed, np.where(home_use == 0, import_shares, shares))
 
-    def _user(self, _technique: Technique, user_prices: Floats, wage: Floats) -> Prices:
-        return Prices(
+    def _user(self, _technique: Technique, user_prices: Floats, wage: Floats) -> PriceVectors:
+        return PriceVectors(
             self.base, _technique, np.append(user_prices, [wage, _technique.abroad.direct]), user_prices
         )
 
-    def _prices(self, _user: Prices, prices: Floats) -> Prices:
+    def _prices(self, _user: PriceVectors, prices: Floats) -> PriceVectors:
         return replace(_user, home=prices)
 
-    def consumer_prices(self, _user: Prices) -> Floats:
+    def consumer_prices(self, _user: PriceVectors) -> Floats:
         return np.where(self.base.final["consumption"].size == 0, 1.0, _user.of("consumption"))
 
-    def _bills(self, _prices: Prices) -> Bills:
+    def _bills(self, _prices: PriceVectors) -> Bills:
         technique = _prices.technique
         bills = {name: _prices.bill(name, np.ones(len(x.labels))) for name, x in technique.final.items()}
         bills["industry"] = technique.industry.bill(
@@ -247,10 +247,12 @@ class Identities:
         direct[PAY] = ratio(pay, industry_output * wage)
         return replace(_technique.industry, direct=direct)
 
-    def _accounts(self, _industry: Basket, _found: Quantities, _prices: Prices) -> Accounts:
+    def _accounts(self, _industry: Basket, _found: Quantities, _prices: PriceVectors) -> Accounts:
         return compile_accounts(self.model, _industry, _found, _prices, self.gdp, tolerance=np.inf)
 
-    def _report(self, _industry: Basket, _found: Quantities, _prices: Prices, _accounts: Accounts) -> Any:
+    def _report(
+        self, _industry: Basket, _found: Quantities, _prices: PriceVectors, _accounts: Accounts
+    ) -> Any:
         return of_year(self.model, _industry, _found, _prices, _accounts)
 
     def sam(self, _accounts: Accounts) -> Floats:

@@ -11,7 +11,7 @@ from sam.dynamics.multisector.accounting_identities import Calibrated
 from sam.growth.cambridge.calibration import phases
 from sam.growth.cambridge.employment import employed
 from sam.growth.cambridge.final_demand import consumers_in
-from sam.growth.cambridge.price_model import Prices
+from sam.growth.cambridge.price_model import PriceVectors
 from sam.numerics.arrays import Floats, ratio
 
 
@@ -19,14 +19,14 @@ class Behaviour:
     """`propensity` is the base year's consumption over its disposable income."""
 
     def __init__(self, known: Calibrated, propensity: float) -> None:
-        base, implied = known.model.base, known.model.calibration
+        base, calibration = known.model.base, known.model.calibration
         self.propensity, self.residents = propensity, 1 - known.fact("visitors")
         self.substitutes = consumers_in(known.model, 0).committed is not None
-        self.D, self.made, self.idle, self.re_exports = base.D, base.made, base.g == 0, implied.re_exports
+        self.D, self.made, self.idle, self.re_exports = base.D, base.made, base.g == 0, calibration.re_exports
         self.heads, self.working = ratio(employed(base), base.g), ratio(base.working, base.g)
         # Where building takes years, a growing economy also adds to its work in progress.
-        shares = phases(implied.gestation)
-        self.lead = ((1 + implied.growth) ** np.arange(len(shares)) @ shares)[:, None]
+        shares = phases(calibration.gestation)
+        self.lead = ((1 + calibration.growth) ** np.arange(len(shares)) @ shares)[:, None]
 
     def disposable_income(self, income: Floats, income_tax: Floats, transfers: Floats) -> Floats:
         return income * (1 - income_tax) + transfers
@@ -113,7 +113,7 @@ class Behaviour:
     def employment(self, industry_output: Floats, productivity: Floats) -> Floats:
         return self.heads * industry_output / productivity
 
-    def unit_costs(self, _user: Prices) -> Floats:
+    def unit_costs(self, _user: PriceVectors) -> Floats:
         return np.where(self.idle, 1.0, _user.technique.industry.price(_user.user, _user.capital("industry")))
 
     def prices(self, unit_costs: Floats, _landed: Floats) -> Floats:

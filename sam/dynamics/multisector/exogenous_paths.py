@@ -8,10 +8,10 @@ from sam.dynamics.multisector.model_variables import BEHAVIOUR, VARIABLES
 from sam.growth.cambridge.assumptions import DEFAULT
 from sam.growth.cambridge.baskets import IMPORTS, PAY
 from sam.growth.cambridge.employment import directly_employed, employed
-from sam.growth.cambridge.final_demand import consumers_in, prepare
-from sam.growth.cambridge.interpolation import between
+from sam.growth.cambridge.final_demand import consumers_in, project_demand
+from sam.growth.cambridge.interpolation import interpolate
 from sam.growth.cambridge.model_state import ModelState
-from sam.growth.cambridge.technology import project
+from sam.growth.cambridge.technology import project_technique
 from sam.numerics.arrays import Floats, ratio
 
 # A dynamic model finds these for itself, or has no place for them.
@@ -27,7 +27,7 @@ UNUSED = (
 _INDEXES = ("foreign_prices", "import_prices", "complementary_prices", "relative_wages", "profit_rates")
 
 
-class Paths:
+class ExogenousPaths:
     """Volumes move at steady rates to the target year, and at their trends after it. Coefficients move in a
     straight line, and then stay. Before the base year, all amounts grew at the base rate.
 
@@ -36,7 +36,7 @@ class Paths:
 
     def __init__(self, model: ModelState, solved: dict[str, Floats]) -> None:
         self.model, self.solved = model.replace(trade_balance=DEFAULT), solved
-        self.base_year, self.plan = int(model.assumed.number("base_year", 0)), prepare(model)
+        self.base_year, self.final_demand = int(model.assumed.number("base_year", 0)), project_demand(model)
         self._years: dict[int, dict[str, Floats]] = {}
 
     def value(self, name: str, year: int) -> Floats | None:
@@ -54,9 +54,9 @@ class Paths:
         )
 
     def _along(self, first: Any, target: Any, rates: Any, t: int) -> Floats:
-        years = self.plan.years
+        years = self.final_demand.years
         if t < years or not t:
-            return between(np.asarray(first, dtype=float), np.asarray(target), t / (years or 1))
+            return interpolate(np.asarray(first, dtype=float), np.asarray(target), t / (years or 1))
         linear = self.model.assumed.word("growth_form") == "linear"
         return np.asarray(target * (1 + rates * (t - years) if linear else (1 + rates) ** (t - years)))
 
@@ -70,34 +70,42 @@ class Paths:
         }
 
     def _demand(self, t: int) -> dict[str, Any]:
-        base, assumed, implied, plan = self.model.base, self.model.assumed, self.model.calibration, self.plan
+        base, assumed, calibration, final_demand = (
+            self.model.base,
+            self.model.assumed,
+            self.model.calibration,
+            self.final_demand,
+        )
         found: dict[str, Any] = {}
         for key, name in (
             ("government", "government"),
             ("social", "social_capital"),
             ("exports", "export_demand"),
         ):
-            stream = plan.streams[key]
+            stream = final_demand.streams[key]
             rates = ratio(stream.parts @ stream.rates, stream.volumes)
             found[name] = self._along(base.volumes[key], stream.volumes, rates, t)
         spent, rate = (
             base.volumes["consumption"].sum() * (1 - assumed.number("visitors", 0.0)),
-            plan.consumers.growth,
+            final_demand.consumers.growth,
         )
         consumers = consumers_in(self.model, t)
         return found | {
             "other_stock_building": self._along(
-                implied.stock_building, plan.streams["stocks"].volumes[:-1], plan.growth, t
+                calibration.stock_building,
+                final_demand.streams["stocks"].volumes[:-1],
+                final_demand.growth,
+                t,
             ),
-            "normal_consumption": self._along(spent, spent * (1 + rate) ** plan.years, rate, t),
-            "expected_growth": plan.growth if t else implied.growth,
+            "normal_consumption": self._along(spent, spent * (1 + rate) ** final_demand.years, rate, t),
+            "expected_growth": final_demand.growth if t else calibration.growth,
             "committed_consumption": 0.0 if consumers.committed is None else consumers.committed,
             "marginal_shares": consumers.shares,
         }
 
     def _technique(self, t: int) -> dict[str, Any]:
-        model = self.model.assuming(share=min(t / (self.plan.years or 1), 1))
-        assumed, technique = model.assumed, project(model)
+        model = self.model.assuming(share=min(t / (self.final_demand.years or 1), 1))
+        assumed, technique = model.assumed, project_technique(model)
         return {name: assumed.values(name, 1.0) for name in _INDEXES} | {
             "coefficients": technique.industry.goods,
             "import_coefficients": technique.industry.direct[IMPORTS],
@@ -111,7 +119,7 @@ class Paths:
 
     def _labour(self, t: int) -> dict[str, Any]:
         """By default the wage rises with mean productivity."""
-        base, assumed, years = self.model.base, self.model.assumed, self.plan.years
+        base, assumed, years = self.model.base, self.model.assumed, self.final_demand.years
         gain, pay = 1 + assumed.values("productivity_growth", 0.0), base.industry.direct[PAY] * base.g
         wage, then = (pay.sum() / (pay @ gain ** -float(x)) for x in (t, years))
         found = {

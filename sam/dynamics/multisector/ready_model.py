@@ -14,9 +14,9 @@ from sam.dynamics.dynamic_model import DynamicModel, controlled, respecified, sp
 from sam.dynamics.equations import Equation, is_hidden
 from sam.dynamics.multisector.accounting_identities import Calibrated, Identities
 from sam.dynamics.multisector.behaviour import Behaviour
-from sam.dynamics.multisector.exogenous_paths import UNUSED, Paths
+from sam.dynamics.multisector.exogenous_paths import UNUSED, ExogenousPaths
 from sam.dynamics.multisector.model_variables import BEHAVIOUR, EXOGENOUS, REPORTED, VARIABLES
-from sam.dynamics.multisector.validity_checks import Sense
+from sam.dynamics.multisector.validity_checks import ValidityChecks
 from sam.dynamics.run import Run
 from sam.dynamics.specification import Specification
 from sam.dynamics.variable_labels import Layout
@@ -109,7 +109,7 @@ def _picked(name: str, _report: Any) -> Any:
 def _specified(
     model: ModelState, base: Growth, solved: dict[str, Floats], propensity: float
 ) -> Specification:
-    known, paths = Calibrated(model, solution_of(base).accounts.gdp), Paths(model, solved)
+    known, paths = Calibrated(model, solution_of(base).accounts.gdp), ExogenousPaths(model, solved)
     identities, behaviour = Identities(known), Behaviour(known, propensity)
     absent = () if "labour_supply" in model.assumed else ("labour_supply", "unemployment")
     functions = {
@@ -132,7 +132,7 @@ def _specified(
         layouts=layouts,
         axes={name: labels for name, labels in axes.items() if name != "skill"},
         first=paths.base_year + 1,
-        guard=Sense(
+        guard=ValidityChecks(
             Equation.of("user_prices", identities.rationed_user_prices, plain=True), ~model.base.made
         ),
     )

@@ -21,7 +21,7 @@ _WILD = 0.2
 
 
 @dataclass(frozen=True)
-class Sense(Guard):
+class ValidityChecks(Guard):
     """`rationed` is the equation for users' prices once output is set. `unmade` are the commodities that no
     industry makes.
     """
@@ -68,7 +68,7 @@ class Sense(Guard):
                 f"{figure(after.flat[at])}. {remedy}"
             )
 
-    def doubts(self, results: Any, diverged: list[int]) -> list[str]:
+    def diagnostics(self, results: Any, diverged: list[int]) -> list[str]:
         for year, cells in zip(results["year"].values, results["sam"].values, strict=True):
             if not (gap := imbalance(cells)) <= TOLERANCE:
                 raise ConvergenceError(

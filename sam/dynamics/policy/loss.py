@@ -15,7 +15,7 @@ from sam.numerics.arrays import Floats
 
 
 @dataclass(frozen=True)
-class Frame:
+class PolicyAxes:
     """The years, targets and instruments of a problem."""
 
     years: list[int]
@@ -98,35 +98,35 @@ def require_known(given: Mapping[Hashable, Any], names: list[Hashable], what: st
         )
 
 
-def require_figures(wrong: Any, frame: Frame, names: list[Hashable], what: str, remedy: str) -> None:
+def require_figures(wrong: Any, axes: PolicyAxes, names: list[Hashable], what: str, remedy: str) -> None:
     for t, k in np.argwhere(wrong)[:1]:
-        raise SamError(f"{what} {show(names[k])} in {frame.years[t]}. {remedy}")
+        raise SamError(f"{what} {show(names[k])} in {axes.years[t]}. {remedy}")
 
 
-def weighted(frame: Frame, given: Any, discount: Any, what: str, *, targets: bool) -> Floats:
+def weighted(axes: PolicyAxes, given: Any, discount: Any, what: str, *, targets: bool) -> Floats:
     """For the `targets`, whose weight is 1 by default, and then the instruments, whose weight is 0."""
-    weights, names = by_name(given, what), [*frame.targets * targets, *frame.instruments]
+    weights, names = by_name(given, what), [*axes.targets * targets, *axes.instruments]
     require_known(weights, names, what, "target or instrument" if targets else "instrument")
-    found = columns(dict.fromkeys(frame.targets, 1.0) | weights, names, frame.years, what, 0.0)
+    found = columns(dict.fromkeys(axes.targets, 1.0) | weights, names, axes.years, what, 0.0)
     wrong = ~(np.isfinite(found) & (found >= 0))
     require_figures(
-        wrong, frame, names, f"The {what} are missing or negative for", "Give 0 or more in every year."
+        wrong, axes, names, f"The {what} are missing or negative for", "Give 0 or more in every year."
     )
     if not 0 <= (rate := as_number(discount, "The discount")) <= 0.5:
         raise SamError(f"The discount is {discount!r}. Give a rate a year, such as 0.03, and not a factor.")
     return np.asarray(np.sqrt(found / (1 + rate) ** np.arange(len(found))[:, None]))
 
 
-def limits(frame: Frame, given: Any) -> tuple[Floats, Floats]:
+def limits(axes: PolicyAxes, given: Any) -> tuple[Floats, Floats]:
     bounds = by_name(given, "bounds")
-    require_known(bounds, frame.instruments, "bounds", "instrument")
+    require_known(bounds, axes.instruments, "bounds", "instrument")
     for name in (x for x, pair in bounds.items() if not isinstance(pair, tuple | list) or len(pair) != 2):
         raise SamError(f"Give the bounds of {show(name)} as a pair, (low, high), with None for no bound.")
     low, high = (
-        columns({name: pair[k] for name, pair in bounds.items()}, frame.instruments, frame.years, "bounds")
+        columns({name: pair[k] for name, pair in bounds.items()}, axes.instruments, axes.years, "bounds")
         for k in (0, 1)
     )
     require_figures(
-        low > high, frame, frame.instruments, "The lower bound is above the upper for", "Swap them."
+        low > high, axes, axes.instruments, "The lower bound is above the upper for", "Swap them."
     )
     return np.where(np.isnan(low), -np.inf, low), np.where(np.isnan(high), np.inf, high)

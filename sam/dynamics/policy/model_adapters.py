@@ -11,7 +11,7 @@ from sam.accounts.operands import as_frame, is_labelled
 from sam.dynamics.controls import Control
 from sam.dynamics.datasets import first_year
 from sam.dynamics.dynamic_model import DynamicModel, controlled, respecified, specification_of
-from sam.dynamics.policy.loss import Frame, by_name, columns, path
+from sam.dynamics.policy.loss import PolicyAxes, by_name, columns, path
 from sam.dynamics.run import Run
 from sam.dynamics.variable_labels import YEAR
 from sam.errors import LabelError, SamError
@@ -27,7 +27,7 @@ def split(name: Hashable) -> tuple[Any, Any]:
 
 
 @dataclass(frozen=True)
-class Linear:
+class LinearAdapter:
     """`y = R x + z`, with the years stacked."""
 
     R: Floats
@@ -41,14 +41,14 @@ class Linear:
 
 
 @dataclass(frozen=True)
-class Function:
+class FunctionAdapter:
     function: Callable[[pd.DataFrame], Any]
-    frame: Frame
+    axes: PolicyAxes
 
     def outcomes(self, trials: list[Floats]) -> Iterator[Floats]:
         for x in trials:
-            result = self.function(self.frame.table(x, self.frame.instruments))
-            yield np.column_stack([self._path(result, name, len(x)) for name in self.frame.targets])
+            result = self.function(self.axes.table(x, self.axes.instruments))
+            yield np.column_stack([self._path(result, name, len(x)) for name in self.axes.targets])
 
     def _path(self, result: Any, name: Hashable, years: int) -> Floats:
         if not isinstance(result, Mapping | pd.DataFrame):
@@ -63,27 +63,27 @@ class Function:
                 found = found.sel(dict(zip(dims, label if len(dims) > 1 else [label], strict=True)))
             except (AttributeError, KeyError, ValueError):
                 raise LabelError(f"In the function's results, {variable} has no label {label!r}.") from None
-        return path(found, self.frame.years[:years], f"In the function's results, {show(name)}")
+        return path(found, self.axes.years[:years], f"In the function's results, {show(name)}")
 
 
 @dataclass(frozen=True)
-class Simulated:
+class DynamicAdapter:
     model: DynamicModel
-    frame: Frame
+    axes: PolicyAxes
 
     def steered(self, x: Floats) -> DynamicModel:
         controls = []
-        for name, values in zip(self.frame.instruments, x.T.tolist(), strict=True):
+        for name, values in zip(self.axes.instruments, x.T.tolist(), strict=True):
             variable, label = split(name)
             data = {
-                t: v if label is None else {label: v} for t, v in zip(self.frame.years, values, strict=False)
+                t: v if label is None else {label: v} for t, v in zip(self.axes.years, values, strict=False)
             }
             controls.append(Control(variable, "replace", f"The instrument {show(name)}", data))
         return respecified(self.model, controlled(specification_of(self.model), controls))
 
     def _run(self, model: DynamicModel, guess: Run | None = None) -> Run:
-        first = first_year(specification_of(model), self.frame.years)
-        if first > self.frame.years[0]:
+        first = first_year(specification_of(model), self.axes.years)
+        if first > self.axes.years[0]:
             raise SamError(
                 f"{first - 1} is the model's base year, which no policy changes. Start in {first}."
             )
@@ -111,14 +111,14 @@ class Simulated:
     def overridden(self, original: DynamicModel) -> list[Hashable]:
         """The instruments on which this model has controls that the original lacks."""
         run, found = self._run(self.model), []
-        for name in self.frame.instruments:
+        for name in self.axes.instruments:
             variable, label = split(name)
             at = (
                 ()
                 if label is None or variable not in run.layouts
                 else run.layouts[variable].place(label, variable)
             )
-            settings = (x for year in self.frame.years for x in run.settings_for(variable, year))
+            settings = (x for year in self.axes.years for x in run.settings_for(variable, year))
             if any(
                 np.any(chosen[at]) and x not in specification_of(original).controls
                 for x, (chosen, _) in settings
@@ -130,11 +130,11 @@ class Simulated:
         guess = None
         for x in trials:
             run = self._run(self.steered(x), guess)
-            yield self._read(run, self.frame.targets, self.frame.years[: len(x)])
+            yield self._read(run, self.axes.targets, self.axes.years[: len(x)])
             guess = guess or run
 
 
-World = Linear | Function | Simulated
+Adapter = LinearAdapter | FunctionAdapter | DynamicAdapter
 
 
 def following(before: Any, year: int, model: Any) -> Any:
@@ -144,11 +144,11 @@ def following(before: Any, year: int, model: Any) -> Any:
     return respecified(model, replace(specification_of(model), earlier=(year, specification_of(before))))
 
 
-def world_of(model: Any, frame: Frame) -> World:
+def adapter_for(model: Any, axes: PolicyAxes) -> Adapter:
     if isinstance(model, DynamicModel):
-        return Simulated(model, frame)
+        return DynamicAdapter(model, axes)
     if callable(model):
-        return Function(model, frame)
+        return FunctionAdapter(model, axes)
     if not isinstance(model, tuple) or len(model) != 2:
         raise SamError(
             "Give the model as a sam.DynamicModel, a function of the instruments, or a pair (multipliers, "
@@ -156,13 +156,13 @@ def world_of(model: Any, frame: Frame) -> World:
         )
     baseline = by_name(model[1], "baseline")
     some_positions(
-        frame.targets, pd.Index(list(baseline), tupleize_cols=False), what="targets", against="baseline's"
+        axes.targets, pd.Index(list(baseline), tupleize_cols=False), what="targets", against="baseline's"
     )
-    return Linear(_stacked(model[0], frame), columns(baseline, frame.targets, frame.years, "baseline"))
+    return LinearAdapter(_stacked(model[0], axes), columns(baseline, axes.targets, axes.years, "baseline"))
 
 
-def _stacked(multipliers: Any, frame: Frame) -> Floats:
-    years, targets, instruments = frame.years, frame.targets, frame.instruments
+def _stacked(multipliers: Any, axes: PolicyAxes) -> Floats:
+    years, targets, instruments = axes.years, axes.targets, axes.instruments
     if (
         isinstance(multipliers, pd.DataFrame)
         and multipliers.index.nlevels == 2

@@ -1,14 +1,14 @@
-"""One plan: the least squares of the weighted misses, over the years that are still open."""
+"""One plan: the least squares of the weighted deviations, over the years that are still open."""
 
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy import optimize
+import scipy
 
-from sam.dynamics.policy.loss import Frame, Loss, require_figures
-from sam.dynamics.policy.model_adapters import Linear, World
+from sam.dynamics.policy.loss import Loss, PolicyAxes, require_figures
+from sam.dynamics.policy.model_adapters import Adapter, LinearAdapter
 from sam.errors import ConvergenceError, SamError
 from sam.labels import show
 from sam.numerics.arrays import Floats, ratio
@@ -23,7 +23,7 @@ _MOST_STEPS = 100
 
 
 @dataclass(frozen=True)
-class Plan:
+class OpenLoopPolicy:
     """`outcomes` is draw by year by target."""
 
     instruments: Floats
@@ -32,22 +32,28 @@ class Plan:
     residual: float
 
 
-def _outcomes(trials: list[Floats], world: World) -> Floats:
-    return np.array(list(world.outcomes(trials)))
+def _outcomes(trials: list[Floats], adapter: Adapter) -> Floats:
+    return np.array(list(adapter.outcomes(trials)))
 
 
-class Planner:
+class OpenLoopProblem:
     """`x` holds the instruments to the end of the plan. Those of its `first` year and after are open."""
 
     def __init__(
-        self, worlds: list[World], frame: Frame, loss: Loss, x: Floats, first: int, executor: Executor | None
+        self,
+        adapters: list[Adapter],
+        axes: PolicyAxes,
+        loss: Loss,
+        x: Floats,
+        first: int,
+        executor: Executor | None,
     ) -> None:
-        self.worlds, self.frame, self.loss, self.executor = worlds, frame, loss, executor
-        n, self.linear = len(x), all(isinstance(world, Linear) for world in worlds)
+        self.adapters, self.axes, self.loss, self.executor = adapters, axes, loss, executor
+        n, self.linear = len(x), all(isinstance(adapter, LinearAdapter) for adapter in adapters)
         self.x, counted = np.clip(x, loss.low[:n], loss.high[:n]), np.arange(n)[:, None] >= first
         self.free, self.aimed = counted & (loss.low < loss.high)[:n], counted & (loss.on_targets[:n] > 0)
         self.low, self.high = loss.low[:n][self.free], loss.high[:n][self.free]
-        self.weights = loss.on_targets[:n][self.aimed] / np.sqrt(len(worlds))
+        self.weights = loss.on_targets[:n][self.aimed] / np.sqrt(len(adapters))
         # The instruments' own terms are `P x - p`.
         m, eye = x.shape[1], np.eye(x.size)
         weights = np.append(loss.on_instruments[:n] * counted, loss.on_changes[:n] * counted)
@@ -64,11 +70,11 @@ class Planner:
     def _run(self, trials: list[Floats]) -> Floats:
         """Trial by draw by year by target. The executor takes the draws, or else the trials."""
         full, executor = [self._full(x) for x in trials], None if self.linear else self.executor
-        if len(self.worlds) == 1 and executor is not None:
+        if len(self.adapters) == 1 and executor is not None:
             return np.array(
-                parallel_map(partial(_outcomes, world=self.worlds[0]), [[x] for x in full], executor)
+                parallel_map(partial(_outcomes, adapter=self.adapters[0]), [[x] for x in full], executor)
             )
-        return np.array(parallel_map(partial(_outcomes, full), self.worlds, executor)).swapaxes(0, 1)
+        return np.array(parallel_map(partial(_outcomes, full), self.adapters, executor)).swapaxes(0, 1)
 
     def _misses(self, free: Floats, outcomes: Floats) -> Floats:
         missed = (outcomes - self.loss.targets[: len(self.x)])[:, self.aimed] * self.weights
@@ -79,11 +85,11 @@ class Planner:
         try:
             return self._misses(free, self._run([free])[0])
         except SamError:
-            return np.full(len(self.worlds) * len(self.weights) + len(self.p), np.inf)
+            return np.full(len(self.adapters) * len(self.weights) + len(self.p), np.inf)
 
     def _jacobian(self, free: Floats) -> Floats:
         if self._slopes is None or not (self.linear or self._slopes[0] == free.tobytes()):
-            R = self._multipliers(free) * np.tile(self.weights, len(self.worlds))[:, None]
+            R = self._multipliers(free) * np.tile(self.weights, len(self.adapters))[:, None]
             self._slopes = free.tobytes(), np.vstack([R, self.P[:, self.free.ravel()]])
         return self._slopes[1]
 
@@ -91,10 +97,12 @@ class Planner:
         """Holbrook's perturbed runs. The first time, each step is sized by the response that it brings."""
         if self.linear:
             at = np.ix_(np.flatnonzero(self.aimed), np.flatnonzero(self.free))
-            return np.vstack([world.R[at] for world in self.worlds if isinstance(world, Linear)])
+            return np.vstack(
+                [adapter.R[at] for adapter in self.adapters if isinstance(adapter, LinearAdapter)]
+            )
         sized, room = len(self.steps) > 0, np.maximum(self.high - free, free - self.low)
         self.steps = self.steps if sized else np.minimum(_RESPONSE * np.maximum(np.abs(free), 1), room)
-        R, again = np.zeros((len(self.worlds) * len(self.weights), len(free))), np.arange(len(free))
+        R, again = np.zeros((len(self.adapters) * len(self.weights), len(free))), np.arange(len(free))
         for attempt in range(4):
             steps = np.minimum(self.steps, room)
             steps = np.where(free + steps <= self.high, steps, -steps)
@@ -121,7 +129,7 @@ class Planner:
         scale = (np.linalg.norm(misses) or 1.0) / np.where(J.any(axis=0), np.linalg.norm(J, axis=0), 1.0)
         size = np.linalg.norm(misses) or 1.0
         bounds = ((self.low - free) / scale, (self.high - free) / scale)
-        found = optimize.lsq_linear(J * scale / size, -misses / size, bounds, method="bvls", tol=1e-14)
+        found = scipy.optimize.lsq_linear(J * scale / size, -misses / size, bounds, method="bvls", tol=1e-14)
         new = np.where(
             found.active_mask == 0,
             free + found.x * scale,
@@ -140,7 +148,7 @@ class Planner:
         loose = np.abs(directions[sizes <= (1e-11 if self.linear else 1e-6)]).max(axis=0, initial=0.0) > 0.01
         if loose.any():
             names = (
-                f"{show(self.frame.instruments[k])} in {self.frame.years[t]}"
+                f"{show(self.axes.instruments[k])} in {self.axes.years[t]}"
                 for t, k in np.argwhere(self.free)[loose]
             )
             raise SamError(
@@ -148,19 +156,19 @@ class Planner:
                 "the instruments weights, or weights on their changes."
             )
 
-    def solve(self) -> Plan:
+    def solve(self) -> OpenLoopPolicy:
         free = self.x[self.free]
         outcomes = self._run([free])[0]
         wrong = self.aimed & ~np.isfinite(outcomes).all(axis=0)
         require_figures(
             wrong,
-            self.frame,
-            self.frame.targets,
+            self.axes,
+            self.axes.targets,
             "The model gives no figure for",
             "It needs one in every year that has a target.",
         )
         if not len(free):
-            return Plan(self.x, outcomes, 0, 0.0)
+            return OpenLoopPolicy(self.x, outcomes, 0, 0.0)
         misses = self._misses(free, outcomes)
         self._require_one_best(free)
         # A loss this small is the rounding of the targets themselves.
@@ -178,7 +186,7 @@ class Planner:
         # This last step lands on the bounds, which the search only nears.
         after = self._tried(nearer)
         free = nearer if after @ after <= misses @ misses * (1 + _TOLERANCE) + noise else free
-        return Plan(self._full(free), self._run([free])[0], iterations, residual)
+        return OpenLoopPolicy(self._full(free), self._run([free])[0], iterations, residual)
 
     def _descend(self, start: Floats, misses: Floats) -> tuple[Floats, int]:
         """Gauss-Newton, in units in which the first region of trust allows a full step."""
@@ -189,7 +197,7 @@ class Planner:
         def at(u: Floats) -> Floats:
             return np.asarray(np.clip(start + (u - 1) * scale, self.low, self.high))
 
-        found = optimize.least_squares(
+        found = scipy.optimize.least_squares(
             lambda u: self._tried(at(u)) / size,
             np.ones(len(start)),
             lambda u: self._jacobian(at(u)) * scale / size,

@@ -14,8 +14,8 @@ from sam.accounts.operands import as_number
 from sam.dynamics.datasets import simulated
 from sam.dynamics.dynamic_model import DynamicModel, specification_of
 from sam.dynamics.policy.loss import (
-    Frame,
     Loss,
+    PolicyAxes,
     by_name,
     columns,
     limits,
@@ -24,8 +24,8 @@ from sam.dynamics.policy.loss import (
     weighted,
     years_in,
 )
-from sam.dynamics.policy.model_adapters import Simulated, World, following, world_of
-from sam.dynamics.policy.open_loop import Planner
+from sam.dynamics.policy.model_adapters import Adapter, DynamicAdapter, adapter_for, following
+from sam.dynamics.policy.open_loop import OpenLoopProblem
 from sam.dynamics.variable_labels import is_year
 from sam.errors import SamError, SamWarning
 from sam.labels import show
@@ -102,56 +102,56 @@ def optimal_policy(
     """
     aims = by_name(targets, "targets")
     listed = [instruments] if isinstance(instruments, str) else instruments
-    tools = dict.fromkeys(listed) if isinstance(listed, list) else by_name(instruments, "instruments")
-    if not aims or not tools or aims.keys() & tools.keys():
+    desired = dict.fromkeys(listed) if isinstance(listed, list) else by_name(instruments, "instruments")
+    if not aims or not desired or aims.keys() & desired.keys():
         raise SamError("Give at least one target and one instrument, and no name as both.")
-    frame = Frame(years_in(aims, tools, years), list(aims), list(tools))
-    beliefs = _beliefs(model, news, frame, horizon=horizon, draws=draws)
+    axes = PolicyAxes(years_in(aims, desired, years), list(aims), list(desired))
+    beliefs = _beliefs(model, news, axes, horizon=horizon, draws=draws)
     loss = _loss(
-        world_of(model, frame), frame, aims, tools, weights, change_weights, previous, bounds, discount
+        adapter_for(model, axes), axes, aims, desired, weights, change_weights, previous, bounds, discount
     )
 
     x, plans, outcomes, iterations, residual = loss.instruments.copy(), {}, np.zeros(0), 0, 0.0
-    original, believed, doubts = model, model, []
-    for t, year in enumerate(frame.years):
+    original, believed, cautions = model, model, []
+    for t, year in enumerate(axes.years):
         if year not in beliefs and horizon is None:
             continue
         end, before = len(x) if horizon is None else min(t + horizon, len(x)), model if t else None
         believed = beliefs.get(year, believed)
-        variants = [believed] if draw is None else _drawn(draw, believed, frame.years[t:], seed, draws)
+        variants = [believed] if draw is None else _drawn(draw, believed, axes.years[t:], seed, draws)
         model = following(before, year, believed) if year in beliefs else model
-        worlds = [world_of(following(before, year, one), frame) for one in variants]
-        if isinstance(worlds[0], Simulated) and isinstance(original, DynamicModel):
-            doubts += [
+        adapters = [adapter_for(following(before, year, one), axes) for one in variants]
+        if isinstance(adapters[0], DynamicAdapter) and isinstance(original, DynamicModel):
+            cautions += [
                 f"The news or the draws change {show(name)}, but it is an instrument, whose value the policy "
                 "replaces. For a shock to it, give the model a second variable."
-                for name in worlds[0].overridden(original)
+                for name in adapters[0].overridden(original)
             ]
-        planner = Planner(worlds, frame, loss, x[:end], t, executor)
-        plan = planner.solve()
+        problem = OpenLoopProblem(adapters, axes, loss, x[:end], t, executor)
+        plan = problem.solve()
         outcomes = outcomes if t else np.full((len(variants), *loss.targets.shape), np.nan)
         x[:end], outcomes[:, t:end] = plan.instruments, plan.outcomes[:, t:]
-        plans[year] = frame.table(plan.instruments, frame.instruments).iloc[t:]
+        plans[year] = axes.table(plan.instruments, axes.instruments).iloc[t:]
         iterations, residual = iterations + plan.iterations, max(residual, plan.residual)
 
     last, steered, method = (
-        world_of(model, frame),
+        adapter_for(model, axes),
         None,
-        "least squares" if planner.linear else "Gauss-Newton",
+        "least squares" if problem.linear else "Gauss-Newton",
     )
-    if isinstance(last, Simulated):
+    if isinstance(last, DynamicAdapter):
         steered = last.steered(x)
-        run, said = simulated(specification_of(steered), frame.years)
-        doubts += [f"Under this policy: {text}" for text in said]
+        run, said = simulated(specification_of(steered), axes.years)
+        cautions += [f"Under this policy: {text}" for text in said]
         method += f", on a model that took {run.method.partition('; ')[2]}" * ("Newton" in run.method)
-    for text in dict.fromkeys(doubts):
+    for text in dict.fromkeys(cautions):
         warnings.warn(text, SamWarning, stacklevel=2)
     return Policy(
-        frame.table(x, frame.instruments),
-        frame.table(outcomes.mean(axis=0), frame.targets),
+        axes.table(x, axes.instruments),
+        axes.table(outcomes.mean(axis=0), axes.targets),
         _total(loss, x, outcomes),
-        None if draw is None else frame.table(outcomes.std(axis=0), frame.targets),
-        frame.table(np.where(x <= loss.low, -1, x >= loss.high), frame.instruments),
+        None if draw is None else axes.table(outcomes.std(axis=0), axes.targets),
+        axes.table(np.where(x <= loss.low, -1, x >= loss.high), axes.instruments),
         plans,
         steered,
         method,
@@ -172,61 +172,67 @@ def _drawn(draw: Any, model: Any, years: list[int], seed: int, draws: int) -> li
     return variants
 
 
-def _beliefs(model: Any, news: Any, frame: Frame, **counts: Any) -> dict[int, Any]:
+def _beliefs(model: Any, news: Any, axes: PolicyAxes, **counts: Any) -> dict[int, Any]:
     for name, number in counts.items():
         if (number is not None or name == "draws") and not (is_year(number) and number > 0):
             raise SamError(f"Argument {name} is {number!r}. Give a whole number above zero.")
-    if not isinstance(news, Mapping | None) or any(year not in frame.years for year in news or ()):
+    if not isinstance(news, Mapping | None) or any(year not in axes.years for year in news or ()):
         raise SamError(
-            f"Give the news as a dict of models, by years from {frame.years[0]} to {frame.years[-1]}."
+            f"Give the news as a dict of models, by years from {axes.years[0]} to {axes.years[-1]}."
         )
-    return {frame.years[0]: model} | dict(news or {})
+    return {axes.years[0]: model} | dict(news or {})
 
 
 def _loss(
-    world: World,
-    frame: Frame,
+    adapter: Adapter,
+    axes: PolicyAxes,
     aims: dict[Hashable, Any],
-    tools: dict[Hashable, Any],
+    desired: dict[Hashable, Any],
     weights: Any,
     change_weights: Any,
     previous: Any,
     bounds: Any,
     discount: Any,
 ) -> Loss:
-    years, names = frame.years, frame.instruments
-    y, x = columns(aims, frame.targets, years, "targets"), columns(tools, names, years, "instruments")
-    if isinstance(world, Simulated):
-        x = np.where(np.isnan(x), world.own(names, years), x)
+    years, names = axes.years, axes.instruments
+    y, x = columns(aims, axes.targets, years, "targets"), columns(desired, names, years, "instruments")
+    if isinstance(adapter, DynamicAdapter):
+        x = np.where(np.isnan(x), adapter.own(names, years), x)
     require_figures(
-        ~np.isfinite(x), frame, names, "There is no desired value for", "Give one, which may be 0."
+        ~np.isfinite(x), axes, names, "There is no desired value for", "Give one, which may be 0."
     )
-    require_figures(np.isinf(y), frame, frame.targets, "The target is infinite for", "Give a number.")
+    require_figures(np.isinf(y), axes, axes.targets, "The target is infinite for", "Give a number.")
     if (unset := np.isnan(y).all(axis=0)).any():
-        name = show(frame.targets[int(unset.argmax())])
+        name = show(axes.targets[int(unset.argmax())])
         raise SamError(
             f"The target {name} has no value from {years[0]} to {years[-1]}. Give one, or other years."
         )
-    on_targets, on_tools = np.split(
-        weighted(frame, weights, discount, "weights", targets=True), [y.shape[1]], axis=1
+    on_targets, on_instruments = np.split(
+        weighted(axes, weights, discount, "weights", targets=True), [y.shape[1]], axis=1
     )
     on_changes, before = (
-        weighted(frame, change_weights, discount, "change weights", targets=False),
+        weighted(axes, change_weights, discount, "change weights", targets=False),
         by_name(previous, "previous values"),
     )
     require_known(before, names, "previous values", "instrument")
     if missing := [name for name, c in zip(names, on_changes[0], strict=True) if c and name not in before]:
-        if not isinstance(world, Simulated):
+        if not isinstance(adapter, DynamicAdapter):
             raise SamError(
                 f"A weight on the change in {listing(map(show, missing))} needs its value in "
                 f"{years[0] - 1}. Give previous=."
             )
-        before |= dict(zip(missing, world.own(missing, [years[0] - 1])[0], strict=True))
+        before |= dict(zip(missing, adapter.own(missing, [years[0] - 1])[0], strict=True))
     start = np.array(
         [as_number(before.get(name, 0.0), f"The previous value of {show(name)}") for name in names]
     )
     return Loss(
-        np.nan_to_num(y), x, on_targets * ~np.isnan(y), on_tools, on_changes, start, *limits(frame, bounds)
+        np.nan_to_num(y),
+        x,
+        on_targets * ~np.isnan(y),
+        on_instruments,
+        on_changes,
+        start,
+        *limits(axes, bounds),
     )
 
 

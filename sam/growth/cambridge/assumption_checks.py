@@ -24,7 +24,7 @@ _LARGE = 0.01
 
 def assumption_checks(solution: Solution) -> Iterator[str]:
     model, assumed = solution.model, solution.model.assumed
-    rule, responsive = assumed.word("labour_rule"), solution.plan.consumers.committed is not None
+    rule, responsive = assumed.word("labour_rule"), solution.final_demand.consumers.committed is not None
     needs = {
         "returns": (rule == "returns", "the labour rule returns"),
         "substitution": (rule == "ces", "the labour rule ces"),
@@ -32,7 +32,7 @@ def assumption_checks(solution: Solution) -> Iterator[str]:
         "frisch": ("elasticities" in assumed, "elasticities"),
         "population": (model.demand_system is not None, "a demand system"),
         "population_growth": (responsive, "elasticities or a demand system"),
-        "productivity_growth": (solution.plan.years > 0, "a target year after the base year"),
+        "productivity_growth": (solution.years > 0, "a target year after the base year"),
     }
     fresh = {x.name: x for x in model.latest if x.name in assumed}
     for name, statement in fresh.items():

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from sam.errors import SamError, SamWarning
 from sam.growth.cambridge.assumptions import Assumed
@@ -80,7 +80,7 @@ def calibration_of(base: Base, assumed: Assumed) -> Calibration:
                 f"{assumed.place('depreciation')}: that wears out {figure(worn)} in the base year, which "
                 f"invests {figure(invested.sum())}. Check the rates, and the unit of the capital stocks."
             )
-        growth = optimize.brentq(
+        growth = scipy.optimize.brentq(
             lambda rate: added(rate) @ stock + worn - invested.sum(), -0.3, 0.3, xtol=1e-15
         )
         notes.append(

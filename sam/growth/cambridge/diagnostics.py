@@ -29,7 +29,7 @@ def named(labels: pd.Index, values: Floats, chosen: Flags) -> str:
 
 
 def diagnostics(solution: Solution) -> Iterator[str]:
-    base, last, consumers = solution.model.base, solution.last, solution.plan.consumers
+    base, last, consumers = solution.model.base, solution.last, solution.final_demand.consumers
     found, axes, noise = last.found, base.axes, 1e-12 * base.g.sum()
     for what, axis, values, excused, remedy in (
         ("output", "commodity", found.output, False, "Check its demand and its imports."),
@@ -41,7 +41,13 @@ def diagnostics(solution: Solution) -> Iterator[str]:
             base.imports < 0,
             "Exports may be too low for the balance of trade.",
         ),
-        ("employment", "industry", last.work.employment, found.g < 0, "The labour rule does not suit them."),
+        (
+            "employment",
+            "industry",
+            last.labour.employment,
+            found.g < 0,
+            "The labour rule does not suit them.",
+        ),
     ):
         if (negative := (values < -noise) & ~np.asarray(excused)).any():
             yield (
@@ -68,11 +74,8 @@ def diagnostics(solution: Solution) -> Iterator[str]:
                 f"{named(axes['category'], spent, short)}. The demand system does not describe consumers "
                 "there."
             )
-    if (
-        not 0.1
-        < (terms := last.work.wage / productivity(base, found, last.work) / solution.technique.abroad.level)
-        < 10
-    ):
+    terms = last.labour.wage / productivity(base, found, last.labour) / solution.technique.abroad.level
+    if not 0.1 < terms < 10:
         yield (
             f"Labour costs at home are {terms:.3g} times foreign prices, against 1 in the base year. The "
             "wage and foreign prices are indexes in which the base year is 1, not 100."
@@ -90,10 +93,10 @@ def _base_employment(solution: Solution) -> float:
 
 def _labour(solution: Solution) -> Iterator[str]:
     base, assumed, last = solution.model.base, solution.model.assumed, solution.last
-    years, work = max(solution.plan.years, 3), last.work
+    years, labour = max(solution.years, 3), last.labour
     if assumed.word("labour_rule") != "productivity":
-        odd = (work.intensity >= 0) & (
-            (work.intensity < (1 + _FASTEST) ** -years) | (work.intensity > (1 + _SLOWEST) ** -years)
+        odd = (labour.intensity >= 0) & (
+            (labour.intensity < (1 + _FASTEST) ** -years) | (labour.intensity > (1 + _SLOWEST) ** -years)
         )
         if odd.any():
             yield (
@@ -110,7 +113,7 @@ def _labour(solution: Solution) -> Iterator[str]:
     against = (
         f"the supply of {figure(supply)} compares with {figure(round(before, 1))} employed in the base year"
     )
-    overall = productivity(base, last.found, work)
+    overall = productivity(base, last.found, labour)
     if base.employment is None:
         yield (
             f"{place}: no employment is given, so labour is measured in pay, and {against}. Give "
@@ -178,7 +181,7 @@ def notes(solution: Solution) -> Iterator[str]:
     """Those that matter most come first."""
     base, assumed, last = solution.model.base, solution.model.assumed, solution.last
     yield from (*caveats(solution.model), *_limits(solution), *base.notes, *solution.model.calibration.notes)
-    if not solution.plan.years:
+    if not solution.years:
         yield "No later year is given, so this is the base year's demand, set to grow steadily from then on."
     if (negative := (base.imports < 0) & (last.found.imports < 0)).any():
         yield (
@@ -196,10 +199,10 @@ def notes(solution: Solution) -> Iterator[str]:
         yield "The table does not show pay apart, so value added stands for it in prices and employment."
     if base.employment is None:
         yield "No employment is given, so it is measured in pay at the base year's wages."
-    if last.work.direct:
+    if last.labour.direct:
         yield (
             f"Employment, {figure(round(_base_employment(solution), 1))} in the base year, includes those "
             "whom final users pay directly, counted at the industries' average wage."
         )
-    if "wage" not in assumed and abs(last.work.wage - 1) > 1e-9:
+    if "wage" not in assumed and abs(last.labour.wage - 1) > 1e-9:
         yield "The wage rises with productivity, so that prices stay near those of the base year."

@@ -16,7 +16,7 @@ from sam.wording import figure
 
 
 @dataclass(frozen=True)
-class Work:
+class Employment:
     """`direct` is the employment of final users.
 
     `intensity` is labour per unit of output; 1 in the base year.
@@ -47,7 +47,7 @@ def capital_intensity(base: Base, technique: Technique) -> Floats:
     return np.where(before > 0, ratio(size @ technique.capital, before), 1.0)
 
 
-def employ(model: ModelState, technique: Technique, found: Quantities, years: float) -> Work:
+def employ(model: ModelState, technique: Technique, found: Quantities, years: float) -> Employment:
     base, assumed, rule = model.base, model.assumed, model.assumed.word("labour_rule")
     l0, growth, direct = employed(base), ratio(found.g, base.g), directly_employed(base, found.bought)
     # An industry with a negative output, which is reported, stays out of the rule.
@@ -81,12 +81,14 @@ def employ(model: ModelState, technique: Technique, found: Quantities, years: fl
         employment[own], factor = by_returns(unaided[own], saved[own], supply)
     intensity = np.where(own, ratio(employment, l0 * growth), 1.0)
     pay = base.industry.direct[PAY] * found.g
-    return Work(employment, direct, intensity, factor, assumed.number("wage", pay.sum() / (pay @ intensity)))
+    return Employment(
+        employment, direct, intensity, factor, assumed.number("wage", pay.sum() / (pay @ intensity))
+    )
 
 
-def productivity(base: Base, found: Quantities, work: Work) -> float:
+def productivity(base: Base, found: Quantities, labour: Employment) -> float:
     """The industries' output per head, as a multiple of the base year's."""
-    return float(ratio(np.array(employed(base) @ ratio(found.g, base.g)), work.employment.sum()))
+    return float(ratio(np.array(employed(base) @ ratio(found.g, base.g)), labour.employment.sum()))
 
 
 def _returns(base: Base) -> Floats:
@@ -101,10 +103,15 @@ def _stone(model: ModelState, technique: Technique, found: Quantities, years: fl
 
     By default the returns are those that (IV.17) finds in the base year's trend.
     """
-    base, assumed, implied = model.base, model.assumed, model.calibration
-    size, pay, l0, g0 = base.final["assets"].size, base.industry.direct[PAY], employed(base), implied.growth
+    base, assumed, calibration = model.base, model.assumed, model.calibration
+    size, pay, l0, g0 = (
+        base.final["assets"].size,
+        base.industry.direct[PAY],
+        employed(base),
+        calibration.growth,
+    )
     net, heads = pay + _returns(base), ratio(l0, pay * base.g)
-    worn = (size * implied.depreciation) @ base.stock
+    worn = (size * calibration.depreciation) @ base.stock
     spared = g0 * net - pay * ((1 + g0) / (1 + assumed.values("productivity_growth", 0.0)) - 1)
     returns = assumed.values("returns", ratio(spared * base.g, worn + g0 * size @ base.stock))
     if not returns.any():
@@ -119,10 +126,10 @@ def _stone(model: ModelState, technique: Technique, found: Quantities, years: fl
     return l0 + heads * net * (found.g - base.g), heads * returns * invested
 
 
-def costed(model: ModelState, technique: Technique, work: Work) -> Basket:
+def unit_costs(model: ModelState, technique: Technique, labour: Employment) -> Basket:
     assumed, capital = model.assumed, capital_intensity(model.base, technique)
-    labour = work.intensity * assumed.values("relative_wages", 1.0)
-    return at_cost(technique.industry, labour, capital, assumed.values("profit_rates", 1.0))
+    pay = labour.intensity * assumed.values("relative_wages", 1.0)
+    return at_cost(technique.industry, pay, capital, assumed.values("profit_rates", 1.0))
 
 
 def at_cost(industry: Basket, labour: Floats, capital: Floats, profit_rates: Floats) -> Basket:

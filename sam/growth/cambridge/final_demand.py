@@ -7,7 +7,7 @@ import pandas as pd
 
 from sam.errors import SamError
 from sam.growth.cambridge.model_state import ModelState
-from sam.growth.demand_system import DemandSystem, tastes
+from sam.growth.demand_system import DemandSystem, has_trend, tastes
 from sam.labels import places_of
 from sam.numerics.arrays import Floats
 from sam.wording import figure
@@ -71,7 +71,7 @@ class Consumers:
 
 
 @dataclass(frozen=True)
-class Plan:
+class FinalDemand:
     """`streams` are the demands that do not answer to prices."""
 
     years: float
@@ -80,7 +80,7 @@ class Plan:
     streams: dict[str, Stream]
 
 
-def prepare(model: ModelState) -> Plan:
+def project_demand(model: ModelState) -> FinalDemand:
     base, assumed, years = model.base, model.assumed, horizon(model)
     growth = assumed.number("growth")
     scale, streams = (1 + growth) ** years, {}
@@ -94,9 +94,9 @@ def prepare(model: ModelState) -> Plan:
     stored = np.append(assumed.values("stock_building", model.calibration.stock_building * scale), scale)
     streams["stocks"] = Stream(stored[:, None], np.array([growth]))
     consumers, system = consumers_in(model, years), model.demand_system
-    if system is not None and (system.shares_trend.any() or system.committed_trend.any()):
+    if system is not None and has_trend(system):
         consumers = replace(consumers, later=consumers_in(model, years + 1))
-    return Plan(years, growth, consumers, streams)
+    return FinalDemand(years, growth, consumers, streams)
 
 
 def horizon(model: ModelState) -> float:
@@ -150,7 +150,7 @@ def _fitted(model: ModelState, system: DemandSystem, years: float) -> tuple[Floa
             "consumption over population is the system's spending per head."
         )
     year, heads = assumed.number("base_year"), assumed.number("population")
-    if np.isnan(year) and (system.shares_trend.any() or system.committed_trend.any()):
+    if np.isnan(year) and has_trend(system):
         raise SamError("Tastes change with time in this demand system. Give base_year.")
     order = places_of(model.base.axes["category"], system.categories)
     (b0, c0), (b, c) = ((x[order] for x in tastes(system, year + t)) for t in (0, years))

@@ -3,7 +3,7 @@
 from functools import cache
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from sam.errors import ConvergenceError, InfeasibleError, NotProductiveError, SamError
 from sam.growth.cambridge.assumptions import Statement, one_value
@@ -71,5 +71,5 @@ def at_target(
             f"grow by {percent(target)}. Other assumptions fix too much of demand: leave some out, or give "
             "growth."
         )
-    rate = low if low == high else optimize.brentq(excess, low, high, xtol=1e-14)
+    rate = low if low == high else scipy.optimize.brentq(excess, low, high, xtol=1e-14)
     return growing(rate, *statements[cut:])

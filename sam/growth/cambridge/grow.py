@@ -200,7 +200,7 @@ def _ratios(solution: Solution, variables: Variables, base: Growth | None) -> Va
     """Growth since the base year, and shares of GDP. Saving is gross, and at the case's own prices."""
     found, years, ledger = (
         {name: x for name, (_, x) in variables.items()},
-        solution.plan.years,
+        solution.years,
         solution.accounts.ledger,
     )
     fixed = found["total_extensions"] + found["total_replacements"] + found["total_social_capital"]
@@ -208,7 +208,7 @@ def _ratios(solution: Solution, variables: Variables, base: Growth | None) -> Va
     foreign = -found["lending_abroad"] / found["money_gdp"]
     before = float(base.dataset["gdp"]) if base else np.nan
     return {
-        "demand_growth": ((), solution.plan.growth),
+        "demand_growth": ((), solution.final_demand.growth),
         "gdp_growth": ((), yearly(np.array(found["gdp"] / before), years)),
         "fixed_investment_share": ((), fixed / found["gdp"]),
         "home_finance_share": ((), invested - foreign),
@@ -222,22 +222,22 @@ def _ratios(solution: Solution, variables: Variables, base: Growth | None) -> Va
 
 def _steady(solution: Solution) -> Variables:
     """The variables that a steady state has, beyond those of any year."""
-    model, technique, last, years = solution.model, solution.technique, solution.last, solution.plan.years
-    base, found, work, assumed = model.base, last.found, last.work, model.assumed
+    model, technique, last, years = solution.model, solution.technique, solution.last, solution.years
+    base, found, labour, assumed = model.base, last.found, last.labour, model.assumed
     ceiling, mix = solution.supply.model.ceiling
     spent, l0 = last.streams["consumption"], employed(base)
-    index = np.where(l0 > 0, ratio(np.ones(len(l0)), work.intensity), 0.0)
-    overall = np.array(productivity(base, found, work))
+    index = np.where(l0 > 0, ratio(np.ones(len(l0)), labour.intensity), 0.0)
+    overall = np.array(productivity(base, found, labour))
     variables: Variables = {
         "year": ((), assumed.number("base_year") + years),
-        "total_employment": ((), work.employment.sum() + work.direct),
+        "total_employment": ((), labour.employment.sum() + labour.direct),
         "mean_productivity_growth": ((), yearly(overall, years)),
-        "labour_factor": ((), work.factor),
+        "labour_factor": ((), labour.factor),
         "growth_ceiling": ((), ceiling),
         "next_output": (("commodity",), last.next_output),
         "balanced_mix": (("commodity",), mix[:-1] / mix[:-1].sum()),
         "next_industry_output": (("industry",), base.D @ last.next_output),
-        "employment": (("industry",), work.employment),
+        "employment": (("industry",), labour.employment),
         "productivity_growth": (("industry",), yearly(index, years)),
         "depreciation": (("asset",), technique.depreciation),
         "consumption_growth": (("category",), ratio(spent.parts @ spent.rates, spent.volumes)),
@@ -247,7 +247,7 @@ def _steady(solution: Solution) -> Variables:
         "working_stocks": (("commodity", "industry"), technique.working * found.g),
     }
     if base.skills is not None:
-        employment, supply = pd.Series(work.employment, base.industries), assumed.values("skill_supply")
+        employment, supply = pd.Series(labour.employment, base.industries), assumed.values("skill_supply")
         given = pd.Series(supply, base.skills.index)
         if not np.isnan(supply).any():
             # The industries' total is a result, so a full list can only give proportions.

@@ -17,7 +17,7 @@ from sam.wording import figure, listing
 
 
 @dataclass(frozen=True)
-class Prices:
+class PriceVectors:
     """What users at home pay, as `Basket` takes it; and the price of `home` output.
 
     Either may be rows of vectors, from which the equations for prices are read off.
@@ -70,10 +70,12 @@ def import_shares(found: Quantities, technique: Technique) -> Floats:
     return np.where(home == 0, abroad.shares, ratio(found.imports - abroad.re_exports * exports, home))
 
 
-def cost_prices(base: Base, technique: Technique, industry: Basket, shares: Floats, wage: float) -> Prices:
+def cost_prices(
+    base: Base, technique: Technique, industry: Basket, shares: Floats, wage: float
+) -> PriceVectors:
     """A commodity's price is its makers' unit costs, weighted by their market shares."""
     abroad, n = technique.abroad, len(shares)
-    units = Prices(base, technique, np.eye(n + 2), np.zeros(n))
+    units = PriceVectors(base, technique, np.eye(n + 2), np.zeros(n))
     home = industry.price(units.user, units.capital("industry")) @ base.D
     given, unmade = np.array([wage, abroad.direct]), abroad.landed * ~base.made
     known = (1 - shares) * (given @ home[n:] + unmade) + shares * abroad.landed
@@ -90,4 +92,4 @@ def cost_prices(base: Base, technique: Technique, industry: Basket, shares: Floa
             "prices given as 100 rather than 1, for rates of profit or tax that are too high to be earned, "
             "or for a balance of trade or a labour rule that makes quantities negative."
         )
-    return Prices(base, technique, user, p)
+    return PriceVectors(base, technique, user, p)

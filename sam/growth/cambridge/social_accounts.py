@@ -9,7 +9,7 @@ from sam.accounts.sam_table import SAM
 from sam.errors import ConvergenceError
 from sam.growth.cambridge.baskets import DEPRECIATION, IMPORTS, OTHER, PAY, PROFIT, TAXES, Basket
 from sam.growth.cambridge.model_state import ModelState
-from sam.growth.cambridge.price_model import Prices
+from sam.growth.cambridge.price_model import PriceVectors
 from sam.growth.cambridge.quantity_model import Quantities
 from sam.labels import show
 from sam.numerics.arrays import Floats, ratio
@@ -121,7 +121,7 @@ def compile_accounts(
     model: ModelState,
     industry: Basket,
     found: Quantities,
-    prices: Prices,
+    prices: PriceVectors,
     base_gdp: float | None,
     *,
     tolerance: float = TOLERANCE,
@@ -182,7 +182,7 @@ def compile_accounts(
 
 
 def _production(
-    model: ModelState, ledger: Ledger, industry: Basket, found: Quantities, prices: Prices
+    model: ModelState, ledger: Ledger, industry: Basket, found: Quantities, prices: PriceVectors
 ) -> tuple[Floats, Floats]:
     base, index = model.base, prices.capital("industry")
     goods, direct = industry.bill(found.g, prices.user, index)

@@ -6,13 +6,13 @@ import numpy as np
 
 from sam.errors import ConvergenceError
 from sam.growth.cambridge.baskets import Basket
-from sam.growth.cambridge.employment import Work, costed, employ
-from sam.growth.cambridge.final_demand import Plan, Stream, prepare
+from sam.growth.cambridge.employment import Employment, employ, unit_costs
+from sam.growth.cambridge.final_demand import FinalDemand, Stream, project_demand
 from sam.growth.cambridge.model_state import ModelState
-from sam.growth.cambridge.price_model import Prices, cost_prices, import_shares
+from sam.growth.cambridge.price_model import PriceVectors, cost_prices, import_shares
 from sam.growth.cambridge.quantity_model import Quantities, Supply
 from sam.growth.cambridge.social_accounts import Accounts, compile_accounts
-from sam.growth.cambridge.technology import Technique, project
+from sam.growth.cambridge.technology import Technique, project_technique
 from sam.labels import show
 from sam.numerics.arrays import Floats
 from sam.numerics.fixed_point import Rounds, fixed_point
@@ -22,26 +22,31 @@ _TOLERANCE = 1e-12
 
 
 @dataclass(frozen=True)
-class Round:
+class PriceRound:
     """Once through the real circuit, and the prices that its costs then give."""
 
     streams: dict[str, Stream]
     found: Quantities
     next_output: Floats
-    work: Work
+    labour: Employment
     industry: Basket
-    prices: Prices
+    prices: PriceVectors
 
 
 @dataclass(frozen=True)
 class Solution:
     model: ModelState
-    plan: Plan
+    final_demand: FinalDemand
     technique: Technique
     supply: Supply
-    last: Round
+    last: PriceRound
     accounts: Accounts
     rounds: Rounds
+
+    @property
+    def years(self) -> float:
+        """From the base year to the target."""
+        return self.final_demand.years
 
 
 def solve(
@@ -49,30 +54,32 @@ def solve(
 ) -> Solution:
     base, assumed = model.base, model.assumed
     linear, visitors = assumed.word("growth_form") == "linear", assumed.number("visitors", 0.0)
-    plan = prepare(model)  # Stage 0: final demands and their trends.
-    technique = project(model)  # Stage 2: the coefficients, which do not answer to prices.
+    final_demand = project_demand(model)  # Stage 0: final demands and their trends.
+    technique = project_technique(model)  # Stage 2: the coefficients, which do not answer to prices.
     supply = Supply(base, technique)
 
-    def once(prices: Prices) -> Round:
+    def once(prices: PriceVectors) -> PriceRound:
         # Stage 0 again: what consumers buy at these prices.
-        streams = plan.streams | {"consumption": plan.consumers.stream(prices.of("consumption"))}
+        streams = final_demand.streams | {
+            "consumption": final_demand.consumers.stream(prices.of("consumption"))
+        }
         if not linear:
             supply.require_room(streams)
         # Stage 1: demands for commodities and for foreign money.
         earnings = {"exports": prices.of("exports"), "consumption": visitors * prices.of("consumption")}
-        demand = supply.convert(streams, earnings, plan.growth)
+        demand = supply.convert(streams, earnings, final_demand.growth)
         # Stages 3 and 4: outputs, with investment and trade; and production by industry.
         found, next_output = supply.solve(streams, demand, linear=linear)
         # Stage 5: labour and capital. Their costs give the next prices.
-        work = employ(model, technique, found, plan.years)
-        industry = costed(model, technique, work)
-        costs = cost_prices(base, technique, industry, import_shares(found, technique), work.wage)
-        return Round(streams, found, next_output, work, industry, costs)
+        labour = employ(model, technique, found, final_demand.years)
+        industry = unit_costs(model, technique, labour)
+        costs = cost_prices(base, technique, industry, import_shares(found, technique), labour.wage)
+        return PriceRound(streams, found, next_output, labour, industry, costs)
 
-    def prices_at(logs: Floats) -> Prices:
-        return Prices(base, technique, *np.split(np.exp(logs), [len(base.commodities) + 2]))
+    def prices_at(logs: Floats) -> PriceVectors:
+        return PriceVectors(base, technique, *np.split(np.exp(logs), [len(base.commodities) + 2]))
 
-    def logs_of(prices: Prices) -> Floats:
+    def logs_of(prices: PriceVectors) -> Floats:
         return np.log(np.append(prices.user, prices.home))
 
     first = cost_prices(base, technique, base.industry, model.calibration.shares, technique.abroad.level)
@@ -88,7 +95,7 @@ def solve(
     last = once(prices_at(circuit.point))
     # Stage 6: the SAM.
     accounts = compile_accounts(model, last.industry, last.found, last.prices, base_gdp)
-    return Solution(model, plan, technique, supply, last, accounts, circuit)
+    return Solution(model, final_demand, technique, supply, last, accounts, circuit)
 
 
 def _unsettled(model: ModelState, circuit: Rounds, relaxation: float | None) -> ConvergenceError:

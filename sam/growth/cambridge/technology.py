@@ -59,8 +59,8 @@ def taxed(basket: Basket, rates: Floats) -> Basket:
     return replace(basket, rates=np.array([rates, basket.rates[1]]))
 
 
-def project(model: ModelState) -> Technique:
-    base, assumed, implied = model.base, model.assumed, model.calibration
+def project_technique(model: ModelState) -> Technique:
+    base, assumed, calibration = model.base, model.assumed, model.calibration
     industry, spent = base.industry, base.final["consumption"]
     direct, goods = industry.direct.copy(), industry.goods
     direct[IMPORTS] = assumed.values("complementary_imports", direct[IMPORTS])
@@ -78,25 +78,25 @@ def project(model: ModelState) -> Technique:
         base.final | {"consumption": taxed(spent, on_spending)},
         assumed.values("capital_coefficients", ratio(base.stock, base.g)),
         ratio(base.working, base.g),
-        assumed.values("depreciation", implied.depreciation),
-        assumed.values("gestation", implied.gestation),
+        assumed.values("depreciation", calibration.depreciation),
+        assumed.values("gestation", calibration.gestation),
         _abroad(model),
     )
 
 
 def _abroad(model: ModelState) -> Abroad:
-    base, assumed, implied = model.base, model.assumed, model.calibration
+    base, assumed, calibration = model.base, model.assumed, model.calibration
     level, paid = assumed.number("foreign_prices", 1.0), assumed.values("base_duties", 0.0)
     prices = level * assumed.values("import_prices", 1.0) / (1 + paid)
-    shares, balance = assumed.values("import_shares", implied.shares), None
-    moved = shares != implied.shares
+    shares, balance = assumed.values("import_shares", calibration.shares), None
+    moved = shares != calibration.shares
     if (unmade := moved & ~base.made).any():
         raise SamError(
             f"{assumed.place('import_shares')}: no industry makes "
             f"{listing(map(show, base.commodities[unmade]))}, so all of it is imported. Leave its share out."
         )
     if "trade_balance" in assumed:
-        free = implied.competitive
+        free = calibration.competitive
         if (moved & free).any():
             raise SamError(
                 f"{assumed.place('import_shares')}: the balance of trade sets the imports of "
@@ -108,7 +108,7 @@ def _abroad(model: ModelState) -> Abroad:
         prices * (1 + assumed.values("duties", paid)),
         assumed.number("complementary_prices", 1.0),
     )
-    return Abroad(shares, implied.re_exports, balance, level, prices, landed, level * direct)
+    return Abroad(shares, calibration.re_exports, balance, level, prices, landed, level * direct)
 
 
 def _balance(model: ModelState, spent: Floats, prices: Floats, duty: Floats) -> Balance:

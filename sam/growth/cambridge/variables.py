@@ -6,7 +6,7 @@ import numpy as np
 
 from sam.growth.cambridge.baskets import IMPORTS, Basket
 from sam.growth.cambridge.model_state import ROUGH, ModelState, is_estimated
-from sam.growth.cambridge.price_model import Prices
+from sam.growth.cambridge.price_model import PriceVectors
 from sam.growth.cambridge.quantity_model import Quantities, uses
 from sam.growth.cambridge.social_accounts import Accounts
 from sam.growth.cambridge.technology import Technique
@@ -40,7 +40,7 @@ def volumes_of(
 
 
 def of_year(
-    model: ModelState, industry: Basket, found: Quantities, prices: Prices, accounts: Accounts
+    model: ModelState, industry: Basket, found: Quantities, prices: PriceVectors, accounts: Accounts
 ) -> Variables:
     technique, ledger, g = prices.technique, accounts.ledger, found.g
     final, bought, spent = technique.final, found.bought, found.final["consumption"]

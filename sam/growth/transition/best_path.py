@@ -11,9 +11,9 @@ from sam.errors import ConvergenceError, SamError
 from sam.growth.cambridge.grow import Growth
 from sam.growth.cambridge.variables import Variables
 from sam.growth.growth_arguments import vector
-from sam.growth.transition.problem import Path, Problem, follow, slacks
+from sam.growth.transition.problem import Problem, Trajectory, follow, slacks
 from sam.growth.transition.reachability import entries, out_of_reach
-from sam.growth.transition.sparse_constraints import Layout, constraints, programme_of
+from sam.growth.transition.sparse_constraints import Unknowns, constraints, programme_of
 from sam.numerics.arrays import Floats
 from sam.numerics.optimisers import NoSolution
 from sam.wording import figure
@@ -50,7 +50,7 @@ class Transition:
 
 
 @dataclass(frozen=True)
-class Aim:
+class Objective:
     objective: str
     discount: float
 
@@ -65,18 +65,18 @@ class Aim:
 
 
 @dataclass(frozen=True)
-class Best:
+class OptimalPath:
     problem: Problem
-    aim: Aim
-    path: Path
+    aim: Objective
+    path: Trajectory
     prices: dict[str, Floats]
     slack: dict[str, Floats]
     residual: float
 
 
-def best_path(problem: Problem, aim: Aim) -> Best:
+def best_path(problem: Problem, aim: Objective) -> OptimalPath:
     """The linear programme comes first in any case, since it is the surer judge of what is feasible."""
-    x, T = Layout(problem), len(problem.years)
+    x, T = Unknowns(problem), len(problem.years)
     programme, weights = (
         programme_of(problem, constraints(problem, x)),
         (1 + aim.discount) ** -np.arange(T, dtype=float),
@@ -98,7 +98,7 @@ def best_path(problem: Problem, aim: Aim) -> Best:
         )
     prices = {name: values / first for name, values in found.prices.items()}
     prices |= {name: np.where(values <= _BINDS, prices[name], 0.0) for name, values in slack.items()}
-    return Best(problem, aim, path, prices, slack, residual + 0.0)
+    return OptimalPath(problem, aim, path, prices, slack, residual + 0.0)
 
 
 def _explained(problem: Problem, status: str) -> SamError:
@@ -116,7 +116,7 @@ def _explained(problem: Problem, status: str) -> SamError:
     )
 
 
-def binding(best: Best) -> pd.DataFrame:
+def binding(best: OptimalPath) -> pd.DataFrame:
     tight = {name: values <= _BINDS for name, values in best.slack.items()}
     lines = [
         (name, label, year, best.prices[name][at]) for name, label, year, at in entries(best.problem, tight)
@@ -124,7 +124,7 @@ def binding(best: Best) -> pd.DataFrame:
     return pd.DataFrame(lines, columns=["constraint", "label", "year", "shadow_price"])
 
 
-def variables_of(best: Best) -> Variables:
+def variables_of(best: OptimalPath) -> Variables:
     problem, path, prices, n = best.problem, best.path, best.prices, len(best.problem.commodities)
     by_asset, supply = ("year", "asset"), problem.each("supply")
     spare = path.s[:-1] - np.einsum("tan,tn->ta", problem.each("K"), path.q)
@@ -145,7 +145,7 @@ def variables_of(best: Best) -> Variables:
     }
 
 
-def summary_of(best: Best, consumption: Floats) -> str:
+def summary_of(best: OptimalPath, consumption: Floats) -> str:
     years, aim = best.problem.years, best.aim
     ends = (
         f"{figure(round(x, 4 if x < 1000 else 1))} in {t}"

@@ -7,7 +7,7 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from sam.errors import ConvergenceError, InfeasibleError, SamError, SamWarning
 from sam.growth.cambridge.diagnostics import caveats
@@ -17,8 +17,8 @@ from sam.growth.cambridge.interpolation import Interpolation
 from sam.growth.cambridge.model_state import ModelState, is_unprepared
 from sam.growth.cambridge.variables import as_dataset
 from sam.growth.transition.best_path import (
-    Aim,
-    Best,
+    Objective,
+    OptimalPath,
     Transition,
     best_path,
     binding,
@@ -56,8 +56,8 @@ def transition(
 
     If the target is out of reach, the `InfeasibleError` has a `highest_floor` and a `highest_target`.
     """
-    aim, steady = Aim(objective, discount), solved(given := state_of(model))
-    if not solution_of(steady).plan.years:
+    aim, steady = Objective(objective, discount), solved(given := state_of(model))
+    if not solution_of(steady).years:
         raise SamError("A transition needs years to pass in. Give base_year, and a later target year.")
     found = steady.dataset
     if (odd := (found["industry_output"] < 0) | (found["employment"] < 0)).any():
@@ -73,17 +73,17 @@ def transition(
 
     def attempt(
         state: Growth, junction: tuple[float, float] = (-np.inf, np.inf)
-    ) -> tuple[TransitionModel, Best]:
+    ) -> tuple[TransitionModel, OptimalPath]:
         assert state.base is not None
-        whole = TransitionModel(Interpolation(solution_of(state.base), solution_of(state)))
-        problem = whole.problem(floors(floor, whole.years), supply, never_falls=bool(never_falls or join))
-        return whole, best_path(replace(problem, junction=junction), aim)
+        economy = TransitionModel(Interpolation(solution_of(state.base), solution_of(state)))
+        problem = economy.problem(floors(floor, economy.years), supply, never_falls=bool(never_falls or join))
+        return economy, best_path(replace(problem, junction=junction), aim)
 
     if join:
         planned = _level(steady)
         joined, junction, limit = _joined(steady, supply, lambda state: attempt(state)[1])
         try:
-            whole, best = attempt(joined, junction)
+            economy, best = attempt(joined, junction)
         except InfeasibleError:
             raise _never_joined(steady) from None
         steady = joined
@@ -91,14 +91,14 @@ def transition(
             "The highest consumption at which the steady state can start, with no fall or jump on the way, "
             f"is {figure(round(_level(steady), 1))}, against {figure(round(planned, 1))} in the model."
         )
-        result = _result(whole, best, steady, [limit, *said])
+        result = _result(economy, best, steady, [limit, *said])
         return replace(result, summary=f"{answer} All that follows is for that level. {result.summary}")
     return _result(*attempt(steady), steady, said)
 
 
 def _level(state: Growth) -> float:
     solution = solution_of(state)
-    return solution.plan.consumers.total * (1 - solution.model.assumed.number("visitors", 0.0))
+    return solution.final_demand.consumers.total * (1 - solution.model.assumed.number("visitors", 0.0))
 
 
 def _at_its_productivity(state: Growth) -> ModelState:
@@ -109,10 +109,10 @@ def _at_its_productivity(state: Growth) -> ModelState:
 
 
 def _joined(
-    planned: Growth, supply: float, best_for: Callable[[Growth], Best]
+    planned: Growth, supply: float, best_for: Callable[[Growth], OptimalPath]
 ) -> tuple[Growth, tuple[float, float], str]:
     """The steady state, the range for the path's last year, and what stops the level from being higher."""
-    model, consumers = _at_its_productivity(planned), solution_of(planned).plan.consumers
+    model, consumers = _at_its_productivity(planned), solution_of(planned).final_demand.consumers
     step, heads = 1 + consumers.growth, 1 + model.assumed.number("population_growth", 0.0)
     if step < heads:
         raise InfeasibleError(
@@ -150,7 +150,7 @@ def _joined(
             "The path can join any level of consumption. Give a labour supply, or check the capital."
         )
     low, high = sorted((low, high))
-    edge = optimize.brentq(lambda level: room(level)[0], low, high, rtol=_CLOSE / 4)
+    edge = scipy.optimize.brentq(lambda level: room(level)[0], low, high, rtol=_CLOSE / 4)
     level = next(x for x in (edge, edge * (1 - _CLOSE), edge * (1 - 10 * _CLOSE), low) if room(x)[0] >= 0)
     return state(level), (level / step * (1 - _CLOSE), level / heads), room(edge * (1 + 2 * _CLOSE))[1]
 
@@ -167,14 +167,17 @@ def _never_joined(planned: Growth) -> InfeasibleError:
     )
 
 
-def _result(whole: TransitionModel, best: Best, steady: Growth, notes: list[str]) -> Transition:
-    model, problem, mu = whole.model, best.problem, best.path.mu
+def _result(economy: TransitionModel, best: OptimalPath, steady: Growth, notes: list[str]) -> Transition:
+    model, problem, mu = economy.model, best.problem, best.path.mu
     assets = problem.assets.to_flat_index().to_numpy()
     dataset = as_dataset(
-        model, variables_of(best) | whole.variables(best.path), year=whole.years, asset=assets
+        model,
+        variables_of(best) | economy.variables(best.path),
+        year=economy.years,
+        asset=assets,
     )
     dataset = dataset.drop_vars([axis for axis in ("purpose", "project", "skill") if axis in dataset.coords])
-    level, rate = _level(steady), solution_of(steady).plan.consumers.growth
+    level, rate = _level(steady), solution_of(steady).final_demand.consumers.growth
     notes.append(
         f"The steady state then starts at {figure(round(level, 1))}: a change of "
         f"{percent(round(level / mu[-1] - 1, 9) + 0.0) if mu[-1] > 0 else 'any size'}, against its own "

@@ -79,7 +79,7 @@ class Problem:
 
 
 @dataclass(frozen=True)
-class Path:
+class Trajectory:
     """By year: consumption `mu`; stocks `s` at the start, with one more row; investment `v`; outputs `q`."""
 
     mu: Floats
@@ -89,7 +89,7 @@ class Path:
     employment: Floats
 
 
-def follow(problem: Problem, mu: Floats, s: Floats) -> Path:
+def follow(problem: Problem, mu: Floats, s: Floats) -> Trajectory:
     """What these choices lead to."""
     rises, lags = np.vstack([np.diff(s, axis=0), problem.beyond]), len(problem.phases)
     v, q, employment = [], [], []
@@ -98,10 +98,10 @@ def follow(problem: Problem, mu: Floats, s: Floats) -> Path:
         demand = year.build @ v[-1] + year.fixed + year.slope * mu[t]
         q.append(np.linalg.solve(np.eye(len(demand)) - year.A, demand))
         employment.append(year.labour @ np.concatenate([q[-1], v[-1], [mu[t], 1]]))
-    return Path(mu, s, np.array(v), np.array(q), np.array(employment))
+    return Trajectory(mu, s, np.array(v), np.array(q), np.array(employment))
 
 
-def slacks(problem: Problem, path: Path) -> dict[str, Floats]:
+def slacks(problem: Problem, path: Trajectory) -> dict[str, Floats]:
     """How far inside each constraint the path is, as a share of the constraint's size; NaN where
     none holds.
     """

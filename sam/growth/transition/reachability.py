@@ -10,7 +10,7 @@ from scipy import sparse
 
 from sam.errors import InfeasibleError
 from sam.growth.transition.problem import Problem
-from sam.growth.transition.sparse_constraints import Layout, constraints, programme_of
+from sam.growth.transition.sparse_constraints import Unknowns, constraints, programme_of
 from sam.labels import show
 from sam.numerics.arrays import Flags, Floats
 from sam.numerics.optimisers import NoSolution, Optimum, Rows
@@ -71,7 +71,7 @@ def _runs(years: list[int]) -> str:
 
 def _highest(problem: Problem, name: str, weights: Floats) -> Optimum | None:
     """The most that the spare variable can be, if it times `weights` is the bound of this group."""
-    x = Layout(problem)
+    x = Unknowns(problem)
     groups = constraints(problem, x)
     own = groups[name]
     moved = own.matrix - sparse.csr_array(weights[:, None]) @ x.spare
@@ -95,7 +95,7 @@ def out_of_reach(problem: Problem) -> InfeasibleError:
         parts.append(f"What binds: {in_words(problem, tight)}.")
     else:
         with contextlib.suppress(NoSolution):
-            short = programme_of(problem, constraints(problem, Layout(problem))).shortfalls()
+            short = programme_of(problem, constraints(problem, Unknowns(problem))).shortfalls()
             parts.append(
                 "Lowering the floor or the target alone does not help. These fall short: "
                 f"{in_words(problem, short)}."

@@ -11,7 +11,7 @@ from sam.numerics.arrays import Flags, Floats
 from sam.numerics.optimisers import Programme, Rows
 
 
-class Layout:
+class Unknowns:
     """Matrices that pick out the outputs, consumption and stocks of all years, and one `spare` variable."""
 
     def __init__(self, problem: Problem) -> None:
@@ -25,7 +25,7 @@ class Layout:
         return self._stocks[first * self._assets : (first + count) * self._assets]
 
 
-def constraints(problem: Problem, x: Layout) -> dict[str, Rows]:
+def constraints(problem: Problem, x: Unknowns) -> dict[str, Rows]:
     (T, n), a, lags = problem.each("fixed").shape, len(problem.assets), len(problem.phases)
     free, heads = ~problem.tied, problem.each("population")
 

@@ -9,11 +9,11 @@ from sam.accounts.alignment import joined
 from sam.growth.cambridge.baskets import IMPORTS
 from sam.growth.cambridge.calibration import phases
 from sam.growth.cambridge.employment import directly_employed, employed
-from sam.growth.cambridge.interpolation import Interpolation, between
+from sam.growth.cambridge.interpolation import Interpolation, interpolate
 from sam.growth.cambridge.quantity_model import Quantities, claims, uses, with_imports
 from sam.growth.cambridge.technology import Technique
 from sam.growth.cambridge.variables import Variables, volumes_of
-from sam.growth.transition.problem import Path, Period, Problem, least_spending
+from sam.growth.transition.problem import Period, Problem, Trajectory, least_spending
 from sam.labels import show
 from sam.numerics.arrays import Floats, ratio
 
@@ -37,7 +37,7 @@ class TransitionModel:
         self.span, self.model = span, span.last.model
         self._base, self._visitors = self.model.base, self.model.assumed.number("visitors", 0.0)
         self._held = np.asarray(self._base.working.any(axis=1))
-        first, count = int(self.model.assumed.number("base_year")), int(span.last.plan.years)
+        first, count = int(self.model.assumed.number("base_year")), int(span.last.years)
         self.years = pd.Index(range(first, first + count))
         self._years = [self._year(t) for t in range(count)]
 
@@ -96,9 +96,9 @@ class TransitionModel:
             self.model.calibration.growth,
         )
         held, count = int(self._held.sum()), len(self.years)
-        start = np.array(first.last.work.employment.sum() + first.last.work.direct)
+        start = np.array(first.last.labour.employment.sum() + first.last.labour.direct)
         supplies = (
-            float(between(start, np.array(supply), t / count)) if np.isfinite(supply) else supply
+            float(interpolate(start, np.array(supply), t / count)) if np.isfinite(supply) else supply
             for t in range(count)
         )
         stock, K = self._capital(first.technique) @ base.g, self._capital(last.technique)
@@ -122,7 +122,7 @@ class TransitionModel:
             before=float(base.volumes["consumption"].sum()) * (1 - self._visitors),
         )
 
-    def variables(self, path: Path) -> Variables:
+    def variables(self, path: Trajectory) -> Variables:
         lines = [self._line(t, year, path) for t, year in enumerate(self._years)]
         axes = {"category_consumption": "category", "industry_output": "industry", "employment": "industry"}
         return {
@@ -133,7 +133,7 @@ class TransitionModel:
             for name, x in lines[0].items()
         }
 
-    def _line(self, t: int, year: _Year, path: Path) -> dict[str, Floats]:
+    def _line(self, t: int, year: _Year, path: Trajectory) -> dict[str, Floats]:
         base, technique, a = self._base, year.technique, len(self._base.stock)
         spent, stored, q = year.fixed + year.slopes * path.mu[t], np.zeros(len(self._held)), path.q[t, :-1]
         stored[self._held], invested, g = path.v[t, a:], path.v[t, :a, None], base.D @ q

@@ -13,7 +13,7 @@ from sam.errors import SamError
 from sam.growth.demand_system import DemandSystem, tastes
 from sam.growth.growth_arguments import Technology, amounts, each_year, matrix, vector
 from sam.growth.transition.best_path import (
-    Aim,
+    Objective,
     Transition,
     best_path,
     binding,
@@ -65,7 +65,7 @@ def transition_path(
     """
     import xarray
 
-    aim, dates = Aim(objective, discount), _years(years)
+    aim, dates = Objective(objective, discount), _years(years)
     given = {
         "coefficients": coefficients,
         "capital": capital,

@@ -23,7 +23,7 @@ def _rates(result: Growth, onward: bool) -> pd.Series:
         rates: pd.Series = result.dataset["next_industry_output"].to_pandas() / now.replace(0, np.nan) - 1
         return rates
     index = now / base.dataset["industry_output"].to_pandas().replace(0, np.nan)
-    return pd.Series(yearly(index.to_numpy(), solution_of(result).plan.years), now.index)
+    return pd.Series(yearly(index.to_numpy(), solution_of(result).years), now.index)
 
 
 def against_central(values: pd.Series, what: str) -> str:
@@ -36,7 +36,7 @@ def against_central(values: pd.Series, what: str) -> str:
 
 def growth(result: Growth, setting: Setting) -> Chart:
     """Up to the target year; or on from it, if it is the base year."""
-    onward, title = not solution_of(result).plan.years, "Growth by industry"
+    onward, title = not solution_of(result).years, "Growth by industry"
     cases = {CENTRAL: result} | result.scenarios
     frame = pd.DataFrame({name: _rates(case, onward) for name, case in cases.items()})
     lost = frame.index[frame[CENTRAL].isna()]
@@ -72,7 +72,7 @@ def investment(result: Growth, setting: Setting) -> Chart:
     frame = every[cases]
     shown, cut = setting.largest(frame)
     before = f", against {amount(frame[BASE].sum())} in the base year's tables" if BASE in frame else ""
-    when = "in the target year" if solution_of(result).plan.years else "a year to grow steadily"
+    when = "in the target year" if solution_of(result).years else "a year to grow steadily"
     finding = (
         f"The industries must invest {amount(frame[CENTRAL].sum())} {when}{before}. "
         f"The most, {amount(shown[CENTRAL].iloc[0])}, falls to {setting.name(shown.index[0])}."

@@ -94,7 +94,7 @@ def of_growth(result: Growth) -> Study:
     )
     study.add("sam_by_class", "The same in Stone's fifteen classes", aggregate(result.sam).flows, **money)
     # With nothing assumed of labour or prices, what matters of an industry is how fast it must grow.
-    plain = is_unprepared(solution_of(result).model) and bool(solution_of(result).plan.years)
+    plain = is_unprepared(solution_of(result).model) and bool(solution_of(result).years)
     for key, names in _LISTS.items():
         frame, shown = listed(central, names), "output" if key == "industries" and not plain else None
         caption = f"{key.capitalize()} in the {CENTRAL} case. Volumes are at base-year prices"
@@ -110,7 +110,7 @@ def of_growth(result: Growth) -> Study:
         "The price of each commodity made at home, in each case",
         every["prices"].to_pandas().T,
     )
-    if solution_of(result).plan.years:
+    if solution_of(result).years:
         frame = listed(central, "output_growth industry_output industry_investment")
         frame.insert(1, "base_year_output", base.g)
         study.add(
