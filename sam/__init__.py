@@ -17,6 +17,7 @@ from sam.errors import (
     SamError,
     SamWarning,
 )
+from sam.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from sam.accounts.converter import Converter
@@ -62,9 +63,7 @@ if TYPE_CHECKING:
     from sam.projection.survey import rank_coefficients
     from sam.projection.update_coefficients import update_coefficients
     from sam.reports.charts.plot import plot
-    from sam.reports.save import write_table
-
-__version__ = "0.1.0"
+    from sam.reports.save import save, write_table, write_template
 
 __all__ = [
     "SAM",
@@ -114,6 +113,7 @@ __all__ = [
     "read_supply_use",
     "read_table",
     "round_table",
+    "save",
     "split",
     "steady_state",
     "symmetric_table",
@@ -123,6 +123,7 @@ __all__ = [
     "transition_path",
     "update_coefficients",
     "write_table",
+    "write_template",
 ]
 
 # Loaded on first use, so that `sam --help` does not wait for pandas and scipy.
@@ -167,6 +168,7 @@ _HOMES = {
     "read_supply_use": "sam.files.read.input_output_tables",
     "read_table": "sam.files.read.tables",
     "round_table": "sam.balancing.round_table",
+    "save": "sam.reports.save",
     "split": "sam.accounts.reshaping",
     "steady_state": "sam.growth.steady_state",
     "symmetric_table": "sam.analysis.symmetric_tables",
@@ -176,6 +178,7 @@ _HOMES = {
     "transition_path": "sam.growth.transition.transition_path",
     "update_coefficients": "sam.projection.update_coefficients",
     "write_table": "sam.reports.save",
+    "write_template": "sam.reports.save",
 }
 
 if not TYPE_CHECKING:

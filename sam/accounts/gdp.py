@@ -74,6 +74,13 @@ def roles_of(table: Economy) -> Roles:
     return {str(role): tuple(labels) for role, labels in known}
 
 
+def listed_roles(table: Economy) -> pd.DataFrame:
+    """A label that is both a row and a column is listed once for each role."""
+    lines = (table.primary_inputs.index, table.final_demand.columns, table.other_supply.columns)
+    pairs = [(show(x), role_of(table, x, axis > 0)) for axis, labels in enumerate(lines) for x in labels]
+    return pd.DataFrame(list(dict.fromkeys(pairs)), columns=["Label", "Role"], dtype=object)
+
+
 def roles_as_text(roles: Roles) -> dict[str, list[str]]:
     return {role: list(map(show, labels)) for role, labels in roles.items()}
 

@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-from sam import __version__
 from sam.cli.aggregate import aggregate
 from sam.cli.balance import balance
 from sam.cli.check import check
@@ -21,6 +20,7 @@ from sam.cli.split import split
 from sam.cli.symmetric import symmetric
 from sam.cli.template import template
 from sam.cli.transition import transition
+from sam.version import __version__
 
 app = typer.Typer(
     no_args_is_help=True,

@@ -22,12 +22,19 @@ def aggregate(
 
     A SOURCE is a file, a sheet of FILE, or OTHERFILE!SHEET.
     """
+    from sam.reports.report import Report
+    from sam.reports.results.of_tables import add_sam
+    from sam.reports.writers import terminal
+
     with running(as_json) as messages:
         require_output(output, file, [concordance])
         table = read_accounts(file, **reading(sheet, cells, decimal, encoding))
+        if not as_json:
+            terminal.show_reading(table)
         groups, origin = read_groups(concordance, file, table, encoding)
         merged = sam.aggregate(table, groups)
         summary = (
             f"Merged {count(len(table.accounts), 'account')} into {len(merged.accounts):,}, by {origin}."
         )
-        deliver("Aggregated", merged, table, summary, output, as_json, messages)
+        add_sam(answer := Report(), merged, "Aggregated", summary, table)
+        deliver(answer, as_json, messages, output=output)

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import sam
-from sam.cli.delivery import of_report, require_output, tell_writing, tell_written
+from sam.cli.delivery import deliver, require_output
 from sam.cli.inputs import locate, read_accounts, read_groups, standard_error
 from sam.cli.options import (
     AllowZeroing,
@@ -16,17 +16,17 @@ from sam.cli.options import (
     Json,
     Mark,
     Output,
-    Report,
+    Page,
     Sheet,
     reading,
 )
-from sam.cli.running import print_json, running
+from sam.cli.running import running
 
 
 def balance(
     file: File,
     output: Output = None,
-    report: Report = None,
+    report: Page = None,
     sheet: Sheet = None,
     cells: Cells = None,
     decimal: Mark = None,
@@ -83,8 +83,9 @@ def balance(
     """
     from sam.files.formats.limits import require_room
     from sam.files.read.knowledge_sheets import knowledge_from
-    from sam.reports.results import of_balancing
-    from sam.reports.writers import json_record, terminal, workbook
+    from sam.reports.report import Report
+    from sam.reports.results.of_balancing import add_balance
+    from sam.reports.writers import terminal
 
     with running(as_json) as messages:
         if not macro and (concordance or macro_std or macro_scale != 1):
@@ -95,7 +96,7 @@ def balance(
         assert table.source is not None
         require_room(output, len(table.accounts) + 1, len(table.accounts) + 1)
         if not as_json:
-            terminal.show_source(table)
+            terminal.show_reading(table)
         named = [locate(text, file) for text in knowledge or ()]
         own_sheet = None if ignore_sheets else table.source.sheet
         known = knowledge_from(named, file, own_sheet, options["decimal"], encoding)
@@ -121,17 +122,5 @@ def balance(
             keep_signs=keep_signs,
             allow_zeroing=allow_zeroing,
         )
-        if not as_json:
-            of_balancing.show_balance(result)
-        if output:
-            tell_writing(output, table.flows.size)
-            workbook.save_balance(result, output, used, messages)
-        if report:
-            from sam.reports.results import contents
-            from sam.reports.writers import html_page
-
-            html_page.save_page(contents.of_balance(result, used), report, messages)
-        if as_json:
-            print_json(json_record.of_balance(result, output, used) | of_report(report), messages)
-        else:
-            tell_written(output, report)
+        add_balance(answer := Report(), result, used)
+        deliver(answer, as_json, messages, output=output, report=report)

@@ -5,15 +5,15 @@ from typing import Annotated
 import typer
 
 import sam
-from sam.cli.delivery import of_report, require_output, tell_written
+from sam.cli.delivery import deliver, require_output
 from sam.cli.inputs import read_accounts
-from sam.cli.options import Cells, Encoding, File, Json, Mark, Report, Sheet, reading
-from sam.cli.running import print_json, running
+from sam.cli.options import Cells, Encoding, File, Json, Mark, Page, Sheet, reading
+from sam.cli.running import running
 
 
 def check(
     file: File,
-    report: Report = None,
+    report: Page = None,
     sheet: Sheet = None,
     cells: Cells = None,
     decimal: Mark = None,
@@ -28,22 +28,17 @@ def check(
 
     Exits with 1 if a gap is larger than the table's rounding explains, or a cell is unknown.
     """
-    from sam.reports.writers import json_record, terminal
+
+    from sam.reports.report import Report
+    from sam.reports.results.of_check import add_check
+    from sam.reports.writers import terminal
 
     with running(as_json) as messages:
         require_output(None, file, report=report)
         table = read_accounts(file, **reading(sheet, cells, decimal, encoding))
-        result = sam.check(table)
         if not as_json:
-            terminal.show_source(table)
-            terminal.show_check(result, everything=everything)
-        if report:
-            from sam.reports.results import contents
-            from sam.reports.writers import html_page
-
-            html_page.save_page(contents.of_check(table, result), report, messages)
-        if as_json:
-            print_json(json_record.of_check(table, result) | of_report(report), messages)
-        elif report:
-            tell_written(report)
+            terminal.show_reading(table)
+        result = sam.check(table)
+        add_check(answer := Report(), result, everything=everything)
+        deliver(answer, as_json, messages, report=report)
     raise typer.Exit(0 if (result.balanced if strict else result.within_rounding) else 1)

@@ -1,15 +1,14 @@
-"""What the commands that make a table do before and after their work."""
+"""What every command does with its report: show it, and write the files that were asked for."""
 
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sam.cli.inputs import locate
-from sam.cli.running import print_json, tell
+from sam.cli.running import tell
 
 if TYPE_CHECKING:
-    from sam import SAM
-    from sam.reports.report import Study
+    from sam.reports.report import Report
 
 _SLOW_TO_WRITE = 250_000
 
@@ -19,80 +18,31 @@ def require_output(
 ) -> None:
     from sam.files.formats import parquet_netcdf
     from sam.files.formats.writing import check_output
+    from sam.reports.writers.by_suffix import PAGE_SUFFIXES, TABLE_SUFFIXES
 
     sources = [file, *(locate(text, file)[0] for text in others if text)]
     if report:
-        check_output(report, suffixes=(".html", ".htm"), sources=sources)
+        check_output(report, suffixes=PAGE_SUFFIXES, sources=sources)
     if output:
-        from sam.reports.writers.workbook import SUFFIXES
-
-        check_output(output, suffixes=SUFFIXES, sources=sources)
+        check_output(output, suffixes=TABLE_SUFFIXES, sources=sources)
         if kind := parquet_netcdf.SUFFIXES.get(output.suffix.lower()):
             parquet_netcdf.require_library(kind)
 
 
-def tell_writing(output: Path, cells: int) -> None:
-    if cells > _SLOW_TO_WRITE:
+def deliver(result: "Report", as_json: bool, warnings: list[str], **files: Path | None) -> None:
+    """`files` are `output` and `report`, if the command has those flags; and any `model` that it saved."""
+    from sam.reports.writers import by_suffix, json_record, terminal
+
+    result.warnings, output = warnings, files.get("output")
+    if not as_json:
+        terminal.show_report(result)
+    if output and (cells := sum(x.data.size for x in result.tables if not callable(x.data))) > _SLOW_TO_WRITE:
         tell(f"Writing {cells:,} cells to {output}...")
-
-
-def tell_written(*paths: Path | None) -> None:
-    written = " and ".join(str(path) for path in paths if path)
-    tell(f"Wrote {written}." if written else "Nothing was written. To save the result, add -o FILE.xlsx.")
-
-
-def of_report(report: Path | None) -> dict[str, str | None]:
-    return {"report": None if report is None else str(report)}
-
-
-def deliver(
-    name: str,
-    table: "SAM",
-    prior: "SAM",
-    summary: str,
-    output: Path | None,
-    as_json: bool,
-    messages: list[str],
-    decimals: int | None = None,
-) -> None:
-    """Show and save a SAM that was made from `prior`, on a sheet of this name."""
-    from sam.reports.writers import json_record, terminal, workbook
-
-    if not as_json:
-        terminal.show_source(prior)
-        terminal.show_table(summary, table.flows, decimals)
-    if output:
-        tell_writing(output, table.flows.size)
-        facts = workbook.about(summary, prior.source, table.unit, messages)
-        workbook.save_sam(name, table, output, facts, decimals, prior)
+    for path in filter(None, (output, files.get("report"))):
+        by_suffix.write(result, path)
     if as_json:
-        print_json(json_record.of_table(table.flows, prior.source, table.unit, summary, output), messages)
-    else:
-        tell_written(output)
-
-
-def deliver_study(
-    study: "Study",
-    title: str,
-    output: Path | None,
-    report: Path | None,
-    as_json: bool,
-    messages: list[str],
-    model: Path | None = None,
-) -> None:
-    from sam.reports.report import of_study, save_study, show_study
-
-    if not as_json:
-        show_study(study)
-    if output:
-        tell_writing(output, sum(part.frame.size for part in study.parts))
-        save_study(study, output, messages)
-    if report:
-        from sam.reports.results import contents
-        from sam.reports.writers import html_page
-
-        html_page.save_page(contents.of_study(study, title), report, messages)
-    if as_json:
-        print_json(of_study(study, output) | of_report(report), messages)
-    else:
-        tell_written(output, report, model)
+        print(json_record.as_json(result, files))
+    elif written := " and ".join(str(path) for path in files.values() if path):
+        tell(f"Wrote {written}.")
+    elif "output" in files:
+        tell("Nothing was written. To save the result, add -o FILE.xlsx.")

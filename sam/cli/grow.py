@@ -18,7 +18,7 @@ from sam.cli.model_options import (
     Year,
     choose,
 )
-from sam.cli.options import Cells, Encoding, Json, Mark, Output, Report, Sheet, reading
+from sam.cli.options import Cells, Encoding, Json, Mark, Output, Page, Sheet, reading
 from sam.cli.running import running
 from sam.cli.table_options import Balance, FinalDemand, Make, MakeCells, PrimaryInputs, Roles, Tables
 
@@ -26,7 +26,7 @@ from sam.cli.table_options import Balance, FinalDemand, Make, MakeCells, Primary
 def grow(
     file: Model,
     output: Output = None,
-    report: Report = None,
+    report: Page = None,
     year: Year = None,
     base_year: BaseYear = None,
     growth: Growth = None,
@@ -62,7 +62,9 @@ def grow(
     a model's workbook these flags override the assumptions, and the scenarios run beside the central case. A
     SOURCE is a file, a sheet of TABLE, or OTHERFILE!SHEET.
     """
-    from sam.reports.results.of_growth import of_growth
+
+    from sam.reports.report import Report
+    from sam.reports.results.of_growth import add_growth
 
     with running(as_json, hold=True) as messages:
         tables = Tables(make, make_cells, final_demand, primary_inputs, None, roles, balance)
@@ -71,5 +73,6 @@ def grow(
         planning.require_outputs(output, report)
         model = planning.read()
         model, scenarios = choose(model, model.scenarios, scenario, file)
-        study = of_growth(sam.grow(model, scenarios=scenarios, relaxation=relaxation, iterations=iterations))
-        planning.deliver(model, study, "Steady growth", scenario, (output, report), as_json, messages)
+        result = sam.grow(model, scenarios=scenarios, relaxation=relaxation, iterations=iterations)
+        add_growth(answer := Report(), result)
+        planning.deliver(model, answer, scenario, as_json, messages, output=output, report=report)

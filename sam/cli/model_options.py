@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 import typer
 
 import sam
-from sam.cli.delivery import deliver_study, require_output
+from sam.cli.delivery import deliver, require_output
 from sam.cli.inputs import locate
 from sam.cli.table_options import Tables, parse_roles
 
 if TYPE_CHECKING:
-    from sam.reports.report import Study
+    from sam.reports.report import Report
 
 T = TypeVar("T")
 
@@ -128,22 +128,18 @@ class Planning:
     def deliver(
         self,
         model: "sam.GrowthModel",
-        study: "Study",
-        title: str,
+        answer: "Report",
         scenario: str | None,
-        outputs: tuple[Path | None, Path | None],
         as_json: bool,
         messages: list[str],
+        **files: Path | None,
     ) -> None:
         if scenario:
-            study.notes.insert(0, f"The central case here is the scenario {scenario!r}.")
+            answer.title += f": {scenario}"
+            answer.notes.insert(0, f"The central case here is the scenario {scenario!r}.")
         if self.save_model:
-            from sam.reports.results.of_model import save_model
-
-            save_model(model, self.save_model)
-        deliver_study(
-            study, f"{title}: {scenario}" if scenario else title, *outputs, as_json, messages, self.save_model
-        )
+            sam.save(model, self.save_model)
+        deliver(answer, as_json, messages, **files, model=self.save_model)
 
 
 def choose(model: T, scenarios: dict[str, T], wanted: str | None, file: Path) -> tuple[T, dict[str, T]]:

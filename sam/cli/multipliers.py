@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import sam
-from sam.cli.delivery import deliver_study, require_output
+from sam.cli.delivery import deliver, require_output
 from sam.cli.inputs import has_groups, locate, read_accounts, read_groups
-from sam.cli.options import Cells, Concordance, Encoding, File, Json, Mark, Output, Report, Sheet, reading
+from sam.cli.options import Cells, Concordance, Encoding, File, Json, Mark, Output, Page, Sheet, reading
 from sam.cli.running import running
 from sam.cli.shock_options import is_source, rises, scenarios
 from sam.cli.table_options import (
@@ -27,7 +27,8 @@ from sam.cli.table_options import (
 
 if TYPE_CHECKING:
     from sam.accounts.economy import Economy
-    from sam.reports.results.of_multipliers import ShockStudy
+    from sam.accounts.selection import Picker
+    from sam.reports.report import Report
 
 
 def _repeated(flag: str, metavar: str, text: str) -> Any:
@@ -37,7 +38,7 @@ def _repeated(flag: str, metavar: str, text: str) -> Any:
 def multipliers(
     file: File,
     output: Output = None,
-    report: Report = None,
+    report: Page = None,
     exogenous: Annotated[
         list[str] | None,
         _repeated(
@@ -120,6 +121,10 @@ def multipliers(
     FILE is a SAM or a symmetric input-output table; with --make, it is a use table. Roles are recognised. A
     SOURCE is a file, a sheet of FILE, or OTHERFILE!SHEET.
     """
+    from sam.reports.report import Report
+    from sam.reports.results import of_multipliers
+    from sam.reports.writers import terminal
+
     with running(as_json) as messages:
         sources = [make, imports, employment, marginal, concordance, *filter(is_source, shocks or ())]
         require_output(output, file, sources, report=report)
@@ -157,9 +162,12 @@ def multipliers(
             table = read_accounts(file, **options)
         else:
             table = tables.read_any(file, options, "domestic" if domestic else "total", expect_sam=False)
-        call = _Call(file, options, shocks or [], _names(constrained, "--constrained"), not as_json)
+        call = _Call(file, options, shocks or [], _names(constrained, "--constrained"), answer := Report())
+        answer.describe(table)
+        if not as_json:
+            terminal.show_reading(table)
         if not isinstance(table, sam.SAM):
-            study = call.on_tables(table, tables, domestic, induced, household_income, employment)
+            model = call.on_tables(table, tables, domestic, induced, household_income, employment)
         elif others:
             raise sam.SamError(
                 f"{others[0]} is for input-output tables, and {file.name} holds a SAM. Leave it out: in a "
@@ -167,10 +175,13 @@ def multipliers(
             )
         else:
             chosen = _names(exogenous, "--exogenous")
-            study = call.on_sam(table, tables, chosen, concordance, marginal, decompose, paths)
+            model = call.on_sam(table, tables, chosen, concordance, marginal, decompose, paths)
         if costs or prices:
-            study.add_prices(rises(costs, "--cost"), rises(prices, "--price"))
-        deliver_study(study, "Multipliers", output, report, as_json, messages)
+            dearer, fixed = rises(costs, "--cost"), rises(prices, "--price")
+            of_multipliers.add_prices(
+                answer, model.cost_push(dearer, fixed=fixed), [*dearer.items(), *fixed.items()]
+            )
+        deliver(answer, as_json, messages, output=output, report=report)
 
 
 def _names(texts: list[str] | None, flag: str) -> list[Any]:
@@ -185,7 +196,7 @@ class _Call:
     options: dict[str, Any]
     shocks: list[str]
     constrained: list[Any]
-    shown: bool
+    answer: "Report"
 
     def on_sam(
         self,
@@ -196,17 +207,14 @@ class _Call:
         marginal: str | None,
         decompose: bool,
         paths: tuple[str, str] | None,
-    ) -> "ShockStudy":
+    ) -> Any:
         from sam.accounts.sam_table import picker
         from sam.analysis.account_multipliers import usual_exogenous
         from sam.files.lists.figure_lists import read_propensities
         from sam.files.lists.role_sheet import written
-        from sam.reports.results.of_multipliers import of_accounts
-        from sam.reports.writers import terminal
+        from sam.reports.results import of_multipliers
 
         table, found = read, None
-        if self.shown:
-            terminal.show_source(table)
         if concordance or decompose or has_groups(self.file):
             groups, _ = read_groups(concordance, self.file, table, self.options["encoding"])
             table = table if groups is None else sam.SAM(**vars(table) | {"groups": groups})
@@ -216,13 +224,14 @@ class _Call:
         if not exogenous:
             exogenous, found = usual_exogenous(table, written(parse_roles(tables.roles)))
         model = sam.multipliers(table, exogenous=exogenous, constrained=self.constrained, marginal=shares)
-        study = of_accounts(model, read, [balanced.summary] if balanced else [], found)
-        study.add_impacts(scenarios(self.shocks, names, self.file, self.options))
+        self.answer.notes += [balanced.summary] if balanced else []
+        of_multipliers.add_sam_multipliers(self.answer, model, found)
+        self._add_shocks({"": model}, names)
         if decompose:
-            study.add_decomposition()
+            of_multipliers.add_decomposition(self.answer, model.decompose())
         if paths:
-            study.add_paths(*_names(list(paths), "--paths"))
-        return study
+            of_multipliers.add_paths(self.answer, model.paths(*_names(list(paths), "--paths")), *paths)
+        return model
 
     def on_tables(
         self,
@@ -232,11 +241,10 @@ class _Call:
         induced: bool,
         income: float | None,
         employment: str | None,
-    ) -> "ShockStudy":
+    ) -> Any:
         from sam.accounts.economy import buyers, imports_only_recognised, producers
         from sam.files.lists.figure_lists import read_employment
-        from sam.reports.results import of_input_output
-        from sam.reports.results.of_multipliers import of_sectors
+        from sam.reports.results import of_multipliers
 
         if domestic is None:
             domestic = not imports_only_recognised(given)
@@ -248,8 +256,6 @@ class _Call:
                     sam.SamWarning,
                     stacklevel=1,
                 )
-        if self.shown:
-            of_input_output.show_tables(given)
         table, done = tables.prepare(given)
         jobs = (
             read_employment(*locate(employment, self.file), producers(table), *self._marks)
@@ -260,9 +266,20 @@ class _Call:
         models = [sam.multipliers(table, **common)]
         if induced or income is not None:
             models.append(sam.multipliers(table, induced=induced, household_income=income, **common))
-        study = of_sectors(models, given, done)
-        study.add_impacts(scenarios(self.shocks, buyers(table), self.file, self.options))
-        return study
+        self.answer.notes += done
+        self.answer.explain(given)
+        of_multipliers.add_sector_multipliers(self.answer, *models)
+        self._add_shocks(dict(zip(("", ", type II"), models, strict=False)), buyers(table))
+        return models[0]
+
+    def _add_shocks(self, models: dict[str, Any], names: "Picker") -> None:
+        """Each model's key ends the names of its scenarios."""
+        from sam.reports.results import of_multipliers
+
+        shocks = scenarios(self.shocks, names, self.file, self.options)
+        of_multipliers.add_shocks(self.answer, shocks)
+        impacts = {name + end: x.impact(shock) for name, shock in shocks.items() for end, x in models.items()}
+        of_multipliers.add_impacts(self.answer, impacts)
 
     @property
     def _marks(self) -> tuple[str | None, str | None]:

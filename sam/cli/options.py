@@ -38,7 +38,7 @@ Output = Annotated[
         help="Write a workbook (.xlsx), or the main table alone (.csv, .parquet, .nc).",
     ),
 ]
-Report = Annotated[
+Page = Annotated[
     Path | None,
     typer.Option(metavar="PAGE.html", readable=False, help="Write a page with the conclusion and pictures."),
 ]

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import sam
-from sam.cli.delivery import deliver_study, require_output
+from sam.cli.delivery import deliver, require_output
 from sam.cli.inputs import locate
-from sam.cli.options import Cells, Encoding, File, Json, Mark, Output, Report, reading
+from sam.cli.options import Cells, Encoding, File, Json, Mark, Output, Page, reading
 from sam.cli.running import running, tell
 from sam.cli.table_options import Balance, FinalDemand, Make, MakeCells, PrimaryInputs, Roles, Tables
 from sam.cli.year_options import chosen, parse_years, read_series
@@ -16,7 +16,7 @@ from sam.wording import count, listing
 
 if TYPE_CHECKING:
     from sam.files.read.projection_assumptions import Statements
-    from sam.reports.results.of_projection import ProjectionStudy
+    from sam.reports.report import Report
 
 _PINNED = (0.01, 0.05)
 
@@ -24,7 +24,7 @@ _PINNED = (0.01, 0.05)
 def project(
     file: File,
     output: Output = None,
-    report: Report = None,
+    report: Page = None,
     years: Annotated[
         list[str] | None,
         typer.Option("--year", metavar="YEARS", help="The year to project to, or a run such as 2021:2030."),
@@ -99,7 +99,9 @@ def project(
     from sam.files.read.projection_assumptions import projection_arguments
     from sam.files.read.series import find_years, in_year
     from sam.projection.backtest import USUAL_DAMPINGS
+    from sam.reports.report import Report
     from sam.reports.results import of_projection
+    from sam.reports.writers import terminal
 
     with running(as_json) as messages:
         wanted = parse_years(years or (), "--year")
@@ -131,36 +133,36 @@ def project(
             {"--damping": damping, "--span": span}, len(places) > 1, "needs the tables of two years or more"
         )
         series = read_series(places, None if coefficients else tables, options)
-        study, last = of_projection.of_series(series), max(places)
+        answer, last = Report(), max(places)
+        answer.describe(*reversed(series.values()))
         if not as_json:
-            of_projection.show_series(series)
+            terminal.show_reading(series)
         stated = _read_statements(
-            assumptions, ignore_sheets or not wanted, places[last][0], series[last], options, study
+            assumptions, ignore_sheets or not wanted, places[last][0], series[last], options, answer
         )
         outputs = {year: x for year, x in stated.get("output", {}).items() if backtest or len(places) > 1}
+        result: Any
         if wanted and len(places) == 1:
-            _update(study, series[last], last, wanted, stated, rescale)
+            result = _update(series[last], last, wanted, stated, rescale)
+            of_projection.add_update(answer, result, last, wanted[0])
         elif wanted:
-            arguments = projection_arguments(stated)
-            study.add_projection(
-                sam.project_coefficients(series, wanted, damping=damping, span=span, **arguments)
+            result = sam.project_coefficients(
+                series, wanted, damping=damping, span=span, **projection_arguments(stated)
             )
+            of_projection.add_projection(answer, result)
         if backtest:
             tell(f"Back-testing on {count(len(series), 'table')}...")
-            pinned = () if coefficients else _PINNED
-            study.add_backtest(
-                sam.backtest(
-                    series,
-                    dampings=(*USUAL_DAMPINGS, *([damping] if damping else [])),
-                    horizons=horizons,
-                    window=window,
-                    output=outputs or None,
-                    pinned=pinned,
-                )
+            result = sam.backtest(
+                series,
+                dampings=(*USUAL_DAMPINGS, *([damping] if damping else [])),
+                horizons=horizons,
+                window=window,
+                output=outputs or None,
+                pinned=() if coefficients else _PINNED,
             )
-        if not coefficients or last in outputs:
-            study.add_survey(series[last], last, outputs.get(last))
-        deliver_study(study, "Input-output coefficients", output, report, as_json, messages)
+            of_projection.add_backtest(answer, result)
+        of_projection.add_survey(answer, result, outputs.get(last))
+        deliver(answer, as_json, messages, output=output, report=report)
 
 
 def _refuse(flags: dict[str, Any], allowed: bool, reason: str) -> None:
@@ -174,7 +176,7 @@ def _read_statements(
     main: Path,
     table: Any,
     options: dict[str, Any],
-    study: "ProjectionStudy",
+    answer: "Report",
 ) -> "Statements":
     from sam.files.read.projection_assumptions import SHEET, has_assumptions, read_statements
 
@@ -182,18 +184,17 @@ def _read_statements(
         return {}
     stated = read_statements(*locate(source or SHEET, main), table, options["decimal"], options["encoding"])
     counts = (f"{kind} ({sum(map(len, by_year.values())):,})" for kind, by_year in stated.items())
-    study.notes.append(f"Assumed, from {source or f'sheet {SHEET}'}: {listing(counts, 12) or 'nothing'}.")
+    answer.notes.append(f"Assumed, from {source or f'sheet {SHEET}'}: {listing(counts, 12) or 'nothing'}.")
     return stated
 
 
 def _update(
-    study: "ProjectionStudy",
     base: Any,
     last: int,
     wanted: list[int],
     stated: "Statements",
     rescale: str | None,
-) -> None:
+) -> Any:
     from sam.files.read.projection_assumptions import update_arguments
 
     if len(wanted) > 1 or not stated:
@@ -201,5 +202,4 @@ def _update(
             f"The one table, of {last}, has no trend. To update it to one year, list that year's outputs and "
             "totals on a sheet, and name it with --assumptions. To project it, give the tables of more years."
         )
-    arguments = update_arguments(stated, wanted[0])
-    study.add_update(sam.update_coefficients(base, **arguments, rescale=rescale), last, wanted[0])
+    return sam.update_coefficients(base, **update_arguments(stated, wanted[0]), rescale=rescale)

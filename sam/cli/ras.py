@@ -5,10 +5,10 @@ from typing import Annotated
 import typer
 
 import sam
-from sam.cli.delivery import require_output, tell_writing, tell_written
+from sam.cli.delivery import deliver, require_output
 from sam.cli.inputs import locate
 from sam.cli.options import AllowZeroing, Cells, Encoding, File, Json, Mark, Output, Sheet, reading
-from sam.cli.running import print_json, running
+from sam.cli.running import running
 
 
 def ras(
@@ -46,8 +46,9 @@ def ras(
     from sam.files.formats import has_sheet
     from sam.files.lists.knowledge_forms import FIXED
     from sam.files.read.ras_totals import Named, read_with_totals
-    from sam.reports.results import of_balancing
-    from sam.reports.writers import json_record, terminal, workbook
+    from sam.reports.report import Report
+    from sam.reports.results.of_balancing import add_ras
+    from sam.reports.writers import terminal
 
     with running(as_json) as messages:
         require_output(output, file, [row_totals, column_totals, fixed])
@@ -64,15 +65,8 @@ def ras(
             known = sam.read_knowledge(path, sheet=name, decimal=options["decimal"], encoding=encoding)
             used.append(f"{', '.join(known.sources) or path.name}: {known.summary}")
         if not as_json:
-            terminal.show_rectangle(prior)
+            terminal.show_reading(prior)
             terminal.show_used(used)
         result = sam.ras(prior, *totals, fixed=known, rescale=rescale, allow_zeroing=allow_zeroing)
-        if not as_json:
-            of_balancing.show_ras(result, prior)
-        if output:
-            tell_writing(output, prior.size)
-            workbook.save_ras(result, prior, totals, bool(rescale), output, used, messages)
-        if as_json:
-            print_json(json_record.of_ras(result, prior, output, used), messages)
-        else:
-            tell_written(output)
+        add_ras(answer := Report(), result, prior, used)
+        deliver(answer, as_json, messages, output=output)

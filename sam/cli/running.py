@@ -41,7 +41,11 @@ def running(as_json: bool, *, hold: bool = False) -> Iterator[list[str]]:
         except SamError as error:
             tell(f"Error: {error}")
             if as_json:
-                print_json({"error": {"kind": type(error).__name__, "message": str(error)}}, messages)
+                print(
+                    json.dumps(
+                        {"error": {"kind": type(error).__name__, "message": str(error)}, "warnings": messages}
+                    )
+                )
             data_fails = isinstance(error, InfeasibleError | NotProductiveError | ConvergenceError)
             raise typer.Exit(1 if data_fails else 2) from None
 
@@ -57,7 +61,3 @@ def progress(items: Sequence[T], work: str) -> Iterable[T]:
     if not sys.stderr.isatty():
         tell(f"{work} ({len(items):,})...")
     return tracked(items, len(items), work)
-
-
-def print_json(result: dict[str, Any], messages: list[str]) -> None:
-    print(json.dumps({**result, "warnings": messages}, allow_nan=False))

@@ -17,7 +17,7 @@ from sam.cli.model_options import (
     Scenario,
     choose,
 )
-from sam.cli.options import Cells, Encoding, Json, Mark, Output, Report, Sheet, reading
+from sam.cli.options import Cells, Encoding, Json, Mark, Output, Page, Sheet, reading
 from sam.cli.running import running
 from sam.cli.table_options import Balance, FinalDemand, Make, MakeCells, PrimaryInputs, Roles, Tables
 
@@ -27,7 +27,7 @@ _YEARS = 10
 def simulate(
     file: Model,
     output: Output = None,
-    report: Report = None,
+    report: Page = None,
     year: Annotated[
         int | None,
         typer.Option(
@@ -70,7 +70,8 @@ def simulate(
     """
     from sam.growth.cambridge.final_demand import horizon
     from sam.growth.cambridge.growth_model import state_of
-    from sam.reports.results.of_simulation import of_simulation
+    from sam.reports.report import Report
+    from sam.reports.results.of_simulation import add_simulation
 
     with running(as_json, hold=True) as messages:
         tables = Tables(make, make_cells, final_demand, primary_inputs, None, roles, balance)
@@ -85,7 +86,6 @@ def simulate(
         last = first + (int(horizon(state_of(economy))) or _YEARS) if year is None else year
         if not first < last <= first + 200:
             raise sam.SamError(f"--year {last}: give a year from {first + 1} to {first + 200}.")
-        study = of_simulation(economy, ready, model.simulate(range(first, last + 1), scenarios=scenarios))
-        planning.deliver(
-            economy, study, "Year-by-year simulation", scenario, (output, report), as_json, messages
-        )
+        runs = model.simulate(range(first, last + 1), scenarios=scenarios)
+        add_simulation(answer := Report(), economy, ready, runs)
+        planning.deliver(economy, answer, scenario, as_json, messages, output=output, report=report)

@@ -29,16 +29,22 @@ def split(
 ) -> None:
     """Split one of a SAM's accounts by shares."""
     from sam.accounts.sam_table import picker
+    from sam.reports.report import Report
+    from sam.reports.results.of_tables import add_sam
+    from sam.reports.writers import terminal
 
     with running(as_json) as messages:
         require_output(output, file)
         shares = _shares(parts)
         table = read_accounts(file, **reading(sheet, cells, decimal, encoding))
+        if not as_json:
+            terminal.show_reading(table)
         found = picker(table).find(account)
         account = account if found is None else table.accounts[found]
         named = listing(f"{name} ({percent(share)})" for name, share in shares.items())
         result = sam.split(table, account, shares)
-        deliver("Split", result, table, f"Split {account} into {named}.", output, as_json, messages)
+        add_sam(answer := Report(), result, "Split", f"Split {account} into {named}.", table)
+        deliver(answer, as_json, messages, output=output)
 
 
 def _shares(parts: list[str]) -> dict[str, float]:

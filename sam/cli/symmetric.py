@@ -5,9 +5,9 @@ from typing import Annotated
 import typer
 
 import sam
-from sam.cli.delivery import require_output, tell_writing, tell_written
+from sam.cli.delivery import deliver, require_output
 from sam.cli.options import Cells, Encoding, File, Json, Mark, Output, Sheet, reading
-from sam.cli.running import print_json, running
+from sam.cli.running import running
 from sam.cli.table_options import Balance, FinalDemand, Imports, MakeCells, PrimaryInputs, Roles, Tables
 
 
@@ -43,7 +43,10 @@ def symmetric(
 
     FILE holds the use table. A SOURCE is a file, a sheet of FILE, or OTHERFILE!SHEET.
     """
-    from sam.reports.results import of_input_output
+
+    from sam.reports.report import Report
+    from sam.reports.results.of_tables import add_input_output
+    from sam.reports.writers import terminal
 
     with running(as_json) as messages:
         require_output(output, file, [make, imports])
@@ -52,16 +55,9 @@ def symmetric(
             file, reading(sheet, cells, decimal, encoding), "domestic" if domestic else "total"
         )
         if not as_json:
-            of_input_output.show_tables(given, explained=True)
+            terminal.show_reading(given)
         ready, done = tables.prepare(given)
-        table = sam.symmetric_table(ready, model, domestic=domestic)
-        notes = [*done, *table.notes]
-        if not as_json:
-            of_input_output.show_symmetric(table, notes)
-        if output:
-            tell_writing(output, 2 * table.flows.size)
-            of_input_output.save_symmetric(table, notes, output, messages)
-        if as_json:
-            print_json(of_input_output.of_symmetric(given, table, notes, output), messages)
-        else:
-            tell_written(output)
+        (answer := Report()).describe(given)
+        answer.explain(given)
+        add_input_output(answer, sam.symmetric_table(ready, model, domestic=domestic), done)
+        deliver(answer, as_json, messages, output=output)

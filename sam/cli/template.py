@@ -22,19 +22,14 @@ def template(
     encoding: Encoding = None,
 ) -> None:
     """Write sheets for what you know about a SAM, ready to fill in."""
-    from sam.files.formats.writing import check_output
-    from sam.reports.results.knowledge_template import save_template
     from sam.reports.writers import terminal
+    from sam.reports.writers.knowledge_template import require_new
 
     with running(as_json=False):
-        check_output(output, suffixes=(".xlsx",), sources=[file])
-        if output.exists():
-            raise sam.SamError(
-                f"{output} exists, and may hold your work. Move it, or choose another name with -o."
-            )
+        require_new(output, [file])
         table = read_accounts(file, **reading(sheet, cells, decimal, encoding))
-        terminal.show_source(table)
-        save_template(table, output)
+        terminal.show_reading(table)
+        sam.write_template(table, output)
         tell(
             f"Wrote {output}. Fill in any of its sheets, then give it to sam balance with --knowledge "
             f"{output}."

@@ -20,7 +20,7 @@ from sam.cli.model_options import (
     choose,
     parse_rate,
 )
-from sam.cli.options import Cells, Encoding, Json, Mark, Output, Report, Sheet, reading
+from sam.cli.options import Cells, Encoding, Json, Mark, Output, Page, Sheet, reading
 from sam.cli.running import running, tell
 from sam.cli.table_options import Balance, FinalDemand, Make, MakeCells, PrimaryInputs, Roles, Tables
 
@@ -33,7 +33,7 @@ class Objective(StrEnum):
 def transition(
     file: Model,
     output: Output = None,
-    report: Report = None,
+    report: Page = None,
     year: Year = None,
     base_year: BaseYear = None,
     growth: Growth = None,
@@ -75,7 +75,9 @@ def transition(
     as_json: Json = False,
 ) -> None:
     """Find the best path from the base year's capital to what steady growth needs in the target year."""
-    from sam.reports.results.of_transition import of_transition
+
+    from sam.reports.report import Report
+    from sam.reports.results.of_transition import add_transition
 
     with running(as_json, hold=True) as messages:
         tables = Tables(make, make_cells, final_demand, primary_inputs, None, roles, balance)
@@ -90,12 +92,5 @@ def transition(
         result = sam.transition(
             model, objective=objective.value, discount=rate, floor=floor, never_falls=never_falls, join=join
         )
-        planning.deliver(
-            model,
-            of_transition(result),
-            "The path to steady growth",
-            scenario,
-            (output, report),
-            as_json,
-            messages,
-        )
+        add_transition(answer := Report(), result)
+        planning.deliver(model, answer, scenario, as_json, messages, output=output, report=report)

@@ -1,8 +1,8 @@
-"""A result of many tables, as text for a terminal, as JSON, and as a workbook."""
+"""What there is to say of a result, whatever it is written as."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,217 +10,146 @@ import pandas as pd
 
 from sam.accounts.economy import Economy
 from sam.accounts.gdp import explain_roles, roles_as_text, roles_of
+from sam.accounts.sam_table import SAM
 from sam.accounts.source import Source
 from sam.files.lists.side_sheets import STUDY_SHEETS
-from sam.labels import show
-from sam.reports.decimals import decimals_for
-from sam.reports.writers import check_sheet, json_record, workbook
-from sam.reports.writers.book import PERCENT, Book, heading, number_format
-from sam.reports.writers.console import Excerpt, say, show_excerpt
+from sam.numerics.arrays import Floats
+from sam.reports.formatting import decimals_for
 
-_MOST_ROWS = 20
-_MOST_COLUMNS = 10
-_LONGEST_TEXT = 32
+PERCENT, INDEX, WHOLE = "0.00%", "0.0000", "0"
+# Topics, and what is said of each.
+Facts = list[tuple[str, str | None]]
 _RATIO_DECIMALS = 4
-_FORMS = {"share": PERCENT, "running_share": PERCENT, "cases": "0"}
-INDEX, WHOLE = "0.0000", "0"
 
 
 @dataclass(frozen=True)
-class Part:
-    """`key` names the table in JSON. It is `listed` if its columns are measures, not labels of the user's.
+class Excerpt:
+    """A short table of text, for a terminal or a page. Its first `labels` columns are not figures."""
 
-    `shown` is the column by which a terminal ranks its rows; "" keeps their order, and None leaves it out.
-    """
+    caption: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    labels: int
+    note: str = ""
 
+
+@dataclass(frozen=True)
+class Table:
+    """One table of a report. `data` may be a function, which is called only if the table is written."""
+
+    # Its name in JSON, or "" to leave it out.
     key: str
     caption: str
-    frame: pd.DataFrame
+    data: pd.DataFrame | Callable[[], pd.DataFrame]
+    # Its sheet, if `STUDY_SHEETS` does not name it; or "" to leave it out of the workbook.
+    sheet: str | None = None
+    # By default both sides are the user's labels. Or its columns are `listed` measures, such as output and
+    # employment; or its rows are `measures`; or its rows are `records` of text and figures.
     listed: bool = False
-    shown: str | None = None
-    money: bool = False
-    decimals: int = _RATIO_DECIMALS
-    most: int = _MOST_ROWS
-    width: int = _MOST_COLUMNS
-    # Whether its rows are measures, such as output and employment.
     measures: bool = False
-    # The measures, among its rows or its listed columns, that are shown as a PERCENT, an INDEX or WHOLE.
+    records: bool = False
+    # The column by which a terminal ranks its rows; "" keeps their order, and None leaves the table out.
+    shown: str | None = None
+    most: int = 20
+    width: int = 10
+    # Whether it holds amounts, which set the decimals unless these are given; and number formats by measure.
+    money: bool = False
+    decimals: int | None = None
     forms: Mapping[str, str] = field(default_factory=dict)
+    # The SAM whose file sets the order and headings of its columns, and the table that it is shaded against.
+    like: SAM | None = None
+    prior: pd.DataFrame | None = None
+    # What live formulas check: that these accounts balance, or that rows and columns meet these totals.
+    balances: pd.Index | None = None
+    targets: Sequence[Floats] = ()
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        return self.data if isinstance(self.data, pd.DataFrame) else self.data()
 
     @property
-    def in_unit(self) -> bool:
-        return self.money and not self.measures and self.key != "impact_employment"
+    def places(self) -> int:
+        if self.decimals is not None or not self.money:
+            return _RATIO_DECIMALS if self.decimals is None else max(self.decimals, 0)
+        amounts = self.frame.drop(index=list(self.forms), columns=list(self.forms), errors="ignore")
+        values = amounts.select_dtypes("number").to_numpy(dtype=float)
+        # A shock's effects run down to specks, which should not set the number of decimals.
+        return decimals_for(values[np.abs(values) >= 0.01 * np.nanmax(np.abs(values), initial=0.0)])
 
     @property
-    def sheet(self) -> str:
-        kind, _, year = self.key.partition("_")
-        return (
-            {"year": year, "sam": f"SAM {year}"}[kind]
-            if year.isdecimal() and kind in ("year", "sam")
-            else STUDY_SHEETS[self.key]
-        )
+    def sheet_name(self) -> str:
+        return STUDY_SHEETS.get(self.key, self.key) if self.sheet is None else self.sheet
 
 
 @dataclass
-class Study:
-    """The first of the `parts` is the main table. A page draws the pictures of the `results`.
+class Report:
+    """Each module of `results` fills one in, and each module of `writers` writes one out."""
 
-    `findings` go on from the summary. `reading` says what roles were recognised. A terminal shows the first
-    `leading` notes above the tables, and any others below.
-    """
-
-    summary: str
-    notes: list[str]
-    sources: Sequence[Source]
-    unit: str | None
-    descriptions: Mapping[Any, Any]
-    parts: list[Part] = field(default_factory=list)
-    results: list[Any] = field(default_factory=list)
+    title: str = ""
+    # The answer; what goes on from it; and what a page's conclusion adds to those, and ends with.
+    summary: str = ""
     findings: list[str] = field(default_factory=list)
-    reading: list[str] = field(default_factory=list)
-    roles: dict[str, list[str]] = field(default_factory=dict)
+    highlights: list[str] = field(default_factory=list)
+    advice: str = ""
+    # What was assumed. A terminal shows the `leading` ones as caveats, and the others after the tables.
+    notes: list[str] = field(default_factory=list)
     leading: int | None = None
+    warnings: list[str] = field(default_factory=list)
+    # Where the figures come from, and what was recognised in them.
+    sources: Sequence[Source] = ()
+    unit: str | None = None
+    descriptions: Mapping[Any, Any] = field(default_factory=dict)
+    recognition: list[str] = field(default_factory=list)
+    roles: Mapping[str, Sequence[Hashable]] = field(default_factory=dict)
+    # The first is the main table. `accounts` is the SAM that it shows, if it is one.
+    tables: list[Table] = field(default_factory=list)
+    accounts: SAM | None = None
+    # Short tables of its own making, given how many rows there is room for; and further lists under headings.
+    excerpts: Callable[[int], Iterable[Excerpt]] = lambda _: ()
+    lists: dict[str, list[str]] = field(default_factory=dict)
+    # How it was made; further keys for JSON; and the results whose pictures a page draws.
+    facts: Facts = field(default_factory=list)
+    record: Callable[[], dict[str, Any]] = dict
+    pictured: list[Any] = field(default_factory=list)
+
+    def add(
+        self, key: str, caption: str, data: pd.DataFrame | Callable[[], pd.DataFrame] | None, **how: Any
+    ) -> None:
+        """A table, unless there is nothing in it. `how` has the other fields of `Table`."""
+        if data is not None and not (
+            isinstance(data, pd.DataFrame) and data.empty and not how.get("records")
+        ):
+            self.tables.append(Table(key, caption, data, **how))
+
+    def conclude(
+        self, title: str, summary: str, notes: Iterable[str] = (), warnings: Iterable[str] = ()
+    ) -> None:
+        """Several results may share a report, which has the title of the first."""
+        self.title, self.summary = self.title or title, f"{self.summary} {summary}".strip()
+        self.notes = list(dict.fromkeys([*self.notes, *notes]))
+        self.warnings = list(dict.fromkeys([*self.warnings, *warnings]))
+
+    def describe(self, table: object, *others: object) -> None:
+        """Take the unit and descriptions of the table that a result came from, and its and any others'
+        sources.
+
+        Once these are known, they stay.
+        """
+        if self.sources:
+            return
+        if isinstance(table, SAM):
+            self.sources, self.unit = [table.source] if table.source else [], table.unit
+            self.descriptions = {} if table.descriptions is None else table.descriptions.to_dict()
+        elif isinstance(table, Economy):
+            self.sources, self.unit = table.sources, table.unit
+            self.descriptions = table.column_descriptions | table.descriptions
+        elif isinstance(table, pd.DataFrame):
+            self.sources = [table.attrs["source"]] if table.attrs.get("source") else []
+            self.unit, self.descriptions = table.attrs.get("unit"), table.attrs.get("descriptions", {})
+        for other in others:
+            (more := Report()).describe(other)
+            self.sources = [*self.sources, *more.sources]
 
     def explain(self, table: Economy) -> None:
         """Say what roles the table has, and how it came by them."""
-        self.reading, self.roles = list(explain_roles(table)), roles_as_text(roles_of(table))
-
-    def add(self, key: str, caption: str, frame: pd.DataFrame | None, **how: Any) -> None:
-        if frame is not None and not frame.empty:
-            self.parts.append(Part(key, caption, frame, **how))
-
-
-def _decimals(part: Part) -> int:
-    if not part.money:
-        return part.decimals
-    amounts = part.frame.drop(index=list(part.forms), columns=list(part.forms), errors="ignore")
-    values = amounts.select_dtypes("number").to_numpy()
-    # A shock's effects run down to specks, which should not set the number of decimals.
-    return decimals_for(values[np.abs(values) >= 0.01 * np.nanmax(np.abs(values))])
-
-
-def _worded(part: Part) -> pd.DataFrame:
-    """Rows that are measures have names of ours."""
-    return part.frame.rename(index=heading) if part.measures else part.frame
-
-
-def _figure(value: float, decimals: int, form: str | None) -> str:
-    spec = {PERCENT: "z.2%", INDEX: "z.4f", WHOLE: ".0f", None: f"z,.{decimals}f"}[form]
-    return "" if np.isnan(value) else format(value, spec)
-
-
-def _show_list(title: str, lines: Sequence[str]) -> None:
-    if lines:
-        say("\n  ".join([f"\n{title}", *lines]))
-
-
-def show_study(study: Study) -> None:
-    first = study.notes[: study.leading]
-    if study.leading is None:
-        say("\n  ".join([study.summary, *study.notes]), "bold" if not study.notes else "")
-    else:
-        say("\n".join([study.summary, *study.findings]), "bold")
-        _show_list("Caveats", first)
-    _show_list(f"Recognised in {study.sources[0].where}", study.reading)
-    for excerpt in excerpts(study):
-        show_excerpt(excerpt)
-    _show_list("Also assumed", study.notes[len(first) :])
-    say()
-
-
-def excerpts(study: Study, width: int = _MOST_COLUMNS, longest: int = _LONGEST_TEXT) -> Iterator[Excerpt]:
-    for part in (part for part in study.parts if part.shown is not None):
-        frame, decimals = _worded(part).iloc[:, : min(width, part.width)], _decimals(part)
-        if len(frame) > part.most and part.shown:
-            frame = frame.iloc[np.argsort(-part.frame[part.shown].abs().to_numpy(), kind="stable")]
-        frame = frame.head(part.most)
-        texts = [str(study.descriptions.get(label) or "") for label in frame.index]
-        texts = [x if len(x) <= longest else f"{x[: longest - 3]}..." for x in texts] * any(texts)
-        labels = list(map(show, frame.index))
-        whole = (name == "cases" or column.abs().max() >= 1000 for name, column in frame.items())
-        places = [0 if large and part.listed else decimals for large in whole]
-        forms = {heading(name): form for name, form in part.forms.items()}
-        down = [forms.get(heading(name)) if part.listed else None for name in frame.columns]
-        rows = (
-            [
-                label,
-                *texts[k : k + 1],
-                *map(_figure, line, places, [x or forms.get(label) if part.measures else x for x in down]),
-            ]
-            for k, (label, line) in enumerate(zip(labels, frame.to_numpy(), strict=True))
-        )
-        headings = [heading(name) if part.listed else show(name) for name in frame.columns]
-        cut = f"The {'largest' if part.shown else 'first'} {len(frame)} of {len(part.frame):,} rows. "
-        note = f"{cut * (len(frame) < len(part.frame))}The workbook that -o writes has the whole table."
-        left = 1 + bool(texts)
-        yield Excerpt(
-            part.caption, [""] * left + headings, list(rows), left, note * (frame.shape != part.frame.shape)
-        )
-
-
-def save_study(study: Study, path: Path, warnings: Sequence[str]) -> None:
-    main, *others = study.parts
-    name = main.key.capitalize()
-
-    def add_sheets(book: Book, _: str) -> workbook.Facts:
-        for part in others:
-            form = number_format(_decimals(part))
-            if part.listed:
-                book.add_list(part.sheet, _described(part.frame, study), form, _FORMS | dict(part.forms))
-            else:
-                book.add_matrix(
-                    part.sheet, _worded(part), (study.unit or "") * part.in_unit, form, _forms(part)
-                )
-        return [(f"Sheet {name if part is main else part.sheet}", f"{part.caption}.") for part in study.parts]
-
-    def check() -> list[check_sheet.Line]:
-        sams = [part for part in others if part.key.partition("_")[0] == "sam" and part.key != "sam_by_class"]
-        return [
-            replace(line, label=f"{part.sheet}: {line.label}")
-            for part in sams
-            for line in check_sheet.accounts_of(part.sheet, part.frame)
-        ]
-
-    facts = workbook.about_all(study.summary, study.sources, study.unit, warnings, study.notes)
-    facts[1:1] = [("Result", text) for text in study.findings]
-    facts += [("Recognised", text) for text in study.reading]
-    table = main.frame.rename(columns=heading) if main.listed else _worded(main)
-    workbook.save_table(
-        name,
-        table,
-        None,
-        path,
-        facts,
-        decimals=_decimals(main),
-        forms=_forms(main),
-        source=study.sources[0],
-        check=check,
-        add_sheets=add_sheets,
-    )
-
-
-def _forms(part: Part) -> dict[tuple[int, str], str] | None:
-    if not (part.measures or part.listed):
-        return None
-    return {(int(part.listed), heading(name)): form for name, form in part.forms.items()}
-
-
-def _described(frame: pd.DataFrame, study: Study) -> pd.DataFrame:
-    texts = [study.descriptions.get(label) or None for label in frame.index]
-    labels = pd.DataFrame({"label": list(frame.index), "description": texts}).dropna(axis=1, how="all")
-    return pd.concat([labels, frame.reset_index(drop=True)], axis=1)
-
-
-def of_study(study: Study, output: Path | None) -> dict[str, Any]:
-    return {
-        "source": json_record.of_source(study.sources[0], study.unit),
-        "sources": [json_record.of_source(source, study.unit) for source in study.sources],
-        "summary": study.summary,
-        "findings": study.findings,
-        "notes": study.notes,
-        "recognition": study.reading,
-        "roles": study.roles,
-        "output": None if output is None else str(output),
-        "table": json_record.of_matrix(study.parts[0].frame),
-        **{part.key: json_record.of_matrix(part.frame) for part in study.parts[1:]},
-    }
+        self.recognition, self.roles = list(explain_roles(table)), roles_as_text(roles_of(table))

@@ -13,6 +13,7 @@ from sam.files.formats.grid import Grid
 from sam.files.formats.limits import MOST_BYTES
 from sam.files.formats.ods import read_ods
 from sam.files.formats.parquet_netcdf import kind_of
+from sam.files.formats.writing import note_read
 from sam.files.formats.xls import read_xls
 from sam.files.formats.xlsb import read_xlsb
 from sam.files.formats.xlsx import read_xlsx
@@ -32,6 +33,7 @@ def read_grids(
     path: Path, sheet: str | Chooser | None, encoding: str | None, *, percents: bool = False
 ) -> Iterator[Grid]:
     """One grid for each sheet, or for those chosen. Looking for `percents` takes a second pass."""
+    note_read(path)
     if kind := kind_of(path):
         if callable(sheet):
             return

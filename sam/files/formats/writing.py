@@ -6,7 +6,20 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from sam.accounts.source import Source
 from sam.errors import SamError
+
+# A source records only a file's name, so the readers note here where the files were.
+_read: set[Path] = set()
+
+
+def note_read(path: Path) -> None:
+    _read.add(path.absolute())
+
+
+def files_read(sources: Iterable[Source]) -> list[Path]:
+    names = {source.file for source in sources}
+    return [path for path in _read if path.name in names]
 
 
 def check_output(path: Path, *, suffixes: tuple[str, ...], sources: Iterable[Path]) -> None:

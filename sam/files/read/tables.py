@@ -20,6 +20,7 @@ from sam.files.detect.table.search import choose, find_tables
 from sam.files.formats import as_path, read_grids
 from sam.files.formats.grid import Grid
 from sam.files.formats.parquet_netcdf import kind_of
+from sam.files.formats.writing import note_read
 from sam.files.lists.side_sheets import ACCOUNTS, beside_result, is_side_sheet, marks_a_result, restore_texts
 from sam.files.read.large_tables import as_text, large_sam, large_table
 from sam.labels import loose_key
@@ -81,6 +82,7 @@ def read_table(
 
 def _large(path: str | os.PathLike[str], **options: str | None) -> pd.DataFrame | None:
     kind = kind_of(as_path(path))
+    note_read(Path(path))
     return None if kind is None else large_table(Path(path), kind, options)
 
 

@@ -8,7 +8,7 @@ from sam.balancing.check import Check, check
 from sam.reports.charts import changes
 from sam.reports.charts.bars_and_lines import bars, intervals
 from sam.reports.charts.chart import Chart, Setting, amount, amounts, typical_margin
-from sam.reports.results.frames import moved
+from sam.reports.formatting import moved
 from sam.wording import percent
 
 _Z = 1.96

@@ -10,7 +10,7 @@ from sam.labels import show
 from sam.numerics.arrays import Floats
 from sam.reports.charts.chart import Chart, Setting, amount, shortened
 from sam.reports.charts.heatmaps import heat_map
-from sam.reports.results.frames import moved
+from sam.reports.formatting import moved
 from sam.wording import percent
 
 MOST_LINES = 40

@@ -13,7 +13,7 @@ from sam.growth.transition.best_path import Transition
 from sam.labels import show
 from sam.reports.charts.bars_and_lines import MOST_SERIES, bars, left_out, lines
 from sam.reports.charts.chart import Chart, Setting, amount
-from sam.reports.writers.book import heading
+from sam.reports.formatting import heading
 from sam.wording import listing, percent
 
 

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
@@ -22,6 +23,7 @@ from sam.projection.project_coefficients import Projection
 from sam.projection.update_coefficients import Updated
 from sam.reports.charts import balancing_charts, growth_charts, multiplier_charts, projection_charts
 from sam.reports.charts.bars_and_lines import MOST_SERIES
+from sam.reports.charts.changes import MOST_LINES
 from sam.reports.charts.chart import WIDTH, Chart, Setting, literal
 from sam.wording import listing
 
@@ -29,6 +31,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Kinds = Mapping[str, Callable[[Any, Setting], Chart]]
+_MOST_OVERVIEWED = 1000
+_SIMULATED = ("gdp", "total_employment", "consumer_price_index", "trade_balance")
 _MULTIPLIERS: Kinds = {"multipliers": multiplier_charts.effects, "linkages": multiplier_charts.linkages}
 _KINDS: dict[type, Kinds] = {
     Check: {"gaps": balancing_charts.gaps, "totals": balancing_charts.totals},
@@ -65,6 +69,28 @@ def kinds_of(result: Any) -> Kinds:
             "transition or simulate."
         )
     return kinds
+
+
+def page_charts(result: Any, setting: Setting) -> list[Chart]:
+    """The pictures that a page has of a result."""
+    kinds = kinds_of(result)
+    if hasattr(result, "data_vars"):
+        gdp, *others = (kinds[name](result, setting) for name in _SIMULATED if name in kinds)
+        # The summary says what becomes of GDP.
+        return [replace(gdp, finding=""), *others]
+    charts = [draw(result, setting) for draw in kinds.values()]
+    if isinstance(result, Check):
+        gaps, totals = charts
+        return [gaps, replace(totals, finding="")] if gaps.drawing else [totals]
+    if isinstance(result, Balanced):
+        changes, cells, gaps = charts
+        if not changes.drawing:
+            return [balancing_charts.totals(check(result.table), setting)]
+        if not MOST_LINES < (size := len(result.table.accounts)) <= _MOST_OVERVIEWED:
+            return [gaps, changes, cells]
+        whole = balancing_charts.heat(result, replace(setting, most=size))
+        return [gaps, changes, replace(whole, title="The whole table"), cells]
+    return charts
 
 
 def setting_of(result: Any, most: int | None = None) -> Setting:

@@ -1,46 +1,178 @@
-"""The results of balancing and scaling, as text for a terminal or a page."""
+"""A balanced SAM, and a table that was scaled to its totals."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from sam.accounts.source import Source
 from sam.balancing.balanced import Balanced, changes_between
-from sam.balancing.scaled import Scaled
+from sam.balancing.methods import METHODS
+from sam.balancing.scaled import Scaled, scaling_inputs
+from sam.files.lists.side_sheets import ACCOUNTS, CHANGES, FACTORS, MET, POSTERIOR, SUSPECTS
 from sam.labels import show
-from sam.reports.decimals import decimals_for
-from sam.reports.results.frames import with_addresses
-from sam.reports.writers.console import Excerpt, fixed, say, show_excerpt
+from sam.reports.formatting import decimals_for, fixed
+from sam.reports.report import PERCENT, Excerpt, Report
+from sam.reports.results.of_tables import add_cells, grand_total
+from sam.wording import count
 
-_MOST_CHANGES = 8
-_MOST_UNKNOWNS = 20
-_MOST_SUSPECTS = 5
-
-
-def show_balance(result: Balanced) -> None:
-    say(result.summary, "bold")
-    for note in filter(None, (*result.notes, result.verdict)):
-        say(note)
-    for excerpt in excerpts(result):
-        show_excerpt(excerpt)
-    say()
+_MOST_UNKNOWNS, _MOST_SUSPECTS = 20, 5
+_MOST_SAVED_CHANGES, _MOST_SAVED_SUSPECTS = 100_000, 1000
+_FIGURE = "#,##0.00##"
+_TOTALS = {
+    "free": "free: only receipts equal to outlays was required",
+    "file": "file: fixed at the totals printed beside the table",
+    "mean": "mean: fixed at the average of each account's receipts and outlays",
+    "given": "given: fixed where a total was stated, and free elsewhere",
+}
 
 
-def excerpts(result: Balanced, most: int = _MOST_CHANGES) -> Iterator[Excerpt]:
-    source, changes = result.prior.source, result.changes
-    yield from _unknowns(changes[changes["before"].isna()], source)
-    yield from _changes(changes[changes["before"].notna()].head(most), source)
-    yield from _constraints(result.constraints, most)
-    if result.verdict and result.suspects is not None:
-        yield _suspects(result.suspects, source)
+def add_balance(report: Report, result: Balanced, used: Sequence[str] = ()) -> None:
+    """`used` describes the knowledge that went into it."""
+    prior, table, source, suspects = result.prior, result.table, result.prior.source, result.suspects
+    report.describe(prior)
+    report.conclude("Balanced SAM", result.summary, result.notes, result.warnings)
+    report.findings += filter(None, [result.verdict])
+    report.pictured.append(result)
+    report.accounts = prior
+    caption = "The row receives and the column pays. Cells hold more decimals than they show"
+    places = add_cells(
+        report, "Balanced", table.flows, caption, like=prior, prior=prior.flows, balances=table.accounts
+    )
+    if result.std is not None:
+        caption = (
+            "Each balanced cell's standard error. 95% of true cells lie within 1.96 of them, if the stated "
+            "errors are right"
+        )
+        errors = decimals_for(result.std.to_numpy())
+        report.add("std", caption, result.std, sheet=POSTERIOR, like=prior, money=True, decimals=errors)
+    changes = _add_changes(report, lambda: result.changes, source, places)
+    columns = {
+        "description": prior.descriptions,
+        "group": prior.groups,
+        **{
+            f"{name}_before": x
+            for name, x in (("receipts", prior.receipts), ("outlays", prior.outlays), ("gap", prior.gaps))
+        },
+        **{"receipts": table.receipts, "outlays": table.outlays, "gap": table.gaps},
+    }
+    accounts = pd.DataFrame(columns, index=prior.accounts).rename_axis("account").reset_index()
+    caption = "Each account's receipts, outlays and gap, before and after"
+    report.add(
+        "accounts", caption, accounts, sheet=ACCOUNTS, records=True, decimals=places, forms={"gap": "0.00"}
+    )
+    caption = (
+        "Each total and constraint, before and after, and how far it gave way. A share is shown as a fraction"
+    )
+    forms = dict.fromkeys(("target", "std", "before", "after", "gave_way"), _FIGURE) | {
+        "gave_way_in_std": "0.00"
+    }
+    sheet = MET * bool(len(result.constraints))
+    report.add("constraints", caption, result.constraints, sheet=sheet, records=True, forms=forms)
+    if suspects is not None:
+        caption = (
+            "The score is the distance from a figure to what all the others imply for it, in standard "
+            "errors. Look again at figures beyond 3 or -3"
+        )
+        report.add("suspects", "", lambda: _with_addresses(suspects, source), sheet="", records=True)
+        first = _with_addresses(suspects.head(_MOST_SAVED_SUSPECTS), source)
+        forms = dict.fromkeys(first.columns, _FIGURE) | {"score": "0.00"}
+        report.add("", caption, first, sheet=SUSPECTS * bool(len(first)), records=True, forms=forms)
+    report.facts += [
+        ("Method", f"{result.method}: {METHODS[result.method]}"),
+        ("Totals", _TOTALS[result.totals]),
+        *(("Knowledge", text) for text in used),
+        ("Solver", count(result.iterations, "step")),
+        ("Largest gap left", f"{result.residual:.1e} of an account's or a constraint's gross flows"),
+    ]
+    names = ("totals", "chi_square", "degrees_of_freedom", "p_value")
+    more = {name: getattr(result, name) for name in names} | {"std": None, "suspects": None}
+    report.record = lambda: _record(result, prior.flows, table.flows, used) | more
+
+    def excerpts(most: int) -> Iterator[Excerpt]:
+        unknown = changes()["before"].isna()
+        yield from _unknowns(changes()[unknown], source)
+        yield from _changes(changes()[~unknown].head(most), source)
+        yield from _constraints(result.constraints, most)
+        if result.verdict and suspects is not None:
+            yield _suspects(suspects, source)
+
+    report.excerpts = excerpts
 
 
-def show_ras(result: Scaled, prior: pd.DataFrame) -> None:
-    say(result.summary, "bold")
-    for excerpt in _changes(changes_between(prior, result.table).head(_MOST_CHANGES), prior.attrs["source"]):
-        show_excerpt(excerpt)
-    say()
+def add_ras(report: Report, result: Scaled, prior: pd.DataFrame, used: Sequence[str] = ()) -> None:
+    cells, source = getattr(result.table, "flows", result.table), prior.attrs.get("source")
+    table = pd.DataFrame(np.asarray(cells, dtype=float), prior.index, prior.columns)
+    report.describe(prior)
+    report.conclude("Scaled table", result.summary, (), result.warnings)
+    targets = inputs[1:] if (inputs := scaling_inputs(result)) else ()
+    places = add_cells(report, "Scaled", table, prior=prior, targets=targets)
+    changes = _add_changes(report, lambda: changes_between(prior, table), source, places)
+    sides = [
+        {
+            "side": side,
+            "label": prior.axes[axis].to_flat_index(),
+            "total_before": prior.to_numpy().sum(axis=1 - axis),
+            "total": table.to_numpy().sum(axis=1 - axis),
+            # A line of negative cells that was emptied has no finite factor.
+            "factor": np.nan_to_num(np.asarray(result.factors[axis], dtype=float), nan=np.nan, posinf=np.nan),
+        }
+        for axis, side in enumerate(("row", "column"))
+    ]
+    caption = "A positive cell is multiplied by its row's and column's factors, and a negative one divided"
+    factors = pd.concat(map(pd.DataFrame, sides), ignore_index=True)
+    report.add(
+        "factors",
+        caption,
+        factors,
+        sheet=FACTORS,
+        records=True,
+        decimals=places,
+        forms={"factor": "0.000000"},
+    )
+    report.facts += [("Used", text) for text in used]
+    report.record = lambda: _record(result, prior, table, used)
+    report.excerpts = lambda most: _changes(changes().head(most), source)
+
+
+def _record(
+    result: Balanced | Scaled, prior: pd.DataFrame, table: pd.DataFrame, used: Sequence[str]
+) -> dict[str, Any]:
+    totals = {"grand_total": grand_total(table), "grand_total_before": grand_total(prior)}
+    return (
+        totals
+        | {name: getattr(result, name) for name in ("method", "iterations", "residual")}
+        | {"used": used}
+    )
+
+
+def _add_changes(
+    report: Report, find: Callable[[], pd.DataFrame], source: Source | None, places: int
+) -> Callable[[], pd.DataFrame]:
+    changes = cache(find)
+    caption = f"Up to {_MOST_SAVED_CHANGES:,} cells that moved, largest first, with their input addresses"
+    report.add("changes", "", lambda: _with_addresses(changes(), source), sheet="", records=True)
+    report.add(
+        "",
+        caption,
+        lambda: _with_addresses(changes().head(_MOST_SAVED_CHANGES), source),
+        sheet=CHANGES,
+        records=True,
+        decimals=places,
+        forms={"relative_change": PERCENT},
+    )
+    return changes
+
+
+def _with_addresses(cells: pd.DataFrame, source: Source | None) -> pd.DataFrame:
+    """A list of cells, with each one's address in the file after its row and column."""
+    labels = zip(cells["row"], cells["column"], strict=True)
+    addresses = [source.address(*cell) if source and not pd.isna(cell[0]) else None for cell in labels]
+    listed = cells.copy()
+    listed.insert(list(cells).index("column") + 1, "address", np.array(addresses, dtype=object))
+    return listed
 
 
 def _cell(line: Any) -> list[str]:
@@ -54,7 +186,7 @@ def _more(listed: pd.DataFrame, most: int) -> str:
 def _unknowns(unknowns: pd.DataFrame, source: Source | None) -> Iterator[Excerpt]:
     if len(unknowns):
         decimals = decimals_for(unknowns["after"].to_numpy())
-        lines: Iterable[Any] = with_addresses(unknowns.head(_MOST_UNKNOWNS), source).itertuples()
+        lines: Iterable[Any] = _with_addresses(unknowns.head(_MOST_UNKNOWNS), source).itertuples()
         rows = [[*_cell(x), fixed(x.after, decimals)] for x in lines]
         yield Excerpt(
             "Unknown cells", ["Cell", "Row", "Column", "Value"], rows, 3, _more(unknowns, _MOST_UNKNOWNS)
@@ -64,7 +196,7 @@ def _unknowns(unknowns: pd.DataFrame, source: Source | None) -> Iterator[Excerpt
 def _changes(changes: pd.DataFrame, source: Source | None) -> Iterator[Excerpt]:
     if changes.empty:
         return
-    shown = with_addresses(changes, source)
+    shown = _with_addresses(changes, source)
     decimals = max(decimals_for(shown[["before", "after", "change"]].to_numpy()), 2)
     lines: Iterable[Any] = shown.itertuples()
     rows = [
@@ -100,7 +232,7 @@ def _constraints(constraints: pd.DataFrame, most: int) -> Iterator[Excerpt]:
 
 
 def _suspects(suspects: pd.DataFrame, source: Source | None) -> Excerpt:
-    lines: Iterable[Any] = with_addresses(suspects.head(_MOST_SUSPECTS), source).itertuples()
+    lines: Iterable[Any] = _with_addresses(suspects.head(_MOST_SUSPECTS), source).itertuples()
     rows = [
         [
             line.name if line.kind == "constraint" else "{} ({}, {})".format(*_cell(line)).strip(),

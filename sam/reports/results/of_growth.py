@@ -1,4 +1,4 @@
-"""The growth model's results as tables."""
+"""Steady growth: the economy in each case, and the central case in full."""
 
 from dataclasses import replace
 from typing import Any
@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 
 from sam.accounts.reshaping import aggregate
-from sam.growth.cambridge.grow import CENTRAL, Growth, solution_of
-from sam.growth.cambridge.model_state import ROUGH, ModelState, is_estimated, is_unprepared
-from sam.reports.report import INDEX, WHOLE, Study
-from sam.reports.writers.book import PERCENT
+from sam.growth.cambridge.grow import BASE, CENTRAL, Growth, solution_of
+from sam.growth.cambridge.model_state import ROUGH, is_estimated, is_unprepared
+from sam.reports.charts.growth_charts import against_central
+from sam.reports.report import INDEX, PERCENT, WHOLE, Report
 
 TOTALS = (
     "year gdp total_consumption total_government total_social_capital total_extensions total_replacements "
@@ -57,26 +57,26 @@ def listed(dataset: Any, names: str) -> pd.DataFrame:
     return frame.rename(columns=lambda name: name.removeprefix("industry_")).dropna(axis=1, how="all")
 
 
-def mark_estimates(study: Study, model: ModelState) -> None:
-    """Each table that has investment or capital by industry says if it rests on estimated stocks."""
+def mark_estimates(report: Report) -> None:
+    """Each table that has investment or capital by industry says that it rests on estimated stocks."""
     rough = ("industries", "growth_by_industry", "investment_by_case", "investment_by_year", *_BY_ASSET)
-    if is_estimated(model):
-        study.parts = [
-            replace(x, caption=f"{x.caption}. {ROUGH.rstrip('.')}") if x.key in rough else x
-            for x in study.parts
-        ]
+    report.tables = [
+        replace(x, caption=f"{x.caption}. {ROUGH.rstrip('.')}") if x.key in rough else x
+        for x in report.tables
+    ]
 
 
-def of_growth(result: Growth) -> Study:
-    base, every, central = solution_of(result).model.base, result.comparison, result.dataset
-    study = Study(
-        result.summary, list(result.notes), base.tables.sources, base.tables.unit, base.descriptions
-    )
-    study.results.append(result)
-    study.findings, study.leading = list(result.findings), _CAVEATS
-    study.explain(base.given)
+def add_growth(report: Report, result: Growth) -> None:
+    solution, every, central = solution_of(result), result.comparison, result.dataset
+    base = solution.model.base
+    report.describe(base.tables)
+    report.explain(base.given)
+    report.conclude("Steady growth", result.summary, result.notes, result.warnings)
+    report.findings, report.leading = list(result.findings), _CAVEATS
+    report.highlights.append(against_central(every["gdp"].to_pandas().drop(BASE, errors="ignore"), "GDP"))
+    report.pictured.append(result)
     totals = pd.DataFrame({name: every[name].to_pandas() for name in TOTALS.split()}).T.dropna(how="all")
-    study.add(
+    report.add(
         "summary",
         "The economy in each case. GDP and its parts are at base-year prices; money GDP and the lines "
         "below it, at each case's own. Saving is net of depreciation, home finance is gross saving, and "
@@ -89,31 +89,35 @@ def of_growth(result: Growth) -> Study:
         forms=FORMS,
     )
     money: dict[str, Any] = {"money": True}
-    study.add(
-        "sam", "The central case's accounts, at its own prices. The row receives", result.sam.flows, **money
+    report.add(
+        "sam",
+        "The central case's accounts, at its own prices. The row receives",
+        result.sam.flows,
+        balances=result.sam.accounts,
+        **money,
     )
-    study.add("sam_by_class", "The same in Stone's fifteen classes", aggregate(result.sam).flows, **money)
+    report.add("sam_by_class", "The same in Stone's fifteen classes", aggregate(result.sam).flows, **money)
     # With nothing assumed of labour or prices, what matters of an industry is how fast it must grow.
-    plain = is_unprepared(solution_of(result).model) and bool(solution_of(result).years)
+    plain = is_unprepared(solution.model) and bool(solution.plan.years)
     for key, names in _LISTS.items():
         frame, shown = listed(central, names), "output" if key == "industries" and not plain else None
         caption = f"{key.capitalize()} in the {CENTRAL} case. Volumes are at base-year prices"
-        study.add(key, caption, frame, listed=True, shown=shown, width=5, forms=FORMS, **money)
+        report.add(key, caption, frame, listed=True, shown=shown, width=5, forms=FORMS, **money)
     for name, caption in _BY_ASSET.items():
-        study.add(name, f"{caption}, by asset and industry", central[name].to_pandas().T, **money)
+        report.add(name, f"{caption}, by asset and industry", central[name].to_pandas().T, **money)
     if "skills" in central:
-        study.add("skills", "Employment by industry and skill", central["skills"].to_pandas().T, decimals=1)
+        report.add("skills", "Employment by industry and skill", central["skills"].to_pandas().T, decimals=1)
     for key, (name, caption) in _COMPARED.items():
-        study.add(key, f"{caption} in each case", every[name].to_pandas().T, **money)
-    study.add(
+        report.add(key, f"{caption} in each case", every[name].to_pandas().T, **money)
+    report.add(
         "prices_by_case",
         "The price of each commodity made at home, in each case",
         every["prices"].to_pandas().T,
     )
-    if solution_of(result).years:
+    if solution.plan.years:
         frame = listed(central, "output_growth industry_output industry_investment")
         frame.insert(1, "base_year_output", base.g)
-        study.add(
+        report.add(
             "growth_by_industry",
             "The industries that must grow most. Growth is a year, and volumes are at base-year prices",
             frame.sort_values("output_growth", ascending=False, kind="stable"),
@@ -123,5 +127,5 @@ def of_growth(result: Growth) -> Study:
             forms=FORMS,
             **money,
         )
-    mark_estimates(study, solution_of(result).model)
-    return study
+    if is_estimated(solution.model):
+        mark_estimates(report)

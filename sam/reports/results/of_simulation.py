@@ -7,10 +7,12 @@ import pandas as pd
 
 from sam.dynamics.dynamic_model import DynamicModel, specification_of, unadjusted
 from sam.growth.cambridge.growth_model import GrowthModel, state_of
+from sam.growth.cambridge.model_state import ROUGH
 from sam.labels import show
-from sam.reports.report import Study
+from sam.reports.charts.growth_charts import against_central
+from sam.reports.formatting import heading
+from sam.reports.report import PERCENT, Report
 from sam.reports.results.of_growth import FORMS, mark_estimates
-from sam.reports.writers.book import PERCENT, heading
 from sam.wording import figure, percent
 
 _TOTALS = [
@@ -63,20 +65,40 @@ def _lines(dataset: Any) -> pd.DataFrame:
     return pd.DataFrame(rows, array[array.dims[0]].values).T.dropna(how="all")
 
 
-def of_simulation(economy: GrowthModel, model: DynamicModel, runs: Any) -> Study:
+def is_run(result: Any) -> bool:
+    """Whether this is a simulation of the ready model."""
+    return hasattr(result, "data_vars") and {"gdp", "sam"} <= set(result) and result.sizes.get("year", 0) > 1
+
+
+def add_simulation(report: Report, economy: GrowthModel, model: DynamicModel, runs: Any) -> None:
+    """The runs, with what the models that made them can add."""
     state, own = state_of(economy), specification_of(model)
-    base, central = state.base, runs.isel(case=0, drop=True)
+    report.describe(state.base.tables)
+    report.explain(state.base.given)
+    add_runs(report, runs)
+    report.conclude("", "", state.base.notes)
+    history = state.dynamics.history if state.dynamics else {}
+    if any(name in own.equations for name in history):
+        caption = "Each observed figure, less what its equation gives before any adjustment"
+        report.add("residuals", caption, _lines(unadjusted(model).residuals(history)), decimals=3)
+    if model.adjustments is not None:
+        caption = "The adjustment equations. The trend is 0 in the last year observed"
+        report.add("adjustments", caption, _lines(model.adjustments), listed=True)
+
+
+def add_runs(report: Report, runs: Any) -> None:
+    runs = runs if "case" in runs.dims else runs.expand_dims(case=["central"])
+    central = runs.isel(case=0, drop=True)
     totals, (first, *_, last) = _totals(central), runs["year"].values.tolist()
     rate = float(abs(totals["gdp"][last] / totals["gdp"][first]) ** (1 / (last - first)) - 1)
     summary = (
         f"From {first} to {last}, GDP at base-year prices {'grows' if rate > -1e-9 else 'falls'} by "
         f"{percent(abs(round(rate, 9)))} a year, to {figure(round(totals['gdp'][last], 1))}."
     )
-    study = Study(
-        summary, [*own.notes, *base.notes], base.tables.sources, base.tables.unit, base.descriptions
-    )
-    study.results.append(runs)
-    study.explain(base.given)
+    report.conclude("Year-by-year simulation", summary, runs.attrs.get("notes", "").splitlines())
+    report.unit = report.unit or runs.attrs.get("unit")
+    report.highlights.append(against_central(runs["gdp"].isel(year=-1).to_pandas(), "The last year's GDP"))
+    report.pictured.append(runs)
     how: dict[str, Any] = {
         "listed": True,
         "money": True,
@@ -87,32 +109,27 @@ def of_simulation(economy: GrowthModel, model: DynamicModel, runs: Any) -> Study
         "The central case. GDP and its parts are at base-year prices; balances, incomes and saving in "
         "money of the year"
     )
-    study.add("path", caption, totals, shown="", most=30, **how)
+    report.add("path", caption, totals, shown="", most=30, **how)
     changes = {name: _totals(runs.sel(case=name)) - totals for name in runs["case"].values[1:]}
     if changes:
         ends = pd.DataFrame({name: change.iloc[-1] for name, change in changes.items()}).T
-        study.add(
+        report.add(
             "final_differences", f"Each scenario less the central case, in {last}", ends, shown="", **how
         )
         every = pd.concat({name: change.iloc[1:] for name, change in changes.items()})
         every = every.set_axis([f"{name}, {year}" for name, year in every.index])
-        study.add("differences", "Each scenario less the central case, in every year", every, **how)
+        report.add("differences", "Each scenario less the central case, in every year", every, **how)
     for key, (name, caption) in _BY_YEAR.items():
-        study.add(f"{key}_by_year", caption, central[name].to_pandas().T, money=name != "prices")
-    history = state.dynamics.history if state.dynamics else {}
-    if any(name in own.equations for name in history):
-        caption = "Each observed figure, less what its equation gives before any adjustment"
-        study.add("residuals", caption, _lines(unadjusted(model).residuals(history)), decimals=3)
-    if model.adjustments is not None:
-        caption = "The adjustment equations. The trend is 0 in the last year observed"
-        study.add("adjustments", caption, _lines(model.adjustments), listed=True)
+        report.add(f"{key}_by_year", caption, central[name].to_pandas().T, money=name != "prices")
     for year in range(first, last + 1):
         table = central["sam"].sel(year=year).to_pandas().rename_axis(index=None, columns=None)
-        study.add(
+        report.add(
             f"sam_{year}",
             f"The central case's accounts in {year}, at its own prices. The row receives",
             table,
             money=True,
+            sheet=f"SAM {year}",
+            balances=table.index,
         )
-    mark_estimates(study, state)
-    return study
+    if any(note.startswith(ROUGH) for note in report.notes):
+        mark_estimates(report)

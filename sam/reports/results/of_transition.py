@@ -7,8 +7,8 @@ import pandas as pd
 from sam.growth.transition.best_path import Transition
 from sam.growth.transition.reachability import LIMITS
 from sam.labels import show
-from sam.reports.report import INDEX, WHOLE, Study
-from sam.reports.results.of_growth import of_growth
+from sam.reports.report import INDEX, WHOLE, Report
+from sam.reports.results.of_growth import add_growth
 
 _TOTALS = "total_consumption total_investment gdp trade_balance total_employment labour_supply labour_price"
 _BY_YEAR = {
@@ -26,19 +26,15 @@ _PRICES = {
 }
 
 
-def of_transition(result: Transition) -> Study:
-    assert result.steady is not None
-    steady, found = of_growth(result.steady), result.dataset
-    notes = list(dict.fromkeys([*result.notes, *steady.notes]))
-    study = replace(
-        steady, summary=result.summary, findings=[], notes=notes, leading=len(result.notes), parts=[]
-    )
-    study.results = [result, result.steady]
-    totals = pd.DataFrame({name: found[name].to_pandas() for name in _TOTALS.split()})
-    if totals["labour_supply"].isna().all():
-        totals = totals.drop(columns=["labour_supply", "labour_price"])
+def add_transition(report: Report, result: Transition) -> None:
+    report.conclude("The path to steady growth", result.summary, result.notes, result.warnings)
+    report.leading, found = len(report.notes), result.dataset
+    report.pictured.append(result)
+    totals = pd.DataFrame({name: found[name].to_pandas() for name in _TOTALS.split() if name in found})
+    if "labour_supply" in totals and totals["labour_supply"].isna().all():
+        totals = totals.drop(columns=["labour_supply", "labour_price"], errors="ignore")
     caption = "The path. Volumes are at base-year prices, and the labour price is a shadow price"
-    study.add(
+    report.add(
         "path", caption, totals, listed=True, shown="", money=True, most=60, forms={"labour_price": INDEX}
     )
     tight = result.binding
@@ -47,11 +43,18 @@ def of_transition(result: Transition) -> Study:
     ]
     listed = tight[["year", "shadow_price"]].astype(float).set_axis(names)
     caption = "The constraints that bind, and what a unit more would be worth in the first year's consumption"
-    study.add("binding", caption, listed, listed=True, shown="shadow_price", most=10, forms={"year": WHOLE})
+    report.add("binding", caption, listed, listed=True, shown="shadow_price", most=10, forms={"year": WHOLE})
     for name, caption in _BY_YEAR.items():
-        study.add(f"{name}_by_year", caption, found[name].to_pandas().T, money=True)
+        report.add(
+            f"{name}_by_year", caption, found[name].to_pandas().T if name in found else None, money=True
+        )
     for name, caption in _PRICES.items():
-        study.add(name, caption, found[name].to_pandas().T)
-    summary, *others = (replace(part, shown=None) for part in steady.parts)
-    study.parts += [replace(summary, key="summary_of_cases"), *others]
-    return study
+        report.add(name, caption, found[name].to_pandas().T if name in found else None)
+    if result.steady:
+        add_growth(steady := Report(), result.steady)
+        report.conclude("", "", steady.notes)
+        for name in ("sources", "unit", "descriptions", "recognition", "roles", "highlights"):
+            setattr(report, name, getattr(steady, name))
+        summary, *others = (replace(table, shown=None) for table in steady.tables)
+        report.tables += [replace(summary, key="summary_of_cases"), *others]
+        report.pictured.append(result.steady)

@@ -22,10 +22,11 @@ from sam.addresses import address, column_letters
 from sam.files.formats.numbers import UNKNOWN
 from sam.labels import show
 from sam.numerics.arrays import Floats
+from sam.reports.formatting import heading
+from sam.reports.report import PERCENT
 from sam.reports.writers.progress import tracked
 from sam.reports.writers.sheet_xml import Formula, copy_with_results
 
-PERCENT = "0.00%"
 _SHADE = PatternFill("solid", fgColor="E8EDF3")
 ROSE, FELL, WORKED_OUT = "A9D0F0", "FBCF9A", "D9D9D9"
 _FACT_WIDTH = 110
@@ -36,19 +37,6 @@ def number_format(decimals: int) -> str:
     """Thousands marks, and a dash for an exact zero."""
     digits = "#,##0" + ("." + "0" * decimals if decimals else "")
     return f'{digits};-{digits};"-"'
-
-
-def heading(key: object) -> str:
-    """A result's own name for a column, as people read it."""
-    return (
-        str(key)
-        .replace("_", " ")
-        .capitalize()
-        .replace(" type ii", ", type II")
-        .replace("Theil u", "Theil's U")
-        .replace("Gdp", "GDP")
-        .replace(" gdp", " GDP")
-    )
 
 
 def _text_width(texts: Iterable[object], most: int = 50) -> int:

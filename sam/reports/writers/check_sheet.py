@@ -10,8 +10,7 @@ from sam.addresses import address
 from sam.files.lists.side_sheets import CHECK
 from sam.labels import show
 from sam.numerics.arrays import Floats
-from sam.reports.decimals import decimals_for
-from sam.reports.results.frames import moved
+from sam.reports.formatting import decimals_for, moved
 from sam.reports.writers.book import FELL, ROSE, WORKED_OUT, Book
 from sam.reports.writers.sheet_xml import Formula
 

@@ -1,10 +1,8 @@
-"""Lay out a page: the conclusion, any warnings, the pictures, the tables, and how it was all made."""
+"""A report as one page: the conclusion, any warnings, the pictures, the tables, and how it was all made."""
 
 import base64
 import io
 import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
 
@@ -13,28 +11,14 @@ import numpy as np
 from sam.files.formats.writing import replacing
 from sam.labels import show
 from sam.reports.charts.chart import WIDTH, Chart, Drawing, Setting
-from sam.reports.decimals import decimals_for
-from sam.reports.writers.book import heading
-from sam.reports.writers.console import Excerpt, fixed
-from sam.reports.writers.workbook import Facts
+from sam.reports.charts.plot import page_charts
+from sam.reports.formatting import decimals_for, fixed, heading
+from sam.reports.report import Excerpt, Facts, Report
+from sam.reports.writers.about import provenance
+from sam.reports.writers.excerpts import excerpts
 
 _MOST_LISTED = 1000
-
-
-@dataclass(frozen=True)
-class HtmlPage:
-    """The conclusion is the `summary`, then the `findings`, then those of the charts, then the `advice`."""
-
-    title: str
-    subject: str
-    summary: str
-    setting: Setting
-    charts: Sequence[Chart]
-    facts: Facts
-    findings: Sequence[str | None] = ()
-    advice: str = ""
-    lists: Sequence[tuple[str, Sequence[str]]] = ()
-    tables: Sequence[Excerpt] = ()
+_MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 15, 7, 70
 
 
 def _svg(drawing: Drawing) -> str:
@@ -72,10 +56,10 @@ def _figures(chart: Chart, setting: Setting) -> Excerpt | None:
 
 
 def _by_topic(facts: Facts) -> list[tuple[str, list[str]]]:
-    """What is said of a file goes with its name. The result and the warnings are at the top of the page."""
+    """What is said of a file goes with its name."""
     topics: list[tuple[str, list[str]]] = []
     for topic, text in facts:
-        if not text or topic in ("Result", "Warning", "Unit", "Test"):
+        if not text or topic == "Unit":
             continue
         if topic in ("Title", "Set aside", "Reading"):
             topics[-1][1].append(text if topic == "Reading" else f"{topic}: {text.rstrip('.')}.")
@@ -84,25 +68,29 @@ def _by_topic(facts: Facts) -> list[tuple[str, list[str]]]:
     return topics
 
 
-def save_page(page: HtmlPage, path: Path, said: Sequence[str]) -> None:
-    """`said` are the warnings."""
+def write_page(report: Report, path: Path) -> None:
     import jinja2
 
     text = files(__package__).joinpath("page.html.j2").read_text(encoding="utf-8")
     template = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
     ).from_string(text)
-    findings = [*page.findings, *(chart.finding for chart in page.charts), page.advice]
+    setting = Setting(report.descriptions, report.unit)
+    # Type II multipliers have the linkages of type I.
+    charts = {chart.title: chart for x in report.pictured for chart in page_charts(x, setting)}.values()
+    findings = [*report.findings, *report.highlights, *(chart.finding for chart in charts), report.advice]
+    lists = report.lists | {"What was assumed": report.notes, "What was recognised": report.recognition}
     html = template.render(
-        page=page,
+        report=report,
+        subject=next((f"{x.file}: {x.title}" if x.title else x.file for x in report.sources), ""),
         findings=[x for x in dict.fromkeys(findings) if x],
-        warnings=said,
         pictures=[
-            {"chart": chart, "svg": _svg(chart.drawing), "figures": _figures(chart, page.setting)}
-            for chart in page.charts
-            if chart.drawing
+            {"chart": x, "svg": _svg(x.drawing), "figures": _figures(x, setting)} for x in charts if x.drawing
         ],
-        facts=_by_topic(page.facts),
+        lists={title: [x for x in lines if x not in findings] for title, lines in lists.items()},
+        # The pictures of an impact and of prices have the figures beneath them.
+        tables=excerpts(report, _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT, ("impact", "prices")),
+        facts=_by_topic(provenance(report)),
     )
     with replacing(path) as temporary:
         temporary.write_text(html, encoding="utf-8", errors="replace", newline="\n")

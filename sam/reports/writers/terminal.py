@@ -1,104 +1,121 @@
-"""What was read, and what a check found in it, as text for a terminal."""
+"""A report as text for a terminal; and before it, what was read. Nothing in a label is taken for markup."""
 
-from collections.abc import Sequence
+import os
+import sys
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
+from rich import box
+from rich.console import Console
+from rich.table import Table
 
+from sam.accounts.economy import Economy, recognition_of
 from sam.accounts.sam_table import SAM
 from sam.accounts.source import Source
-from sam.balancing.check import Check
-from sam.balancing.likely_causes import KINDS
 from sam.labels import show
-from sam.reports.decimals import decimals_for
-from sam.reports.writers.console import fixed, say, tabulate
-from sam.wording import count, figure
+from sam.reports.report import Excerpt, Report
+from sam.reports.writers.excerpts import excerpts
+from sam.wording import count, figure, listing
 
-CAUSES = "Likely causes"
-_MOST_GAPS = 20
-_MOST_MINOR = 5
-_MOST_COLUMNS = 8
-_STATUS = {"gap": "no", "rounding": "yes", "balanced": "", "unknown": ""}
+_MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 8, 10, 32
 
 
-def show_source(table: SAM) -> None:
-    kept = {
-        "descriptions": table.descriptions,
-        "groups": table.groups,
-        "row totals": table.printed_receipts,
-        "column totals": table.printed_outlays,
-    }
-    facts = {
-        "Unit": table.unit,
-        "Accounts": f"{show(table.accounts[0])} to {show(table.accounts[-1])}",
-        "Kept": ", ".join(name for name, data in kept.items() if data is not None),
-    }
-    _show_read(table.source, count(len(table.accounts), "account"), table.flows, facts)
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        """The reader has gone, as after `| head`, but the files must still be written."""
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
-def show_rectangle(table: pd.DataFrame) -> None:
-    ends = (f"{show(labels[0])} to {show(labels[-1])}" for labels in table.axes)
-    facts = {"Unit": table.attrs["unit"], **dict(zip(("Rows", "Columns"), ends, strict=True))}
-    shape = f"{count(table.shape[0], 'row')} and {count(table.shape[1], 'column')}"
-    _show_read(table.attrs["source"], shape, table, facts)
+def _console() -> Console:
+    console = _Console(markup=False, emoji=False, highlight=False)
+    if not console.is_terminal:
+        console.width = 1000
+    return console
 
 
-def _show_read(source: Source | None, size: str, table: pd.DataFrame, facts: dict[str, str | None]) -> None:
-    assert source is not None
-    say(f"Read {source}: {size}, grand total {figure(table.to_numpy().sum())}.")
-    facts = {"Title": source.title, **facts, "Set aside": "; ".join(source.set_aside)}
-    for line in (*(f"{name}: {text}" for name, text in facts.items() if text), *source.notes):
-        say(f"  {line}")
-    say()
+def _say(text: str = "", style: str = "") -> None:
+    _console().print(text, style=style, soft_wrap=True)
+
+
+def _show_list(title: str, lines: Sequence[str]) -> None:
+    if lines:
+        _say(f"\n{title}", "bold")
+        _say("\n".join(f"  {line}" for line in lines))
+
+
+def _show_excerpt(excerpt: Excerpt) -> None:
+    """No figure is ever cut short."""
+    _say(f"\n{excerpt.caption}" * bool(excerpt.caption), "bold")
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for k, heading in enumerate(excerpt.headings):
+        table.add_column(heading, justify="left" if k < excerpt.labels else "right", overflow="fold")
+    for row in excerpt.rows:
+        table.add_row(*row)
+    _console().print(table)
+    if excerpt.note:
+        _say(excerpt.note)
+
+
+def show_report(report: Report) -> None:
+    first = report.notes[: report.leading]
+    _say("\n".join([report.summary, *report.findings]), "bold")
+    if report.leading is not None:
+        _show_list("Caveats", first)
+    elif first:
+        _say("\n".join(f"  {note}" for note in first))
+    _show_list(
+        f"Recognised in {report.sources[0].where}" if report.sources else "Recognised", report.recognition
+    )
+    for excerpt in excerpts(report, _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT):
+        _show_excerpt(excerpt)
+    for title, lines in (report.lists | {"Also assumed": report.notes[len(first) :]}).items():
+        _show_list(title, lines)
+    _say()
+
+
+def show_reading(table: SAM | Economy | pd.DataFrame | Mapping[int, Economy | pd.DataFrame]) -> None:
+    """Said before the work starts, so that a misreading shows even if the work fails."""
+    if isinstance(table, Mapping):
+        _say(f"Found {count(len(table), 'table')}: {listing(table, 30)}. The last one:")
+        show_reading(table[max(table)])
+    elif isinstance(table, Economy):
+        for source in table.sources:
+            _show_source(f"Read {source.where}.", source, {})
+        # Recognised roles are listed with the result.
+        _say("\n".join([*repr(table).splitlines()[: 1 if recognition_of(table) else None], ""]))
+    elif isinstance(table, SAM):
+        kept = {
+            "descriptions": table.descriptions,
+            "groups": table.groups,
+            "row totals": table.printed_receipts,
+            "column totals": table.printed_outlays,
+        }
+        names = ", ".join(name for name, data in kept.items() if data is not None)
+        facts = {"Unit": table.unit, "Accounts": _ends(table.accounts), "Kept": names}
+        _show_cells(table.flows, table.source, count(len(table.accounts), "account"), facts)
+    else:
+        facts = {"Unit": table.attrs["unit"], "Rows": _ends(table.index), "Columns": _ends(table.columns)}
+        shape = f"{count(table.shape[0], 'row')} and {count(table.shape[1], 'column')}"
+        _show_cells(table, table.attrs["source"], shape, facts)
 
 
 def show_used(used: Sequence[str]) -> None:
     if used:
-        say("\n  ".join(["Using", *used]) + "\n")
+        _say("\n  ".join(["Using", *used]) + "\n")
 
 
-def show_table(summary: str, table: pd.DataFrame, decimals: int | None) -> None:
-    """The table itself only if it is small enough to read on a screen."""
-    say(summary, "bold")
-    if table.shape[1] <= _MOST_COLUMNS:
-        places = decimals_for(table.to_numpy()) if decimals is None else max(decimals, 0)
-        lines = zip(table.index, table.to_numpy(), strict=True)
-        say()
-        rows = ([show(label), *(fixed(x, places) for x in line)] for label, line in lines)
-        tabulate(["", *map(show, table.columns)], rows, labels=1)
-        say()
+def _ends(labels: pd.Index) -> str:
+    return f"{show(labels[0])} to {show(labels[-1])}"
 
 
-def show_check(result: Check, *, everything: bool) -> None:
-    say(result.summary, "bold")
-    accounts = result.accounts if everything else result.accounts[result.accounts["status"] != "balanced"]
-    serious = int(accounts["status"].isin(["gap", "unknown"]).sum())
-    shown = accounts if everything else accounts.head(min(_MOST_GAPS, serious + _MOST_MINOR))
-    if len(shown):
-        figures = shown[["receipts", "outlays", "gap"]].to_numpy(copy=True)
-        figures[shown["status"].to_numpy() == "balanced", 2] = 0
-        decimals = decimals_for(figures[:, :2])
-        rows = (
-            [show(label), *(fixed(x, decimals) for x in values), _STATUS[status]]
-            for label, values, status in zip(shown.index, figures, shown["status"], strict=True)
-        )
-        say()
-        tabulate(["Account", "Receipts", "Outlays", "Gap", "Within rounding"], rows, labels=1)
-    if len(shown) < len(accounts):
-        say(f"and {len(accounts) - len(shown):,} more; --all lists them.")
-    for heading, lines in findings_by_heading(result, everything=everything).items():
-        if lines:
-            say(f"\n{heading}", "bold")
-        for line in lines:
-            say(f"  {line}")
+def _show_cells(
+    cells: pd.DataFrame, source: Source | None, size: str, facts: Mapping[str, str | None]
+) -> None:
+    assert source is not None
+    _show_source(f"Read {source}: {size}, grand total {figure(cells.to_numpy().sum())}.", source, facts)
+    _say()
 
 
-def findings_by_heading(result: Check, *, everything: bool) -> dict[str, list[str]]:
-    """All but the gaps."""
-    totals = [f.message for f in result.findings if f.kind == "printed-total"]
-    if len(totals) > _MOST_MINOR and not everything:
-        totals[_MOST_MINOR:] = [f"and {len(totals) - _MOST_MINOR:,} more; --all lists them."]
-    others = [
-        f.message for f in result.findings if f.kind not in ("gap", "rounding", "printed-total", *KINDS)
-    ]
-    causes = [f.message for f in result.findings if f.kind in KINDS]
-    return {"Printed totals": totals, "Also found": others, CAUSES: causes}
+def _show_source(first: str, source: Source, facts: Mapping[str, str | None]) -> None:
+    every = {"Title": source.title, **facts, "Set aside": "; ".join(source.set_aside)}
+    _say("\n  ".join([first, *(f"{name}: {text}" for name, text in every.items() if text), *source.notes]))

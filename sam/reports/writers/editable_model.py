@@ -7,19 +7,22 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.economy import Economy, aliases, outputs_of, rebuilt
-from sam.accounts.gdp import explain_roles
+from sam.accounts.gdp import listed_roles
 from sam.accounts.identities import closed, failures
 from sam.accounts.roles import with_role
 from sam.accounts.supply_use import SupplyUse
-from sam.errors import SamWarning
+from sam.errors import SamError, SamWarning
 from sam.files.formats.writing import replacing
 from sam.files.lists.side_sheets import ABOUT, ACCOUNTS, EMPLOYMENT, ROLES
+from sam.growth.cambridge.assumption_catalogue import ITEMS
 from sam.growth.cambridge.assumptions import BY_DEFAULT
 from sam.growth.cambridge.diagnostics import caveats
 from sam.growth.cambridge.growth_model import GrowthModel, state_of
-from sam.reports.decimals import decimals_for
-from sam.reports.results.of_input_output import listed_roles
-from sam.reports.writers import workbook
+from sam.growth.cambridge.model_state import ModelState
+from sam.labels import show
+from sam.reports.formatting import decimals_for
+from sam.reports.report import Report
+from sam.reports.writers.about import about
 from sam.reports.writers.book import Book, number_format
 
 _NOTES = {
@@ -39,29 +42,48 @@ _NOTES = {
 }
 
 
+def _lines(state: ModelState) -> list[list[object]]:
+    """The assumptions, among empty lines for those that users most often add."""
+    base, assumed = state.base, state.assumed
+    simple = (x.change == "replace" and x.chosen.ndim < 2 for x in assumed.statements)
+    extras = (
+        state.scenarios
+        or state.demand_system
+        or state.dynamics
+        or base.skills is not None
+        or base.working.any()
+    )
+    if extras or not all(simple) or not set(base.axes["category"]) <= set(base.tables.final_demand):
+        raise SamError(
+            "A workbook is written only for a model of tables, capital, employment and plain assumptions. "
+            "This one has more, such as scenarios, a demand system or tables of coefficients. For a "
+            "workbook in which to enter those, run: sam example growth"
+        )
+    # A later statement of growth overrides a target for GDP, which the sheet has no order to show.
+    aims = [x.name for x in assumed.statements if x.name in ("growth", "gdp_growth")][-1]
+    lines: list[list[object]] = []
+    for name in dict.fromkeys([*_NOTES, *(x.name for x in assumed.statements)]):
+        what, note, axes = name.replace("_", " "), _NOTES.get(name), ITEMS[name].axes
+        if name not in assumed or (name in ("growth", "gdp_growth") and name != aims):
+            offered = note and not name.endswith(("abroad", "basis")) and all(len(base.axes[x]) for x in axes)
+            lines += [[what, None, None, None, note]] * bool(offered)
+        elif not axes:
+            value = assumed.word(name) if ITEMS[name].kind.words else assumed.number(name)
+            guessed = name == "base_growth" and assumed.place(name) == BY_DEFAULT
+            lines.append([what, None, None, value, f"Assumed. {note}" if guessed else note])
+        elif np.ptp(values := assumed.values(name)) == 0:
+            lines.append([what, None, None, float(values[0]), note])
+        else:
+            pairs = zip(base.axes[axes[0]], values.tolist(), strict=True)
+            lines += [[what, show(label), None, x, None] for label, x in pairs if not np.isnan(x)]
+    return lines
+
+
 def save_model(model: GrowthModel, path: Path) -> None:
-    """The model's assumptions are single values, and it has no scenarios."""
     state = state_of(model)
-    base, tables = state.base, _self_contained(state.base.tables)
+    base, tables, lines = state.base, _self_contained(state.base.tables), _lines(state)
     whole, unit = tables.to_frame(), tables.unit or ""
     money, book = number_format(decimals_for(whole.to_numpy())), Book()
-    stated = {x.name: x for x in state.assumed.statements}
-    lines = [
-        [
-            name.replace("_", " "),
-            None,
-            None,
-            np.asarray(stated[name].value).item() if name in stated else None,
-            "Assumed. " * (name == "base_growth" and name in stated and stated[name].place == BY_DEFAULT)
-            + note,
-        ]
-        for name, note in _NOTES.items()
-        if name in stated
-        or not (
-            name.endswith(("abroad", "basis"))
-            or (name == "government_growth" and not len(base.axes["purpose"]))
-        )
-    ]
     book.add_entries("Assumptions", ["What", "For", "In", "Value", "Note"], lines, "growth")
     book.add_entries("Scenarios", ["Scenario", "What", "For", "In", "Change", "Value"], [], "growth")
     book.add_matrix("Use", whole, unit, money)
@@ -77,9 +99,11 @@ def save_model(model: GrowthModel, path: Path) -> None:
             ACCOUNTS, pd.DataFrame({"account": list(texts), "description": list(texts.values())}), money
         )
     summary = f"A growth model. Change the sheet Assumptions, then run: sam grow {path.name} -o plan.xlsx"
-    facts = workbook.about_all(summary, tables.sources, tables.unit, (), [*caveats(state), *base.notes])
-    facts += [("Recognised", text) for text in explain_roles(base.given)]
-    facts += [
+    report = Report(summary=summary, notes=[*caveats(state), *base.notes])
+    report.describe(tables)
+    report.explain(base.given)
+    facts = [
+        *about(report),
         ("Sheet Scenarios", "Each line changes one assumption, as in: faster, gdp growth, add, 1%."),
         ("Sheet Use", "The row sells and the column buys. Imports, margins and taxes are deductions."),
         ("Sheet Make", "What each industry, down the side, makes of each commodity."),

@@ -7,14 +7,21 @@ import pandas as pd
 from sam.accounts.sam_table import SAM
 from sam.balancing.knowledge import GRADES
 from sam.balancing.methods import USUAL_ERROR
-from sam.files.formats.writing import replacing
+from sam.errors import SamError
+from sam.files.formats.writing import check_output, replacing
 from sam.files.lists import knowledge_forms
 from sam.labels import show
-from sam.reports.decimals import decimals_for
+from sam.reports.formatting import decimals_for
 from sam.reports.writers.book import Book, number_format
 from sam.wording import percent
 
 _NAMING = ("Account", "Row", "Column", "Of row", "Of column")
+
+
+def require_new(path: Path, inputs: list[Path]) -> None:
+    check_output(path, suffixes=(".xlsx",), sources=inputs)
+    if path.exists():
+        raise SamError(f"{path} exists, and may hold your work. Move it, or choose another name.")
 
 
 def save_template(table: SAM, path: Path) -> None:
@@ -45,16 +52,15 @@ def save_template(table: SAM, path: Path) -> None:
 
 def _guide(table: SAM, name: str) -> list[tuple[str, str | None]]:
     source = table.source
-    assert source is not None
     a, b, c = (show(table.accounts[k % len(table.accounts)]) for k in range(3))
     grades = ", ".join(f"{word} ({percent(share)})" for word, share in GRADES.items())
     return [
-        ("For", str(source)),
+        ("For", str(source or "")),
         (
             "How to use",
-            f"Fill in any of the sheets, and leave the others. Then run: sam balance {source.file} "
-            f"--knowledge {name} -o balanced.xlsx. If you move the sheets into the SAM's own workbook, "
-            "keeping their names, you can leave out --knowledge.",
+            "Fill in any of the sheets, and leave the others. Then run: sam balance "
+            f"{source.file if source else 'FILE'} --knowledge {name} -o balanced.xlsx. If you move the "
+            "sheets into the SAM's own workbook, keeping their names, you can leave out --knowledge.",
         ),
         (
             "Rows and columns",
