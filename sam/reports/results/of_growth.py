@@ -98,7 +98,7 @@ def add_growth(report: Report, result: Growth) -> None:
     )
     report.add("sam_by_class", "The same in Stone's fifteen classes", aggregate(result.sam).flows, **money)
     # With nothing assumed of labour or prices, what matters of an industry is how fast it must grow.
-    plain = is_unprepared(solution.model) and bool(solution.plan.years)
+    plain = is_unprepared(solution.model) and bool(solution.years)
     for key, names in _LISTS.items():
         frame, shown = listed(central, names), "output" if key == "industries" and not plain else None
         caption = f"{key.capitalize()} in the {CENTRAL} case. Volumes are at base-year prices"
@@ -114,7 +114,7 @@ def add_growth(report: Report, result: Growth) -> None:
         "The price of each commodity made at home, in each case",
         every["prices"].to_pandas().T,
     )
-    if solution.plan.years:
+    if solution.years:
         frame = listed(central, "output_growth industry_output industry_investment")
         frame.insert(1, "base_year_output", base.g)
         report.add(
