@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 if TYPE_CHECKING:
     import numpy as np
@@ -21,3 +21,8 @@ VectorLike: TypeAlias = (
     "pd.Series | xr.DataArray | Mapping[str, float] | Mapping[int, float] | Sequence[float] | Array"
 )
 TableLike: TypeAlias = "pd.DataFrame | xr.DataArray | Sequence[Sequence[float]] | Array"
+# One number serves for all labels.
+NumberOrVector: TypeAlias = "float | VectorLike"
+# A value of a model's variable or assumption. A dict names some labels, or pairs of labels.
+Figures: TypeAlias = "NumberOrVector | TableLike | Mapping[Any, float]"
+FiguresByYear: TypeAlias = "Figures | Mapping[int, Figures]"

@@ -1,8 +1,10 @@
 """Runs as xarray Datasets: simulations, and the check of each equation against observed figures."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,6 +17,9 @@ from sam.errors import SamError
 from sam.numerics.arrays import Floats
 from sam.wording import listing
 
+if TYPE_CHECKING:
+    import xarray as xr
+
 
 def first_year(model: Specification, years: list[int]) -> int:
     if model.first is not None and years[0] < model.first - 1:
@@ -22,7 +27,7 @@ def first_year(model: Specification, years: list[int]) -> int:
     return years[0] if model.first is None else model.first
 
 
-def simulated(model: Specification, years: list[int]) -> tuple[Any, list[str]]:
+def simulated(model: Specification, years: list[int]) -> tuple[xr.Dataset, list[str]]:
     """The results, and what is doubtful in them."""
     run = Run(model, first_year(model, years))
     run.through(years[-1], (name for block in model.blocks for name in block.names))
@@ -70,7 +75,7 @@ def _unused(run: Run, last: int) -> Iterator[str]:
             yield f"No equation takes {name}. If it is meant for {spellings[name.casefold()]}, spell it so."
 
 
-def as_dataset(run: Run, paths: dict[str, list[Floats]], years: list[Any], along: str = YEAR) -> Any:
+def as_dataset(run: Run, paths: dict[str, list[Floats]], years: list[Any], along: str = YEAR) -> xr.Dataset:
     import xarray
 
     def stacked(path: list[Floats]) -> Floats:

@@ -1,8 +1,9 @@
 """Capital coefficients, and capital stocks from past investment."""
 
+from __future__ import annotations
+
 import warnings
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,12 @@ import pandas as pd
 from sam.accounts.alignment import is_table, lines, per_unit
 from sam.accounts.converter import Converter, cancels
 from sam.accounts.operands import as_frame
+from sam.display import as_html
 from sam.errors import SamError, SamWarning
-from sam.growth.growth_arguments import amounts, matrix, vector
+from sam.growth.growth_arguments import amounts, depreciation_rates, matrix, vector
 from sam.labels import require_unique, show
 from sam.projection.history import as_year
+from sam.type_aliases import NumberOrVector, TableLike, VectorLike
 from sam.wording import listing, percent
 
 # The share of the capital from before the series that may be left out without a word.
@@ -21,14 +24,44 @@ _NEGLIGIBLE = 0.05
 
 
 def capital_coefficients(
-    stock: Any, output: Any, *, converter: Converter | None = None, flows: Any = None
+    stock: TableLike | VectorLike,
+    output: VectorLike,
+    *,
+    converter: Converter | None = None,
+    flows: TableLike | None = None,
 ) -> pd.DataFrame:
-    """`K[i, j]`: the stock of commodity i per unit of industry j's output.
+    """Work out the capital that a unit of each industry's output needs.
 
-    stock: commodity by industry. Or asset by industry, with a `converter` from assets to commodities. Or
-        each industry's total, with `flows`.
-    flows: a capital-flow table, commodity by investing industry, whose columns give the stocks' make-up. For
+    ```
+    K[i, j] = stock of commodity i in industry j / output of industry j
+    ```
+
+    Parameters
+    ----------
+    stock : table or vector
+        Commodity by industry. Or asset by industry, with a `converter`. Or each industry's total, with
+        `flows`.
+    output : vector
+        By industry.
+    converter : Converter, optional
+        From assets to commodities.
+    flows : table, optional
+        A capital-flow table, commodity by investing industry, whose columns give the stocks' make-up. For
         working stocks, the use table may serve.
+
+    Returns
+    -------
+    DataFrame
+        `K`, commodity by industry.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> stock = pd.DataFrame({"farms": [60, 20], "mills": [100, 300]}, ["buildings", "machines"])
+    >>> sam.capital_coefficients(stock, {"farms": 40, "mills": 200})
+               farms  mills
+    buildings    1.5    0.5
+    machines     0.5    1.5
     """
     if flows is not None:
         if converter is not None or is_table(stock):
@@ -56,22 +89,60 @@ def capital_coefficients(
 
 @dataclass(frozen=True, eq=False)
 class Stocks:
-    """The `stock` at the start of each year, up to that after the last, and the `replacements` due in it."""
+    """Capital stocks from past investment.
+
+    Attributes
+    ----------
+    stock : DataFrame
+        The stock at the start of each year, up to the year after the last.
+    replacements : DataFrame
+        What wears out or is scrapped in each of those years.
+    """
 
     stock: pd.DataFrame
     replacements: pd.DataFrame
 
+    def _repr_html_(self) -> str:
+        return as_html("Capital stock at the start of each year", self.stock)
+
 
 def capital_stock(
-    investment: Any, *, lives: Any = None, depreciation: Any = None, initial: Any = None
+    investment: TableLike,
+    *,
+    lives: NumberOrVector | None = None,
+    depreciation: NumberOrVector | None = None,
+    initial: VectorLike | None = None,
 ) -> Stocks:
-    """Add up past investment, at constant prices: the perpetual inventory.
+    """Add up past investment into capital stocks, by the perpetual inventory method.
 
-    investment: a row for each asset or industry, and a column for each year. It comes into use the year
-        after.
-    lives: the years that each serves before it is scrapped whole. This gives the gross stock.
-    depreciation: instead, the share that wears out each year. This gives the net stock.
-    initial: the stock at the start of the first year. With `lives`, it is scrapped evenly over one life.
+    ```
+    stock[t+1] = stock[t] + investment[t] - replacements[t]
+    ```
+
+    Parameters
+    ----------
+    investment : table
+        At constant prices, with a row for each asset or industry, and a column for each year. It comes into
+        use the year after.
+    lives : float or vector, optional
+        The years that each row serves before it is scrapped whole. This gives the gross stock.
+    depreciation : float or vector, optional
+        Instead of `lives`, the share that wears out each year. This gives the net stock.
+    initial : vector, optional
+        The stock at the start of the first year. With `lives`, it is scrapped evenly over one life.
+
+    Returns
+    -------
+    Stocks
+        With the `stock` at the start of each year, and the `replacements` due in it.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> investment = pd.DataFrame({2020: [20], 2021: [30]}, ["machines"])
+    >>> sam.capital_stock(investment, depreciation=0.1, initial=[100]).stock
+               2020   2021   2022
+    machines  100.0  110.0  129.0
     """
     if (lives is None) == (depreciation is None):
         raise SamError("Give either lives or depreciation, to say how capital wears out.")
@@ -92,9 +163,7 @@ def capital_stock(
             )
         left, old = np.clip(life - ages, 0, 1), np.clip(1 - ages / life, 0, 1)
     else:
-        rate = vector(depreciation, rows, "depreciation rates", "rows")[:, None]
-        if ((rate < 0) | (rate > 1)).any():
-            raise SamError("A depreciation rate is not between 0 and 1. Give shares a year: 0.05 for 5%.")
+        rate = depreciation_rates(vector(depreciation, rows, "depreciation rates", "rows")[:, None])
         left = old = (1 - rate) ** ages
     stock = old * (0.0 if initial is None else amounts(initial, rows, "initial stocks", "rows")[:, None])
     for t in range(n):

@@ -1,5 +1,7 @@
 """Fit the linear expenditure system to a series."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -14,14 +16,27 @@ from sam.labels import positions, require_unique, show
 from sam.numerics.arrays import Floats
 from sam.numerics.expenditure import Expenditure
 from sam.projection.history import as_year
+from sam.type_aliases import TableLike
 from sam.wording import count, figure, listing
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class FittedDemand(DemandSystem):
-    """`std` holds the standard errors of the parameters, and `fitted` the spending that they give each year.
+    """A `DemandSystem` that was fitted to a series, with the measures of its fit.
 
-    The errors take the years to be independent. They seldom are, so the true ones are larger.
+    Attributes
+    ----------
+    sum_of_squares : float
+        Of the residuals in spending.
+    std : DataFrame
+        The standard errors of the parameters. They take the years to be independent. Years seldom are, so the
+        true errors are larger.
+    fitted : DataFrame
+        The spending that the system gives in each year.
+    iterations : int
+        The steps that the fit took.
+    notes : tuple of str
+        Where the fit is not that of a consumer who maximises utility.
     """
 
     sum_of_squares: float
@@ -30,17 +45,46 @@ class FittedDemand(DemandSystem):
     iterations: int
     notes: tuple[str, ...]
 
-    def __repr__(self) -> str:
+    def _notes(self) -> list[str]:
         fit = f"Sum of squares {figure(self.sum_of_squares)}, over {count(len(self.fitted), 'year')}."
-        return "\n".join([super().__repr__(), fit, *self.notes])
+        return [fit, *self.notes]
 
 
-def fit_demand(spending: Any, prices: Any, *, trend: bool = False) -> FittedDemand:
-    """Least squares on spending. Both tables are years by categories; spending is per head, at current
-    prices.
+def fit_demand(spending: TableLike, prices: TableLike, *, trend: bool = False) -> FittedDemand:
+    """Fit the linear expenditure system to a series, by least squares on spending.
 
-    trend: let the shares and the committed quantities change linearly with time. They are given for the last
-        year.
+    It estimates the marginal shares `b` and the committed quantities `c` in
+
+    ```
+    p e = p c + b (mu - p'c)
+    ```
+
+    Parameters
+    ----------
+    spending : table
+        Years by categories, per head, at current prices.
+    prices : table
+        Price indexes, for the same years and categories.
+    trend : bool
+        Let the shares and the committed quantities change linearly with time. They are then given for the
+        last year.
+
+    Returns
+    -------
+    FittedDemand
+        A `DemandSystem`, with standard errors in `std` and the `fitted` spending.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> prices = pd.DataFrame({"food": [1, 1.2, 1.1, 1.5, 1.4], "other": [1, 0.9, 1.3, 1.1, 1.6]})
+    >>> spending = pd.DataFrame({"food": [42, 49, 47.8, 59.8, 58.4], "other": [58, 61, 72.2, 70.2, 81.6]})
+    >>> sam.fit_demand(spending, prices).shares.round(2).to_dict()
+    {'food': 0.2, 'other': 0.8}
+
+    References
+    ----------
+    Richard Stone (1963), *The Analysis of Economic Systems*, equations (IV.20) to (IV.23).
     """
     if not isinstance(trend, bool | np.bool_):
         raise SamError("Argument trend takes True or False.")

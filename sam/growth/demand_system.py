@@ -1,7 +1,9 @@
 """The linear expenditure system: `p e = p c + b (mu - p'c)`, per head (Stone, IV.20 to IV.23)."""
 
+from __future__ import annotations
+
 import warnings
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,19 +13,61 @@ import pandas as pd
 from sam.accounts.alignment import joined
 from sam.accounts.operands import as_number
 from sam.accounts.vectors import labels_of
+from sam.display import as_html
 from sam.errors import InfeasibleError, SamError, SamWarning
 from sam.growth.growth_arguments import amounts, vector
 from sam.labels import require_unique, show, some_positions
 from sam.numerics.arrays import Floats
+from sam.type_aliases import NumberOrVector, VectorLike
 from sam.wording import figure, listing
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class DemandSystem:
-    """Each category's `committed` quantity `c` is bought first; what money is left goes in the `shares` `b`.
+    """The linear expenditure system (Stone-Geary), per head.
 
-    Both may change by `shares_trend` and `committed_trend` each year, from their values in `year`. The shares
-    add up to 1, and their trends to 0. Quantities are amounts of money at prices of 1.
+    Each category's committed quantity `c` is bought first. What is left of total spending `mu` goes in the
+    marginal shares `b`. At prices `p`, the quantities `e` are given by
+
+    ```
+    p e = p c + b (mu - p'c)
+    ```
+
+    Quantities are amounts of money at prices of 1.
+
+    Parameters
+    ----------
+    shares : vector
+        `b`, by category. They add up to 1.
+    committed : float or vector
+        `c`, by category.
+    shares_trend : float or vector
+        The change in the shares each year. These add up to 0.
+    committed_trend : float or vector
+        The change in the committed quantities each year.
+    year : float, optional
+        The year in which `shares` and `committed` hold. Trends need it.
+
+    Attributes
+    ----------
+    shares, committed, shares_trend, committed_trend : Series
+        As given, by category.
+    year : float or None
+        As given.
+    categories : Index
+        The labels of the categories.
+
+    Examples
+    --------
+    >>> system = sam.DemandSystem({"food": 0.2, "other": 0.8}, {"food": 30, "other": 10})
+    >>> system.spending(100).round(1).to_dict()
+    {'food': 42.0, 'other': 58.0}
+    >>> round(system.cost_of_living(100, {"food": 1.1}), 3)
+    1.042
+
+    References
+    ----------
+    Richard Stone (1963), *The Analysis of Economic Systems*, equations (IV.20) to (IV.23).
     """
 
     shares: pd.Series
@@ -34,11 +78,11 @@ class DemandSystem:
 
     def __init__(
         self,
-        shares: Any,
-        committed: Any,
+        shares: VectorLike,
+        committed: NumberOrVector,
         *,
-        shares_trend: Any = 0.0,
-        committed_trend: Any = 0.0,
+        shares_trend: NumberOrVector = 0.0,
+        committed_trend: NumberOrVector = 0.0,
         year: float | None = None,
     ) -> None:
         labels = labels_of(shares, "shares")
@@ -65,13 +109,30 @@ class DemandSystem:
 
     @staticmethod
     def calibrate(
-        spending: Any, elasticities: Any, *, prices: Any = 1.0, frisch: float = -2.0
-    ) -> "DemandSystem":
-        """From one year's spending per head, for users with no series.
+        spending: VectorLike,
+        elasticities: NumberOrVector,
+        *,
+        prices: NumberOrVector = 1.0,
+        frisch: float = -2.0,
+    ) -> DemandSystem:
+        """Make a system from one year's spending, for users with no series.
 
-        elasticities: of each category to total spending. They are scaled so that their weighted mean is 1.
-        frisch: minus total spending over its uncommitted part; about -2 in rich countries, lower in poor
-            ones.
+        Parameters
+        ----------
+        spending : vector
+            Per head, by category.
+        elasticities : float or vector
+            Of each category to total spending. They are scaled so that their weighted mean is 1.
+        prices : float or vector
+            That year's price indexes.
+        frisch : float
+            The Frisch parameter: minus total spending over its uncommitted part. It is about -2 in rich
+            countries, and lower in poor ones.
+
+        Returns
+        -------
+        DemandSystem
+            One that gives back this spending at these prices.
         """
         labels = labels_of(spending, "spending")
         spent, eta = (
@@ -98,10 +159,26 @@ class DemandSystem:
 
     @property
     def categories(self) -> pd.Index:
+        """The labels of the categories."""
         return self.shares.index
 
-    def spending(self, total: float, prices: Any = 1.0, *, year: float | None = None) -> pd.Series:
-        """What is spent on each category, out of this total per head. Divide by the prices for quantities."""
+    def spending(self, total: float, prices: NumberOrVector = 1.0, *, year: float | None = None) -> pd.Series:
+        """Work out what is spent on each category.
+
+        Parameters
+        ----------
+        total : float
+            Total spending per head.
+        prices : float or vector
+            Price indexes. Those that a dict leaves out are 1.
+        year : float, optional
+            The year whose tastes apply. A system with trends needs it.
+
+        Returns
+        -------
+        Series
+            Spending per head. Divide by the prices for quantities.
+        """
         (b, c), p = tastes(self, year), _prices(prices, self.categories)
         left = as_number(total, "The total spending") - float(p @ c)
         spent = p * c + b * left
@@ -117,10 +194,25 @@ class DemandSystem:
         return pd.Series(spent, self.categories, name="spending")
 
     def elasticities(
-        self, total: float, prices: Any = 1.0, *, year: float | None = None
+        self, total: float, prices: NumberOrVector = 1.0, *, year: float | None = None
     ) -> tuple[pd.Series, pd.DataFrame]:
-        """Of each quantity to total spending; and to each price, with quantities down the rows,
-        uncompensated.
+        """Work out the elasticities of demand at this total and these prices.
+
+        Parameters
+        ----------
+        total : float
+            Total spending per head.
+        prices : float or vector
+            Price indexes. Those that a dict leaves out are 1.
+        year : float, optional
+            The year whose tastes apply. A system with trends needs it.
+
+        Returns
+        -------
+        Series
+            The elasticity of each quantity to total spending.
+        DataFrame
+            The uncompensated elasticities to each price, with quantities down the rows.
         """
         (b, c), p = tastes(self, year), _prices(prices, self.categories)
         spent = self.spending(total, prices, year=year).replace(0, np.nan).to_numpy()
@@ -130,10 +222,34 @@ class DemandSystem:
         )
 
     def cost_of_living(
-        self, total: float, prices: Any, base_prices: Any = 1.0, *, year: float | None = None
+        self,
+        total: float,
+        prices: NumberOrVector,
+        base_prices: NumberOrVector = 1.0,
+        *,
+        year: float | None = None,
     ) -> float:
-        """The constant-utility index: what at `prices` is as good as `total` at `base_prices`, over
-        that total.
+        """Work out the constant-utility index of the cost of living.
+
+        ```
+        index = (p1'c + (mu - p0'c) prod((p1 / p0)^b)) / mu
+        ```
+
+        Parameters
+        ----------
+        total : float
+            `mu`, the spending per head at the base prices.
+        prices : float or vector
+            `p1`, the new price indexes. Those that a dict leaves out are 1.
+        base_prices : float or vector
+            `p0`, the old ones.
+        year : float, optional
+            The year whose tastes apply. A system with trends needs it.
+
+        Returns
+        -------
+        float
+            What at `prices` is as good as `total` at `base_prices`, over that total.
         """
         (b, c), p1, p0 = (
             tastes(self, year),
@@ -148,10 +264,20 @@ class DemandSystem:
             )
         return float((p1 @ c + (total - p0 @ c) * np.prod((p1 / p0) ** b)) / total)
 
-    def nest(self, groups: Mapping[Hashable, "DemandSystem"], *, year: float | None = None) -> "DemandSystem":
-        """One system in which some categories are split by systems of their own, at one year's tastes.
+    def nest(self, groups: Mapping[Any, DemandSystem], *, year: float | None = None) -> DemandSystem:
+        """Split some categories by systems of their own.
 
-        At prices of 1 it spends as the two stages do, whatever the total.
+        Parameters
+        ----------
+        groups : dict of DemandSystem
+            For each category to be split, the system over its parts.
+        year : float, optional
+            The year whose tastes apply. A system with trends needs it.
+
+        Returns
+        -------
+        DemandSystem
+            One system, with no trends. At prices of 1 it spends as the two stages do, whatever the total.
         """
         if not isinstance(groups, Mapping) or not all(isinstance(x, DemandSystem) for x in groups.values()):
             raise SamError("Give the groups as a dict of categories and their own DemandSystems.")
@@ -170,10 +296,21 @@ class DemandSystem:
         require_unique(labels, "categories and their parts")
         return DemandSystem(*(pd.Series(np.concatenate([part[k] for part in parts]), labels) for k in (1, 2)))
 
-    def __repr__(self) -> str:
+    def _headline(self) -> str:
+        return "Linear expenditure system" + (f" in {self.year:g}" if has_trend(self) else "")
+
+    def _table(self) -> pd.DataFrame:
         names = ["shares", "committed", *["shares_trend", "committed_trend"] * has_trend(self)]
-        table = pd.DataFrame({name: getattr(self, name) for name in names})
-        return f"Linear expenditure system{f' in {self.year:g}' if has_trend(self) else ''}\n{table!r}"
+        return pd.DataFrame({name: getattr(self, name) for name in names})
+
+    def _notes(self) -> list[str]:
+        return []
+
+    def __repr__(self) -> str:
+        return "\n".join([self._headline(), repr(self._table()), *self._notes()])
+
+    def _repr_html_(self) -> str:
+        return as_html(self._headline(), self._table(), notes=self._notes())
 
 
 def has_trend(system: DemandSystem) -> bool:

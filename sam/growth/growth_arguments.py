@@ -52,6 +52,20 @@ def rates(data: Any, labels: pd.Index, what: str, against: str) -> Floats:
     return values
 
 
+def depreciation_rates(shares: Floats) -> Floats:
+    if ((shares < 0) | (shares > 1)).any():
+        raise SamError("A depreciation rate is not between 0 and 1. Give shares a year: 0.05 for 5%.")
+    return shares
+
+
+def discount_rate(discount: Any) -> float:
+    if not 0 <= (rate := as_number(discount, "The discount rate")) <= 0.5:
+        raise SamError(
+            f"The discount rate is {discount!r}. Give a share a year, such as 0.03, and not a factor."
+        )
+    return rate
+
+
 def matrix(
     data: Any, rows: pd.Index, columns: pd.Index, what: str, *, some_rows: bool = False, copy: bool = True
 ) -> Floats:

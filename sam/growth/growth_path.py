@@ -1,11 +1,15 @@
 """Output and investment along any path of demand, with technology that may change."""
 
+from __future__ import annotations
+
 import warnings
-from typing import Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from sam.accounts.input_output import InputOutput
 from sam.analysis.hawkins_simon import require_productive, solving
 from sam.errors import SamError, SamWarning
 from sam.growth.growth_arguments import Technology, amounts, each_year, matrix
@@ -13,22 +17,58 @@ from sam.growth.steady_state import steady_state
 from sam.labels import show
 from sam.numerics.linear_system import System
 from sam.projection.history import by_year
+from sam.type_aliases import NumberOrVector, TableLike, VectorLike
 from sam.wording import listing
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 def growth_path(
-    coefficients: Any, capital: Any, demand: Any, *, growth: Any = None, next_output: Any = None
-) -> Any:
-    """Solve `(I - A[t] + K[t]) q[t] = e[t] + K[t+1] q[t+1]` backwards, from the last year to the first.
+    coefficients: TableLike | InputOutput | Mapping[int, TableLike | InputOutput],
+    capital: TableLike | Mapping[int, TableLike],
+    demand: Mapping[int, VectorLike] | pd.DataFrame | xr.DataArray,
+    *,
+    growth: NumberOrVector | None = None,
+    next_output: VectorLike | None = None,
+) -> xr.Dataset:
+    """Find output and investment along any path of demand, with technology that may change.
 
-    coefficients, capital: symmetric tables; or either by year, as a dict or a DataArray with a dimension
-        "year".
-    demand: `{year: demand}`, or a DataFrame with a column for each year. The years follow one another.
-    growth: the last year is a steady state with these rates, and its technology stays.
-    next_output: instead, the output of the year after the last.
+    The dynamic Leontief model is solved backwards, from the last year to the first. Solved forwards, it
+    explodes.
 
-    Returns an xarray Dataset of `output`, `investment` and `stock`, by year and commodity. The first year's
-    stock is what the path requires, which may not be what there is. Solved forwards, the equations explode.
+    ```
+    (I - A[t] + K[t]) q[t] = e[t] + K[t+1] q[t+1]
+    ```
+
+    Parameters
+    ----------
+    coefficients : table or InputOutput
+        `A`, a symmetric table. Or one a year, as a dict or a DataArray with a dimension "year".
+    capital : table
+        `K`, the stock of each commodity per unit of each sector's output. It too may be by year.
+    demand : dict, DataFrame or DataArray
+        `{year: demand}`, or a table with a column for each year. The years follow one another.
+    growth : float or vector, optional
+        The last year is a steady state with these rates, and its technology stays.
+    next_output : vector, optional
+        Instead of `growth`, the output of the year after the last.
+
+    Returns
+    -------
+    xarray.Dataset
+        `output`, `investment` and `stock`, by year and commodity. The first year's stock is what the path
+        requires, which may not be what there is.
+
+    Examples
+    --------
+    >>> path = sam.growth_path([[0.5]], [[1.5]], {2030: [85], 2031: [91]}, growth=0.03)
+    >>> path["output"].round(1).values.tolist()
+    [[192.5], [200.0]]
+
+    References
+    ----------
+    Richard Stone (1963), *The Analysis of Economic Systems*, chapter IV.
     """
     import xarray
 

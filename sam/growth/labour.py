@@ -1,5 +1,7 @@
 """Whom each industry must employ in a later year, under three rules."""
 
+from __future__ import annotations
+
 import warnings
 from dataclasses import dataclass
 from typing import Any
@@ -10,21 +12,51 @@ import pandas as pd
 from sam.accounts.operands import as_frame, as_number
 from sam.accounts.vectors import labels_of
 from sam.balancing.ras import ras
+from sam.display import as_html
 from sam.errors import SamError, SamWarning
 from sam.growth.growth_arguments import amounts, matrix, rates, vector
 from sam.growth.labour_rules import Ces, by_productivity, by_returns
 from sam.labels import show
 from sam.numerics.arrays import Floats, ratio
+from sam.type_aliases import NumberOrVector, TableLike, VectorLike
 from sam.wording import figure, listing, percent
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Labour:
-    """`employment` by industry, and the yearly `productivity_growth` that it implies.
+    """Employment by industry in a later year, under one of three rules.
 
-    Each rule takes the base year's employment and net output, the later net output at the same prices, and
-    the `years` between. With a labour `supply`, one `factor` common to all industries makes employment equal
-    it.
+    Make one with `from_productivity`, `from_returns` or `from_ces`. Each takes the base year's employment and
+    net output, and the later net output. With a labour `supply`, one factor common to all industries makes
+    employment equal it.
+
+    Parameters
+    ----------
+    employment : Series
+        By industry, in the later year.
+    productivity_growth : Series
+        The yearly growth of output per head that this implies.
+    factor : float
+        The common factor. It is 1 if no supply is given.
+
+    Attributes
+    ----------
+    employment, productivity_growth : Series
+        As above.
+    factor : float
+        As above.
+
+    Examples
+    --------
+    >>> employed, output = {"farms": 50, "mills": 30}, {"farms": 100, "mills": 200}
+    >>> later = {"farms": 110, "mills": 300}
+    >>> labour = sam.Labour.from_productivity(employed, output, later, years=10, growth=0.02)
+    >>> labour.employment.round(1).to_dict()
+    {'farms': 45.1, 'mills': 36.9}
+
+    References
+    ----------
+    Richard Stone (1963), *The Analysis of Economic Systems*, equations (IV.11) to (IV.19).
     """
 
     employment: pd.Series
@@ -34,38 +66,80 @@ class Labour:
     @classmethod
     def from_productivity(
         cls,
-        employment: Any,
-        output: Any,
-        later_output: Any,
+        employment: VectorLike,
+        output: VectorLike,
+        later_output: VectorLike,
         *,
         years: float,
-        growth: Any,
+        growth: NumberOrVector,
         supply: float | None = None,
-    ) -> "Labour":
-        """Output per head grows at given rates. The factor multiplies the later level of productivity."""
-        base = _Base(employment, output, later_output, years)
+    ) -> Labour:
+        """Let output per head grow at given rates.
+
+        Parameters
+        ----------
+        employment, output : vector
+            The base year's employment and net output, by industry.
+        later_output : vector
+            The later net output, at the same prices.
+        years : float
+            The years between the two.
+        growth : float or vector
+            Of output per head, each year.
+        supply : float, optional
+            The total to be employed. The factor that meets it multiplies the later level of productivity.
+
+        Returns
+        -------
+        Labour
+            The later `employment`, with its `productivity_growth` and `factor`.
+        """
+        base = _Industries(employment, output, later_output, years)
         gain = (1 + rates(growth, base.labels, "productivity growth rates", "industries")) ** base.years
         return base.result(*by_productivity(base.l * base.growth / gain, _supply(supply)))
 
     @classmethod
     def from_returns(
         cls,
-        employment: Any,
-        output: Any,
-        later_output: Any,
+        employment: VectorLike,
+        output: VectorLike,
+        later_output: VectorLike,
         *,
         years: float,
-        investment: Any,
-        returns: Any,
-        wages: Any,
+        investment: VectorLike,
+        returns: NumberOrVector,
+        wages: NumberOrVector,
         supply: float | None = None,
-    ) -> "Labour":
-        """Stone's rule (IV.19): `change in employment = (change in net output - return x investment) / wage`.
+    ) -> Labour:
+        """Let new plant save labour, by Stone's rule (IV.19).
 
-        investment: gross, over all the years. returns: on new plant, in its first year. wages: per head, at
-        the prices of output. The factor multiplies the rates of return.
+        ```
+        change in employment = (change in net output - returns * investment) / wages
+        ```
+
+        Parameters
+        ----------
+        employment, output : vector
+            The base year's employment and net output, by industry.
+        later_output : vector
+            The later net output, at the same prices.
+        years : float
+            The years between the two.
+        investment : vector
+            Gross, over all the years.
+        returns : float or vector
+            The rate of return on new plant, in its first year.
+        wages : float or vector
+            Per head, at the prices of output.
+        supply : float, optional
+            The total to be employed. The factor that meets it multiplies the rates of return.
+
+        Returns
+        -------
+        Labour
+            The later `employment`, with its `productivity_growth` and `factor`.
         """
-        base = _Base(employment, output, later_output, years)
+        base = _Industries(employment, output, later_output, years)
         w = base.positive(wages, "wages")
         saved = (
             rates(returns, base.labels, "rates of return", "industries")
@@ -77,24 +151,51 @@ class Labour:
     @classmethod
     def from_ces(
         cls,
-        employment: Any,
-        output: Any,
-        later_output: Any,
+        employment: VectorLike,
+        output: VectorLike,
+        later_output: VectorLike,
         *,
         years: float,
-        capital: Any,
-        later_capital: Any,
-        capital_share: Any,
-        substitution: Any,
-        growth: Any = 0.0,
+        capital: NumberOrVector,
+        later_capital: NumberOrVector,
+        capital_share: NumberOrVector,
+        substitution: NumberOrVector,
+        growth: NumberOrVector = 0.0,
         supply: float | None = None,
-    ) -> "Labour":
-        """The CES function (IV.11), calibrated to the base year, is solved for labour.
+    ) -> Labour:
+        """Solve a CES production function (IV.11), calibrated to the base year, for labour.
 
-        capital_share: of the base year's net output. substitution: its elasticity; 1 is Cobb-Douglas.
-        growth: of efficiency, each year. The factor multiplies the later level of efficiency.
+        With net output `y`, efficiency `a`, capital `k` and labour `l` as multiples of the base year's:
+
+        ```
+        (y / a)^r = capital_share k^r + (1 - capital_share) l^r,  where r = 1 - 1 / substitution
+        ```
+
+        Parameters
+        ----------
+        employment, output : vector
+            The base year's employment and net output, by industry.
+        later_output : vector
+            The later net output, at the same prices.
+        years : float
+            The years between the two.
+        capital, later_capital : float or vector
+            The stocks in the two years.
+        capital_share : float or vector
+            Capital's share of the base year's net output.
+        substitution : float or vector
+            The elasticity of substitution; 1 is Cobb-Douglas.
+        growth : float or vector
+            Of efficiency, each year.
+        supply : float, optional
+            The total to be employed. The factor that meets it multiplies the later level of efficiency.
+
+        Returns
+        -------
+        Labour
+            The later `employment`, with its `productivity_growth` and `factor`.
         """
-        base = _Base(employment, output, later_output, years)
+        base = _Industries(employment, output, later_output, years)
         k = base.positive(later_capital, "later capital stocks") / base.positive(capital, "capital stocks")
         share = vector(capital_share, base.labels, "capital shares", "industries")
         if ((share < 0) | (share >= 1)).any():
@@ -103,11 +204,20 @@ class Labour:
         function = Ces(base.labels, base.l, share, base.positive(substitution, "elasticities"))
         return base.result(*function.employment(base.growth / gain, k, _supply(supply)))
 
-    def skills(self, base: Any, supply: Any = None) -> pd.DataFrame:
-        """Employment by skill and industry: RAS of the base year's table to this employment, and to any
-        `supply`.
+    def skills(self, base: TableLike, supply: VectorLike | None = None) -> pd.DataFrame:
+        """Split this employment by skill, by RAS of the base year's table.
 
-        A dict of supplies may leave some skills free.
+        Parameters
+        ----------
+        base : table
+            The base year's employment, skill by industry.
+        supply : vector, optional
+            The later total of each skill. A dict may leave some skills free.
+
+        Returns
+        -------
+        DataFrame
+            The later employment, skill by industry.
         """
         frame, industries = as_frame(base, "skills"), self.employment.index
         table = pd.DataFrame(matrix(base, frame.index, industries, "skills"), frame.index, industries)
@@ -116,15 +226,22 @@ class Labour:
         ).table
         return scaled
 
-    def __repr__(self) -> str:
-        table = pd.DataFrame({"employment": self.employment, "productivity_growth": self.productivity_growth})
+    def _headline(self) -> str:
         return (
-            f"Employment of {figure(self.employment.sum())}, with the rule scaled by "
-            f"{percent(self.factor)}\n{table!r}"
+            f"Employment of {figure(self.employment.sum())}, with the rule scaled by {percent(self.factor)}"
         )
 
+    def _table(self) -> pd.DataFrame:
+        return pd.DataFrame({"employment": self.employment, "productivity_growth": self.productivity_growth})
 
-class _Base:
+    def __repr__(self) -> str:
+        return f"{self._headline()}\n{self._table()!r}"
+
+    def _repr_html_(self) -> str:
+        return as_html(self._headline(), self._table())
+
+
+class _Industries:
     def __init__(self, employment: Any, output: Any, later_output: Any, years: float) -> None:
         self.labels, self.years = labels_of(employment, "employment"), as_number(years, "Argument years")
         self.l = self.amounts(employment, "employment figures")

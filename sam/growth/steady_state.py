@@ -1,12 +1,14 @@
 """The output and investment that steady growth requires (Stone, IV.1 to IV.7)."""
 
+from __future__ import annotations
+
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from math import comb
 from operator import add, mul
-from typing import Any
+from typing import TYPE_CHECKING, Any, Generic, TypedDict, TypeVar, Unpack, overload
 
 import numpy as np
 import pandas as pd
@@ -14,50 +16,85 @@ from scipy import sparse
 
 from sam.accounts.alignment import is_table
 from sam.accounts.converter import Converter
+from sam.accounts.input_output import InputOutput
 from sam.accounts.operands import as_frame, is_labelled
+from sam.accounts.supply_use import SupplyUse
 from sam.accounts.vectors import is_bare
 from sam.analysis.hawkins_simon import require_productive, solving
+from sam.display import as_html
 from sam.errors import ConvergenceError, InfeasibleError, SamError, SamWarning
-from sam.growth.growth_arguments import Technology, amounts, rates
+from sam.growth.growth_arguments import Technology, amounts, depreciation_rates, rates
 from sam.growth.trade import Trade, TradeFlows
 from sam.labels import require_unique, show, some_positions
 from sam.numerics.accelerator import Accelerator
 from sam.numerics.arrays import Flags, Floats
 from sam.numerics.linear_system import System
 from sam.numerics.out_of_core import negatives, operator, sums, times
+from sam.type_aliases import Array, NumberOrVector, TableLike, VectorLike
 from sam.wording import figure, listing, percent
 
+if TYPE_CHECKING:
+    import xarray as xr
+
 _TOLERANCE = 1e-9
+Vector = TypeVar("Vector")
+Table = TypeVar("Table")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SteadyState:
-    """By commodity: `output`, `next_output`, `investment` (extensions and replacements), competitive
-    `imports`, and the `balanced_mix` of outputs that could grow at the `growth_ceiling` with no other demand.
+class SteadyState(Generic[Vector, Table]):
+    """Output, investment and imports in one year of steady growth.
 
-    By industry: `industry_output` and `complementary_imports`. By commodity and investing industry:
-    `extensions`, `replacements` and the `stock` required. `residual` is the largest miss in any commodity's
-    balance, as a share of its flows.
+    Vectors and tables are of the coefficients' kind: pandas, xarray or bare arrays.
+
+    Attributes
+    ----------
+    output, next_output : vector
+        By commodity, in this year and the next.
+    investment : vector
+        Extensions and replacements together, by commodity.
+    growth_ceiling : float
+        The rate at which investment would take all that is made.
+    balanced_mix : vector
+        The mix of outputs that could grow at that rate, with no other demand.
+    industry_output : vector
+        By industry.
+    extensions, replacements : table
+        Net and replacement investment, by commodity and investing industry.
+    stock : table
+        The capital required, by commodity and industry.
+    imports : vector
+        Competitive imports, by commodity.
+    complementary_imports : vector
+        Imports of what is not made at home, by industry.
+    trade_balance : float
+        Exports less all imports.
+    residual : float
+        The largest miss in any commodity's balance, as a share of its flows.
+    summary : str
+        The totals and the ceiling, in words.
+    warnings : tuple of str
+        What is doubtful in the results.
     """
 
-    output: Any
-    investment: Any
+    output: Vector
+    investment: Vector
     growth_ceiling: float
-    balanced_mix: Any
-    next_output: Any
-    industry_output: Any
-    extensions: Any
-    replacements: Any
-    stock: Any
-    imports: Any
-    complementary_imports: Any
+    balanced_mix: Vector
+    next_output: Vector
+    industry_output: Vector
+    extensions: Table
+    replacements: Table
+    stock: Table
+    imports: Vector
+    complementary_imports: Vector
     trade_balance: float
     residual: float
     warnings: tuple[str, ...]
 
     @property
     def summary(self) -> str:
-        output, investment = (figure(float(np.sum(x))) for x in (self.output, self.investment))
+        output, investment = (figure(float(np.asarray(x).sum())) for x in (self.output, self.investment))
         ceiling = (
             f"must stay under {percent(self.growth_ceiling)}"
             if np.isfinite(self.growth_ceiling)
@@ -65,43 +102,130 @@ class SteadyState:
         )
         return f"Steady growth takes output of {output} and investment of {investment}. Growth {ceiling}."
 
+    def _table(self) -> pd.DataFrame:
+        return pd.DataFrame({x: pd.Series(getattr(self, x)) for x in ("output", "investment", "imports")})
+
     def __repr__(self) -> str:
-        table = pd.DataFrame(
-            {name: pd.Series(getattr(self, name)) for name in ("output", "investment", "imports")}
-        )
-        return "\n".join([self.summary, repr(table), *(f"Warning: {text}" for text in self.warnings)])
+        return "\n".join([self.summary, repr(self._table()), *(f"Warning: {text}" for text in self.warnings)])
+
+    def _repr_html_(self) -> str:
+        return as_html(self.summary, self._table(), warnings=self.warnings)
 
 
+class _Options(TypedDict, total=False):
+    converter: Converter | None
+    linear: bool
+    lags: VectorLike | TableLike | None
+    depreciation: NumberOrVector | TableLike
+    replacements: TableLike | None
+    working_stocks: TableLike | None
+    market_shares: TableLike | None
+    trade: Trade | None
+    closed_investment: bool
+
+
+@overload
 def steady_state(
-    coefficients: Any,
-    capital: Any,
-    demand: Any,
-    growth: Any,
+    coefficients: pd.DataFrame | InputOutput | SupplyUse,
+    capital: TableLike,
+    demand: VectorLike,
+    growth: NumberOrVector,
+    **options: Unpack[_Options],
+) -> SteadyState[pd.Series, pd.DataFrame]: ...
+@overload
+def steady_state(
+    coefficients: xr.DataArray,
+    capital: TableLike,
+    demand: VectorLike,
+    growth: NumberOrVector,
+    **options: Unpack[_Options],
+) -> SteadyState[xr.DataArray, xr.DataArray]: ...
+@overload
+def steady_state(
+    coefficients: Array | Sequence[Sequence[float]],
+    capital: TableLike,
+    demand: VectorLike,
+    growth: NumberOrVector,
+    **options: Unpack[_Options],
+) -> SteadyState[Floats, Floats]: ...
+def steady_state(
+    coefficients: TableLike | InputOutput | SupplyUse,
+    capital: TableLike,
+    demand: VectorLike,
+    growth: NumberOrVector,
     *,
     converter: Converter | None = None,
     linear: bool = False,
-    lags: Any = None,
-    depreciation: Any = 0.0,
-    replacements: Any = None,
-    working_stocks: Any = None,
-    market_shares: Any = None,
+    lags: VectorLike | TableLike | None = None,
+    depreciation: NumberOrVector | TableLike = 0.0,
+    replacements: TableLike | None = None,
+    working_stocks: TableLike | None = None,
+    market_shares: TableLike | None = None,
     trade: Trade | None = None,
     closed_investment: bool = False,
-) -> SteadyState:
-    """Solve `q = A q + v + e` and `v = K (q_next - q)`, where each component of `e` grows at its own rate.
+) -> SteadyState[Any, Any]:
+    """Find the output and investment that steadily growing demand requires: the dynamic Leontief model.
 
-    coefficients: `A`, or an `InputOutput`. Or commodity by industry, with `market_shares`; or a `SupplyUse`.
-    capital: `K`, the stock of each commodity per unit of each column's output. Rows of zeros may be left out.
-    demand: consumption by commodity, or by the categories of a `converter`. It leaves out the industries'
+    Each component of demand `e` grows at its own rate, and investment `v` builds what next year's output
+    needs:
+
+    ```
+    q = A q + v + e
+    v = K (q_next - q)
+    ```
+
+    Parameters
+    ----------
+    coefficients : table, InputOutput or SupplyUse
+        `A`. A table that is commodity by industry needs `market_shares`.
+    capital : table
+        `K`, the stock of each commodity per unit of each column's output. Rows of zeros may be left out.
+    demand : vector
+        Consumption by commodity, or by the categories of a `converter`. It leaves out the industries'
         investment, and any exports that `trade` gives.
-    growth: one rate, or one for each part of demand. If `linear`, each adds that share of this year's every
-        year.
-    lags: the shares of a project that are built one, two or more years before it comes into use; as a list,
-        or as a table with a row for each commodity that takes over a year.
-    depreciation: the share of the capital that is replaced each year: one rate, one a commodity, or a table.
-    replacements: instead, a table of given amounts, by commodity and industry. They are taken not to grow.
-    working_stocks: as `capital`, for stocks that need no replacement and have no lag.
-    closed_investment: Stone's formula (IV.25), which builds capacity even for goods that will be imported.
+    growth : float or vector
+        One rate a year, or one for each part of demand.
+    converter : Converter, optional
+        From the categories of demand to commodities.
+    linear : bool
+        Each part of demand grows by the same amount every year: its rate times this year's level.
+    lags : list or table, optional
+        The shares of a project that are built one, two or more years before it comes into use. A table has a
+        row for each commodity that takes over a year.
+    depreciation : float, vector or table
+        The share of the capital that is replaced each year: one rate, one a commodity, or one a cell.
+    replacements : table, optional
+        Instead of `depreciation`, given amounts, by commodity and industry. They are taken not to grow.
+    working_stocks : table, optional
+        As `capital`, for inventories, which need no replacement and have no lag.
+    market_shares : table, optional
+        Each industry's share of each commodity's output, with industries down the rows.
+    trade : Trade, optional
+        Exports, and the rule for imports. By default the economy is closed.
+    closed_investment : bool
+        Use Stone's formula (IV.25), which builds capacity even for goods that will be imported.
+
+    Returns
+    -------
+    SteadyState
+        With `output`, `investment`, `imports` and the `growth_ceiling`, of the coefficients' kind.
+
+    Raises
+    ------
+    InfeasibleError
+        If a rate of growth reaches the ceiling.
+
+    Examples
+    --------
+    >>> state = sam.steady_state([[0.5]], [[1.5]], [91], 0.03)
+    >>> state.output.round(1).tolist(), state.investment.round(1).tolist()
+    ([200.0], [9.0])
+    >>> round(state.growth_ceiling, 3)
+    0.333
+
+    References
+    ----------
+    Richard Stone (1963), *The Analysis of Economic Systems*, equations (IV.1) to (IV.7).
     """
     if not all(isinstance(flag, bool | np.bool_) for flag in (linear, closed_investment)):
         raise SamError("Arguments linear and closed_investment take True or False.")
@@ -197,9 +321,7 @@ def _wear(
     technology: Technology, capital: Floats, depreciation: Any, replacements: Any
 ) -> tuple[Floats | None, Floats | None]:
     """Replacement per unit of output, or as given amounts, or neither."""
-    shares = technology.by_cell(depreciation, "depreciation rates")
-    if ((shares < 0) | (shares > 1)).any():
-        raise SamError("A depreciation rate is not between 0 and 1. Give shares a year: 0.05 for 5%.")
+    shares = depreciation_rates(technology.by_cell(depreciation, "depreciation rates"))
     if replacements is None:
         return shares * capital if shares.any() else None, None
     if shares.any():

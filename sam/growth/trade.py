@@ -1,16 +1,19 @@
 """Foreign trade in the steady state (Stone, IV.26 and IV.27)."""
 
+from __future__ import annotations
+
 from dataclasses import KW_ONLY, dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from sam.accounts.operands import as_number
+from sam.display import as_html
 from sam.errors import SamError
 from sam.growth.growth_arguments import Technology, amounts, rates, vector
 from sam.labels import show
 from sam.numerics.arrays import Floats
+from sam.type_aliases import NumberOrVector
 from sam.wording import figure, listing
 
 _SUMS = pd.Index(["balance", "direct imports"])
@@ -18,31 +21,76 @@ _SUMS = pd.Index(["balance", "direct imports"])
 
 @dataclass(frozen=True, eq=False)
 class Trade:
-    """Exports and their `growth`, by commodity, and one of two rules for competitive imports.
+    """Exports, and one of two rules for competitive imports, for `steady_state`.
 
-    shares: imports are these fixed shares of each commodity's use at home. Exports are all made at home.
-    balance: imports take what money is left once this balance of trade is met. Each commodity's are its
-        `intercepts`, whose values add up to 0, and its `slopes` times that money, which add up to 1.
+    Competitive imports are of commodities that are also made at home. Either they are fixed `shares` of use
+    at home, or they take what money is left once a `balance` of trade is met:
 
-    complementary: imports that are not made at home, per unit of each industry's output.
-    direct_imports: what final users spend on such imports. It grows at `direct_growth`.
-    prices, foreign_prices, complementary_prices: of exports, and of the two kinds of imports. 1 by default.
+    ```
+    imports = shares * use at home
+    imports = intercepts + slopes * money left / foreign_prices
+    ```
+
+    Parameters
+    ----------
+    exports : vector
+        By commodity. They are all made at home.
+    growth : float or vector
+        The growth of exports, each year.
+    shares : float or vector, optional
+        The share of each commodity's use at home that is imported.
+    balance : float, optional
+        Instead of `shares`, the balance of trade to be met. It needs `slopes`.
+    balance_growth : float
+        The growth of that balance, each year.
+    slopes : vector, optional
+        Each commodity's share of the money that is left. They add up to 1.
+    intercepts : vector
+        Each commodity's imports if no money is left. Their values at foreign prices add up to 0.
+    complementary : float or vector
+        Imports of what is not made at home, per unit of each industry's output.
+    direct_imports : float
+        What final users spend on such imports.
+    direct_growth : float
+        The growth of that spending, each year.
+    prices : float or vector
+        The price indexes of exports.
+    foreign_prices : float or vector
+        Those of competitive imports.
+    complementary_prices : float or vector
+        Those of complementary imports, by industry.
+
+    Attributes
+    ----------
+    exports, growth, shares, balance, slopes, intercepts : object
+        As given, like all the other arguments. They are matched with a table's labels when it is solved.
+
+    Examples
+    --------
+    >>> trade = sam.Trade(exports=[60], growth=0.03, shares=0.2)
+    >>> state = sam.steady_state([[0.5]], [[1.5]], [91], 0.03, trade=trade)
+    >>> state.imports.round(1).tolist(), round(state.trade_balance, 1)
+    ([43.9], 16.1)
+
+    References
+    ----------
+    Richard Stone (1963), *The Analysis of Economic Systems*, equations (IV.26) and (IV.27).
     """
 
-    exports: Any
-    growth: Any
+    exports: NumberOrVector
+    growth: NumberOrVector
     _: KW_ONLY
-    shares: Any = None
+    shares: NumberOrVector | None = None
     balance: float | None = None
     balance_growth: float = 0.0
-    slopes: Any = None
-    intercepts: Any = 0.0
-    complementary: Any = 0.0
+    slopes: NumberOrVector | None = None
+    intercepts: NumberOrVector = 0.0
+    complementary: NumberOrVector = 0.0
     direct_imports: float = 0.0
     direct_growth: float = 0.0
-    prices: Any = 1.0
-    foreign_prices: Any = 1.0
-    complementary_prices: Any = 1.0
+    prices: NumberOrVector = 1.0
+    foreign_prices: NumberOrVector = 1.0
+    complementary_prices: NumberOrVector = 1.0
 
     def __post_init__(self) -> None:
         if (self.shares is None) == (self.balance is None) or (self.balance is None) != (self.slopes is None):
@@ -53,6 +101,11 @@ class Trade:
             self.balance_growth or np.any(np.asarray(self.intercepts, dtype=object) != 0)
         ):
             raise SamError("Intercepts and balance_growth belong to the rule with a balance. Leave them out.")
+
+    def _repr_html_(self) -> str:
+        rule = "fixed import shares" if self.balance is None else "a given balance"
+        given = {name: f"{x!s:.200}" for name, x in vars(self).items() if x is not None}
+        return as_html(f"Foreign trade with {rule}", pd.Series(given, name="value"))
 
 
 class TradeFlows:

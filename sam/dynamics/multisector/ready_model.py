@@ -42,13 +42,35 @@ class Sheets:
 
 
 def multisector_model(model: GrowthModel, *, adjust: Iterable[str] | str | None = None) -> DynamicModel:
-    """A demand-led model of the same economy, year by year from its base year, with a SAM for each.
+    """Make a demand-led model of a growth model's economy, year by year, with a SAM for each year.
 
-    The growth model's assumptions become the paths of the exogenous variables. The manual lists the
-    equations.
+    It starts from the base year. The growth model's assumptions become the paths of the exogenous variables.
+    The manual lists the equations.
 
-    adjust: the variables that get adjustment equations from the workbook's sheet History. By default, value
+    Parameters
+    ----------
+    model : GrowthModel
+        The base year and the assumptions.
+    adjust : str or list of str, optional
+        The variables that get adjustment equations from the workbook's sheet History. By default, value
         added, if the sheet has it.
+
+    Returns
+    -------
+    DynamicModel
+        Calibrated so that it gives back the base year's accounts.
+
+    Examples
+    --------
+    >>> model = sam.multisector_model(sam.read_model("growth.xlsx"))
+    >>> model.simulate(range(1962, 1965))["gdp"].round().values.tolist()
+    [28947.0, 29851.0, 30810.0]
+
+    References
+    ----------
+    T. S. Barker (1976), *CANDIDE and MDM: A Comparison of Two Large-Scale Econometric Models*.
+
+    Ronald G. Bodkin, with Stephen M. Tanny, *A Short Description of Candide Model 1.0*.
     """
     state = state_of(model)
     sheets: Sheets = state.dynamics or Sheets()

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sam.accounts.operands import as_number, is_real
+from sam.accounts.operands import is_real
 from sam.dynamics.variable_labels import YEAR, as_years, by_year
 from sam.errors import LabelError, SamError
+from sam.growth.growth_arguments import discount_rate
 from sam.labels import show, suggest
 from sam.numerics.arrays import Floats
 
@@ -112,9 +113,7 @@ def weighted(axes: PolicyAxes, given: Any, discount: Any, what: str, *, targets:
     require_figures(
         wrong, axes, names, f"The {what} are missing or negative for", "Give 0 or more in every year."
     )
-    if not 0 <= (rate := as_number(discount, "The discount")) <= 0.5:
-        raise SamError(f"The discount is {discount!r}. Give a rate a year, such as 0.03, and not a factor.")
-    return np.asarray(np.sqrt(found / (1 + rate) ** np.arange(len(found))[:, None]))
+    return np.asarray(np.sqrt(found / (1 + discount_rate(discount)) ** np.arange(len(found))[:, None]))
 
 
 def limits(axes: PolicyAxes, given: Any) -> tuple[Floats, Floats]:

@@ -1,16 +1,19 @@
 """The best policy, planned once or afresh as the years go by."""
 
+from __future__ import annotations
+
 import inspect
 import warnings
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from sam.accounts.operands import as_number
+from sam.display import as_html
 from sam.dynamics.datasets import simulated
 from sam.dynamics.dynamic_model import DynamicModel, specification_of
 from sam.dynamics.policy.loss import (
@@ -30,17 +33,47 @@ from sam.dynamics.variable_labels import is_year
 from sam.errors import SamError, SamWarning
 from sam.labels import show
 from sam.numerics.arrays import Floats
+from sam.type_aliases import NumberOrVector, TableLike
 from sam.wording import count, figure, listing
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+# A name is a variable, or a tuple of a variable and its labels. A path is one number, or a number a year.
+ByName: TypeAlias = "Mapping[Any, NumberOrVector | None] | pd.DataFrame | pd.Series"
+Model = TypeVar(
+    "Model",
+    bound="DynamicModel | Callable[[pd.DataFrame], ByName | xr.Dataset] | tuple[Multipliers, ByName]",
+)
+Multipliers: TypeAlias = "TableLike | Sequence[TableLike]"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Policy:
-    """The `instruments` chosen and the `targets` reached, year by name, and their `loss`.
+    """The best settings of the instruments, and what they bring about.
 
-    Over random draws, targets and loss are means, and `spread` is the targets' standard deviation.
-    `binding` is -1 or 1 where an instrument is at its lower or upper bound. `plans` holds each plan by the
-    year in which it was made. `model` is a DynamicModel with the policy in it. `residual` is the share of the
-    loss that one more step promises to remove.
+    Attributes
+    ----------
+    instruments : DataFrame
+        The settings chosen, year by name.
+    targets : DataFrame
+        The values reached, year by name. Over random draws, they are means.
+    loss : float
+        The loss of this policy. Over random draws, it is the mean.
+    spread : DataFrame or None
+        The targets' standard deviation over random draws.
+    binding : DataFrame
+        -1 or 1 where an instrument is at its lower or upper bound, and otherwise 0.
+    plans : dict of DataFrame
+        Each plan for the instruments, by the year in which it was made.
+    model : DynamicModel or None
+        The model with the policy in it, if it was a `DynamicModel`.
+    method : str
+        How the policy was found.
+    iterations : int
+        The steps that it took, over all plans.
+    residual : float
+        The share of the loss that one more step promises to remove.
     """
 
     instruments: pd.DataFrame
@@ -54,51 +87,109 @@ class Policy:
     iterations: int
     residual: float
 
-    def __repr__(self) -> str:
-        table = pd.concat([self.instruments, self.targets], axis=1).rename(columns=show)
+    def _headline(self) -> str:
         held = int(np.count_nonzero(self.binding))
-        lines = [
+        return (
             f"Policy with {'a' if self.spread is None else 'an expected'} loss of {figure(self.loss)}, by "
-            f"{self.method}" + f"; {count(held, 'setting')} at a bound" * bool(held),
-            table.to_string(max_rows=30, float_format=lambda x: f"{x:,.6g}"),
-        ]
-        return "\n".join(lines)
+            f"{self.method}" + f"; {count(held, 'setting')} at a bound" * bool(held)
+        )
+
+    def _table(self) -> pd.DataFrame:
+        return pd.concat([self.instruments, self.targets], axis=1).rename(columns=show)
+
+    def __repr__(self) -> str:
+        table = self._table().to_string(max_rows=30, float_format=lambda x: f"{x:,.6g}")
+        return f"{self._headline()}\n{table}"
+
+    def _repr_html_(self) -> str:
+        return as_html(self._headline(), self._table())
 
 
 def optimal_policy(
-    model: Any,
-    targets: Any,
-    instruments: Any,
+    model: Model,
+    targets: ByName,
+    instruments: ByName | list[Any] | str,
     *,
-    years: Any = None,
-    weights: Any = None,
-    change_weights: Any = None,
-    previous: Any = None,
-    bounds: Any = None,
+    years: int | Iterable[int] | None = None,
+    weights: ByName | None = None,
+    change_weights: ByName | None = None,
+    previous: Mapping[Any, float] | pd.Series | None = None,
+    bounds: Mapping[Any, Sequence[NumberOrVector | None]] | None = None,
     discount: float = 0.0,
-    news: Mapping[int, Any] | None = None,
+    news: Mapping[int, Model] | None = None,
     horizon: int | None = None,
-    draw: Callable[[Any, np.random.Generator, list[int]], Any] | None = None,
+    draw: Callable[[Model, np.random.Generator, list[int]], Model] | None = None,
     draws: int = 100,
     seed: int = 0,
     executor: Executor | None = None,
 ) -> Policy:
-    """Minimise the sum over years of `w (y - y*)² + w (x - x*)² + c (x - last x)²`.
+    """Choose the instruments `x` that bring the targets `y` nearest to their desired paths.
 
-    model: a `DynamicModel`; or a function from a table of instruments, year by name, to the targets by name
-        and year; or a pair (multipliers, baseline), for `y = R x + z`. The multipliers are tables of targets
-        by instruments, in a list by lag, and the baseline is the targets when all instruments are zero.
-    targets, instruments: the desired values by name, each a number or by year. A year that a target leaves
-        out costs nothing. An element of a vector is named (variable, label). A DynamicModel's instruments
-        may be a list of names, and are then wanted where it has them.
-    weights: `w` by name; by default 1 on a target and 0 on an instrument.
-    change_weights: `c` by instrument. They need the `previous` year's values, unless the model has them.
-    bounds: (low, high) by instrument.
-    news: by year, the model that is believed from then on. The rest is planned again, and the past stands.
-    horizon: plan again every year, for only this many years.
-    draw: `draw(model, generator, years)` gives one random variant of the model, for the years still open. The
-        mean loss over `draws` of them is minimised.
-    executor: runs the simulations side by side.
+    It minimises a quadratic loss, in which a star marks a desired value:
+
+    ```
+    sum over years of  w (y - y*)^2 + w (x - x*)^2 + c (x - last year's x)^2
+    ```
+
+    Parameters
+    ----------
+    model : DynamicModel, function or tuple
+        A function goes from a table of instruments, year by name, to the targets by name and year. A pair
+        (multipliers, baseline) stands for `y = R x + z`. The multipliers are tables of targets by
+        instruments, in a list by lag, and the baseline is the targets when all instruments are zero.
+    targets : dict or DataFrame
+        The desired values by name, each a number or by year. A year that a target leaves out costs nothing.
+        An element of a vector is named (variable, label).
+    instruments : dict, DataFrame or list
+        The desired values, as for `targets`. A `DynamicModel`'s instruments may be a list of names, and are
+        then wanted where it has them.
+    years : int or iterable of int, optional
+        The years of the policy. By default, those for which desired values are given.
+    weights : dict or DataFrame, optional
+        `w` by name. By default it is 1 on a target and 0 on an instrument.
+    change_weights : dict or DataFrame, optional
+        `c` by instrument.
+    previous : dict, optional
+        The instruments in the year before the first. Weights on changes need them, unless the model has them.
+    bounds : dict, optional
+        (low, high) by instrument, with None for no bound.
+    discount : float
+        The rate a year at which later years count for less, such as 0.03.
+    news : dict, optional
+        By year, the model that is believed from then on. The rest is planned again, and the past stands.
+    horizon : int, optional
+        Plan again every year, for only this many years.
+    draw : function, optional
+        `draw(model, generator, years)` gives one random variant of the model, for the years still open. The
+        mean loss over such variants is minimised.
+    draws : int
+        The number of variants.
+    seed : int
+        The seed of their random numbers.
+    executor : concurrent.futures.Executor, optional
+        Runs the simulations side by side.
+
+    Returns
+    -------
+    Policy
+        With the `instruments` chosen, the `targets` reached, and their `loss`.
+
+    Examples
+    --------
+    >>> def income(spending, last):
+    ...     return spending + 0.5 * last.income
+    >>> model = sam.DynamicModel([income], {"income": 200, "spending": 100})
+    >>> policy = sam.optimal_policy(model, {"income": 220}, ["spending"], years=[2025, 2026])
+    >>> policy.instruments["spending"].round(1).tolist()
+    [120.0, 110.0]
+
+    References
+    ----------
+    Henri Theil (1963), *Decision Rules and Simulation Techniques in Development Programming*.
+
+    Oh Yul Kwon (1972), *Optimal Fiscal Strategies for Economic Stabilization*.
+
+    Robert S. Holbrook (1974), *A Practical Method for Controlling a Large Nonlinear Stochastic System*.
     """
     aims = by_name(targets, "targets")
     listed = [instruments] if isinstance(instruments, str) else instruments

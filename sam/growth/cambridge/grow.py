@@ -1,17 +1,20 @@
 """Solve the growth model, for the base year, the central case and any scenarios."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from sam.accounts.operands import as_number
 from sam.accounts.sam_table import SAM
+from sam.display import as_html
 from sam.errors import ConvergenceError, SamError, SamWarning
 from sam.growth.cambridge.assumption_checks import assumption_checks
 from sam.growth.cambridge.diagnostics import diagnostics, notes
@@ -28,18 +31,42 @@ from sam.numerics.arrays import ratio
 from sam.numerics.parallel import parallel_map
 from sam.wording import figure
 
+if TYPE_CHECKING:
+    import xarray as xr
+
+
 BASE, CENTRAL = "base year", "central"
 _TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Growth:
-    """The target year: a `dataset` of volumes, prices and totals, and its `sam`, whose groups are Stone's
-    classes.
+    """The economy in the target year, as `grow` finds it.
 
-    `summary` and `findings` answer the question in a few sentences, and the `notes` that matter most come
-    first. `base` is the same for the base year, and `scenarios` for each scenario. `iterations` counts the
-    rounds of the price circuit. `residual` is the largest gap in an account, as a share of its flows.
+    Attributes
+    ----------
+    dataset : xarray.Dataset
+        Volumes, prices and totals. The manual lists the variables.
+    sam : SAM
+        The year's accounts. Its groups are Stone's classes of account.
+    summary : str
+        The answer, in a sentence.
+    findings : tuple of str
+        The rest of the answer, in a few more.
+    iterations : int
+        The rounds between quantities and prices that it took for prices to settle.
+    residual : float
+        The largest gap in an account, as a share of its flows.
+    notes : tuple of str
+        What was assumed or inferred. Those that matter most come first.
+    warnings : tuple of str
+        What is doubtful in the assumptions or the results.
+    base : Growth or None
+        The same for the base year.
+    scenarios : dict of Growth
+        The same for each scenario, by name.
+    comparison : xarray.Dataset
+        The datasets of all these cases, side by side.
     """
 
     dataset: Any
@@ -50,8 +77,8 @@ class Growth:
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     _solution: Solution
-    base: "Growth | None" = None
-    scenarios: dict[str, "Growth"] = field(default_factory=dict)
+    base: Growth | None = None
+    scenarios: dict[str, Growth] = field(default_factory=dict)
     findings: tuple[str, ...] = ()
 
     @property
@@ -65,19 +92,22 @@ class Growth:
             datasets, pd.Index(list(cases), name="case", dtype=object), data_vars="all", join="exact"
         )
 
+    def _totals(self) -> pd.DataFrame:
+        every: xr.Dataset = self.comparison
+        return every[[name for name, x in every.items() if x.dims == ("case",)]].to_dataframe().T
+
     def __repr__(self) -> str:
-        every = self.comparison
-        totals = every[[name for name, x in every.items() if x.dims == ("case",)]].to_dataframe().T
-        table = totals.to_string(float_format=lambda x: figure(round(x, 4 if abs(x) < 100 else 1)))
-        return "\n".join(
-            [
-                self.summary,
-                *self.findings,
-                table,
-                *self.notes,
-                *(f"Warning: {text}" for text in self.warnings),
-            ]
-        )
+        said = (f"Warning: {text}" for text in self.warnings)
+        table = self._totals().to_string(float_format=_rounded)
+        return "\n".join([self.summary, *self.findings, table, *self.notes, *said])
+
+    def _repr_html_(self) -> str:
+        table = self._totals().map(_rounded, na_action="ignore")
+        return as_html(self.summary, table, notes=(*self.findings, *self.notes), warnings=self.warnings)
+
+
+def _rounded(x: float) -> str:
+    return figure(round(x, 4 if abs(x) < 100 else 1))
 
 
 def solution_of(result: Growth) -> Solution:
@@ -92,12 +122,50 @@ def grow(
     iterations: int = 200,
     executor: Executor | None = None,
 ) -> Growth:
-    """What each industry must produce, invest and employ in the target year; prices; and the SAM.
+    """Find what each industry must produce, invest and employ in the target year, with prices and a SAM.
 
-    scenarios: other models by name, such as `model.scenarios` or `{"fast": model.add(growth=0.01)}`.
-    relaxation: the share of each move in prices that is taken. By default the moves are accelerated.
-    iterations: how often the price circuit may go round.
-    executor: runs the scenarios side by side.
+    Output `q` meets inputs, investment `v` and other final demand `e`, less imports `m`. Investment replaces
+    worn capital, at the rates `d`, and builds what next year's output needs:
+
+    ```
+    q = A q + v + e - m
+    v = K (q_next - q) + d K q
+    ```
+
+    Unit costs then give prices, to which consumers and trade respond, and the two are solved in turn until
+    prices settle.
+
+    Parameters
+    ----------
+    model : GrowthModel
+        The base year and the assumptions.
+    scenarios : dict of GrowthModel, optional
+        Other models by name, such as `model.scenarios` or `{"fast": model.add(growth=0.01)}`.
+    relaxation : float, optional
+        The share of each move in prices that is taken. By default the moves are accelerated.
+    iterations : int
+        The most rounds between quantities and prices.
+    executor : concurrent.futures.Executor, optional
+        Runs the scenarios side by side.
+
+    Returns
+    -------
+    Growth
+        With the target year's `dataset` and `sam`, a `summary`, and the same for the `base` year and the
+        `scenarios`.
+
+    Examples
+    --------
+    >>> model = sam.read_model("growth.xlsx")
+    >>> result = sam.grow(model, scenarios={"higher": model.multiply(consumption=1.02)})
+    >>> round(float(result.dataset["gdp"]))
+    36294
+    >>> round(float(result.scenarios["higher"].dataset["gdp"]))
+    36821
+
+    References
+    ----------
+    Richard Stone (1963), *The Analysis of Economic Systems*, chapter IV.
     """
     _require_call(model, scenarios, relaxation, iterations)
     state, states = state_of(model), {name: state_of(x) for name, x in (scenarios or {}).items()}

@@ -16,7 +16,7 @@ from sam.growth.cambridge.calibration import Calibration, calibration_of, with_s
 from sam.growth.cambridge.capital_estimate import BASE_GROWTH
 from sam.growth.demand_system import DemandSystem
 from sam.labels import positions
-from sam.projection.project_coefficients import Projection
+from sam.projection.project_coefficients import Projection, coefficients_by_year
 from sam.wording import listing
 
 ROUGH = "Capital stocks are estimated, so investment by industry is rough."
@@ -71,7 +71,7 @@ def statements_of(assumed: Assumed, change: str, given: dict[str, Any]) -> tuple
     given = {name: data for name, data in given.items() if data is not None}
     if isinstance(projected := given.get("coefficients"), Projection):
         year = given.get("year", assumed.number("year"))
-        years = [step.year for step in projected._steps]
+        years = list(coefficients_by_year(projected))
         if change != "replace" or year not in years:
             raise SamError(
                 f"The coefficients were projected to {listing(years)}. Give that as the target year, "

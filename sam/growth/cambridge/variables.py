@@ -1,6 +1,8 @@
 """A year's quantities, prices and accounts as named variables."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,6 +13,9 @@ from sam.growth.cambridge.quantity_model import Quantities, uses
 from sam.growth.cambridge.social_accounts import Accounts
 from sam.growth.cambridge.technology import Technique
 from sam.numerics.arrays import Floats, ratio
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 Variables = dict[str, tuple[tuple[str, ...], Any]]
 
@@ -96,7 +101,7 @@ def yearly(index: Floats, years: float) -> Floats:
     )
 
 
-def as_dataset(model: ModelState, variables: Variables, **coords: Any) -> Any:
+def as_dataset(model: ModelState, variables: Variables, **coords: Any) -> xr.Dataset:
     import xarray
 
     labels = {axis: index.to_flat_index().to_numpy() for axis, index in model.base.axes.items() if len(index)}

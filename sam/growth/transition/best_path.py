@@ -1,22 +1,28 @@
 """Find the best path, check it, and label it."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from sam.accounts.operands import as_number
+from sam.display import as_html
 from sam.errors import ConvergenceError, SamError
 from sam.growth.cambridge.grow import Growth
 from sam.growth.cambridge.variables import Variables
-from sam.growth.growth_arguments import vector
+from sam.growth.growth_arguments import discount_rate, vector
 from sam.growth.transition.problem import Problem, Trajectory, follow, slacks
 from sam.growth.transition.reachability import entries, out_of_reach
 from sam.growth.transition.sparse_constraints import Unknowns, constraints, programme_of
 from sam.numerics.arrays import Floats
 from sam.numerics.optimisers import NoSolution
 from sam.wording import figure
+
+if TYPE_CHECKING:
+    import xarray as xr
+
 
 OBJECTIVES = ("utility", "consumption")
 _TOLERANCE = 1e-7
@@ -25,11 +31,25 @@ _BINDS = 1e-6
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Transition:
-    """A `dataset` by year, and the constraints that are `binding`, each with its label, year and shadow
-    price.
+    """The best path from one capital stock to another.
 
-    A shadow price is what one more unit is worth, in the first year's consumption. `residual` is the most by
-    which the path breaks any constraint, as a share of its size. `steady` is the steady state that it joins.
+    Attributes
+    ----------
+    dataset : xarray.Dataset
+        The path, by year. The manual lists the variables.
+    binding : DataFrame
+        The constraints that bind, each with its label, year and shadow price. A shadow price is what one more
+        unit is worth, in the first year's consumption.
+    summary : str
+        The answer, in a sentence or two.
+    residual : float
+        The most by which the path breaks any constraint, as a share of its size.
+    notes : tuple of str
+        What was assumed, and how the path meets its two ends.
+    warnings : tuple of str
+        What is doubtful in the assumptions or the results.
+    steady : Growth or None
+        The steady state that the path joins. `transition_path` has none.
     """
 
     dataset: Any
@@ -40,13 +60,16 @@ class Transition:
     warnings: tuple[str, ...] = ()
     steady: Growth | None = None
 
+    def _totals(self) -> pd.DataFrame:
+        found: xr.Dataset = self.dataset
+        return found[[name for name, x in found.items() if x.dims == ("year",)]].to_dataframe()
+
     def __repr__(self) -> str:
-        totals = self.dataset[
-            [name for name, x in self.dataset.items() if x.dims == ("year",)]
-        ].to_dataframe()
-        return "\n".join(
-            [self.summary, repr(totals), *self.notes, *(f"Warning: {text}" for text in self.warnings)]
-        )
+        said = (f"Warning: {text}" for text in self.warnings)
+        return "\n".join([self.summary, repr(self._totals()), *self.notes, *said])
+
+    def _repr_html_(self) -> str:
+        return as_html(self.summary, self._totals(), notes=self.notes, warnings=self.warnings)
 
 
 @dataclass(frozen=True)
@@ -57,11 +80,7 @@ class Objective:
     def __post_init__(self) -> None:
         if self.objective not in OBJECTIVES:
             raise SamError(f"The objective is {self.objective!r}. Choose utility or consumption.")
-        if not 0 <= as_number(self.discount, "The discount rate") <= 0.5:
-            raise SamError(
-                f"The discount rate is {self.discount!r}. Give a share a year, such as 0.03, and not a "
-                "factor."
-            )
+        discount_rate(self.discount)
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,15 @@
 """Stone's dual model: the steady state sets the target, and the transition says whether it can be met."""
 
+from __future__ import annotations
+
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
-from typing import Any
+from typing import Literal
 
 import numpy as np
+import pandas as pd
 import scipy
 
 from sam.errors import ConvergenceError, InfeasibleError, SamError, SamWarning
@@ -39,22 +42,54 @@ _HELD = "No labour supply is given, so it is taken to grow steadily to what the 
 def transition(
     model: GrowthModel,
     *,
-    objective: str = "utility",
+    objective: Literal["utility", "consumption"] = "utility",
     discount: float = 0.0,
-    floor: Any = None,
+    floor: float | Mapping[int, float] | pd.Series | None = None,
     never_falls: bool = False,
     join: bool = False,
 ) -> Transition:
-    """The best path from the base year's capital to what the model's steady state needs in its target year.
+    """Find the best path from the base year's capital to what the steady state needs in its target year.
 
-    objective: "utility", the sum of the logarithms of uncommitted spending; or total "consumption".
-    floor: on total consumption: one for all years, or a dict for some.
-    never_falls: consumption per head never falls, and starts from no less than the base year's.
-    join: in place of the model's own level of consumption, find the highest at which the steady state can
+    This solves the problem of `transition_path`, with the model's own demands, trade and labour in each year.
+
+    Parameters
+    ----------
+    model : GrowthModel
+        It needs a `base_year` and a later target `year`.
+    objective : {"utility", "consumption"}
+        What is maximised: the sum of the logarithms of uncommitted spending, or total consumption.
+    discount : float
+        The rate a year at which later years count for less, such as 0.03.
+    floor : float, dict or Series, optional
+        The least total consumption: one figure for all years, or some by year.
+    never_falls : bool
+        Consumption per head never falls, and starts from no less than the base year's.
+    join : bool
+        In place of the model's own level of consumption, find the highest at which the steady state can
         start, so that the best path reaches it with no fall, and with no step above the steady rate of
         growth.
 
-    If the target is out of reach, the `InfeasibleError` has a `highest_floor` and a `highest_target`.
+    Returns
+    -------
+    Transition
+        With a `dataset` by year, the constraints that are `binding`, and the `steady` state.
+
+    Raises
+    ------
+    InfeasibleError
+        If the target is out of reach. The error has a `highest_floor` and a `highest_target`.
+
+    Examples
+    --------
+    >>> path = sam.transition(sam.read_model("growth.xlsx"), objective="consumption", never_falls=True)
+    >>> path.dataset["year"].values.tolist()
+    [1962, 1963, 1964, 1965, 1966, 1967, 1968, 1969]
+    >>> round(float(path.dataset["total_consumption"].mean()), -2)
+    20300.0
+
+    References
+    ----------
+    Richard Stone (1963), *The Analysis of Economic Systems*, chapter V.
     """
     aim, steady = Objective(objective, discount), solved(given := state_of(model))
     if not solution_of(steady).years:

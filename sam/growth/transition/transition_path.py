@@ -1,12 +1,15 @@
 """The transition on its own, from tables of coefficients."""
 
-from collections.abc import Iterable
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
+from sam.accounts.input_output import InputOutput
 from sam.accounts.operands import as_number
 from sam.analysis.hawkins_simon import require_productive
 from sam.errors import SamError
@@ -26,42 +29,99 @@ from sam.labels import show, some_positions
 from sam.numerics.arrays import Flags, Floats
 from sam.numerics.linear_system import System
 from sam.projection.history import as_year
+from sam.type_aliases import NumberOrVector, TableLike, VectorLike
 from sam.wording import figure, listing
 
 
 def transition_path(
-    coefficients: Any,
-    capital: Any,
-    consumption: Any,
+    coefficients: TableLike | InputOutput | Mapping[int, TableLike | InputOutput],
+    capital: TableLike | Mapping[int, TableLike],
+    consumption: VectorLike | DemandSystem | Mapping[int, VectorLike | DemandSystem],
     *,
-    stock: Any,
-    target: Any,
-    years: Any,
-    objective: str = "utility",
+    stock: VectorLike,
+    target: VectorLike,
+    years: int | Iterable[int],
+    objective: Literal["utility", "consumption"] = "utility",
     discount: float = 0.0,
-    floor: Any = None,
+    floor: float | Mapping[int, float] | pd.Series | None = None,
     never_falls: bool = False,
-    demand: Any = 0.0,
-    exports: Any = 0.0,
-    import_shares: Any = 0.0,
-    depreciation: Any = 0.0,
-    labour: Any = 0.0,
-    labour_supply: Any = None,
-    population: Any = 1.0,
+    demand: NumberOrVector | Mapping[int, NumberOrVector] = 0.0,
+    exports: NumberOrVector | Mapping[int, NumberOrVector] = 0.0,
+    import_shares: NumberOrVector | Mapping[int, NumberOrVector] = 0.0,
+    depreciation: NumberOrVector | Mapping[int, NumberOrVector] = 0.0,
+    labour: NumberOrVector | Mapping[int, NumberOrVector] = 0.0,
+    labour_supply: float | Mapping[int, float] | None = None,
+    population: float | Mapping[int, float] = 1.0,
 ) -> Transition:
-    """Choose consumption and stocks `s`, with `K q <= s` and no disinvestment, from `stock` to at least
-    `target`.
+    """Find the best path from one capital stock to another, from tables of coefficients.
 
-    coefficients, capital: symmetric tables, as in `steady_state`. stock, target: by commodity.
-    consumption: the mix in which commodities are consumed; or a `DemandSystem` over them, per head.
-    years: their number, or a run such as `range(2030, 2040)`. The target is for the start of the next.
-    objective: "utility", the sum of the logarithms of uncommitted spending; or total "consumption".
-    floor: on total consumption: one for all years, or a dict for some. never_falls: of consumption per head.
-    demand: other final demand at home. exports: all made at home. import_shares: of use at home.
-    depreciation: the share of each stock that wears out in a year. labour: per unit of output.
+    It chooses consumption `mu` and stocks `s` in each year, from `stock` to at least `target`, subject to
+
+    ```
+    q = (1 - import_shares) (A q + v + e(mu) + demand) + exports
+    v = s_next - s + depreciation s,  and v >= 0
+    K q <= s
+    labour' q <= labour_supply
+    ```
 
     The tables, `consumption`, and each argument from `demand` on may be given by year, as `{year: value}`.
-    If the target is out of reach, the `InfeasibleError` has a `highest_floor` and a `highest_target`.
+
+    Parameters
+    ----------
+    coefficients : table or InputOutput
+        `A`, a symmetric table, as in `steady_state`.
+    capital : table
+        `K`, the stock of each commodity per unit of each sector's output.
+    consumption : vector or DemandSystem
+        The mix in which commodities are consumed; or a demand system over them, per head.
+    stock : vector
+        The capital at the start, by commodity.
+    target : vector
+        The capital wanted at the start of the year after the last, by commodity.
+    years : int or iterable of int
+        Their number, or a run such as `range(2030, 2040)`.
+    objective : {"utility", "consumption"}
+        What is maximised: the sum of the logarithms of uncommitted spending, or total consumption.
+    discount : float
+        The rate a year at which later years count for less, such as 0.03.
+    floor : float, dict or Series, optional
+        The least total consumption: one figure for all years, or some by year.
+    never_falls : bool
+        Consumption per head never falls.
+    demand : vector
+        Other final demand at home.
+    exports : vector
+        They are all made at home.
+    import_shares : float or vector
+        The share of each commodity's use at home that is imported.
+    depreciation : float or vector
+        The share of each stock that wears out in a year.
+    labour : float or vector
+        Employment per unit of output.
+    labour_supply : float, optional
+        The most that can be employed. By default there is no limit.
+    population : float
+        The number of heads, for utility, `never_falls` and a demand system.
+
+    Returns
+    -------
+    Transition
+        With a `dataset` by year, and the constraints that are `binding`.
+
+    Raises
+    ------
+    InfeasibleError
+        If the target is out of reach. The error has a `highest_floor` and a `highest_target`.
+
+    Examples
+    --------
+    >>> path = sam.transition_path([[0.5]], [[1.5]], [1], stock=[300], target=[330], years=2)
+    >>> path.dataset["total_consumption"].round(1).values.tolist()
+    [76.3, 101.7]
+
+    References
+    ----------
+    Richard Stone (1963), *The Analysis of Economic Systems*, equations (V.1) to (V.10).
     """
     import xarray
 
