@@ -190,7 +190,7 @@ def test_a_cell_shown_as_a_percentage_is_one(tmp_path, make):
         ("Row,Column,Value\nagr,man,5%", "C2: a percentage can't stand here"),
         ("Row,Column,Value\nagr,man,#REF!", "C2: it holds #REF!"),
         ("Row,Column,Value\nagr,man,1,234", "row 2: more fields"),
-        ("Row,Column,Value,\nagr,man,1,2", "D2: this column has no heading"),
+        ("Row,Column,Value,\nagr,man,1,2", "D2: '2' stands under none of the headings"),
         ("Row,Column,Value\nagr,*,5", "C2: 5 is given for a block of 4 cells"),
         ("Row;Column;Value\nagr;man;1,234", "C2: '1,234' could have a decimal point or a decimal comma"),
         ("Row;Column;Value\nagr;man;1,5\nhh;man;2.5", "C3: '2.5' has another decimal mark"),

@@ -1,14 +1,18 @@
 """A small sheet of entries, read cell by cell, so that each mistake can be given its address."""
 
 import math
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from sam.accounts.selection import Written
-from sam.errors import ReadError
-from sam.files.detect.decimal_mark import NAMES
+from sam.errors import ReadError, SamWarning
+from sam.files.detect.decimal_mark import NAMES, require_mark
+from sam.files.formats import read_grids
+from sam.files.formats.archive import Chooser
 from sam.files.formats.grid import Grid
 from sam.files.formats.numbers import NO_RESULT, Kind, interpret
 
@@ -27,6 +31,10 @@ class EntrySheet:
 
     def fault(self, at: Cell, message: str) -> ReadError:
         return ReadError(f"{self.place(at)}: {message}")
+
+    def warn_of_encoding(self) -> None:
+        for message in self.grid.doubts:
+            warnings.warn(message, SamWarning, stacklevel=3)
 
     def filled(self, row: int) -> list[int]:
         return [
@@ -110,3 +118,11 @@ class EntrySheet:
         if percent:
             raise self.fault(at, f"a percentage can't stand here. {remedy}")
         return value
+
+
+def entry_sheets(
+    path: Path, sheet: str | Chooser | None, decimal: str | None, encoding: str | None
+) -> list[EntrySheet]:
+    """Every sheet of the file, or those chosen."""
+    require_mark(decimal)
+    return [EntrySheet(grid, decimal) for grid in read_grids(path, sheet, encoding, percents=True)]

@@ -10,10 +10,9 @@ import pandas as pd
 from sam.accounts.selection import Picker
 from sam.addresses import sheet_of
 from sam.errors import ReadError
-from sam.files.detect.decimal_mark import require_mark
 from sam.files.formats.numbers import Kind
 from sam.files.lists.entry_sheet import Cell, EntrySheet
-from sam.files.lists.label_lists import entries, find_list
+from sam.files.lists.label_lists import find_list
 from sam.labels import show, suggest
 from sam.wording import listing
 
@@ -98,9 +97,8 @@ def _read_columns(
     shares: bool,
 ) -> tuple[EntrySheet, dict[int, str], dict[int, int]]:
     """The sheet, the heading of each column of numbers, and the row of each label."""
-    require_mark(decimal)
-    page, key, first = find_list(path, sheet, decimal, encoding, names, noun, turnable=not shares)
-    grid = page.grid
+    found = find_list(path, sheet, decimal, encoding, names, noun, turnable=not shares)
+    page, grid, key, first = found.page, found.page.grid, found.key, found.first
     named = [row for row in range(first, len(grid.rows)) if names.find(grid.label(row, key)) is not None]
     others = (range(key + 1, len(grid.columns)), range(key))
     right, left = (
@@ -118,7 +116,7 @@ def _read_columns(
                 "labels. Delete the one that does not."
             )
     for column in columns:
-        rows = entries(page, key, first, column, names, noun, numbers=True)
+        rows = found.cells(column, numbers=True)
     page.settle_mark((row, column) for row in named for column in columns)
     # A line of units may stand between the headings and the figures.
     above = [

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from sam.accounts.selection import ALL, Written
 from sam.balancing.knowledge import GRADES, Constraint, Entry, Knowledge, StandardError, Total
@@ -12,37 +12,18 @@ from sam.files.detect.total_words import says_only_total
 from sam.files.formats.numbers import Kind
 from sam.files.lists import knowledge_forms
 from sam.files.lists.entry_sheet import Cell, EntrySheet
+from sam.files.lists.headed_list import Form, Line, read_lines
 from sam.labels import loose_key
 
-_FIGURES = ("Value", "Total", "Standard error", "At least", "At most", "Weight", "Equals")
 
-
-@dataclass(frozen=True)
-class Line:
-    """The cell under each heading. A heading that the sheet lacks counts as an empty cell."""
-
-    page: EntrySheet
-    cells: dict[str, Cell]
-    # Whether it comes straight after another line, with no remark or empty row between.
-    follows: bool = False
-
-    def has(self, *headings: str) -> bool:
-        return any(h in self.cells and self.page.text(self.cells[h]) for h in headings)
-
-    def place(self, heading: str) -> str:
-        """The heading's cell, or failing that the line's first."""
-        return self.page.place(self.cells.get(heading, min(self.cells.values())))
-
-    def fault(self, heading: str, message: str) -> ReadError:
-        return ReadError(f"{self.place(heading)}: {message}")
-
+class KnowledgeLine(Line):
     def name(self, heading: str, *, one: bool = False) -> Written:
         if not self.has(heading):
             choices = "an account" if one else f"an account or a group, or {ALL} for all"
             raise self.fault(
                 heading, f"{heading} is empty. Enter {choices}. To make a line a remark, start it with '# '."
             )
-        return self.page.name(self.cells[heading])
+        return super().name(heading)
 
     def block(self) -> tuple[Written, Written]:
         return self.name("Row"), self.name("Column")
@@ -62,24 +43,14 @@ class Line:
             raise ReadError(str(error)) from None
 
 
-def read_list(page: EntrySheet, header: int, form: knowledge_forms.Form) -> Knowledge:
-    columns, remarks = knowledge_forms.columns_of(page, header, form)
-    lines, last = [], -2
-    for row in range(header + 1, len(page.grid.rows)):
-        filled = [column for column in page.filled(row) if column not in remarks]
-        if not filled or _is_remark(page.text((row, filled[0])), len(filled)):
-            continue
-        page.require_width(row, header)
-        if stray := [column for column in filled if column not in columns.values()]:
-            raise page.fault(
-                (row, stray[0]), "this column has no heading. Move the entry, or head the column Note."
-            )
-        cells = {heading: (row, column) for heading, column in columns.items()}
-        line = Line(page, cells, follows=page.grid.rows[row] == last + 1)
-        if not (form is knowledge_forms.TOTALS and says_only_total(page.text(cells["Account"]))):
-            lines.append(line)
-        last = page.grid.rows[row]
-    return _read(page, lines, form)
+def read_list(page: EntrySheet, header: int, form: Form) -> Knowledge:
+    def is_entry(line: Line) -> bool:
+        filled = sorted([*(line.cells[x] for x in line.filled), *line.strays])
+        if not filled or _is_remark(page.text(filled[0]), len(filled)):
+            return False
+        return not (form is knowledge_forms.TOTALS and says_only_total(line.text("Account")))
+
+    return _READERS[form]([KnowledgeLine(page, x.cells) for x in read_lines(page, form, is_entry, header)])
 
 
 def _is_remark(text: str, cells: int) -> bool:
@@ -103,7 +74,7 @@ def _label_lines(page: EntrySheet, header: int) -> tuple[int, int]:
     return (-best[0], -best[1]) if 2 * shared > len(across[-best[0]]) > 2 else (header, side)
 
 
-def read_matrix(page: EntrySheet, form: knowledge_forms.Form) -> Knowledge:
+def read_matrix(page: EntrySheet, form: Form) -> Knowledge:
     """A sheet shaped like the SAM, with labels above and to the left. An empty cell states nothing."""
     rows = range(len(page.grid.rows))
     header = next((row for row in rows if len(page.filled(row)) > 1), None)
@@ -114,26 +85,24 @@ def read_matrix(page: EntrySheet, form: knowledge_forms.Form) -> Knowledge:
         )
     header, side = _label_lines(page, header)
     lines = [
-        Line(page, {"Row": (row, side), "Column": (header, column), form.headings[-1]: (row, column)})
+        KnowledgeLine(
+            page, {"Row": (row, side), "Column": (header, column), form.headings[-1]: (row, column)}
+        )
         for row in rows[header + 1 :]
         for column in page.filled(row)
         if column > side and not any(says_only_total(page.text(at)) for at in ((row, side), (header, column)))
     ]
-    return _read(page, lines, form)
-
-
-def _read(page: EntrySheet, lines: Sequence[Line], form: knowledge_forms.Form) -> Knowledge:
-    page.settle_mark(at for line in lines for heading, at in line.cells.items() if heading in _FIGURES)
+    page.settle_mark(line.cells[form.headings[-1]] for line in lines)
     return _READERS[form](lines)
 
 
-def _fixed(lines: Sequence[Line]) -> Knowledge:
+def _fixed(lines: Sequence[KnowledgeLine]) -> Knowledge:
     return Knowledge(
         fixed=tuple(Entry(*line.block(), line.amount("Value"), line.place("Value")) for line in lines)
     )
 
 
-def _totals(lines: Sequence[Line]) -> Knowledge:
+def _totals(lines: Sequence[KnowledgeLine]) -> Knowledge:
     totals = []
     for line in lines:
         if (value := line.amount("Total")) is not None:
@@ -145,7 +114,7 @@ def _totals(lines: Sequence[Line]) -> Knowledge:
     return Knowledge(totals=tuple(totals))
 
 
-def _errors(lines: Sequence[Line]) -> Knowledge:
+def _errors(lines: Sequence[KnowledgeLine]) -> Knowledge:
     entries = []
     for line in lines:
         if (spread := line.spread()) is None:
@@ -161,7 +130,7 @@ def _errors(lines: Sequence[Line]) -> Knowledge:
     return Knowledge(errors=tuple(entries))
 
 
-def _bounds(lines: Sequence[Line]) -> Knowledge:
+def _bounds(lines: Sequence[KnowledgeLine]) -> Knowledge:
     for line in lines:
         if not line.has("At least", "At most"):
             raise line.fault("At least", "there is no bound. Enter one or both, or clear the line.")
@@ -172,12 +141,13 @@ def _bounds(lines: Sequence[Line]) -> Knowledge:
     return Knowledge(lower=lower, upper=upper)
 
 
-def _constraints(lines: Sequence[Line]) -> Knowledge:
+def _constraints(lines: Sequence[KnowledgeLine]) -> Knowledge:
     """Lines with the same name, or with none, add further blocks to one constraint."""
-    named: dict[str, list[Line]] = {}
-    key = ""
+    named: dict[str, list[KnowledgeLine]] = {}
+    key, last = "", -2
     for line in lines:
-        if not (line.has("Name") or line.follows):
+        row = line.page.grid.rows[line.row]
+        if not (line.has("Name") or row == last + 1):
             raise line.fault(
                 "Name",
                 "this line has no name, and does not come straight after another. Enter the name of its "
@@ -185,10 +155,11 @@ def _constraints(lines: Sequence[Line]) -> Knowledge:
             )
         key = loose_key(line.name("Name").text) if line.has("Name") else key
         named.setdefault(key, []).append(line)
+        last = row
     return Knowledge(constraints=tuple(map(_constraint, named.values())))
 
 
-def _constraint(lines: list[Line]) -> Constraint:
+def _constraint(lines: list[KnowledgeLine]) -> Constraint:
     name = lines[0].name("Name").text
     cells = {
         line.block(): line.page.figure(line.cells["Weight"])[0] if line.has("Weight") else 1.0
@@ -199,7 +170,7 @@ def _constraint(lines: list[Line]) -> Constraint:
         (line.name("Of row"), line.name("Of column")) for line in lines if line.has("Of row", "Of column")
     ]
 
-    def only(heading: str) -> Line | None:
+    def only(heading: str) -> KnowledgeLine | None:
         stating = [line for line in lines if line.has(heading)]
         if len(stating) > 1:
             raise stating[1].fault(
@@ -223,13 +194,13 @@ def _constraint(lines: list[Line]) -> Constraint:
     return replace(constraint, std=soft and soft.spread())
 
 
-def _groups(lines: Sequence[Line]) -> Knowledge:
+def _groups(lines: Sequence[KnowledgeLine]) -> Knowledge:
     return Knowledge(
         groups=tuple((line.name("Account"), line.name("Group").text) for line in lines if line.has("Group"))
     )
 
 
-_READERS: dict[knowledge_forms.Form, Callable[[Sequence[Line]], Knowledge]] = {
+_READERS: dict[Form, Callable[[Sequence[KnowledgeLine]], Knowledge]] = {
     knowledge_forms.FIXED: _fixed,
     knowledge_forms.TOTALS: _totals,
     knowledge_forms.ERRORS: _errors,

@@ -1,8 +1,12 @@
-"""Lists that say something of each of a table's labels, such as its group or its total."""
+"""Lists that say something of each of a table's labels, such as its group or its total.
+
+They are found by those labels, and so need no headings. For lists that do, see `headed_list`.
+"""
 
 import os
 import warnings
 from collections.abc import Hashable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,13 +15,54 @@ import pandas as pd
 from sam.accounts.sam_table import as_sam, picker
 from sam.accounts.selection import Picker
 from sam.errors import ReadError, SamWarning
-from sam.files.detect.decimal_mark import require_mark
-from sam.files.formats import read_grids
 from sam.files.formats.grid import Grid
 from sam.files.formats.numbers import Kind
-from sam.files.lists.entry_sheet import Cell, EntrySheet
+from sam.files.lists.entry_sheet import Cell, EntrySheet, entry_sheets
 from sam.labels import loose_key, show, suggest
 from sam.wording import listing
+
+
+@dataclass(frozen=True)
+class LabelList:
+    """`key` is the column of labels, and `first` the row of the first. A label is called a `noun`."""
+
+    page: EntrySheet
+    key: int
+    first: int
+    names: Picker
+    noun: str
+
+    def cells(self, column: int, *, numbers: bool) -> dict[int, Cell]:
+        """The cell in this column for each label that is listed, by the label's position in the table."""
+        page, grid, key, first, names = self.page, self.page.grid, self.key, self.first, self.names
+        owners = [names.find(grid.label(row, key)) if row >= first else None for row in range(len(grid.rows))]
+        cells: dict[int, Cell] = {}
+        for row, owner in enumerate(owners):
+            text, entry = page.text((row, key)), (row, column)
+            if owner is None:
+                heading = row < first and not (
+                    numbers and page.is_number(entry) and self._is_mistyped(entry, text)
+                )
+                if page.text(entry) and not heading and loose_key(text) != "total":
+                    hint = suggest(text, names.labels)
+                    raise page.fault(
+                        (row, key),
+                        f"the table has no {self.noun} {text!r}{hint}. Use the table's own labels.",
+                    )
+            elif (earlier := cells.setdefault(owner, entry)) != entry:
+                raise page.fault(
+                    (row, key), f"{text!r} is listed in {grid.address(earlier[0], key)} too. List it once."
+                )
+            elif not grid.turned:
+                page.require_width(
+                    row, max(first - 1, 0) if len(page.filled(max(first - 1, 0))) > 1 else first
+                )
+        return cells
+
+    def _is_mistyped(self, entry: Cell, text: str) -> bool:
+        """A number above the first label is a heading only if it is a year beside a label unlike ours."""
+        is_year = self.page.text(entry) in map(str, range(1900, 2101))
+        return not is_year or bool(suggest(text, self.names.labels))
 
 
 def read_concordance(
@@ -28,7 +73,8 @@ def read_concordance(
     Headings are needed only if there are more columns: the groups are then those under "Group".
     """
     given = as_sam(table)
-    page, cells = _read(Path(path), sheet, None, encoding, picker(given), "account", numbers=False)
+    found = find_list(Path(path), sheet, None, encoding, picker(given), "account")
+    page, cells = found.page, found.cells(_value_column(found, ("group",), numbers=False), numbers=False)
     spellings: dict[str, str] = {}
     groups = {k: spellings.setdefault(loose_key(page.text(at)), page.text(at)) for k, at in cells.items()}
     bare: dict[str, str] = {}
@@ -48,26 +94,10 @@ def read_totals(
     path: Path, sheet: str | None, labels: pd.Index, noun: str, decimal: str | None, encoding: str | None
 ) -> dict[Hashable, float]:
     """The totals listed for a table's rows or columns, as `noun` says. The others are free."""
-    require_mark(decimal)
-    page, cells = _read(path, sheet, decimal, encoding, Picker(labels), noun, numbers=True)
+    found = find_list(path, sheet, decimal, encoding, Picker(labels), noun)
+    page, cells = found.page, found.cells(_value_column(found, ("total", noun), numbers=True), numbers=True)
     page.settle_mark(cells.values())
     return {labels[k]: page.amount(at) for k, at in cells.items() if page.text(at)}
-
-
-def _read(
-    path: Path,
-    sheet: str | None,
-    decimal: str | None,
-    encoding: str | None,
-    names: Picker,
-    noun: str,
-    *,
-    numbers: bool,
-) -> tuple[EntrySheet, dict[int, Cell]]:
-    """The sheet, and the cell that goes with each label listed on it."""
-    page, key, first = find_list(path, sheet, decimal, encoding, names, noun, turnable=True)
-    value = _value_column(page, key, first, ("total", noun) if numbers else ("group",), numbers)
-    return page, entries(page, key, first, value, names, noun, numbers=numbers)
 
 
 def find_list(
@@ -78,13 +108,12 @@ def find_list(
     names: Picker,
     noun: str,
     *,
-    turnable: bool,
-) -> tuple[EntrySheet, int, int]:
-    """The sheet, its column of labels, and the row of the first."""
+    turnable: bool = True,
+) -> LabelList:
     found = []
-    for grid in read_grids(path, sheet, encoding, percents=True):
+    for page in entry_sheets(path, sheet, decimal, encoding):
         # The list may run down the sheet or across it.
-        options = [(side, *_labels(side, names)) for side in (grid, grid.T)[: 1 + turnable]]
+        options = [(side, *_labels(side, names)) for side in (page.grid, page.grid.T)[: 1 + turnable]]
         grid, column, matches = max(options, key=lambda option: option[2])
         if matches:
             found.append((grid, column))
@@ -98,8 +127,8 @@ def find_list(
             f"'{path.name}!{narrow[-1][0].sheet}' (in Python, with sheet=)."
         )
     grid, key = narrow[0]
-    for doubt in grid.doubts:
-        warnings.warn(doubt, SamWarning, stacklevel=3)
+    page = EntrySheet(grid, decimal)
+    page.warn_of_encoding()
     (first, owner), *later = (
         (row, k) for row in range(len(grid.rows)) if (k := names.find(grid.label(row, key))) is not None
     )
@@ -111,39 +140,7 @@ def find_list(
     ):
         # A heading such as Industry may be one of the labels too.
         first = later[0][0]
-    return EntrySheet(grid, decimal), key, first
-
-
-def entries(
-    page: EntrySheet, key: int, first: int, value: int, names: Picker, noun: str, *, numbers: bool
-) -> dict[int, Cell]:
-    grid = page.grid
-    owners = [names.find(grid.label(row, key)) if row >= first else None for row in range(len(grid.rows))]
-    cells: dict[int, Cell] = {}
-    for row, owner in enumerate(owners):
-        text, entry = page.text((row, key)), (row, value)
-        if owner is None:
-            heading = row < first and not (
-                numbers and page.is_number(entry) and _is_slip(page, entry, text, names)
-            )
-            if page.text(entry) and not heading and loose_key(text) != "total":
-                hint = suggest(text, names.labels)
-                raise page.fault(
-                    (row, key), f"the table has no {noun} {text!r}{hint}. Use the table's own labels."
-                )
-        elif (earlier := cells.setdefault(owner, entry)) != entry:
-            raise page.fault(
-                (row, key), f"{text!r} is listed in {grid.address(earlier[0], key)} too. List it once."
-            )
-        elif not grid.turned:
-            page.require_width(row, max(first - 1, 0) if len(page.filled(max(first - 1, 0))) > 1 else first)
-    return cells
-
-
-def _is_slip(page: EntrySheet, entry: Cell, text: str, names: Picker) -> bool:
-    """A number above the first label is a heading only if it is a year, and its label like none of ours."""
-    is_year = page.text(entry) in map(str, range(1900, 2101))
-    return not is_year or bool(suggest(text, names.labels))
+    return LabelList(page, key, first, names, noun)
 
 
 def _labels(grid: Grid, names: Picker) -> tuple[int, int]:
@@ -153,8 +150,8 @@ def _labels(grid: Grid, names: Picker) -> tuple[int, int]:
     return (counts.index(max(counts)), max(counts)) if counts else (0, 0)
 
 
-def _value_column(page: EntrySheet, key: int, first: int, words: tuple[str, ...], numbers: bool) -> int:
-    grid = page.grid
+def _value_column(listed: LabelList, words: tuple[str, ...], *, numbers: bool) -> int:
+    page, grid, key, first = listed.page, listed.page.grid, listed.key, listed.first
     rows = [row for row in range(first, len(grid.rows)) if grid.label(row, key)]
     columns = sorted(
         {

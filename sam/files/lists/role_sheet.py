@@ -6,14 +6,16 @@ from typing import Any
 from sam.accounts.recognition.account_roles import ACCOUNT_ROLES
 from sam.accounts.roles import AUTO, ROLES, require_mapping, require_role
 from sam.accounts.selection import Written
-from sam.errors import LabelError, ReadError
+from sam.errors import LabelError
 from sam.files.detect.input_output.blocks import Blocks
 from sam.files.formats.grid import Grid
 from sam.files.lists import side_sheets
 from sam.files.lists.entry_sheet import EntrySheet
+from sam.files.lists.headed_list import Form, read_lines
 from sam.labels import loose_key
 
 HEADINGS = ("Label", "Role")
+_FORM = Form("Roles", HEADINGS, HEADINGS, strict=False, repeats={"Label": 0})
 
 
 def is_roles_sheet(grid: Grid) -> bool:
@@ -29,27 +31,9 @@ def spelt(role: str) -> str:
 def read_roles(grid: Grid | None, given: Any) -> dict[str, Any]:
     """The roles on the sheet, if there is one. A role that is given replaces the sheet's lines for it."""
     roles: dict[str, Any] = {}
-    if grid is not None and grid.kinds.size:
-        page = EntrySheet(grid, None)
-        headed = (
-            (
-                row,
-                [
-                    next((k for k in page.filled(row) if grid.key(row, k) == loose_key(h)), -1)
-                    for h in HEADINGS
-                ],
-            )
-            for row in range(len(grid.rows))
-        )
-        header, (label, role) = next(((row, at) for row, at in headed if min(at) >= 0), (-1, (0, 0)))
-        if header < 0:
-            raise ReadError(
-                f"{grid.where} needs two columns, headed Label and Role. Add them, or rename the sheet."
-            )
-        for row in range(header + 1, len(grid.rows)):
-            if name := spelt(page.text((row, role))):
-                require_role(name, page.place((row, role)))
-                roles.setdefault(name, []).append(page.name((row, label)))
+    for line in [] if grid is None else read_lines(EntrySheet(grid, None), _FORM, lambda x: x.has("Role")):
+        require_role(name := spelt(line.text("Role")), line.place("Role"))
+        roles.setdefault(name, []).append(line.name("Label"))
     return roles | written(given)
 
 

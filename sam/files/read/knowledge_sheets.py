@@ -8,10 +8,8 @@ from pathlib import Path
 
 from sam.balancing.knowledge import Knowledge
 from sam.errors import ReadError, SamWarning
-from sam.files.detect.decimal_mark import require_mark
-from sam.files.formats import read_grids
 from sam.files.lists import knowledge_forms
-from sam.files.lists.entry_sheet import EntrySheet
+from sam.files.lists.entry_sheet import EntrySheet, entry_sheets
 from sam.files.lists.knowledge_lines import read_list, read_matrix
 from sam.files.lists.side_sheets import RESULTS
 from sam.wording import listing
@@ -29,7 +27,6 @@ def read_knowledge(
     The sheets are those that `sam template` writes, and are known by their names. In a file with no such
     names, such as a CSV file, they are known by their headings. The options are those of `read_sam`.
     """
-    require_mark(decimal)
     return sum(_in_file(Path(path), sheet, decimal, encoding), Knowledge())
 
 
@@ -52,9 +49,9 @@ def knowledge_from(
 
 
 def _in_file(path: Path, sheet: str | None, decimal: str | None, encoding: str | None) -> list[Knowledge]:
-    pages = [EntrySheet(grid, decimal) for grid in read_grids(path, sheet, encoding, percents=True)]
+    pages = entry_sheets(path, sheet, decimal, encoding)
     named = [page for page in pages if knowledge_forms.form_named(page.grid.sheet)]
-    chosen = named or [page for page in pages if knowledge_forms.find_header(page) is not None]
+    chosen = named or [page for page in pages if knowledge_forms.find_any_header(page) is not None]
     if not chosen:
         raise ReadError(
             f"{path.name} has no sheet named {listing(repr(form.name) for form in knowledge_forms.FORMS)}, "
@@ -72,14 +69,14 @@ def _beside(path: Path, other_uses: list[str], decimal: str | None) -> list[Know
             and (knowledge_forms.form_named(name) or knowledge_forms.nearly_named(name))
         ]
 
-    pages = [EntrySheet(grid, decimal) for grid in read_grids(path, choose, None, percents=True)]
+    pages = entry_sheets(path, choose, decimal, None)
     return _gather(pages, [page for page in pages if knowledge_forms.form_named(page.grid.sheet)])
 
 
 def _gather(pages: list[EntrySheet], chosen: list[EntrySheet]) -> list[Knowledge]:
     parts = []
     for page in pages:
-        grid, header = page.grid, knowledge_forms.find_header(page)
+        grid, header = page.grid, knowledge_forms.find_any_header(page)
         form = knowledge_forms.form_named(grid.sheet) or (
             None if header is None else knowledge_forms.form_headed(page, header)
         )
@@ -97,8 +94,7 @@ def _gather(pages: list[EntrySheet], chosen: list[EntrySheet]) -> list[Knowledge
                 stacklevel=4,
             )
             continue
-        for doubt in grid.doubts:
-            warnings.warn(doubt, SamWarning, stacklevel=4)
+        page.warn_of_encoding()
         found = read_matrix(page, form) if header is None else read_list(page, header, form)
         if any(vars(found).values()):
             parts.append(replace(found, sources=(grid.where,)))

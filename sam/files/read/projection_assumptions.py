@@ -11,15 +11,16 @@ from sam.accounts.alignment import joined
 from sam.accounts.economy import Economy, aliases
 from sam.accounts.selection import Picker
 from sam.errors import ReadError, SamError, SamWarning
-from sam.files.detect.decimal_mark import require_mark
-from sam.files.formats import as_path, has_sheet, read_grids, sheet_names
-from sam.files.lists.entry_sheet import Cell, EntrySheet
+from sam.files.formats import as_path, has_sheet, sheet_names
+from sam.files.lists.entry_sheet import Cell, entry_sheets
+from sam.files.lists.headed_list import Form, Line, find_header, read_lines
 from sam.labels import among, loose_key, show, suggest
 from sam.type_aliases import DecimalMark, FilePath
 from sam.wording import listing
 
 SHEET = "Assumptions"
-HEADINGS = ("Year", "What", "Row", "Column", "Value")
+_HEADINGS = ("Year", "What", "Row", "Column", "Value")
+_FORM = Form(SHEET, _HEADINGS, _HEADINGS, strict=False, repeats=dict.fromkeys(_HEADINGS[:-1], -1))
 # Each statement's argument in Python, and the labels that it takes. Shares may be written as percentages.
 KINDS = {
     "coefficient": ("known", ("Row", "Column")),
@@ -172,80 +173,63 @@ def read_statements(
     path: Path, sheet: str | None, table: Economy | pd.DataFrame, decimal: str | None, encoding: str | None
 ) -> Statements:
     """Each kind's figures, by year and label."""
-    names = _pickers(table)
-    require_mark(decimal)
-    pages = [EntrySheet(grid, decimal) for grid in read_grids(path, sheet, encoding, percents=True)]
-    headed = [(page, top) for page in pages if (top := _header(page))]
+    pages, names = entry_sheets(path, sheet, decimal, encoding), _pickers(table)
+    headed = [page for page in pages if find_header(page, _FORM, within=30) is not None]
     if len(headed) != 1:
         where = pages[0].grid.where if len(pages) == 1 else path.name
-        raise ReadError(f"{where} must have one list of assumptions, with the headings {listing(HEADINGS)}.")
-    page, (header, columns) = headed[0]
-    for doubt in page.grid.doubts:
-        warnings.warn(doubt, SamWarning, stacklevel=2)
-    rows = [row for row in range(header + 1, len(page.grid.rows)) if _is_entry(page, row, columns)]
-    page.settle_mark((row, columns["Value"]) for row in rows)
+        raise ReadError(f"{where} must have one list of assumptions, with the headings {listing(_HEADINGS)}.")
+    page = headed[0]
+    page.warn_of_encoding()
     found: Statements = {}
     seen: dict[tuple[str, int, Any], Cell] = {}
-    for row in rows:
-        page.require_width(row, header)
-        cells = {heading: (row, column) for heading, column in columns.items()}
-        kind, year = _kind(page, cells["What"]), _year(page, cells["Year"])
-        if not page.text(cells["Value"]):
-            raise page.fault(cells["Value"], "the value is missing. Enter it, or delete the line.")
+    for line in read_lines(page, _FORM, _is_entry):
+        kind, year, at = _kind(line), _year(line), line.cells["Value"]
+        line.require("Value")
         remedy = "Enter a ratio, such as 1.05." if kind == "price" else "Enter an amount."
-        value = page.figure(cells["Value"])[0] if kind in _SHARES else page.amount(cells["Value"], remedy)
-        for key in _keys(page, cells, kind, names):
-            if (first := seen.setdefault((kind, year, key), cells["Value"])) != cells["Value"]:
+        value = page.figure(at)[0] if kind in _SHARES else page.amount(at, remedy)
+        for key in _keys(line, kind, names):
+            if (first := seen.setdefault((kind, year, key), at)) != at:
                 raise page.fault(
-                    cells["Value"],
-                    f"{page.grid.address(*first)} states the same for {show(key)}. Keep one of them.",
+                    at, f"{page.grid.address(*first)} states the same for {show(key)}. Keep one of them."
                 )
             found.setdefault(kind, {}).setdefault(year, {})[key] = value
     return found
 
 
-def _header(page: EntrySheet) -> tuple[int, dict[str, int]] | None:
-    for row in range(min(len(page.grid.rows), 30)):
-        columns = {page.grid.key(row, column): column for column in page.filled(row)[:50]}
-        if all(loose_key(heading) in columns for heading in HEADINGS):
-            return row, {heading: columns[loose_key(heading)] for heading in HEADINGS}
-    return None
-
-
-def _is_entry(page: EntrySheet, row: int, columns: dict[str, int]) -> bool:
+def _is_entry(line: Line) -> bool:
     """A line with nothing but a text in one cell is a note."""
-    filled = [column for column in columns.values() if page.text((row, column))]
-    return len(filled) > 1 or any(page.is_number((row, column)) for column in filled)
+    filled = [at for heading, at in line.cells.items() if line.has(heading)]
+    return len(filled) > 1 or any(map(line.page.is_number, filled))
 
 
-def _kind(page: EntrySheet, at: Cell) -> str:
-    text = page.text(at)
+def _kind(line: Line) -> str:
+    text = line.text("What")
     kind = next((kind for kind in KINDS if loose_key(kind) == loose_key(text.replace("-", " "))), None)
     if kind is None:
-        raise page.fault(
-            at, f"{text!r} is nothing that can be stated{suggest(text, KINDS)}. Use {listing(KINDS, 12)}."
+        raise line.fault(
+            "What", f"{text!r} is nothing that can be stated{suggest(text, KINDS)}. Use {listing(KINDS, 12)}."
         )
     return kind
 
 
-def _year(page: EntrySheet, at: Cell) -> int:
-    text = page.text(at).removesuffix(".0").removesuffix(",0")
+def _year(line: Line) -> int:
+    text = line.text("Year").removesuffix(".0").removesuffix(",0")
     if not (len(text) == 4 and text.isdecimal()):
-        raise page.fault(at, f"{text!r} is not a year. Give each line its year, in four digits.")
+        raise line.fault("Year", f"{text!r} is not a year. Give each line its year, in four digits.")
     return int(text)
 
 
-def _keys(page: EntrySheet, cells: dict[str, Cell], kind: str, names: dict[str, Picker]) -> list[Any]:
+def _keys(line: Line, kind: str, names: dict[str, Picker]) -> list[Any]:
     """A label that one side needs may stand under either heading. A pattern stands for each match."""
-    sides, filled = KINDS[kind][1], [side for side in ("Row", "Column") if page.text(cells[side])]
+    sides, filled = KINDS[kind][1], list(filter(line.has, ("Row", "Column")))
     if len(filled) != len(sides):
         wanted = "a row and a column" if len(sides) == 2 else f"one label, under {sides[0]}"
-        raise page.fault(cells["What"], f"{kind} takes {wanted}. Mend this line.")
+        raise line.fault("What", f"{kind} takes {wanted}. Mend this line.")
     picked: list[pd.Index] = []
     for side, under in zip(sides, filled, strict=True):
         picker = names.get(kind, names[side])
-        picked.append(picker.labels[picker.pick(page.name(cells[under]), "")])
+        picked.append(picker.labels[picker.pick(line.name(under), "")])
     if kind not in ("at least", "at most", "value added share", "price") and any(len(x) > 1 for x in picked):
-        raise page.fault(cells["Value"], f"one {kind} is given for several labels. Give each its own line.")
+        raise line.fault("Value", f"one {kind} is given for several labels. Give each its own line.")
     # A bound on a block stays one statement, so that a narrower one can override it.
     return list(picked[0]) if len(sides) == 1 else [tuple(x[0] if len(x) == 1 else tuple(x) for x in picked)]

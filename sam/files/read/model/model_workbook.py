@@ -20,10 +20,10 @@ from sam.balancing.balance import balance as balanced
 from sam.dynamics.multisector.ready_model import Sheets
 from sam.errors import ReadError, SamError, SamWarning
 from sam.files.detect.decimal_mark import require_mark
-from sam.files.formats import read_grids, sheet_names
-from sam.files.lists.assumption_lines import Entries
-from sam.files.lists.control_lines import YearLines
-from sam.files.lists.entry_sheet import EntrySheet
+from sam.files.formats import sheet_names
+from sam.files.lists.assumption_lines import AssumptionList
+from sam.files.lists.control_lines import ControlList
+from sam.files.lists.entry_sheet import EntrySheet, entry_sheets
 from sam.files.lists.figure_lists import read_employment
 from sam.files.read.input_output_tables import read_supply_use
 from sam.files.read.model.model_tables import Side, read_block, read_capital, side_of
@@ -179,14 +179,16 @@ class _Workbook:
         }
 
     def _page(self, name: str) -> EntrySheet:
-        return EntrySheet(next(read_grids(self.path, self.sheet(name), None, percents=True)), self._decimal)
+        return entry_sheets(self.path, self.sheet(name), self._decimal, None)[0]
 
-    def entries(self, name: str, base: Base) -> Entries:
-        return Entries(self._page(name), base.axes, base.descriptions, lambda *line: self.table(base, *line))
+    def entries(self, name: str, base: Base) -> AssumptionList:
+        return AssumptionList(
+            self._page(name), base.axes, base.descriptions, lambda *line: self.table(base, *line)
+        )
 
     def dynamics(self, base: Base, assumed: Assumed, scenarios: list[str]) -> Sheets:
-        def lines(name: str) -> YearLines:
-            return YearLines(
+        def lines(name: str) -> ControlList:
+            return ControlList(
                 self._page(name), base.axes, base.descriptions, int(assumed.number("base_year", 0)) + 1
             )
 
