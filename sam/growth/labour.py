@@ -42,9 +42,9 @@ class Labour:
     Attributes
     ----------
     employment, productivity_growth : Series
-        As above.
+        By industry, as the rule found them.
     factor : float
-        As above.
+        What the rule was scaled by, to meet the supply.
 
     Examples
     --------

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from sam.growth.cambridge.assumption_catalogue import AMOUNT, INDEX, ITEMS, RATE, SHARE, SIGNED_AMOUNT, Kind
+from sam.growth.cambridge.assumption_catalogue import AMOUNT, INDEX, ITEMS, RATE, SHARE, SIGNED_AMOUNT, Domain
 
-_ELASTICITY = Kind("Give an elasticity from 0 to 10, without its minus sign.", 0, 10)
+_ELASTICITY = Domain("Give an elasticity from 0 to 10, without its minus sign.", 0, 10)
 _GOODS, _MAKERS, _PLANT = ("commodity",), ("industry",), ("asset", "industry")
 
 
@@ -12,7 +12,7 @@ _GOODS, _MAKERS, _PLANT = ("commodity",), ("industry",), ("asset", "industry")
 class Variable:
     """One that follows from the accounts can't be set, and says what to change `instead`."""
 
-    kind: Kind
+    kind: Domain
     axes: tuple[str, ...] = ()
     instead: str = ""
 
@@ -21,7 +21,7 @@ class Variable:
         return self.kind in (AMOUNT, SIGNED_AMOUNT)
 
 
-def _all(names: str, kind: Kind, axes: tuple[str, ...] = (), instead: str = "") -> dict[str, Variable]:
+def _all(names: str, kind: Domain, axes: tuple[str, ...] = (), instead: str = "") -> dict[str, Variable]:
     return dict.fromkeys(names.split(), Variable(kind, axes, instead))
 
 
@@ -52,9 +52,9 @@ BEHAVIOUR = {
 EXOGENOUS = {
     **{name: Variable(ITEMS[name].kind, ITEMS[name].axes) for name in SHARED},
     **_all("habit accelerator", SHARE),
-    "income_elasticity": Variable(Kind("Give an elasticity from 0 to 1.5.", 0, 1.5)),
+    "income_elasticity": Variable(Domain("Give an elasticity from 0 to 1.5.", 0, 1.5)),
     **_all("import_elasticities export_elasticities", _ELASTICITY, _GOODS),
-    "income_tax": Variable(Kind("Give a share of income, such as 0.2 or 20%.", -0.5, 0.95, share=True)),
+    "income_tax": Variable(Domain("Give a share of income, such as 0.2 or 20%.", -0.5, 0.95, share=True)),
     "transfers": Variable(SIGNED_AMOUNT),
     "expected_growth": Variable(RATE),
     **_all("normal_consumption labour_supply", AMOUNT),

@@ -9,7 +9,7 @@ import numpy as np
 from sam.accounts.selection import Picker
 from sam.files.lists.entry_sheet import Cell, EntrySheet
 from sam.files.lists.headed_list import Form, Line, read_lines
-from sam.growth.cambridge.assumption_catalogue import Kind
+from sam.growth.cambridge.assumption_catalogue import Domain
 from sam.growth.cambridge.assumptions import CHANGES, Axes, shape_along
 from sam.labels import loose_key, suggest
 from sam.numerics.arrays import Flags
@@ -59,7 +59,7 @@ class VariableList:
             raise line.fault("Change", f"{line.text('Change')!r} is no change. Use {listing(CHANGES)}.")
         return change
 
-    def _number(self, at: Cell, change: str, kind: Kind) -> float:
+    def _number(self, at: Cell, change: str, kind: Domain) -> float:
         if change == "multiply":
             return self.page.amount(at, "Enter the factor: 1.1 for a tenth more.")
         remedy = "For a share more, multiply: 1.05 for 5%." if change == "add" else kind.remedy

@@ -69,7 +69,7 @@ class Growth:
         The datasets of all these cases, side by side.
     """
 
-    dataset: Any
+    dataset: xr.Dataset
     sam: SAM
     summary: str
     iterations: int
@@ -82,7 +82,7 @@ class Growth:
     findings: tuple[str, ...] = ()
 
     @property
-    def comparison(self) -> Any:
+    def comparison(self) -> xr.Dataset:
         """The datasets of the base year, the central case and the scenarios, along a dimension "case"."""
         import xarray
 
@@ -93,7 +93,7 @@ class Growth:
         )
 
     def _totals(self) -> pd.DataFrame:
-        every: xr.Dataset = self.comparison
+        every = self.comparison
         return every[[name for name, x in every.items() if x.dims == ("case",)]].to_dataframe().T
 
     def __repr__(self) -> str:

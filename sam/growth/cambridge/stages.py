@@ -1,4 +1,4 @@
-"""Stone's computing sequence (his table 2), with the price circuit around it."""
+"""Stone's computing sequence (his table 2), repeated until prices settle: his price circuit."""
 
 from dataclasses import dataclass
 
@@ -23,7 +23,7 @@ _TOLERANCE = 1e-12
 
 @dataclass(frozen=True)
 class PriceRound:
-    """Once through the real circuit, and the prices that its costs then give."""
+    """Once through the quantities, and the prices that its costs then give."""
 
     streams: dict[str, Stream]
     found: Quantities
@@ -83,24 +83,24 @@ def solve(
         return np.log(np.append(prices.user, prices.home))
 
     first = cost_prices(base, technique, base.industry, model.calibration.shares, technique.abroad.level)
-    circuit = fixed_point(
+    rounds = fixed_point(
         lambda logs: logs_of(once(prices_at(logs)).prices),
         logs_of(first),
         relaxation=relaxation,
         most=iterations,
         tolerance=_TOLERANCE,
     )
-    if not circuit.converged:
-        raise _unsettled(model, circuit, relaxation)
-    last = once(prices_at(circuit.point))
+    if not rounds.converged:
+        raise _unsettled(model, rounds, relaxation)
+    last = once(prices_at(rounds.point))
     # Stage 6: the SAM.
     accounts = compile_accounts(model, last.industry, last.found, last.prices, base_gdp)
-    return Solution(model, final_demand, technique, supply, last, accounts, circuit)
+    return Solution(model, final_demand, technique, supply, last, accounts, rounds)
 
 
-def _unsettled(model: ModelState, circuit: Rounds, relaxation: float | None) -> ConvergenceError:
+def _unsettled(model: ModelState, rounds: Rounds, relaxation: float | None) -> ConvergenceError:
     goods = [show(x) for x in model.base.commodities]
-    names, steps = [*goods, "the wage", "direct imports", *goods], circuit.steps
+    names, steps = [*goods, "the wage", "direct imports", *goods], rounds.steps
     sizes, worst = np.abs(steps).max(axis=1), np.argsort(-np.abs(steps[-1]), kind="stable")
     moving = {names[k]: steps[-1, k] for k in worst[::-1].tolist()}
     found = (f"{name} {moving[name]:+.1e}" for name in dict.fromkeys(names[k] for k in worst[:8].tolist()))
@@ -118,7 +118,7 @@ def _unsettled(model: ModelState, circuit: Rounds, relaxation: float | None) -> 
             "wage against foreign prices, and the labour rule."
         )
     return ConvergenceError(
-        f"The price circuit did not settle in {count(len(steps), 'round')}. The largest move was "
+        f"Prices did not settle in {count(len(steps), 'round')}. The largest move was "
         f"{sizes[0]:.1e} of a price in the first, and in the last these moved most: {listing(found, 4)}. "
         f"{advice}"
     )

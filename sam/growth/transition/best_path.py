@@ -52,7 +52,7 @@ class Transition:
         The steady state that the path joins. `transition_path` has none.
     """
 
-    dataset: Any
+    dataset: xr.Dataset
     binding: pd.DataFrame
     summary: str
     residual: float
@@ -61,7 +61,7 @@ class Transition:
     steady: Growth | None = None
 
     def _totals(self) -> pd.DataFrame:
-        found: xr.Dataset = self.dataset
+        found = self.dataset
         return found[[name for name, x in found.items() if x.dims == ("year",)]].to_dataframe()
 
     def __repr__(self) -> str:
@@ -73,7 +73,7 @@ class Transition:
 
 
 @dataclass(frozen=True)
-class Objective:
+class Welfare:
     objective: str
     discount: float
 
@@ -86,14 +86,14 @@ class Objective:
 @dataclass(frozen=True)
 class OptimalPath:
     problem: Problem
-    aim: Objective
+    aim: Welfare
     path: Trajectory
     prices: dict[str, Floats]
     slack: dict[str, Floats]
     residual: float
 
 
-def best_path(problem: Problem, aim: Objective) -> OptimalPath:
+def best_path(problem: Problem, aim: Welfare) -> OptimalPath:
     """The linear programme comes first in any case, since it is the surer judge of what is feasible."""
     x, T = Unknowns(problem), len(problem.years)
     programme, weights = (

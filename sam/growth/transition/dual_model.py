@@ -20,9 +20,9 @@ from sam.growth.cambridge.interpolation import Interpolation
 from sam.growth.cambridge.model_state import ModelState, is_unprepared
 from sam.growth.cambridge.variables import as_dataset
 from sam.growth.transition.best_path import (
-    Objective,
     OptimalPath,
     Transition,
+    Welfare,
     best_path,
     binding,
     floors,
@@ -91,7 +91,7 @@ def transition(
     ----------
     Richard Stone (1963), *The Analysis of Economic Systems*, chapter V.
     """
-    aim, steady = Objective(objective, discount), solved(given := state_of(model))
+    aim, steady = Welfare(objective, discount), solved(given := state_of(model))
     if not solution_of(steady).years:
         raise SamError("A transition needs years to pass in. Give base_year, and a later target year.")
     found = steady.dataset

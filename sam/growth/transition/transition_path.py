@@ -16,8 +16,8 @@ from sam.errors import SamError
 from sam.growth.demand_system import DemandSystem, tastes
 from sam.growth.growth_arguments import Technology, amounts, each_year, matrix, vector
 from sam.growth.transition.best_path import (
-    Objective,
     Transition,
+    Welfare,
     best_path,
     binding,
     floors,
@@ -125,7 +125,7 @@ def transition_path(
     """
     import xarray
 
-    aim, dates = Objective(objective, discount), _years(years)
+    aim, dates = Welfare(objective, discount), _years(years)
     given = {
         "coefficients": coefficients,
         "capital": capital,

@@ -18,11 +18,11 @@ from sam.wording import listing, percent
 
 
 def _rates(result: Growth, onward: bool) -> pd.Series:
-    now, base = result.dataset["industry_output"].to_pandas(), result.base or result
+    now, base = result.dataset["industry_output"].to_series(), result.base or result
     if onward:
-        rates: pd.Series = result.dataset["next_industry_output"].to_pandas() / now.replace(0, np.nan) - 1
+        rates: pd.Series = result.dataset["next_industry_output"].to_series() / now.replace(0, np.nan) - 1
         return rates
-    index = now / base.dataset["industry_output"].to_pandas().replace(0, np.nan)
+    index = now / base.dataset["industry_output"].to_series().replace(0, np.nan)
     return pd.Series(yearly(index.to_numpy(), solution_of(result).years), now.index)
 
 
@@ -65,7 +65,7 @@ def growth(result: Growth, setting: Setting) -> Chart:
 
 
 def investment(result: Growth, setting: Setting) -> Chart:
-    every = result.comparison["industry_investment"].to_pandas().T
+    every: Any = result.comparison["industry_investment"].to_pandas().T
     # After the scenarios, so that each keeps its mark from the picture of growth.
     cases = [CENTRAL, *result.scenarios]
     cases[MOST_SERIES:MOST_SERIES] = [BASE] * (BASE in every)
@@ -90,7 +90,7 @@ def investment(result: Growth, setting: Setting) -> Chart:
 
 
 def path(result: Transition, setting: Setting) -> Chart:
-    found = result.dataset
+    found: Any = result.dataset
     invested = (
         found["total_investment"] if "total_investment" in found else found["investment"].sum("commodity")
     )
@@ -106,7 +106,8 @@ def path(result: Transition, setting: Setting) -> Chart:
 
 
 def stocks(result: Transition, setting: Setting) -> Chart:
-    found, title = result.dataset, "Capital on the way to its target"
+    found: Any = result.dataset
+    title = "Capital on the way to its target"
     target, held = found["target"].to_pandas(), found["stock"].to_pandas()
     held.loc[held.index[-1] + 1] = found["closing_stock"].to_pandas().iloc[-1]
     if (target := target[target > 0].sort_values(ascending=False)).empty:

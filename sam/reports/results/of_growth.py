@@ -67,7 +67,9 @@ def mark_estimates(report: Report) -> None:
 
 
 def add_growth(report: Report, result: Growth) -> None:
-    solution, every, central = solution_of(result), result.comparison, result.dataset
+    every: Any = result.comparison
+    central: Any = result.dataset
+    solution = solution_of(result)
     base = solution.model.base
     report.describe(base.tables)
     report.explain(base.given)

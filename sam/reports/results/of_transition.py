@@ -1,6 +1,7 @@
 """A transition as tables, followed by those of the steady state that it joins."""
 
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -28,7 +29,8 @@ _PRICES = {
 
 def add_transition(report: Report, result: Transition) -> None:
     report.conclude("The path to steady growth", result.summary, result.notes, result.warnings)
-    report.leading, found = len(report.notes), result.dataset
+    report.leading = len(report.notes)
+    found: Any = result.dataset
     report.pictured.append(result)
     totals = pd.DataFrame({name: found[name].to_pandas() for name in _TOTALS.split() if name in found})
     if "labour_supply" in totals and totals["labour_supply"].isna().all():
