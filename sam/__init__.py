@@ -40,7 +40,7 @@ if TYPE_CHECKING:
     from sam.dynamics.dynamic_model import DynamicModel
     from sam.dynamics.multisector.ready_model import multisector_model
     from sam.dynamics.policy.optimal_policy import optimal_policy
-    from sam.files.lists.label_lists import read_concordance
+    from sam.files.read.concordance import read_concordance
     from sam.files.read.input_output_tables import read_input_output, read_supply_use
     from sam.files.read.knowledge_sheets import read_knowledge
     from sam.files.read.model.model_workbook import read_model
@@ -159,7 +159,7 @@ _HOMES = {
     "rank_coefficients": "sam.projection.survey",
     "ras": "sam.balancing.ras",
     "read_assumptions": "sam.files.read.projection_assumptions",
-    "read_concordance": "sam.files.lists.label_lists",
+    "read_concordance": "sam.files.read.concordance",
     "read_input_output": "sam.files.read.input_output_tables",
     "read_knowledge": "sam.files.read.knowledge_sheets",
     "read_model": "sam.files.read.model.model_workbook",

@@ -19,7 +19,7 @@ def locate(text: str, main: Path) -> tuple[Path, str | None]:
     return (Path(text), None) if text.lower().endswith(_FILES) or "/" in text else (main, text)
 
 
-def read_accounts(file: Path, **options: str | None) -> "sam.SAM":
+def read_accounts(file: Path, **options: Any) -> "sam.SAM":
     """With labels that are text, as flags and sheets name them. `save_table` puts their levels back."""
     from sam.files.read.large_tables import sam_as_text
 

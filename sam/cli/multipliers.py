@@ -282,5 +282,5 @@ class _Call:
         of_multipliers.add_impacts(self.answer, impacts)
 
     @property
-    def _marks(self) -> tuple[str | None, str | None]:
+    def _marks(self) -> tuple[Any, str | None]:
         return self.options["decimal"], self.options["encoding"]

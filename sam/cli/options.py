@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -14,7 +14,7 @@ class Decimal(StrEnum):
 
 def reading(
     sheet: str | None, cells: str | None, decimal: Decimal | None, encoding: str | None
-) -> dict[str, str | None]:
+) -> dict[str, Any]:
     """The keywords of `read_sam` and `read_table`."""
     mark = None if decimal is None else "." if decimal is Decimal.POINT else ","
     return {"sheet": sheet, "cells": cells, "decimal": mark, "encoding": encoding}

@@ -45,7 +45,7 @@ def read_series(places: dict[int, "Place"], tables: Tables | None, options: dict
 
     def read(year: int, file: Path, sheet: str | None) -> Any:
         if tables is None:
-            return sam.read_table(file, **options | {"sheet": sheet})
+            return sam.read_table(file, **dict[str, Any](options, sheet=sheet))
         own = replace(tables, make=in_year(tables.make, year))
         return own.prepare(own.read(file, options | {"sheet": sheet}))[0]
 

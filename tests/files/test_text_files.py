@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import sam
-from sam.files.formats.numbers import Kind, interpret
+from sam.files.formats.numbers import CellKind, interpret
 from tests.tables import FLOWS, csv_text, plain
 
 ACCENTED = ["café", "ménages", "État", "épargne"]
@@ -114,7 +114,7 @@ def test_formatted_numbers_read_back(cents, marks, minus):
     if cents < 0:
         text = {"-": f"-{text}", "(": f"({text})", ")": f"{text}-"}[minus]
     kind, point, comma = interpret(text)
-    assert kind == Kind.NUMBER
+    assert kind == CellKind.NUMBER
     right, other = (point, comma) if marks[1] == "." else (comma, point)
     assert right == cents / 100
     assert np.isnan(other)

@@ -5,13 +5,13 @@ from collections import Counter
 import numpy as np
 
 from sam.errors import ReadError
-from sam.files.detect.table.found import Found
-from sam.files.formats.numbers import EMPTY_TEXT, NO_RESULT, Kind
+from sam.files.detect.table.found import FoundTable
+from sam.files.formats.numbers import EMPTY_TEXT, NO_RESULT, CellKind
 from sam.numerics.arrays import Flags
 from sam.wording import count, listing
 
 
-def _cells(found: Found, chosen: Flags) -> str:
+def _cells(found: FoundTable, chosen: Flags) -> str:
     places = [found.place(i, j) for i, j in np.argwhere(chosen)[:6]]
     texts = [found.grid.label(*at) for at in places]
     shown = ("a formula with no stored result" if text == NO_RESULT else repr(text[:30]) for text in texts)
@@ -19,31 +19,31 @@ def _cells(found: Found, chosen: Flags) -> str:
     return listing(entries, total=int(chosen.sum()))
 
 
-def inspect_cells(found: Found, *, given: bool) -> None:
-    """Raise for error cells. Add notes on what was read as zero, and doubts on what could not be read."""
+def inspect_cells(found: FoundTable, *, given: bool) -> None:
+    """Raise for error cells. Add notes on what was read as zero, and warnings on what could not be read."""
     grid = found.grid
-    kinds = found.take(grid.kinds, absent=Kind.NUMBER)
-    if (errors := kinds == Kind.ERROR).any():
+    kinds = found.take(grid.kinds, absent=CellKind.NUMBER)
+    if (errors := kinds == CellKind.ERROR).any():
         raise ReadError(
             f"{grid.where}: {_cells(found, errors)}. Open the file in a spreadsheet program, "
             "let it calculate, mend any errors and save it again."
         )
     if grid.widths is not None and found.header is not None:
         _inspect_widths(found, given)
-    if (unknown := (kinds == Kind.UNKNOWN_MARK) | (kinds == Kind.TEXT)).any():
-        found.doubts.append(
+    if (unknown := (kinds == CellKind.UNKNOWN_MARK) | (kinds == CellKind.TEXT)).any():
+        found.warnings.append(
             f"{count(int(unknown.sum()), 'cell')} read as unknown, not as zero: {_cells(found, unknown)}."
         )
     marks: Counter[str] = Counter()
     for k, n in zip(
-        *np.unique(found.take(grid.text_ids)[kinds == Kind.ZERO_MARK], return_counts=True), strict=True
+        *np.unique(found.take(grid.text_ids)[kinds == CellKind.ZERO_MARK], return_counts=True), strict=True
     ):
         marks[grid.texts[k].strip()] += int(n)
     zeros = [
         f"{count(n, 'cell')} with {'empty text' if mark == EMPTY_TEXT else repr(mark)}"
         for mark, n in marks.items()
     ]
-    if blanks := int((kinds == Kind.BLANK).sum()):
+    if blanks := int((kinds == CellKind.BLANK).sum()):
         zeros.insert(0, count(blanks, "blank cell"))
     if zeros:
         found.notes.append(f"Read as zero: {listing(zeros)}.")
@@ -57,7 +57,7 @@ def inspect_cells(found: Found, *, given: bool) -> None:
         )
 
 
-def _inspect_widths(found: Found, given: bool) -> None:
+def _inspect_widths(found: FoundTable, given: bool) -> None:
     """In a text file, one separator too many or too few moves every later number to the wrong column."""
     grid = found.grid
     assert grid.widths is not None and found.header is not None
@@ -68,20 +68,20 @@ def _inspect_widths(found: Found, given: bool) -> None:
         # Primary inputs need not run on under final demand.
         reach[found.at_rows[:, 0]] = np.where(found.at_rows < 0, 0, found.at_columns).max(axis=1)
     if len(short := rows[widths <= grid.columns[reach[rows]]]):
-        found.doubts.append(
+        found.warnings.append(
             f"Fewer fields than the header in {listing(map(grid.line_name, short[:5]), total=len(short))}. "
             "The missing ones were taken to be zeros at the end; check that none is missing earlier."
         )
     if expected > grid.columns[found.region.right] + 1 or len(np.unique(widths)) == 1:
         return
     beyond = grid.kinds[rows, np.searchsorted(grid.columns, expected) :][:, :1]
-    shifted = (widths > expected) & ~(beyond == Kind.TEXT).any(axis=1)
+    shifted = (widths > expected) & ~(beyond == CellKind.TEXT).any(axis=1)
     if shifted.any():
         lines = rows[shifted]
         message = (
             f"More fields than the header in {listing(map(grid.line_name, lines[:5]), total=len(lines))}. "
             f"If a number or a label there contains {grid.separator!r}, put it in quotation marks."
         )
-        if (beyond[shifted] == Kind.NUMBER).any() and not given:
+        if (beyond[shifted] == CellKind.NUMBER).any() and not given:
             raise ReadError(f"{grid.where}: {message} If not, give the table's range with --cells.")
-        found.doubts.append(message)
+        found.warnings.append(message)

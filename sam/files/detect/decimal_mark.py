@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from sam.errors import ReadError
-from sam.files.detect.table.found import Found
+from sam.files.detect.table.found import FoundTable
 from sam.files.formats.grid import Grid
 from sam.numerics.arrays import Flags
 
@@ -32,7 +32,7 @@ def likely_marks(grid: Grid) -> list[str]:
     return [".", ","] if points == commas and either.any() else ["." if points >= commas else ","]
 
 
-def misfit(found: Found, mark: str, square: bool) -> float:
+def misfit(found: FoundTable, mark: str, square: bool) -> float:
     """How far the table is from its printed totals and, if a SAM, from balance, as a share of its size."""
     cells = replace(found.grid, decimal=mark).values
     values = np.nan_to_num(found.take(cells))
@@ -44,7 +44,7 @@ def misfit(found: Found, mark: str, square: bool) -> float:
     return float(off / (np.abs(values).sum() or 1))
 
 
-def settle_mark(found: Found, asked: str | None, square: bool) -> tuple[str, str | None]:
+def settle_mark(found: FoundTable, asked: str | None, square: bool) -> tuple[str, str | None]:
     """The decimal mark, and a note if it took any deciding. Raises if marks are mixed or in doubt."""
     grid = found.grid
     if grid.point is grid.comma:
@@ -89,7 +89,7 @@ def settle_mark(found: Found, asked: str | None, square: bool) -> tuple[str, str
     return mark, f"{example(either & inside)}, read as {value:.15g} because {reason}."
 
 
-def _by_arithmetic(found: Found, square: bool) -> tuple[str, str] | None:
+def _by_arithmetic(found: FoundTable, square: bool) -> tuple[str, str] | None:
     (close, mark), (far, _) = sorted((misfit(found, mark, square), mark) for mark in NAMES)
     return (
         (mark, "only then does the table add up") if close <= 0.05 and far > max(10 * close, 1e-9) else None
@@ -97,7 +97,7 @@ def _by_arithmetic(found: Found, square: bool) -> tuple[str, str] | None:
 
 
 def _by_context(
-    found: Found, only: dict[str, Flags], doubtful: Flags, inside: Flags
+    found: FoundTable, only: dict[str, Flags], doubtful: Flags, inside: Flags
 ) -> tuple[str, str] | None:
     grid, region = found.grid, found.region
     outside = np.ones(grid.kinds.shape, dtype=bool)

@@ -4,17 +4,17 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.source import Source
-from sam.files.detect.table.found import Found
+from sam.files.detect.table.found import FoundTable
 from sam.files.detect.table.surroundings import other_cells, title_and_unit, years_stated
-from sam.files.formats.numbers import Kind
+from sam.files.formats.numbers import CellKind
 
 
-def frame_of(found: Found) -> pd.DataFrame:
+def frame_of(found: FoundTable) -> pd.DataFrame:
     # Adding zero turns -0.0 into 0.0.
     return pd.DataFrame(found.take(found.grid.values) + 0.0, index=found.rows, columns=found.columns)
 
 
-def source_of(found: Found) -> tuple[Source, str | None]:
+def source_of(found: FoundTable) -> tuple[Source, str | None]:
     grid = found.grid
     title, unit = title_and_unit(found)
     shape = (len(found.rows), len(found.columns))
@@ -24,7 +24,7 @@ def source_of(found: Found) -> tuple[Source, str | None]:
         for label, at in places.items()
     }
     empty = found.take(grid.values) == 0
-    zeros = empty & (found.take(grid.kinds) == Kind.NUMBER)
+    zeros = empty & (found.take(grid.kinds) == CellKind.NUMBER)
     source = Source(
         file=grid.file,
         sheet=grid.sheet,

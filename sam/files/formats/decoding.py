@@ -34,7 +34,7 @@ def decode(data: bytes, file: str, encoding: str | None) -> tuple[str, tuple[str
         or encoding
         or _unmarked_utf16(data)
     )
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     try:
         text = data.decode(known or "utf-8")
     except LookupError:
@@ -52,7 +52,7 @@ def decode(data: bytes, file: str, encoding: str | None) -> tuple[str, tuple[str
         start = re.search(r"[^\x00-\x7f]", text)
         at = start.start() if start else 0
         sample = re.search(r'[^\n\r\t,;"]*[^\x00-\x7f][^\n\r\t,;"]*', text[max(0, at - 20) : at + 20])
-        doubts = (
+        warnings = (
             f"{file} is not UTF-8 and does not name its encoding. It was read as {guess}, which gives "
             f"{sample[0].strip() if sample else ''!r}. If that is garbled, name the right one with "
             "--encoding.",
@@ -62,7 +62,7 @@ def decode(data: bytes, file: str, encoding: str | None) -> tuple[str, tuple[str
         raise ReadError(
             f"{file} is damaged, or is neither a workbook nor a text file. Save the table as xlsx or CSV."
         )
-    return text.lstrip("\ufeff"), doubts
+    return text.lstrip("\ufeff"), warnings
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

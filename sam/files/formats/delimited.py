@@ -16,7 +16,7 @@ from sam.errors import ReadError
 from sam.files.formats.decoding import decode
 from sam.files.formats.grid import Grid, build_grid
 from sam.files.formats.limits import require_cells
-from sam.files.formats.numbers import UNKNOWN, Kind, interpret
+from sam.files.formats.numbers import UNKNOWN, CellKind, interpret
 from sam.labels import show
 
 _SEPARATORS = "\t;,|"
@@ -51,7 +51,7 @@ def write_text(table: pd.DataFrame, corner: str, path: Path) -> None:
 
 
 def read_text(data: bytes, file: str, encoding: str | None) -> Grid:
-    text, doubts = decode(data, file, encoding)
+    text, warnings = decode(data, file, encoding)
     text = text.replace("\r\r\n", "\n")
     if declared := re.match(r'"?sep=(.)"?(?:\r\n|\r|\n)', text, re.IGNORECASE):
         text, separator = text[declared.end() :], declared[1]
@@ -81,7 +81,7 @@ def read_text(data: bytes, file: str, encoding: str | None) -> Grid:
         texts=[_unescape(text) if text[:1] in "'=" else text for text in grid.texts],
         separator=separator,
         widths=widths[np.searchsorted(rows, grid.rows)],
-        doubts=doubts,
+        warnings=warnings,
     )
 
 
@@ -108,7 +108,7 @@ def _swallows_rows(field: str, separator: str) -> bool:
     if "\n" not in field and "\r" not in field:
         return False
     parts = re.split(f"[\r\n{re.escape(separator)}]", field)
-    return separator in field and sum(interpret(part)[0] == Kind.NUMBER for part in parts) > max(
+    return separator in field and sum(interpret(part)[0] == CellKind.NUMBER for part in parts) > max(
         1, len(parts) // 20
     )
 
@@ -120,7 +120,7 @@ def _fitness(sample: str, separator: str) -> int:
         for fields in itertools.islice(_reader(sample, separator), 200):
             for field in fields[:200] if len(fields) > 1 else ():
                 left_whole = any(other in field for other in "\t;" if other != separator)
-                score += -2 if left_whole else 1 if interpret(field)[0] == Kind.TEXT else 3
+                score += -2 if left_whole else 1 if interpret(field)[0] == CellKind.TEXT else 3
     except csv.Error:
         pass
     return score

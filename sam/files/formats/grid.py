@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from sam.addresses import Range, address, column_letters, sheet_of
 from sam.files.formats.limits import require_cells
-from sam.files.formats.numbers import Kind, interpret
+from sam.files.formats.numbers import CellKind, interpret
 from sam.labels import loose_key
 from sam.numerics.arrays import Floats, Ints
 
@@ -46,10 +46,10 @@ class Grid:
     hidden: bool = False
     turned: bool = False
     decimal: str = "."
-    # For a text file: the separator, the fields on each of `rows`, and doubts about decoding.
+    # For a text file: the separator, the fields on each of `rows`, and warnings about decoding.
     separator: str | None = None
     widths: Ints | None = None
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     # The sheet's row and column of each number that is shown as a percentage, if the reader was asked.
     percents: frozenset[tuple[int, int]] = frozenset()
     _keys: dict[str, str] = field(default_factory=dict)
@@ -86,7 +86,7 @@ class Grid:
         distinct = np.where(
             ids >= 0, ids, -1 - pd.factorize(self.point[rows, columns], use_na_sentinel=False)[0]
         )
-        distinct[self.kinds[rows, columns] == Kind.BLANK] = len(self.texts)
+        distinct[self.kinds[rows, columns] == CellKind.BLANK] = len(self.texts)
         _, first, inverse = np.unique(distinct, return_index=True, return_inverse=True)
         places, labels = pd.factorize(
             np.array([self.label(rows[k], columns[k]) for k in first], dtype=object)
@@ -122,11 +122,11 @@ class Grid:
     def label(self, row: int, column: int) -> str:
         """The cell as one line of text; empty if it is blank."""
         if (k := self.text_ids.item(row, column)) < 0:
-            return "" if self.kinds.item(row, column) == Kind.BLANK else f"{self.point[row, column]:.15g}"
+            return "" if self.kinds.item(row, column) == CellKind.BLANK else f"{self.point[row, column]:.15g}"
         if k not in self._cleaned:
             self._cleaned[k] = _UNPRINTABLE.sub(" ", self.texts[k]).strip()
         text = self._cleaned[k]
-        return "" if text == '""' and self.kinds[row, column] == Kind.ZERO_MARK else text
+        return "" if text == '""' and self.kinds[row, column] == CellKind.ZERO_MARK else text
 
     def key(self, row: int, column: int) -> str:
         """The cell's label in the loose form by which labels are compared."""
@@ -161,11 +161,11 @@ def build_grid(
     others = np.flatnonzero(~stored)
     ids, texts = pd.factorize(raw.ravel()[others])
     meanings = np.array([interpret(text) for text in texts], dtype=float).reshape(-1, 3)
-    kinds = np.full(shape, Kind.NUMBER, dtype=np.int8)
+    kinds = np.full(shape, CellKind.NUMBER, dtype=np.int8)
     text_ids = np.full(shape, -1, dtype=np.int32)
     kinds.ravel()[others], text_ids.ravel()[others] = meanings[:, 0].astype(np.int8)[ids], ids
     point.ravel()[others] = meanings[:, 1][ids]
-    text_ids[kinds == Kind.BLANK] = -1
+    text_ids[kinds == CellKind.BLANK] = -1
 
     used_rows, used_columns = np.flatnonzero(kinds.any(axis=1)), np.flatnonzero(kinds.any(axis=0))
     used = np.ix_(used_rows, used_columns)

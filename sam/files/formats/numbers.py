@@ -4,7 +4,7 @@ import math
 import re
 
 
-class Kind:
+class CellKind:
     """Plain numbers, since NumPy is many times slower to compare with the members of an enumeration."""
 
     BLANK = 0
@@ -68,19 +68,23 @@ def interpret(text: str) -> tuple[int, float, float]:
     """The text's kind, and its value if the decimal mark is a point and if it is a comma (NaN for none)."""
     if len(text) < 300 and _PLAIN.fullmatch(text):
         value = float(text)
-        return Kind.NUMBER, value, math.nan if "." in text else value
+        return CellKind.NUMBER, value, math.nan if "." in text else value
     text = text.strip().strip("\ufeff\u200b")
     if not text:
-        return Kind.BLANK, 0.0, 0.0
+        return CellKind.BLANK, 0.0, 0.0
     if _ERROR.fullmatch(text):
-        return Kind.ERROR, math.nan, math.nan
+        return CellKind.ERROR, math.nan, math.nan
     # Digits of any script count, but not superscripts, which mark footnotes.
     digits = re.sub(r"(?![0-9])\d", lambda digit: str(int(digit[0])), text)
     bare = _CURRENCY.sub("", digits.translate(_PLAIN_MARKS).removeprefix("'"), count=1)
     if bare.casefold() in _ZERO_MARKS:
-        return Kind.ZERO_MARK, 0.0, 0.0
+        return CellKind.ZERO_MARK, 0.0, 0.0
     sign, digits = _split_sign(bare)
     point, comma = sign * _value(_WITH_POINT, digits), sign * _value(_WITH_COMMA, digits)
     if not (math.isnan(point) and math.isnan(comma)):
-        return Kind.NUMBER, point, comma
-    return Kind.UNKNOWN_MARK if _UNKNOWN_MARKS.fullmatch(text.casefold()) else Kind.TEXT, math.nan, math.nan
+        return CellKind.NUMBER, point, comma
+    return (
+        CellKind.UNKNOWN_MARK if _UNKNOWN_MARKS.fullmatch(text.casefold()) else CellKind.TEXT,
+        math.nan,
+        math.nan,
+    )

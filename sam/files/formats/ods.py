@@ -14,7 +14,7 @@ from sam.addresses import Range, sheet_of
 from sam.files.formats.archive import Archive, Chooser, encrypted
 from sam.files.formats.grid import Grid, build_grid
 from sam.files.formats.limits import require_cells
-from sam.files.formats.numbers import EMPTY_TEXT, NO_RESULT, Kind, interpret
+from sam.files.formats.numbers import EMPTY_TEXT, NO_RESULT, CellKind, interpret
 
 _TABLE, _OFFICE, _TEXT, _STYLE = (
     f"urn:oasis:names:tc:opendocument:xmlns:{name}:1.0 " for name in ("table", "office", "text", "style")
@@ -74,8 +74,8 @@ def _value(cell: dict[str, str], shown: list[str]) -> Any:
     text = "".join(shown).strip()
     kind = cell.get(_OFFICE + "value-type")
     formula = _TABLE + "formula" in cell
-    if cell.get(_CALC_TYPE) == "error" or (formula and interpret(text)[0] == Kind.ERROR):
-        return text if interpret(text)[0] == Kind.ERROR else "#ERROR!"
+    if cell.get(_CALC_TYPE) == "error" or (formula and interpret(text)[0] == CellKind.ERROR):
+        return text if interpret(text)[0] == CellKind.ERROR else "#ERROR!"
     if kind in ("float", "percentage", "currency"):
         return float(cell[_OFFICE + "value"]) if cell.get(_OFFICE + "value") else NO_RESULT
     if kind in ("date", "time", "boolean"):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from sam.errors import ReadError
 from sam.files.lists.entry_sheet import Cell
-from sam.files.lists.headed_list import Form, Line
+from sam.files.lists.headed_list import Form, ListLine
 from sam.files.lists.variable_lines import VariableList, key_of
 from sam.growth.cambridge.assumption_catalogue import ITEMS
 from sam.growth.cambridge.assumptions import DEFAULT, Assumed, Statement, one_value
@@ -51,11 +51,11 @@ class AssumptionList(VariableList):
             found.setdefault(spellings.setdefault(loose_key(name), name), []).append(self._statement(line))
         return {name: _ordered(statements) for name, statements in found.items()}
 
-    def _numbers_beside(self, line: Line) -> list[Cell]:
+    def _numbers_beside(self, line: ListLine) -> list[Cell]:
         cells = ((line.row, k) for k in self.page.filled(line.row))
         return [at for at in cells if at not in line.cells.values() and self.page.is_number(at)]
 
-    def _statement(self, line: Line) -> Statement:
+    def _statement(self, line: ListLine) -> Statement:
         page, name = self.page, self._name(line)
         change, at = self._change(line), line.cells["Value"]
         chosen, kind, place = self._chosen(name, line), ITEMS[name].kind, page.place(at)

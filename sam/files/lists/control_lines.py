@@ -8,7 +8,7 @@ from sam.dynamics.controls import Control, Throughout
 from sam.dynamics.multisector.model_variables import VARIABLES
 from sam.errors import ReadError
 from sam.files.lists.entry_sheet import Cell
-from sam.files.lists.headed_list import Form, Line
+from sam.files.lists.headed_list import Form, ListLine
 from sam.files.lists.variable_lines import VariableList, key_of
 from sam.labels import loose_key
 from sam.numerics.arrays import Floats
@@ -55,7 +55,7 @@ class ControlList(VariableList):
         ordered = {name: tuple(sorted(x, key=_precedence)) for name, x in found.items()}
         return ordered.pop(_CENTRAL), ordered
 
-    def _control(self, line: Line) -> tuple[Control, Throughout]:
+    def _control(self, line: ListLine) -> tuple[Control, Throughout]:
         line.require("Change", "Value")
         name, change, at = self._name(line), self._change(line), line.cells["Value"]
         chosen, variable = self._chosen(name, line), VARIABLES[name]

@@ -14,7 +14,7 @@ from sam.files.detect.decimal_mark import NAMES, require_mark
 from sam.files.formats import read_grids
 from sam.files.formats.archive import Chooser
 from sam.files.formats.grid import Grid
-from sam.files.formats.numbers import NO_RESULT, Kind, interpret
+from sam.files.formats.numbers import NO_RESULT, CellKind, interpret
 
 Cell = tuple[int, int]
 
@@ -33,7 +33,7 @@ class EntrySheet:
         return ReadError(f"{self.place(at)}: {message}")
 
     def warn_of_encoding(self) -> None:
-        for message in self.grid.doubts:
+        for message in self.grid.warnings:
             warnings.warn(message, SamWarning, stacklevel=3)
 
     def filled(self, row: int) -> list[int]:
@@ -45,7 +45,7 @@ class EntrySheet:
 
     def text(self, at: Cell) -> str:
         text = self.grid.label(*at)
-        if self.grid.kinds[at] == Kind.ERROR:
+        if self.grid.kinds[at] == CellKind.ERROR:
             shown = "a formula with no stored result" if text == NO_RESULT else text
             raise self.fault(at, f"it holds {shown}. Mend it in a spreadsheet program, and save the file.")
         return text
@@ -65,12 +65,12 @@ class EntrySheet:
     def _readings(self, at: Cell) -> tuple[dict[str, float], bool]:
         """The cell's value under each decimal mark that fits it, and whether it is a percentage."""
         grid = self.grid
-        if grid.text_ids[at] < 0 and grid.kinds[at] == Kind.NUMBER:
+        if grid.text_ids[at] < 0 and grid.kinds[at] == CellKind.NUMBER:
             return dict.fromkeys(NAMES, float(grid.point[at])), grid.is_percent(*at)
         text = grid.label(*at)
         bare = text.removesuffix("%").removesuffix("％")
         kind, *values = interpret(bare)
-        found = zip(NAMES, values, strict=True) if kind == Kind.NUMBER else ()
+        found = zip(NAMES, values, strict=True) if kind == CellKind.NUMBER else ()
         return {
             mark: x / (1 if bare == text else 100) for mark, x in found if not math.isnan(x)
         }, bare != text

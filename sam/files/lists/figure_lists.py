@@ -10,17 +10,18 @@ import pandas as pd
 from sam.accounts.selection import Picker
 from sam.addresses import sheet_of
 from sam.errors import ReadError
-from sam.files.formats.numbers import Kind
+from sam.files.formats.numbers import CellKind
 from sam.files.lists.entry_sheet import Cell, EntrySheet
 from sam.files.lists.label_lists import find_list
 from sam.labels import show, suggest
+from sam.type_aliases import DecimalMark
 from sam.wording import listing
 
 _WORDED_FIGURE = re.compile(r"\D{0,8}\d[\d.,\s]*\D{0,8}")
 
 
 def read_columns(
-    path: Path, sheet: str | None, names: Picker, noun: str, decimal: str | None, encoding: str | None
+    path: Path, sheet: str | None, names: Picker, noun: str, decimal: DecimalMark | None, encoding: str | None
 ) -> pd.DataFrame:
     """The labels listed, with each column of amounts under its heading. A blank is NaN."""
     page, headings, rows = _read_columns(path, sheet, names, noun, decimal, encoding, shares=False)
@@ -29,7 +30,7 @@ def read_columns(
 
 
 def read_employment(
-    path: Path, sheet: str | None, names: Picker, decimal: str | None, encoding: str | None
+    path: Path, sheet: str | None, names: Picker, decimal: DecimalMark | None, encoding: str | None
 ) -> pd.Series:
     frame = read_columns(path, sheet, names, "industry", decimal, encoding)
     if frame.shape[1] > 1:
@@ -46,7 +47,7 @@ def read_employment(
 
 
 def read_propensities(
-    path: Path, sheet: str | None, names: Picker, decimal: str | None, encoding: str | None
+    path: Path, sheet: str | None, names: Picker, decimal: DecimalMark | None, encoding: str | None
 ) -> dict[tuple[Hashable, Hashable], float]:
     """The cells of a table that has the accounts that receive down its side, and those that spend across."""
     page, headings, rows = _read_columns(path, sheet, names, "account", decimal, encoding, shares=True)
@@ -67,7 +68,7 @@ def read_propensities(
 
 
 def _is_dash(page: EntrySheet, at: Cell) -> bool:
-    return bool(page.grid.kinds[at] == Kind.ZERO_MARK)
+    return bool(page.grid.kinds[at] == CellKind.ZERO_MARK)
 
 
 def _amount(page: EntrySheet, at: Cell) -> float:
@@ -78,7 +79,7 @@ def _holds_figures(page: EntrySheet, rows: list[int], column: int, *, beside: bo
     """Figures with a word attached count too, to be refused, unless descriptions may stand there."""
     grid = page.grid
     if any(
-        page.is_number((row, column)) or grid.kinds[row, column] in (Kind.ERROR, Kind.UNKNOWN_MARK)
+        page.is_number((row, column)) or grid.kinds[row, column] in (CellKind.ERROR, CellKind.UNKNOWN_MARK)
         for row in rows
     ):
         return True
@@ -91,7 +92,7 @@ def _read_columns(
     sheet: str | None,
     names: Picker,
     noun: str,
-    decimal: str | None,
+    decimal: DecimalMark | None,
     encoding: str | None,
     *,
     shares: bool,
@@ -110,7 +111,7 @@ def _read_columns(
         raise ReadError(f"{grid.where} has no numbers beside its labels. Enter them, as plain numbers.")
     for column in columns[:-1] if not shares else ():
         owners = {names.find(grid.label(row, column)) for row in named}
-        if None not in owners and len(owners) == len(named) and grid.kinds[first, key] == Kind.NUMBER:
+        if None not in owners and len(owners) == len(named) and grid.kinds[first, key] == CellKind.NUMBER:
             raise ReadError(
                 f"{grid.where}: both {grid.T.line_name(key)} and {grid.T.line_name(column)} may hold the "
                 "labels. Delete the one that does not."

@@ -12,7 +12,7 @@ from functools import cached_property
 
 from sam.accounts.selection import Written
 from sam.errors import ReadError, SamWarning
-from sam.files.formats.numbers import Kind
+from sam.files.formats.numbers import CellKind
 from sam.files.lists.entry_sheet import Cell, EntrySheet
 from sam.labels import loose_key, suggest
 from sam.wording import listing
@@ -53,7 +53,7 @@ class Form:
 
 
 @dataclass(frozen=True)
-class Line:
+class ListLine:
     """The cell under each heading. A heading that the sheet lacks counts as an empty cell."""
 
     page: EntrySheet
@@ -98,8 +98,8 @@ def find_header(page: EntrySheet, form: Form, within: int | None = None) -> int 
 
 
 def read_lines(
-    page: EntrySheet, form: Form, is_entry: Callable[[Line], bool], header: int | None = None
-) -> list[Line]:
+    page: EntrySheet, form: Form, is_entry: Callable[[ListLine], bool], header: int | None = None
+) -> list[ListLine]:
     """The lines below the headings. `is_entry` tells them from titles, remarks and empty rows."""
     grid = page.grid
     if not grid.kinds.size:
@@ -114,7 +114,7 @@ def read_lines(
     lines = []
     for row in range(header + 1, len(grid.rows)):
         strays = tuple((row, k) for k in page.filled(row) if headings.get(k) is None)
-        if is_entry(line := Line(page, {heading: (row, k) for heading, k in columns.items()}, strays)):
+        if is_entry(line := ListLine(page, {heading: (row, k) for heading, k in columns.items()}, strays)):
             page.require_width(row, header)
             lines.append(line)
     _check_strays(page, header, form, [at for line in lines for at in line.strays])
@@ -128,7 +128,7 @@ def _headings(page: EntrySheet, row: int, form: Form) -> dict[int, str | None]:
     """An error such as #REF! is no heading, though it starts like that of a remark."""
     grid = page.grid
     return {
-        k: None if grid.kinds[row, k] == Kind.ERROR else form.heading_of(grid.label(row, k))
+        k: None if grid.kinds[row, k] == CellKind.ERROR else form.heading_of(grid.label(row, k))
         for k in page.filled(row)
     }
 

@@ -9,14 +9,14 @@ from sam.balancing.knowledge import GRADES, Constraint, Entry, Knowledge, Standa
 from sam.errors import ReadError, SamError
 from sam.files.detect.table.anchors import MOST_LEVELS
 from sam.files.detect.total_words import says_only_total
-from sam.files.formats.numbers import Kind
+from sam.files.formats.numbers import CellKind
 from sam.files.lists import knowledge_forms
 from sam.files.lists.entry_sheet import Cell, EntrySheet
-from sam.files.lists.headed_list import Form, Line, read_lines
+from sam.files.lists.headed_list import Form, ListLine, read_lines
 from sam.labels import loose_key
 
 
-class KnowledgeLine(Line):
+class KnowledgeLine(ListLine):
     def name(self, heading: str, *, one: bool = False) -> Written:
         if not self.has(heading):
             choices = "an account" if one else f"an account or a group, or {ALL} for all"
@@ -44,7 +44,7 @@ class KnowledgeLine(Line):
 
 
 def read_list(page: EntrySheet, header: int, form: Form) -> Knowledge:
-    def is_entry(line: Line) -> bool:
+    def is_entry(line: ListLine) -> bool:
         filled = sorted([*(line.cells[x] for x in line.filled), *line.strays])
         if not filled or _is_remark(page.text(filled[0]), len(filled)):
             return False
@@ -63,7 +63,7 @@ def _label_lines(page: EntrySheet, header: int) -> tuple[int, int]:
     side = min(column for row in rows for column in page.filled(row))
 
     def words(cells: Iterable[Cell]) -> set[str]:
-        return {grid.key(*at) for at in cells if grid.kinds[at] == Kind.TEXT and not page.is_number(at)}
+        return {grid.key(*at) for at in cells if grid.kinds[at] == CellKind.TEXT and not page.is_number(at)}
 
     across = {row: words((row, column) for column in page.filled(row)) for row in rows[:MOST_LEVELS]}
     down = {

@@ -3,22 +3,19 @@
 They are found by those labels, and so need no headings. For lists that do, see `headed_list`.
 """
 
-import os
-import warnings
 from collections.abc import Hashable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
-from sam.accounts.sam_table import as_sam, picker
 from sam.accounts.selection import Picker
-from sam.errors import ReadError, SamWarning
+from sam.errors import ReadError
 from sam.files.formats.grid import Grid
-from sam.files.formats.numbers import Kind
+from sam.files.formats.numbers import CellKind
 from sam.files.lists.entry_sheet import Cell, EntrySheet, entry_sheets
-from sam.labels import loose_key, show, suggest
+from sam.labels import loose_key, suggest
+from sam.type_aliases import DecimalMark
 from sam.wording import listing
 
 
@@ -65,37 +62,17 @@ class LabelList:
         return not is_year or bool(suggest(text, self.names.labels))
 
 
-def read_concordance(
-    path: str | os.PathLike[str], table: Any, *, sheet: str | None = None, encoding: str | None = None
-) -> dict[Hashable, str]:
-    """Each of a SAM's accounts and its group, from a sheet with a column of each, in either order.
-
-    Headings are needed only if there are more columns: the groups are then those under "Group".
-    """
-    given = as_sam(table)
-    found = find_list(Path(path), sheet, None, encoding, picker(given), "account")
-    page, cells = found.page, found.cells(_value_column(found, ("group",), numbers=False), numbers=False)
-    spellings: dict[str, str] = {}
-    groups = {k: spellings.setdefault(loose_key(page.text(at)), page.text(at)) for k, at in cells.items()}
-    bare: dict[str, str] = {}
-    for group in spellings.values():
-        if (twin := bare.setdefault(loose_key(group).strip(".,;:"), group)) != group:
-            message = f"{page.grid.where} has the groups {twin!r} and {group!r}, which were kept apart."
-            warnings.warn(message, SamWarning, stacklevel=2)
-    if missing := [show(label) for k, label in enumerate(given.accounts) if not groups.get(k)]:
-        raise ReadError(
-            f"{page.grid.where} gives no group for {listing(missing)}. Give every account one; an account "
-            "that stays by itself is its own group."
-        )
-    return {label: groups[k] for k, label in enumerate(given.accounts)}
-
-
 def read_totals(
-    path: Path, sheet: str | None, labels: pd.Index, noun: str, decimal: str | None, encoding: str | None
+    path: Path,
+    sheet: str | None,
+    labels: pd.Index,
+    noun: str,
+    decimal: DecimalMark | None,
+    encoding: str | None,
 ) -> dict[Hashable, float]:
     """The totals listed for a table's rows or columns, as `noun` says. The others are free."""
     found = find_list(path, sheet, decimal, encoding, Picker(labels), noun)
-    page, cells = found.page, found.cells(_value_column(found, ("total", noun), numbers=True), numbers=True)
+    page, cells = found.page, found.cells(value_column(found, ("total", noun), numbers=True), numbers=True)
     page.settle_mark(cells.values())
     return {labels[k]: page.amount(at) for k, at in cells.items() if page.text(at)}
 
@@ -103,7 +80,7 @@ def read_totals(
 def find_list(
     path: Path,
     sheet: str | None,
-    decimal: str | None,
+    decimal: DecimalMark | None,
     encoding: str | None,
     names: Picker,
     noun: str,
@@ -135,8 +112,8 @@ def find_list(
     if (
         later
         and owner in dict(later).values()
-        and Kind.NUMBER in grid.kinds[later[0][0]]
-        and Kind.NUMBER not in grid.kinds[first]
+        and CellKind.NUMBER in grid.kinds[later[0][0]]
+        and CellKind.NUMBER not in grid.kinds[first]
     ):
         # A heading such as Industry may be one of the labels too.
         first = later[0][0]
@@ -150,7 +127,7 @@ def _labels(grid: Grid, names: Picker) -> tuple[int, int]:
     return (counts.index(max(counts)), max(counts)) if counts else (0, 0)
 
 
-def _value_column(listed: LabelList, words: tuple[str, ...], *, numbers: bool) -> int:
+def value_column(listed: LabelList, words: tuple[str, ...], *, numbers: bool) -> int:
     page, grid, key, first = listed.page, listed.page.grid, listed.key, listed.first
     rows = [row for row in range(first, len(grid.rows)) if grid.label(row, key)]
     columns = sorted(

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from sam.files.detect.table.found import Found
+from sam.files.detect.table.found import FoundTable
 from sam.files.formats.grid import Grid
 from sam.files.lists.knowledge_forms import form_named
 
@@ -81,7 +81,7 @@ def texts_listed(accounts: Grid, heading: str) -> dict[str, str]:
     return {accounts.label(row, 0): accounts.label(row, k) for k in columns for row in rows}
 
 
-def restore_texts(found: Found, accounts: Grid) -> None:
+def restore_texts(found: FoundTable, accounts: Grid) -> None:
     descriptions, groups = (
         [texts[label] for label in found.rows] if texts.keys() >= set(found.rows) else None
         for texts in (texts_listed(accounts, "Description"), texts_listed(accounts, "Group"))

@@ -8,7 +8,7 @@ import numpy as np
 
 from sam.accounts.selection import Picker
 from sam.files.lists.entry_sheet import Cell, EntrySheet
-from sam.files.lists.headed_list import Form, Line, read_lines
+from sam.files.lists.headed_list import Form, ListLine, read_lines
 from sam.growth.cambridge.assumption_catalogue import Domain
 from sam.growth.cambridge.assumptions import CHANGES, Axes, shape_along
 from sam.labels import loose_key, suggest
@@ -30,10 +30,10 @@ class VariableList:
     catalogue: ClassVar[Mapping[str, tuple[str, ...]]]
     unknown: ClassVar[str]
 
-    def _lines(self, form: Form) -> list[Line]:
+    def _lines(self, form: Form) -> list[ListLine]:
         return read_lines(self.page, form, self._is_entry)
 
-    def _is_entry(self, line: Line) -> bool:
+    def _is_entry(self, line: ListLine) -> bool:
         """A line with one text alone is a title or a remark, unless it starts a scenario or is half done."""
         page, row, filled = self.page, line.row, line.filled
         if len(filled) != 1:
@@ -44,7 +44,7 @@ class VariableList:
             return below and bool(page.text((row + 1, line.cells["What"][1])))
         return filled == ["Value"] or page.is_number(at) or self._find(text) is not None
 
-    def _name(self, line: Line) -> str:
+    def _name(self, line: ListLine) -> str:
         text = line.text("What")
         if (name := self._find(text)) is None:
             hint = suggest(text, [name.replace("_", " ") for name in self.catalogue])
@@ -54,7 +54,7 @@ class VariableList:
     def _find(self, text: str) -> str | None:
         return next((name for name in self.catalogue if key_of(name) == key_of(text)), None)
 
-    def _change(self, line: Line) -> str:
+    def _change(self, line: ListLine) -> str:
         if (change := key_of(line.text("Change")) or "replace") not in CHANGES:
             raise line.fault("Change", f"{line.text('Change')!r} is no change. Use {listing(CHANGES)}.")
         return change
@@ -65,7 +65,7 @@ class VariableList:
         remedy = "For a share more, multiply: 1.05 for 5%." if change == "add" else kind.remedy
         return self.page.figure(at)[0] if kind.share else self.page.amount(at, remedy)
 
-    def _chosen(self, name: str, line: Line) -> Flags:
+    def _chosen(self, name: str, line: ListLine) -> Flags:
         own, picked = self.catalogue[name], []
         shape = shape_along(name, own, self.axes, line.place("What"))
         for k, heading in enumerate(("For", "In")):

@@ -1,6 +1,5 @@
 """Read symmetric tables, and make and use tables, as their publishers lay them out."""
 
-import os
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
@@ -17,15 +16,15 @@ from sam.accounts.supply_use import SupplyUse
 from sam.addresses import sheet_of
 from sam.errors import ReadError, SamWarning
 from sam.files.detect.input_output.blocks import Blocks
-from sam.files.detect.input_output.make_and_use import Paired, find_imports, find_pair
-from sam.files.detect.input_output.symmetric_table import Symmetric, find_symmetric
+from sam.files.detect.input_output.make_and_use import MakeAndUse, find_imports, find_pair
+from sam.files.detect.input_output.symmetric_table import SymmetricTable, find_symmetric
 from sam.files.formats import has_sheet
 from sam.files.lists.role_sheet import fitted, read_roles
-from sam.files.read.workbooks import Books, choose
+from sam.files.read.workbooks import Workbooks, choose
 from sam.labels import loose_key
 from sam.numerics.arrays import Floats
+from sam.type_aliases import DecimalMark, FilePath, RoleChoice
 
-File = str | os.PathLike[str]
 _MOST_PAIRS = 400
 _NAME_SHEETS = "Name them with --sheet and --make 'FILE!SHEET' (in Python, sheet= and make_sheet=)."
 _NO_TABLE = (
@@ -41,33 +40,63 @@ _NO_PAIR = (
 
 
 def read_input_output(
-    path: File,
+    path: FilePath,
     *,
     sheet: str | None = None,
     cells: str | None = None,
     final_demand: str | None = None,
     primary_inputs: str | None = None,
-    imports: File | None = None,
+    imports: FilePath | None = None,
     imports_sheet: str | None = None,
-    roles: Any = None,
-    decimal: str | None = None,
+    roles: RoleChoice = None,
+    decimal: DecimalMark | None = None,
     encoding: str | None = None,
 ) -> InputOutput:
-    """Find and read a symmetric table: its flows, final demand, primary inputs and outputs.
+    """Find and read a symmetric input-output table: its flows, final demand, primary inputs and outputs.
 
-    The flows are the rows and columns that share labels, give or take a prefix. Arithmetic finds totals.
+    The flows are the rows and columns that share labels, give or take a prefix. Totals are found by
+    arithmetic.
 
-    roles: "auto", or as for `SupplyUse`. A sheet named Roles, with the headings Label and Role, is read too.
-    imports, imports_sheet: the file and the sheet of an import matrix.
-    cells, final_demand, primary_inputs: the ranges of those blocks' numbers, where the search goes wrong.
-        The last two may be several ranges, with commas between.
+    Parameters
+    ----------
+    path : str or path
+        A workbook (xlsx, xlsm, xlsb, xls, ods), or a CSV or TSV file.
+    sheet : str, optional
+        The sheet's name. By default, every sheet is searched.
+    cells : str, optional
+        The range of the flows, such as `"C7:DC111"`, where the search goes wrong.
+    final_demand, primary_inputs : str, optional
+        The ranges of those blocks' numbers, where the search goes wrong. Each may be several ranges, with
+        commas between.
+    imports : str or path, optional
+        The file of an import matrix.
+    imports_sheet : str, optional
+        Its sheet.
+    roles : "auto" or dict, optional
+        What the rows and columns stand for, such as `{"labour": "wages"}`; see `SupplyUse`. With `"auto"`
+        they are recognised. A sheet named Roles, with the headings Label and Role, is read too.
+    decimal : {".", ","}, optional
+        The decimal mark of numbers stored as text.
+    encoding : str, optional
+        A text file's encoding, such as `"cp1251"`.
 
-    The other arguments are those of `read_sam`. The result's `sources` say what was found.
+    Returns
+    -------
+    InputOutput
+        Its `sources` say what was found.
+
+    Examples
+    --------
+    >>> table = sam.read_input_output("island-years.xlsx", sheet="2024", roles="auto")
+    >>> list(table.sectors)
+    ['crops', 'goods', 'buildings', 'services']
+    >>> table.roles["labour"]
+    ('wages',)
     """
-    books = Books(decimal, encoding)
+    books = Workbooks(decimal, encoding)
     file = Path(path)
 
-    def search() -> Symmetric:
+    def search() -> SymmetricTable:
         sheets = books.sheets(file, sheet, cells, (primary_inputs, final_demand))
         return choose([find_symmetric(one) for one in sheets], _NO_TABLE.format(file.name))
 
@@ -90,8 +119,8 @@ def read_input_output(
 
 
 def read_supply_use(
-    make: File,
-    use: File,
+    make: FilePath,
+    use: FilePath,
     *,
     sheet: str | None = None,
     cells: str | None = None,
@@ -99,27 +128,61 @@ def read_supply_use(
     make_cells: str | None = None,
     final_demand: str | None = None,
     primary_inputs: str | None = None,
-    imports: File | None = None,
+    imports: FilePath | None = None,
     imports_sheet: str | None = None,
-    roles: Any = None,
-    decimal: str | None = None,
+    roles: RoleChoice = None,
+    decimal: DecimalMark | None = None,
     encoding: str | None = None,
 ) -> SupplyUse:
     """Find and read a make or a supply table and its use table, in two files or in one.
 
-    Commodities and industries are the lines whose labels the two tables share.
+    Commodities and industries are the rows and columns whose labels the two tables share.
 
-    sheet, cells: the use table's sheet, and the range of its intermediate uses. A sheet of that name is also
-        taken from the other files, if they have one.
-    make_sheet, make_cells: the same for the make table.
+    Parameters
+    ----------
+    make : str or path
+        The workbook, CSV or TSV file of the make or supply table.
+    use : str or path
+        That of the use table, which may be the same file.
+    sheet : str, optional
+        The use table's sheet. A sheet of that name is also taken from the other files, if they have one.
+    cells : str, optional
+        The range of the use table's intermediate uses, where the search goes wrong.
+    make_sheet, make_cells : str, optional
+        The same for the make table.
+    final_demand, primary_inputs : str, optional
+        The ranges of those blocks' numbers, where the search goes wrong. Each may be several ranges, with
+        commas between.
+    imports : str or path, optional
+        The file of an import matrix.
+    imports_sheet : str, optional
+        Its sheet.
+    roles : "auto" or dict, optional
+        What the rows and columns stand for, such as `{"labour": "wages"}`; see `SupplyUse`. With `"auto"`
+        they are recognised. A sheet named Roles, with the headings Label and Role, is read too.
+    decimal : {".", ","}, optional
+        The decimal mark of numbers stored as text.
+    encoding : str, optional
+        A text file's encoding, such as `"cp1251"`.
 
-    The other arguments are those of `read_input_output`.
+    Returns
+    -------
+    SupplyUse
+        Its `sources` say what was found.
+
+    Examples
+    --------
+    >>> tables = sam.read_supply_use("island.xlsx", "island.xlsx")
+    >>> list(tables.industries)
+    ['farming', 'factories', 'builders', 'offices']
+    >>> float(tables.industry_output["farming"])
+    200.0
     """
-    books = Books(decimal, encoding)
+    books = Workbooks(decimal, encoding)
     files = Path(use), Path(make)
     one_file = files[0].resolve() == files[1].resolve()
 
-    def search() -> Paired:
+    def search() -> MakeAndUse:
         uses = books.sheets(files[0], sheet, cells, (primary_inputs, final_demand))
         named = make_sheet if make_sheet is not None or one_file else _namesake(files[1], sheet)
         makes = books.sheets(files[1], named, make_cells)
@@ -170,13 +233,13 @@ def _employment(blocks: Blocks, spare: list[int], roles: Mapping[str, Any]) -> l
 
 def _read(blocks: Blocks) -> tuple[pd.DataFrame, Source, str | None]:
     read = blocks.read()
-    for doubt in (*blocks.rows.grid.doubts, *blocks.doubts):
-        warnings.warn(doubt[0].upper() + doubt[1:], SamWarning, stacklevel=4)
+    for message in (*blocks.rows.grid.warnings, *blocks.warnings):
+        warnings.warn(message[0].upper() + message[1:], SamWarning, stacklevel=4)
     return read
 
 
 def _arguments(
-    blocks: Blocks, books: Books, imports: File | None, imports_sheet: str | None, sheet: str | None
+    blocks: Blocks, books: Workbooks, imports: FilePath | None, imports_sheet: str | None, sheet: str | None
 ) -> dict[str, Any]:
     """What both kinds of table are made from."""
     frame, source, unit = _read(blocks)
@@ -216,7 +279,7 @@ def _add_imports_if_domestic(given: dict[str, Any], output: Floats) -> None:
 
 
 def _import_matrix(
-    use: Blocks, books: Books, file: Path, name: str | None, sheet: str | None
+    use: Blocks, books: Workbooks, file: Path, name: str | None, sheet: str | None
 ) -> tuple[pd.DataFrame, Source]:
     own = use.rows.grid
 

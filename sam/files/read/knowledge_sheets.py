@@ -1,6 +1,5 @@
 """Find the knowledge sheets in a file."""
 
-import os
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,20 +11,43 @@ from sam.files.lists import knowledge_forms
 from sam.files.lists.entry_sheet import EntrySheet, entry_sheets
 from sam.files.lists.knowledge_lines import read_list, read_matrix
 from sam.files.lists.side_sheets import RESULTS
+from sam.type_aliases import DecimalMark, FilePath
 from sam.wording import listing
 
 
 def read_knowledge(
-    path: str | os.PathLike[str],
+    path: FilePath,
     *,
     sheet: str | None = None,
-    decimal: str | None = None,
+    decimal: DecimalMark | None = None,
     encoding: str | None = None,
 ) -> Knowledge:
-    """Read fixed cells, totals, standard errors, bounds, constraints and groups, for `balance(knowledge=)`.
+    """Read fixed cells, totals, standard errors, bounds, constraints and groups, for `balance`.
 
     The sheets are those that `sam template` writes, and are known by their names. In a file with no such
-    names, such as a CSV file, they are known by their headings. The options are those of `read_sam`.
+    names, such as a CSV file, they are known by their headings.
+
+    Parameters
+    ----------
+    path : str or path
+        A workbook, or a CSV or TSV file.
+    sheet : str, optional
+        Read this sheet alone.
+    decimal : {".", ","}, optional
+        The decimal mark of numbers stored as text.
+    encoding : str, optional
+        A text file's encoding, such as `"cp1251"`.
+
+    Returns
+    -------
+    Knowledge
+        A value for `knowledge` in `balance`, or for `fixed` in `ras`. Add two together to use both.
+
+    Examples
+    --------
+    >>> known = sam.read_knowledge("britain-1962-constraints.csv")
+    >>> [constraint.name for constraint in known.constraints[:2]]
+    ['Factor incomes by survey', 'Factor incomes by tax returns']
     """
     return sum(_in_file(Path(path), sheet, decimal, encoding), Knowledge())
 
@@ -34,7 +56,7 @@ def knowledge_from(
     named: Sequence[tuple[Path, str | None]],
     main: Path,
     table_sheet: str | None,
-    decimal: str | None,
+    decimal: DecimalMark | None,
     encoding: str | None,
 ) -> list[Knowledge]:
     """What each sheet states: those beside the SAM on `table_sheet`, if that is given, and those `named`.
@@ -48,7 +70,9 @@ def knowledge_from(
     return list({(path.resolve(), part.sources): part for path, parts in files for part in parts}.values())
 
 
-def _in_file(path: Path, sheet: str | None, decimal: str | None, encoding: str | None) -> list[Knowledge]:
+def _in_file(
+    path: Path, sheet: str | None, decimal: DecimalMark | None, encoding: str | None
+) -> list[Knowledge]:
     pages = entry_sheets(path, sheet, decimal, encoding)
     named = [page for page in pages if knowledge_forms.form_named(page.grid.sheet)]
     chosen = named or [page for page in pages if knowledge_forms.find_any_header(page) is not None]
@@ -60,7 +84,7 @@ def _in_file(path: Path, sheet: str | None, decimal: str | None, encoding: str |
     return _gather(pages, chosen)
 
 
-def _beside(path: Path, other_uses: list[str], decimal: str | None) -> list[Knowledge]:
+def _beside(path: Path, other_uses: list[str], decimal: DecimalMark | None) -> list[Knowledge]:
     def choose(names: Sequence[str]) -> list[str]:
         return [
             name

@@ -13,7 +13,7 @@ from sam.accounts.selection import Picker
 from sam.errors import ReadError, SamError, SamWarning
 from sam.files.formats import as_path, has_sheet, sheet_names
 from sam.files.lists.entry_sheet import Cell, entry_sheets
-from sam.files.lists.headed_list import Form, Line, find_header, read_lines
+from sam.files.lists.headed_list import Form, ListLine, find_header, read_lines
 from sam.labels import among, loose_key, show, suggest
 from sam.type_aliases import DecimalMark, FilePath
 from sam.wording import listing
@@ -170,7 +170,11 @@ def _pickers(table: Economy | pd.DataFrame) -> dict[str, Picker]:
 
 
 def read_statements(
-    path: Path, sheet: str | None, table: Economy | pd.DataFrame, decimal: str | None, encoding: str | None
+    path: Path,
+    sheet: str | None,
+    table: Economy | pd.DataFrame,
+    decimal: DecimalMark | None,
+    encoding: str | None,
 ) -> Statements:
     """Each kind's figures, by year and label."""
     pages, names = entry_sheets(path, sheet, decimal, encoding), _pickers(table)
@@ -196,13 +200,13 @@ def read_statements(
     return found
 
 
-def _is_entry(line: Line) -> bool:
+def _is_entry(line: ListLine) -> bool:
     """A line with nothing but a text in one cell is a note."""
     filled = [at for heading, at in line.cells.items() if line.has(heading)]
     return len(filled) > 1 or any(map(line.page.is_number, filled))
 
 
-def _kind(line: Line) -> str:
+def _kind(line: ListLine) -> str:
     text = line.text("What")
     kind = next((kind for kind in KINDS if loose_key(kind) == loose_key(text.replace("-", " "))), None)
     if kind is None:
@@ -212,14 +216,14 @@ def _kind(line: Line) -> str:
     return kind
 
 
-def _year(line: Line) -> int:
+def _year(line: ListLine) -> int:
     text = line.text("Year").removesuffix(".0").removesuffix(",0")
     if not (len(text) == 4 and text.isdecimal()):
         raise line.fault("Year", f"{text!r} is not a year. Give each line its year, in four digits.")
     return int(text)
 
 
-def _keys(line: Line, kind: str, names: dict[str, Picker]) -> list[Any]:
+def _keys(line: ListLine, kind: str, names: dict[str, Picker]) -> list[Any]:
     """A label that one side needs may stand under either heading. A pattern stands for each match."""
     sides, filled = KINDS[kind][1], list(filter(line.has, ("Row", "Column")))
     if len(filled) != len(sides):

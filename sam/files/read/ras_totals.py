@@ -3,15 +3,16 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from sam.addresses import sheet_of
 from sam.errors import ReadError
-from sam.files.detect.table.found import Found
+from sam.files.detect.table.found import FoundTable
 from sam.files.detect.total_words import says_only_total
 from sam.files.formats import has_sheet
-from sam.files.formats.numbers import Kind
+from sam.files.formats.numbers import CellKind
 from sam.files.lists.entry_sheet import Cell, EntrySheet
 from sam.files.lists.label_lists import read_totals
 from sam.files.read.tables import read_table_among
@@ -31,7 +32,7 @@ class Named:
 
 
 def read_with_totals(
-    file: Path, options: dict[str, str | None], named: tuple[Named | None, Named | None]
+    file: Path, options: dict[str, Any], named: tuple[Named | None, Named | None]
 ) -> tuple[pd.DataFrame, list[dict[Hashable, float]], list[str]]:
     """The table, less any lines that hold its totals; its row and column totals; and where they came from.
 
@@ -73,14 +74,14 @@ def read_with_totals(
 
 
 def _named(
-    name: Named, file: Path, place: Found | None, labels: pd.Index, axis: int, options: dict[str, str | None]
+    name: Named, file: Path, place: FoundTable | None, labels: pd.Index, axis: int, options: dict[str, Any]
 ) -> tuple[dict[Hashable, float], str]:
     """The totals under that heading beside the table, or else in that list; and which it was."""
     noun, other = _NOUNS[axis], _NOUNS[1 - axis]
     if place and (cells := _headed(place, name.text, axis)):
         page = EntrySheet(place.grid, place.grid.decimal)
         # A dash among totals is zero, as it is in the table. Only an empty cell leaves its total free.
-        dashes = {label for label in labels if place.grid.kinds[cells[label]] == Kind.ZERO_MARK}
+        dashes = {label for label in labels if place.grid.kinds[cells[label]] == CellKind.ZERO_MARK}
         found = {k: 0.0 if k in dashes else page.amount(cells[k]) for k in labels if page.text(cells[k])}
         return found, f"The {other} {name.text!r}"
     if name.path == file and name.sheet is not None and not has_sheet(file, name.sheet):
@@ -93,7 +94,7 @@ def _named(
     return found, sheet_of(name.path.name, name.sheet)
 
 
-def _headed(place: Found, heading: str, axis: int) -> dict[Hashable, Cell]:
+def _headed(place: FoundTable, heading: str, axis: int) -> dict[Hashable, Cell]:
     """For each row (axis 0), its cell in the column with this heading, if any; likewise for columns."""
     if place.form != "matrix":
         return {}

@@ -158,7 +158,11 @@ def read_series(
             return read_table(file, sheet=name, **options)
         if make is None:
             return read_input_output(file, sheet=name, **options, **blocks)
-        own = {"sheet": name, "make_sheet": in_year(make_sheet, year), "make_cells": make_cells}
+        own: dict[str, Any] = {
+            "sheet": name,
+            "make_sheet": in_year(make_sheet, year),
+            "make_cells": make_cells,
+        }
         return read_supply_use(str(as_path(make)).replace(YEAR, str(year)), file, **own, **options, **blocks)
 
     return read_by_year(places.items(), read)

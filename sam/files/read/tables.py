@@ -1,10 +1,10 @@
 """Read a table from a file as its author saved it."""
 
-import os
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,7 @@ from sam.errors import ReadError, SamWarning
 from sam.files.detect.cell_checks import inspect_cells
 from sam.files.detect.decimal_mark import likely_marks, misfit, require_mark, settle_mark
 from sam.files.detect.provenance import frame_of, source_of
-from sam.files.detect.table.found import Found, Rank
+from sam.files.detect.table.found import FoundTable, Rank
 from sam.files.detect.table.search import choose, find_tables
 from sam.files.formats import as_path, read_grids
 from sam.files.formats.grid import Grid
@@ -25,26 +25,47 @@ from sam.files.lists.side_sheets import ACCOUNTS, beside_result, is_side_sheet, 
 from sam.files.read.large_tables import as_text, large_sam, large_table
 from sam.labels import loose_key
 from sam.numerics.arrays import Floats
+from sam.type_aliases import DecimalMark, FilePath
 
 
 def read_sam(
-    path: str | os.PathLike[str],
+    path: FilePath,
     *,
     sheet: str | None = None,
     cells: str | None = None,
-    decimal: str | None = None,
+    decimal: DecimalMark | None = None,
     encoding: str | None = None,
 ) -> SAM:
-    """Find and read the SAM in a workbook (xlsx, xlsm, xlsb, xls, ods), or in CSV, TSV, Parquet or netCDF.
+    """Find and read the social accounting matrix in a file.
 
     The options are needed only where an error asks for them.
 
-    sheet: the sheet's name, or a netCDF variable's.
-    cells: the range of the numbers, such as "C6:AI38". The labels are found left of it and above it.
-    decimal: "." or ",", the decimal mark of numbers stored as text.
-    encoding: a text file's encoding, such as "cp1251".
+    Parameters
+    ----------
+    path : str or path
+        A workbook (xlsx, xlsm, xlsb, xls, ods), or a CSV, TSV, Parquet or netCDF file.
+    sheet : str, optional
+        The sheet's name, or a netCDF variable's. By default, every sheet is searched.
+    cells : str, optional
+        The range of the numbers, such as `"C6:AI38"`. The labels are found left of it and above it.
+    decimal : {".", ","}, optional
+        The decimal mark of numbers stored as text.
+    encoding : str, optional
+        A text file's encoding, such as `"cp1251"`.
 
-    The result's `source` says what was read and what was set aside. A cell that holds no number is NaN.
+    Returns
+    -------
+    SAM
+        Its `source` says what was read and what was set aside. An empty cell is zero, and any other cell that
+        holds no number is NaN.
+
+    Examples
+    --------
+    >>> table = sam.read_sam("britain-1962.csv")
+    >>> print(table.source)
+    britain-1962.csv, cells D3:R17
+    >>> float(table.receipts["consumption"])
+    18363.0
     """
     if (large := _large(path, sheet=sheet, cells=cells, decimal=decimal, encoding=encoding)) is not None:
         return large_sam(large)
@@ -63,32 +84,59 @@ def read_sam(
 
 
 def read_table(
-    path: str | os.PathLike[str],
+    path: FilePath,
     *,
     sheet: str | None = None,
     cells: str | None = None,
-    decimal: str | None = None,
+    decimal: DecimalMark | None = None,
     encoding: str | None = None,
 ) -> pd.DataFrame:
-    """Find and read a labelled table of any shape. The arguments are those of `read_sam`.
+    """Find and read a labelled table of any shape.
 
-    The frame's `attrs` hold `source`, `unit`, and dicts by label: `descriptions`, `column_descriptions`,
-    `groups`, `row_totals` and `column_totals`. A dict is empty where the file has nothing for it.
+    The options are needed only where an error asks for them.
+
+    Parameters
+    ----------
+    path : str or path
+        A workbook (xlsx, xlsm, xlsb, xls, ods), or a CSV, TSV, Parquet or netCDF file.
+    sheet : str, optional
+        The sheet's name, or a netCDF variable's. By default, every sheet is searched.
+    cells : str, optional
+        The range of the numbers, such as `"C6:AI38"`. The labels are found left of it and above it.
+    decimal : {".", ","}, optional
+        The decimal mark of numbers stored as text.
+    encoding : str, optional
+        A text file's encoding, such as `"cp1251"`.
+
+    Returns
+    -------
+    DataFrame
+        The numbers, without their totals. Its `attrs` hold `source`, `unit`, and dicts by label:
+        `descriptions`, `column_descriptions`, `groups`, `row_totals` and `column_totals`. A dict is empty
+        where the file has nothing for it.
+
+    Examples
+    --------
+    >>> make = sam.read_table("island.xlsx", sheet="Make")
+    >>> make.shape
+    (4, 5)
+    >>> float(make.loc["farming", "crops"])
+    180.0
     """
     if (large := _large(path, sheet=sheet, cells=cells, decimal=decimal, encoding=encoding)) is not None:
         return large
     return _table(_read(Path(path), sheet, cells, decimal, encoding, square=False))
 
 
-def _large(path: str | os.PathLike[str], **options: str | None) -> pd.DataFrame | None:
+def _large(path: FilePath, **options: str | None) -> pd.DataFrame | None:
     kind = kind_of(as_path(path))
     note_read(Path(path))
     return None if kind is None else large_table(Path(path), kind, options)
 
 
 def read_table_among(
-    path: Path, options: Mapping[str, str | None], other_uses: Sequence[str]
-) -> tuple[pd.DataFrame, Found | None]:
+    path: Path, options: Mapping[str, Any], other_uses: Sequence[str]
+) -> tuple[pd.DataFrame, FoundTable | None]:
     """`read_table`, passing over sheets that are known to hold something else; and where the table lies."""
     if (large := _large(path, **options)) is not None:
         return as_text(large), None
@@ -96,7 +144,7 @@ def read_table_among(
     return _table(found), found
 
 
-def _table(found: Found) -> pd.DataFrame:
+def _table(found: FoundTable) -> pd.DataFrame:
     frame = frame_of(found)
     frame.attrs["source"], frame.attrs["unit"] = source_of(found)
     for name, labels, texts in (
@@ -119,15 +167,15 @@ def _read(
     path: Path,
     sheet: str | None,
     cells: str | None,
-    decimal: str | None,
+    decimal: DecimalMark | None,
     encoding: str | None,
     *,
     square: bool,
     other_uses: Sequence[str] = (),
-) -> Found:
+) -> FoundTable:
     require_mark(decimal)
     block = None if cells is None else parse_range(cells)
-    tables: list[Found] = []
+    tables: list[FoundTable] = []
     misses: list[ReadError] = []
 
     def search(grid: Grid) -> None:
@@ -168,19 +216,19 @@ def _read(
         restore_texts(found, accounts)
     found.notes += [note] if note else []
     inspect_cells(found, given=block is not None)
-    found.doubts = [*found.grid.doubts, *(doubt[0].upper() + doubt[1:] for doubt in found.doubts)]
-    for doubt in found.doubts:
-        warnings.warn(doubt, SamWarning, stacklevel=3)
+    found.warnings = [*found.grid.warnings, *(message[0].upper() + message[1:] for message in found.warnings)]
+    for message in found.warnings:
+        warnings.warn(message, SamWarning, stacklevel=3)
     return found
 
 
-def _search(grid: Grid, marks: list[str], block: Range | None, square: bool) -> list[Found]:
+def _search(grid: Grid, marks: list[str], block: Range | None, square: bool) -> list[FoundTable]:
     """The sheet's tables, under whichever of the decimal marks makes most sense of it."""
     searches = [find_tables(replace(grid, decimal=mark), square=square, cells=block) for mark in marks]
     if len(searches) == 1:
         return searches[0]
 
-    def sense(tables: list[Found]) -> tuple[Rank, bool, float]:
+    def sense(tables: list[FoundTable]) -> tuple[Rank, bool, float]:
         scores = (
             (t.rank, not (t.row_totals or t.column_totals), misfit(t, t.grid.decimal, square)) for t in tables
         )

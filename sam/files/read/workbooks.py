@@ -9,8 +9,8 @@ from typing import TypeVar
 from sam.errors import ReadError
 from sam.files.detect.decimal_mark import NAMES, likely_marks, require_mark, settle_mark
 from sam.files.detect.input_output.blocks import Blocks, Sheet
-from sam.files.detect.input_output.make_and_use import Paired
-from sam.files.detect.input_output.symmetric_table import AS_A_SAM, Symmetric
+from sam.files.detect.input_output.make_and_use import MakeAndUse
+from sam.files.detect.input_output.symmetric_table import AS_A_SAM, SymmetricTable
 from sam.files.detect.table.found import Rank
 from sam.files.detect.table.search import quoted
 from sam.files.formats import has_sheet, read_grids
@@ -20,10 +20,10 @@ from sam.files.lists.side_sheets import ABOUT, ACCOUNTS, ROLES, beside_result, m
 from sam.wording import listing
 
 T = TypeVar("T")
-Table = TypeVar("Table", Symmetric, Paired)
+Table = TypeVar("Table", SymmetricTable, MakeAndUse)
 
 
-class Books:
+class Workbooks:
     """Each sheet is read once, and keeps the decimal mark that was settled for it."""
 
     def __init__(self, decimal: str | None, encoding: str | None) -> None:
@@ -100,7 +100,7 @@ class Books:
     ) -> str | None:
         """Where every number could have either mark, take the one under which the table balances."""
         grids = [one.rows.grid for one in blocks(found) if len(likely_marks(one.rows.grid)) > 1]
-        if self._decimal or not grids or not isinstance(found, Symmetric | Paired):
+        if self._decimal or not grids or not isinstance(found, SymmetricTable | MakeAndUse):
             return None
         keys, misfits = [(grid.file, grid.sheet) for grid in grids], {".": found.misfit, ",": 1.0}
         self._marks |= dict.fromkeys(keys, ",")
@@ -141,17 +141,17 @@ def choose(candidates: Sequence[Table | None], missing: str) -> Table:
     return rivals[0]
 
 
-def _main(table: Symmetric | Paired) -> Blocks:
-    return table.use if isinstance(table, Paired) else table.blocks
+def _main(table: SymmetricTable | MakeAndUse) -> Blocks:
+    return table.use if isinstance(table, MakeAndUse) else table.blocks
 
 
-def _grid(table: Symmetric | Paired) -> Grid:
+def _grid(table: SymmetricTable | MakeAndUse) -> Grid:
     return _main(table).rows.grid
 
 
-def _flags(table: Symmetric | Paired) -> str:
+def _flags(table: SymmetricTable | MakeAndUse) -> str:
     sheet = _grid(table).sheet
     flags = [f"--sheet {quoted(sheet)}"] if sheet else []
-    if isinstance(table, Paired) and (make := table.make.rows.grid).sheet not in (None, sheet):
+    if isinstance(table, MakeAndUse) and (make := table.make.rows.grid).sheet not in (None, sheet):
         flags.append(f"--make '{make.file}!{make.sheet}'")
     return " ".join(flags)

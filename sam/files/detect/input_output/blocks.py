@@ -14,9 +14,9 @@ from sam.files.detect.cell_checks import inspect_cells
 from sam.files.detect.input_output.edges import Edge, Ending
 from sam.files.detect.input_output.label_columns import LabelColumn, label_columns_of
 from sam.files.detect.provenance import frame_of, source_of
-from sam.files.detect.table.found import Found
+from sam.files.detect.table.found import FoundTable
 from sam.files.formats.grid import Grid
-from sam.files.formats.numbers import Kind
+from sam.files.formats.numbers import CellKind
 from sam.wording import listing
 
 _EXACT = 1e-3
@@ -36,7 +36,7 @@ class Sheet:
             return None, None
         down, across = self.grid.within(parse_range(self.cells))
         block = self.grid.kinds[down.start : down.stop, across.start : across.stop]
-        if not (block == Kind.NUMBER).any() or not (down.start and across.start):
+        if not (block == CellKind.NUMBER).any() or not (down.start and across.start):
             raise ReadError(
                 f"{self.grid.where} has no numbers in {self.cells} with labels above them and to their left. "
                 "Give the range of the flows' numbers alone."
@@ -44,7 +44,7 @@ class Sheet:
         return down, across
 
     @cached_property
-    def strips(self) -> tuple[list[LabelColumn], list[LabelColumn]]:
+    def label_columns(self) -> tuple[list[LabelColumn], list[LabelColumn]]:
         down, across = self.given
         return (
             label_columns_of(self.grid, down, across.start if across else None),
@@ -79,7 +79,7 @@ class Sheet:
 
 
 def _has_numbers(edge: Edge, at: int) -> bool:
-    return bool((edge.grid.kinds[at, min(edge.cross) :] == Kind.NUMBER).any())
+    return bool((edge.grid.kinds[at, min(edge.cross) :] == CellKind.NUMBER).any())
 
 
 @dataclass(eq=False)
@@ -93,21 +93,21 @@ class Blocks:
     totals: tuple[int | None, int | None] = (None, None)
     captions: tuple[str, str, str] = ("Flows", "Primary inputs", "Final demand")
     notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     aside: list[str] = field(default_factory=list)
 
     @property
     def outer(self) -> tuple[tuple[list[str], dict[str, str]], tuple[list[str], dict[str, str]]]:
         return self.rows.name(self.below, self.rows.names), self.columns.name(self.beside, self.columns.names)
 
-    def outline(self) -> Found:
+    def outline(self) -> FoundTable:
         rows, columns, grid = self.rows, self.columns, self.rows.grid
         down, across = np.array(rows.core + self.below), np.array(columns.core + self.beside)
         at_rows = np.repeat(down[:, None], len(across), axis=1)
         # Where primary inputs cross final demand, a mark says only that there is nothing to enter.
         corner = at_rows[len(rows.core) :, len(columns.core) :]
         kinds = grid.kinds[np.ix_(down, across)][len(rows.core) :, len(columns.core) :]
-        corner[~np.isin(kinds, (Kind.NUMBER, Kind.ERROR))] = -1
+        corner[~np.isin(kinds, (CellKind.NUMBER, CellKind.ERROR))] = -1
         ends = [
             max([*lines.tolist(), *e.lines("running"), *e.lines("subtotals")])
             for e, lines in ((rows, down), (columns, across))
@@ -117,12 +117,12 @@ class Blocks:
                 k
                 for k in e.levels
                 if any((e.grid.kinds[x, k] > 0).mean() >= 0.5 for x in (e.core, more) if x)
-                or k == e.strip.level
+                or k == e.label_column.level
             )
             for e, more in ((columns, self.beside), (rows, self.below))
         ]
         names = (rows.names + self.outer[0][0], columns.names + self.outer[1][0])
-        found = Found(
+        found = FoundTable(
             grid, "matrix", Range(*tops, *ends), *names, at_rows, across[None, :], header=rows.header
         )
         below, beside = self.totals
@@ -158,7 +158,7 @@ class Blocks:
                 signs[axis][len(edge.core) + lines.index(at)] = -1
                 found.notes.append(f"The totals subtract {edge.describe(at)}, so its signs were changed.")
             if nameless := [at for at in lines if not edge.is_named(at)]:
-                found.doubts.append(
+                found.warnings.append(
                     f"{listing(map(edge.describe, nameless))} of {rows.grid.where} has no label, and was "
                     f"read as {self.captions[axis + 1].lower()}. Label it, or delete it."
                 )
@@ -167,13 +167,13 @@ class Blocks:
             names = listing(map(rows.describe, corner))
             found.aside.append(f"rows with figures only beside the industries: {names}")
             if self.captions[2] == "Final demand":
-                found.doubts.append(
+                found.warnings.append(
                     f"{names} of {rows.grid.where}: figures under final demand alone, which were left out. "
                     "To count them as spending, include them in --primary-inputs, and give them a role "
                     "such as imports."
                 )
         inspect_cells(found, given=rows.given is not None)
-        self.doubts += found.doubts
+        self.warnings += found.warnings
         source, unit = source_of(found)
         return frame * np.outer(*signs) + 0.0, replace(source, cells=self.span(rows.core, columns.core)), unit
 

@@ -8,12 +8,12 @@ import numpy as np
 from sam.files.detect.input_output.label_columns import LabelColumn, split_code
 from sam.files.detect.input_output.subtotals import SubtotalFinder, Sums
 from sam.files.formats.grid import Grid
-from sam.files.formats.numbers import Kind
+from sam.files.formats.numbers import CellKind
 from sam.numerics.arrays import Floats
 from sam.wording import listing
 
-_MOST_DOUBTS = 6
-_FIGURES = (Kind.NUMBER, Kind.ZERO_MARK, Kind.UNKNOWN_MARK, Kind.ERROR)
+_MOST_DOUBTFUL = 6
+_FIGURES = (CellKind.NUMBER, CellKind.ZERO_MARK, CellKind.UNKNOWN_MARK, CellKind.ERROR)
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class Edge:
     `core` are the lines of the flows, with their `names`. `given` are those in a range that the user gave.
     """
 
-    strip: LabelColumn
+    label_column: LabelColumn
     header: int
     given: range | None = None
     cross: list[int] = field(default_factory=list)
@@ -50,22 +50,24 @@ class Edge:
 
     @property
     def grid(self) -> Grid:
-        return self.strip.grid
+        return self.label_column.grid
 
     def label(self, at: int) -> str:
-        return self.grid.label(at, self.strip.level)
+        return self.grid.label(at, self.label_column.level)
 
     @cached_property
     def levels(self) -> list[int]:
         """The columns that may hold labels, the one that was matched first and then the nearest."""
-        own = self.strip.level
+        own = self.label_column.level
         near = range(max(own - 2, 0), min(self.cross))
         return sorted({own, *near}, key=lambda level: (abs(level - own), level < own))
 
     def words(self, at: int) -> str:
         """All that a line is called."""
         return " ".join(
-            dict.fromkeys(self.grid.label(at, k) for k in self.levels if self.grid.kinds[at, k] == Kind.TEXT)
+            dict.fromkeys(
+                self.grid.label(at, k) for k in self.levels if self.grid.kinds[at, k] == CellKind.TEXT
+            )
         )
 
     def describe(self, at: int) -> str:
@@ -79,7 +81,9 @@ class Edge:
     def is_wall(self, at: int) -> bool:
         """Whether words stand where figures would: a heading, a note, or the header of another table."""
         kinds = self.grid.kinds[at, self.cross]
-        return bool((kinds == Kind.TEXT).sum() > np.isin(kinds, _FIGURES).sum()) or self._repeats_header(at)
+        return bool((kinds == CellKind.TEXT).sum() > np.isin(kinds, _FIGURES).sum()) or self._repeats_header(
+            at
+        )
 
     def _repeats_header(self, at: int) -> bool:
         return all(self.grid.key(at, k) == self.grid.key(self.header, k) != "" for k in self.cross)
@@ -89,8 +93,8 @@ class Edge:
 
     def is_sum(self, at: int, lines: list[int]) -> bool:
         """Whether a line adds up these lines of the flows."""
-        adder = SubtotalFinder(self.values(lines), self.values([at]), [self.words(at)])
-        return len(lines) > 1 and adder.adds_up(1, [0], loose=False)
+        finder = SubtotalFinder(self.values(lines), self.values([at]), [self.words(at)])
+        return len(lines) > 1 and finder.adds_up(1, [0], loose=False)
 
     @cached_property
     def beyond(self) -> list[int]:
@@ -113,8 +117,8 @@ class Edge:
     def _sorted(self, protected: int | None) -> tuple[Sums, SubtotalFinder]:
         if protected not in self._readings:
             labels = list(map(self.words, self.beyond))
-            adder = SubtotalFinder(self.values(self.core), self.values(self.beyond), labels, protected)
-            self._readings[protected] = adder.sort(), adder
+            finder = SubtotalFinder(self.values(self.core), self.values(self.beyond), labels, protected)
+            self._readings[protected] = finder.sort(), finder
         return self._readings[protected]
 
     def lines(self, kind: str) -> list[int]:
@@ -128,7 +132,7 @@ class Edge:
 
     def endings(self, protected: int | None = None) -> list[Ending]:
         """Each total that starts from the flows, and the very end."""
-        sums, adder = self._sorted(protected)
+        sums, finder = self._sorted(protected)
         found: list[Ending] = []
         for total in (*sums.running, None):
             parts = [k for k in sums.parts if total is None or k < total]
@@ -136,25 +140,28 @@ class Edge:
                 break
             # The sum of the flows alone is the end only if nothing follows.
             if parts or not sums.parts or total in sums.outputs:
-                own = adder.values[[0, *parts]].sum(axis=0) if total is None else adder.values[total]
+                own = finder.values[[0, *parts]].sum(axis=0) if total is None else finder.values[total]
                 at = None if total is None else self.beyond[total - 1]
                 found.append(Ending([self.beyond[k - 1] for k in parts], at, own, protected))
         return found
 
     def other_endings(self) -> list[Ending]:
         """Those that there would be if one line, not named as a total, equalled a sum only by chance."""
-        sums, adder = self._sorted(None)
-        doubtful = [k for k in sums.runs if not adder.hinted(k) and self.is_named(self.beyond[k - 1])]
+        sums, finder = self._sorted(None)
+        doubtful = [k for k in sums.runs if not finder.hinted(k) and self.is_named(self.beyond[k - 1])]
         return [
-            end for k in doubtful[:_MOST_DOUBTS] for end in self.endings(k) if self.beyond[k - 1] in end.parts
+            end
+            for k in doubtful[:_MOST_DOUBTFUL]
+            for end in self.endings(k)
+            if self.beyond[k - 1] in end.parts
         ]
 
     def cell_sums(self, ending: Ending) -> Floats:
         """What the flows and an ending's parts add up to, whatever its total says."""
         if ending.total is None:
             return ending.values
-        adder = self._sorted(ending.protected)[1]
-        sums: Floats = adder.values[[0, *(self.beyond.index(at) + 1 for at in ending.parts)]].sum(axis=0)
+        finder = self._sorted(ending.protected)[1]
+        sums: Floats = finder.values[[0, *(self.beyond.index(at) + 1 for at in ending.parts)]].sum(axis=0)
         return sums
 
     def name(self, lines: list[int], taken: list[str]) -> tuple[list[str], dict[str, str]]:
@@ -166,7 +173,7 @@ class Edge:
         names: list[str] = []
         texts = {}
         for k, (at, label) in enumerate(zip(lines, labels, strict=True)):
-            name, text = split_code(label) if self.strip.coded else (label, "")
+            name, text = split_code(label) if self.label_column.coded else (label, "")
             if not name or name in taken or name in names or labels.count(label) > 1:
                 name = f"{name} ({self.grid.line_name(at)})" if name else self.grid.line_name(at)
             names.append(name)
@@ -175,11 +182,11 @@ class Edge:
 
     def descriptions(self) -> dict[str, str]:
         """For the flows: what follows the code in a label, or else the longest other level of words."""
-        if self.strip.coded:
+        if self.label_column.coded:
             texts = [split_code(self.label(at))[1] for at in self.core]
         else:
             worded = (
-                k for k in self.levels[1:] if (self.grid.kinds[self.core, k] == Kind.TEXT).mean() > 0.75
+                k for k in self.levels[1:] if (self.grid.kinds[self.core, k] == CellKind.TEXT).mean() > 0.75
             )
             levels = ([self.grid.label(at, level) for at in self.core] for level in worded)
             distinct = (own for own in levels if len(set(own)) > 0.75 * len(own))

@@ -7,7 +7,7 @@ import numpy as np
 from sam.files.detect.input_output.edges import Edge
 from sam.files.detect.input_output.subtotals import names_output
 from sam.files.detect.total_words import mentions_total, says_only_total
-from sam.files.formats.numbers import Kind
+from sam.files.formats.numbers import CellKind
 from sam.labels import loose_key
 from sam.wording import listing
 
@@ -25,11 +25,11 @@ class Match:
     supply: bool = False
     pairs: dict[int, int] = field(init=False)
     notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     fault: str | None = None
 
     def __post_init__(self) -> None:
-        own, other = (edge.strip.places(edge.header) for edge in (self.first, self.second))
+        own, other = (edge.label_column.places(edge.header) for edge in (self.first, self.second))
         self.pairs = dict(sorted((at, other[key]) for key, at in own.items() if key in other))
 
     def lines(self, edge: Edge) -> list[int]:
@@ -63,7 +63,7 @@ class Match:
             )
             self.fault = f"{listing(map(self.first.describe, twice))} have one label. Rename one of them."
         a, b = self.first.core[0], self.second.core[0]
-        if not (self.first.strip.plain and self.second.strip.plain) and a not in by_position:
+        if not (self.first.label_column.plain and self.second.label_column.plain) and a not in by_position:
             self.notes.append(
                 f"Labels were matched by what they share, as {self.first.label(a)[:24]!r} and "
                 f"{self.second.label(b)[:24]!r} share {self.first.names[0]!r}."
@@ -72,9 +72,11 @@ class Match:
 
     def _name(self, at: int, by_position: bool) -> str:
         """A code that was stored as a number has lost its zeros, so the longer spelling is taken."""
-        own = self.first.strip.names.get(at) or self.first.label(at)
-        other = self.second.strip.names.get(self.pairs[at]) or self.second.label(self.pairs[at])
-        numeric = self.first.grid.kinds[at, self.first.strip.level] == Kind.NUMBER and not by_position
+        own = self.first.label_column.names.get(at) or self.first.label(at)
+        other = self.second.label_column.names.get(self.pairs[at]) or self.second.label(self.pairs[at])
+        numeric = (
+            self.first.grid.kinds[at, self.first.label_column.level] == CellKind.NUMBER and not by_position
+        )
         return (
             other if not own or (numeric and len(other) > len(own)) else own or self.first.grid.line_name(at)
         )
@@ -89,7 +91,7 @@ class Match:
             self.pairs |= dict(zip(own, other, strict=True))
             both = [(self.first.label(a), self.second.label(b)) for a, b in zip(own, other, strict=True)]
             if unlike := [f"{a!r} / {b!r}" for a, b in both if loose_key(a) != loose_key(b)]:
-                self.doubts.append(f"Named differently, and paired by position: {listing(unlike, 5)}.")
+                self.warnings.append(f"Named differently, and paired by position: {listing(unlike, 5)}.")
             return own
         inside = []
 
@@ -104,7 +106,9 @@ class Match:
                     edge.leading.append(at)
                 else:
                     edge.aside[at] = "before"
-                    self.doubts.append(f"{edge.describe(at)} has figures, but no partner, and was left out.")
+                    self.warnings.append(
+                        f"{edge.describe(at)} has figures, but no partner, and was left out."
+                    )
         if inside:
             self.fault = (
                 f"{listing(inside, 5)}: among the flows, but with no partner of the same label. Label each "

@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from sam.files.formats.grid import Grid
-from sam.files.formats.numbers import Kind
+from sam.files.formats.numbers import CellKind
 from sam.labels import loose_key
 
 # Labels are looked for in this many columns on the left, and this many rows at the top.
@@ -36,7 +36,7 @@ class LabelColumn:
         return set(map(loose_key, self.names.values()))
 
     def is_numeric(self, lines: Iterable[int]) -> bool:
-        return all(self.grid.kinds[at, self.level] == Kind.NUMBER for at in lines)
+        return all(self.grid.kinds[at, self.level] == CellKind.NUMBER for at in lines)
 
     @cached_property
     def like_data(self) -> bool:
@@ -60,7 +60,7 @@ def label_columns_of(grid: Grid, rows: range | None = None, before: int | None =
     """Every column that may hold labels, in every spelling. With a range given, for its rows alone."""
     most = _MOST_LEVELS[grid.turned]
     levels = range(min(most, len(grid.columns) - 1)) if before is None else range(before)
-    strips: list[LabelColumn] = []
+    label_columns: list[LabelColumn] = []
     outer: dict[int, str] = {}
     for level in (k for k in levels if k < most or k >= len(levels) - most):
         lines = range(len(grid.rows)) if rows is None else rows
@@ -70,13 +70,13 @@ def label_columns_of(grid: Grid, rows: range | None = None, before: int | None =
         if (figures.round(3) != figures).sum() > len(lines) / 4:
             continue
         labels = {at: label for at in lines if (label := grid.label(at, level))}
-        worded = sum(grid.kinds[at, level] == Kind.TEXT for at in labels) > len(labels) / 2
+        worded = sum(grid.kinds[at, level] == CellKind.TEXT for at in labels) > len(labels) / 2
         if len(set(labels.values())) > 1:
-            strips += _spellings(LabelColumn(grid, level, labels))
+            label_columns += _spellings(LabelColumn(grid, level, labels))
             if outer and len(set(labels.values())) < 0.75 * len(labels):
-                strips.append(LabelColumn(grid, level, _under(outer, labels)))
+                label_columns.append(LabelColumn(grid, level, _under(outer, labels)))
         outer = labels if worded else {}
-    return strips
+    return label_columns
 
 
 def _under(outer: dict[int, str], labels: dict[int, str]) -> dict[int, str]:
@@ -123,7 +123,7 @@ def _prefixes(names: list[str]) -> list[str]:
 def best_pairs(
     first: list[LabelColumn], second: list[LabelColumn], most: int = 12
 ) -> list[tuple[LabelColumn, LabelColumn]]:
-    """The pairs of strips with most names in common. Names as written count for more; codes come first."""
+    """The pairs of columns with most names in common. Names as written count for more; codes come first."""
     scored = [(merit(a, b, len(a.keys & b.keys)), a, b) for a in first for b in second]
     scored.sort(key=lambda item: item[0], reverse=True)
     return [(a, b) for (score, *_), a, b in scored[:most] if score > 0]

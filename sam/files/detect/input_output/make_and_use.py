@@ -13,7 +13,7 @@ from sam.wording import listing
 
 
 @dataclass(eq=False)
-class Paired:
+class MakeAndUse:
     """The second sheet has commodities down its rows if `as_supply`. `spare` are rows below the output."""
 
     use: Blocks
@@ -27,8 +27,11 @@ class Paired:
 
 def _matches(use: Sheet, other: Sheet, *, as_supply: bool) -> tuple[Match, Match] | None:
     """The commodities and the industries on both sheets."""
-    theirs = other.strips if as_supply else other.strips[::-1]
-    best = [best_pairs(own, strips, most=1) for own, strips in zip(use.strips, theirs, strict=True)]
+    theirs = other.label_columns if as_supply else other.label_columns[::-1]
+    best = [
+        best_pairs(own, label_columns, most=1)
+        for own, label_columns in zip(use.label_columns, theirs, strict=True)
+    ]
     if not all(best):
         return None
     (stub, sold), (header, makers) = best[0][0], best[1][0]
@@ -50,7 +53,7 @@ def _matches(use: Sheet, other: Sheet, *, as_supply: bool) -> tuple[Match, Match
     return commodities, industries
 
 
-def find_pair(use: Sheet, make: Sheet) -> Paired | None:
+def find_pair(use: Sheet, make: Sheet) -> MakeAndUse | None:
     """Labels tell a make table from a supply table; where both ways fit them, the identities do."""
     options = [pair for way in (False, True) if (pair := _paired(use, make, as_supply=way))]
     most = max((_size(pair) for pair in options), default=0)
@@ -60,7 +63,7 @@ def find_pair(use: Sheet, make: Sheet) -> Paired | None:
         other = options[chosen is options[0]]
         V = chosen.make.rows.values(chosen.make.rows.core)
         if other.misfit < 2 * chosen.misfit + 1e-9 and not np.array_equal(V, V.T):
-            chosen.use.doubts.append(
+            chosen.use.warnings.append(
                 f"Neither labels nor totals show which way round {make.grid.where} is. Its rows were taken "
                 f"to be the {'commodities' if chosen.as_supply else 'industries'}; if they are not, label "
                 "industries and commodities differently."
@@ -68,11 +71,11 @@ def find_pair(use: Sheet, make: Sheet) -> Paired | None:
     return chosen
 
 
-def _size(pair: Paired) -> int:
+def _size(pair: MakeAndUse) -> int:
     return len(pair.use.rows.core) + len(pair.use.columns.core)
 
 
-def _paired(use: Sheet, make: Sheet, *, as_supply: bool) -> Paired | None:
+def _paired(use: Sheet, make: Sheet, *, as_supply: bool) -> MakeAndUse | None:
     if (matches := _matches(use, make, as_supply=as_supply)) is None:
         return None
     commodities, industries = matches
@@ -84,7 +87,7 @@ def _paired(use: Sheet, make: Sheet, *, as_supply: bool) -> Paired | None:
     blocks = Blocks(rows, columns, down.parts, across.parts, (down.total, across.total))
     blocks.captions = ("Use table", "Primary inputs", "Final demand")
     blocks.notes = commodities.notes + industries.notes
-    blocks.doubts = commodities.doubts + industries.doubts
+    blocks.warnings = commodities.warnings + industries.warnings
     if as_supply:
         other = Blocks(
             sold, makers, [], supply.parts, (None, supply.total), ("Supply table", "", "Other supply")
@@ -105,7 +108,7 @@ def _paired(use: Sheet, make: Sheet, *, as_supply: bool) -> Paired | None:
             f"this was given as the use table, and {make.grid.where} as the make table, but they don't look "
             "it: industries make mostly one commodity each, and use many. Check which is which."
         )
-    return Paired(blocks, other, as_supply, spare, rank, fit, fault)
+    return MakeAndUse(blocks, other, as_supply, spare, rank, fit, fault)
 
 
 def _concentration(commodities: Edge) -> float:
@@ -166,7 +169,7 @@ def find_imports(blocks: Blocks, imports: Sheet) -> tuple[Blocks, list[str]] | s
         return f"{listing(map(columns.describe, strays), 5)} is not in the use table. Label the two alike."
     beside = [at for at, name in zip(beside, names, strict=True) if name]
     found = Blocks(rows, columns, [], beside, captions=("Imports by industry", "", "By final demand"))
-    found.doubts = commodities.doubts + industries.doubts
+    found.warnings = commodities.warnings + industries.warnings
     return found, [*columns.names, *filter(None, names)]
 
 

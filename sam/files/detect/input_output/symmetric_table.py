@@ -20,7 +20,7 @@ _HOUSEHOLDS = re.compile(r"households?|hogares|m[ée]nages|haushalte|fam[ií]lia
 
 
 @dataclass(eq=False)
-class Symmetric:
+class SymmetricTable:
     """`supply` are rows, below the output, that add imports and the like to it; `spare`, those after that."""
 
     blocks: Blocks
@@ -32,7 +32,7 @@ class Symmetric:
     fault: str | None
 
 
-def find_symmetric(sheet: Sheet) -> Symmetric | None:
+def find_symmetric(sheet: Sheet) -> SymmetricTable | None:
     if (match := _match(sheet)) is None:
         return None
     rows, columns = match.first, match.second
@@ -48,14 +48,14 @@ def find_symmetric(sheet: Sheet) -> Symmetric | None:
     if not all(known):
         down, across = (_alone(sheet.endings(edge)) for edge in edges)
     fit = misfit(down, across) if all(known) else 1.0
-    down, supply = _output_row(sheet, rows, down, match.doubts)
+    down, supply = _output_row(sheet, rows, down, match.warnings)
     if not sheet.cells and _HOUSEHOLDS.fullmatch(rows.names[-1]):
-        match.doubts.append(
+        match.warnings.append(
             f"{rows.names[-1]!r} is both a row and a column, so it was read as a sector, and the multipliers "
             f"include its spending. To leave it out, give --cells {_span(rows, columns, len(rows.core) - 1)}."
         )
     blocks = Blocks(rows, columns, down.parts, across.parts, (down.total, across.total))
-    blocks.notes, blocks.doubts = match.notes, match.doubts
+    blocks.notes, blocks.warnings = match.notes, match.warnings
     output = None
     if down.total is not None and known[0]:
         output = np.where(rows.grid.kinds[down.total, rows.cross] == 0, np.nan, down.values)
@@ -66,7 +66,7 @@ def find_symmetric(sheet: Sheet) -> Symmetric | None:
         blocks.notes.append(f"Output is in {columns.describe(across.total)}.")
     elif any(known) and not all(known) and across.total is None:
         lacking, lines = ("final demand", "column") if known[0] else ("primary inputs", "row")
-        blocks.doubts.append(
+        blocks.warnings.append(
             f"The sheet has no {lacking} and no outputs, so each sector's output is the sum of its {lines}, "
             "and nothing confirms it."
         )
@@ -75,14 +75,14 @@ def find_symmetric(sheet: Sheet) -> Symmetric | None:
     rank = Rank.FITS if fit < 0.01 and down.parts and across.parts else Rank.SECONDARY
     rank = Rank.UNFIT if not any(known) else Rank.LIST if shares or sheet.grid.hidden else rank
     spare = [at for at in rows.lines("parts") if at not in (*down.parts, *supply)]
-    return Symmetric(blocks, output, supply, spare, rank, fit, fault)
+    return SymmetricTable(blocks, output, supply, spare, rank, fit, fault)
 
 
 def _span(rows: Edge, columns: Edge, size: int) -> str:
     return Blocks(rows, columns, [], []).span(rows.core[:size], columns.core[:size])
 
 
-def _output_row(sheet: Sheet, rows: Edge, last: Ending, doubts: list[str]) -> tuple[Ending, list[int]]:
+def _output_row(sheet: Sheet, rows: Edge, last: Ending, warnings: list[str]) -> tuple[Ending, list[int]]:
     """Where the table ends in total supply, the earlier total that is output, and the rows between."""
     ends = rows.endings(last.protected) if last.total is not None and not sheet.outer[0] else []
     earlier = [
@@ -96,7 +96,7 @@ def _output_row(sheet: Sheet, rows: Edge, last: Ending, doubts: list[str]) -> tu
     if named or names_supply(rows.words(last.total)):
         return end, between
     if all("import" in rows.words(at).lower() for at in between):
-        doubts.append(
+        warnings.append(
             f"Output was taken to be {rows.describe(last.total)}, with imports as an input. If it is "
             f"{rows.describe(total)}, and the imports add to supply, label that row Output."
         )
@@ -110,14 +110,15 @@ def _alone(endings: list[Ending]) -> Ending:
 
 def _match(sheet: Sheet) -> Match | None:
     """The rows and columns whose labels agree best. With a range given, position serves if none do."""
-    candidates = best_pairs(*sheet.strips)
+    candidates = best_pairs(*sheet.label_columns)
     matches = [Match(*sheet.edges(*pair)) for pair in candidates]
-    matches.sort(key=lambda m: merit(m.first.strip, m.second.strip, len(m.pairs)), reverse=True)
+    matches.sort(key=lambda m: merit(m.first.label_column, m.second.label_column, len(m.pairs)), reverse=True)
     # Round numbers in the body of a small table can pass for labels.
     matches = [match for match in matches if not any(_encloses(other, match) for other in matches)]
-    if sheet.cells and all(sheet.strips):
+    if sheet.cells and all(sheet.label_columns):
         nearest = (
-            max((s for s in side if s.plain), key=lambda s: (len(s.keys), s.level)) for side in sheet.strips
+            max((s for s in side if s.plain), key=lambda s: (len(s.keys), s.level))
+            for side in sheet.label_columns
         )
         matches.append(Match(*sheet.edges(*nearest)))
     for match in matches:
@@ -135,8 +136,8 @@ def _match(sheet: Sheet) -> Match | None:
 
 def _encloses(outer: Match, inner: Match) -> bool:
     """Whether one match's labels stand among the numbers that another's head."""
-    stub, header = inner.first.strip.level, inner.second.strip.level
-    numbers = all(edge.strip.is_numeric(inner.lines(edge)) for edge in (inner.first, inner.second))
+    stub, header = inner.first.label_column.level, inner.second.label_column.level
+    numbers = all(edge.label_column.is_numeric(inner.lines(edge)) for edge in (inner.first, inner.second))
     return numbers and len(outer.pairs) > 1 and (header in outer.pairs or stub in outer.pairs.values())
 
 

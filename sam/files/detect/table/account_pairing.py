@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sam.files.detect.table.fit import fit
-from sam.files.detect.table.sides import Line, Side
+from sam.files.detect.table.sides import Side, TableLine
 from sam.files.detect.total_words import mentions_check
 from sam.labels import pair_spellings
 from sam.numerics.arrays import Floats
 from sam.numerics.printed_precision import printed_step
 
-Pair = tuple[Line | None, Line | None]
+Pair = tuple[TableLine | None, TableLine | None]
 
 
 @dataclass
@@ -25,14 +25,14 @@ class Pairing:
     # Whether some pair by position has no support from the arithmetic.
     unproven: bool = False
     # Rows, and columns, that adjoin the table and have numbers but were left out.
-    strays: tuple[list[Line], list[Line]] = field(default_factory=lambda: ([], []))
+    strays: tuple[list[TableLine], list[TableLine]] = field(default_factory=lambda: ([], []))
 
     @property
     def accounts(self) -> list[Pair]:
         return self.shared + self.renamed + self.lone
 
 
-def pair_lines(rows: Side, columns: Side, names: dict[Line, str]) -> Pairing:
+def pair_lines(rows: Side, columns: Side, names: dict[TableLine, str]) -> Pairing:
     """Pair by label, then what is left by position. A line at an edge joins only if the sums want it."""
     down, across = (
         [
@@ -73,7 +73,7 @@ def pair_lines(rows: Side, columns: Side, names: dict[Line, str]) -> Pairing:
     return pairing
 
 
-def _release_scraps(side: Side, paired: list[Line]) -> None:
+def _release_scraps(side: Side, paired: list[TableLine]) -> None:
     """Scratch work past a blank line may seem to belong, if it shares a word with the other side's."""
     last = max((line.at for line in paired), default=np.inf)
     apart = False
@@ -82,11 +82,11 @@ def _release_scraps(side: Side, paired: list[Line]) -> None:
         line.optional = line.optional or apart
 
 
-def _any_valued(lines: list[Line]) -> bool:
+def _any_valued(lines: list[TableLine]) -> bool:
     return any(line.valued for line in lines)
 
 
-def _touches(side: Side, line: Line) -> bool:
+def _touches(side: Side, line: TableLine) -> bool:
     """Whether an optional line has numbers, and only such lines between it and the core."""
     if not (line.optional and line.valued):
         return False
@@ -98,10 +98,12 @@ def _touches(side: Side, line: Line) -> bool:
     return all(not other.gap and (other.valued or not other.optional) for other in between)
 
 
-def _leftovers(rows: Side, columns: Side, shared: list[Pair]) -> list[tuple[list[Line], list[Line]]]:
+def _leftovers(
+    rows: Side, columns: Side, shared: list[Pair]
+) -> list[tuple[list[TableLine], list[TableLine]]]:
     """The unpaired rows and columns that follow each paired account."""
     account = {line: k for k, pair in enumerate(shared) for line in pair}
-    groups: dict[int, tuple[list[Line], list[Line]]] = defaultdict(lambda: ([], []))
+    groups: dict[int, tuple[list[TableLine], list[TableLine]]] = defaultdict(lambda: ([], []))
     for axis, side in enumerate((rows, columns)):
         after, passed = -1, 0
         for line in side.lines:
@@ -124,7 +126,7 @@ def account_gaps(side: Side, accounts: list[Pair]) -> tuple[Floats, Floats]:
     return flows.sum(axis=1) - flows.sum(axis=0), np.abs(flows).sum(axis=1) + np.abs(flows).sum(axis=0)
 
 
-def _is_check(side: Side, line: Line, accounts: list[Pair]) -> bool:
+def _is_check(side: Side, line: TableLine, accounts: list[Pair]) -> bool:
     """Whether a line holds the accounts' gaps or their totals."""
     full = [(row, column) for row, column in accounts if row and column]
     if not full:
@@ -158,9 +160,9 @@ class _Edges:
 
     def __init__(self, rows: Side, columns: Side, pairing: Pairing) -> None:
         self.rows, self.columns, self.pairing = rows, columns, pairing
-        self.checks: set[Line] = set()
+        self.checks: set[TableLine] = set()
 
-    def candidates(self, side: Side, lines: list[Line]) -> list[Line]:
+    def candidates(self, side: Side, lines: list[TableLine]) -> list[TableLine]:
         """Without checks, unlabelled strays, and what lies away from the table."""
         used = {line.key for line in side.core}
         first, chosen = side.core[0].at, []

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sam.files.formats.grid import Grid
-from sam.files.formats.numbers import Kind
+from sam.files.formats.numbers import CellKind
 from sam.labels import loose_key
 from sam.numerics.arrays import Flags, Ints
 
@@ -26,9 +26,9 @@ class Anchor(NamedTuple):
     beside: int
 
 
-def recurring_seeds(grid: Grid) -> list[Anchor]:
+def recurring_anchors(grid: Grid) -> list[Anchor]:
     """Rows and columns that share labels, those that share most first."""
-    words = np.isin(grid.kinds, (Kind.TEXT, Kind.UNKNOWN_MARK))
+    words = np.isin(grid.kinds, (CellKind.TEXT, CellKind.UNKNOWN_MARK))
     heads = (words & _over_cells(grid.kinds)) | _possible_codes(grid)
     stubs = (words & _over_cells(grid.kinds.T).T) | _possible_codes(grid.T).T
     rows, columns = np.nonzero(heads | stubs)
@@ -45,7 +45,9 @@ def recurring_seeds(grid: Grid) -> list[Anchor]:
             if words[rows[cells[0]], columns[cells[0]]]:
                 in_words.update(corners)
     # Numbers recur in a symmetric table too, so words count double; and a number in the corner tells of data.
-    plausible = [at for at, n in votes.items() if n >= 2 and (in_words[at] or grid.kinds[at] != Kind.NUMBER)]
+    plausible = [
+        at for at, n in votes.items() if n >= 2 and (in_words[at] or grid.kinds[at] != CellKind.NUMBER)
+    ]
     return [
         Anchor(*at, True, *at) for at in sorted(plausible, key=lambda at: (-votes[at] - in_words[at], at))
     ]
@@ -60,7 +62,7 @@ def _repeated(keys: Ints) -> list[Ints]:
 def _over_cells(kinds: np.ndarray) -> Flags:
     """Whether something other than text comes within a few cells below."""
     over = np.zeros(kinds.shape, dtype=bool)
-    other = kinds != Kind.TEXT
+    other = kinds != CellKind.TEXT
     for down in range(1, MOST_LEVELS + 1):
         over[:-down] |= other[down:]
     return over
@@ -68,7 +70,7 @@ def _over_cells(kinds: np.ndarray) -> Flags:
 
 def _possible_codes(grid: Grid) -> Flags:
     """Numbers that may be labels: in a row near the top of a block, and nearly all different."""
-    numbers = grid.kinds == Kind.NUMBER
+    numbers = grid.kinds == CellKind.NUMBER
     codes = np.zeros(numbers.shape, dtype=bool)
     starts = np.flatnonzero((np.diff(grid.rows, prepend=-2) > 1) | ~np.roll(numbers.any(axis=1), 1))
     near = np.unique(starts[:, None] + np.arange(4))
@@ -80,14 +82,14 @@ def _possible_codes(grid: Grid) -> Flags:
     return codes
 
 
-def corner_seeds(grid: Grid) -> Iterator[Anchor]:
+def corner_anchors(grid: Grid) -> Iterator[Anchor]:
     """Corners where labels stand above numbers and to the left of them, in reading order."""
     heads, stubs = _labels_over_numbers(grid), _labels_over_numbers(grid.T).T
     for header in np.flatnonzero(heads.any(axis=1)):
         window = slice(header + 1, header + 1 + 2 * MOST_LEVELS)
         words = stubs[window].sum(axis=0)
         # A stray word does not make labels of a column of numbers, where there are labels further left.
-        figures = ((grid.kinds[window] == Kind.NUMBER) & ~stubs[window]).sum(axis=0)
+        figures = ((grid.kinds[window] == CellKind.NUMBER) & ~stubs[window]).sum(axis=0)
         left = np.flatnonzero((words > 0) & ~((figures >= words) & (np.cumsum(words) > words)))
         nearest = np.searchsorted(left, np.flatnonzero(heads[header])) - 1
         for stub in left[np.unique(nearest[nearest >= 0])]:
@@ -97,19 +99,19 @@ def corner_seeds(grid: Grid) -> Iterator[Anchor]:
 def _labels_over_numbers(grid: Grid) -> Flags:
     kinds = grid.kinds
     height = len(kinds)
-    labels = kinds == Kind.TEXT
+    labels = kinds == CellKind.TEXT
     # A row of rising whole numbers with nothing above it is a header: years, or numbered sectors.
     for row in np.flatnonzero(
         (np.diff(grid.rows, prepend=-2) > 1) | (np.roll((kinds > 0).sum(axis=1), 1) < 2)
     ):
-        numbers = np.flatnonzero(kinds[row] == Kind.NUMBER)
+        numbers = np.flatnonzero(kinds[row] == CellKind.NUMBER)
         values = grid.point[row, numbers]
         rising = len(values) and (values == np.round(values)).all() and (np.diff(values) > 0).all()
         if rising and not labels[max(0, row - 2) : row, numbers[1:] if len(numbers) > 1 else numbers].any():
             labels[row, numbers] = True
-    labels |= (kinds == Kind.UNKNOWN_MARK) & (labels.sum(axis=1) >= (kinds == Kind.NUMBER).sum(axis=1))[
-        :, None
-    ]
+    labels |= (kinds == CellKind.UNKNOWN_MARK) & (
+        labels.sum(axis=1) >= (kinds == CellKind.NUMBER).sum(axis=1)
+    )[:, None]
     filled_at = np.where(kinds > 0, np.arange(height, dtype=np.int32)[:, None], height - 1)
     following = np.minimum.accumulate(filled_at[::-1], axis=0)[::-1]
     over = np.zeros(kinds.shape, dtype=bool)

@@ -22,12 +22,12 @@ class Rank(IntEnum):
 
 
 @dataclass(eq=False)
-class Found:
+class FoundTable:
     """`at_rows` and `at_columns` place each cell of the table in the grid; negative where the file lacks it.
 
     `region` is the part of the grid that the table takes up, with its labels and totals. The totals map a
     label to a place in the grid. A `fault` is raised only if this table is the one chosen, so that a table
-    with a mistake in it is never passed over for another. `doubts` become warnings.
+    with a mistake in it is never passed over for another. The same goes for its `warnings`.
     """
 
     grid: Grid
@@ -48,7 +48,7 @@ class Found:
     column_totals: dict[str, tuple[int, int]] = field(default_factory=dict)
     aside: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def take(self, cells: NDArray[Any], absent: float = 0) -> NDArray[Any]:
         """This table's part of one of the grid's arrays."""

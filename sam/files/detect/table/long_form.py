@@ -9,11 +9,11 @@ import pandas as pd
 
 from sam.addresses import Range, column_letters
 from sam.files.detect.table.fit import fit
-from sam.files.detect.table.found import Found, Rank
+from sam.files.detect.table.found import FoundTable, Rank
 from sam.files.detect.total_words import mentions_total, says_only_total
 from sam.files.formats.grid import Grid
 from sam.files.formats.limits import require_cells
-from sam.files.formats.numbers import Kind
+from sam.files.formats.numbers import CellKind
 from sam.labels import loose_key
 from sam.numerics.arrays import Flags, Ints
 from sam.numerics.printed_precision import printed_step
@@ -40,7 +40,7 @@ class _Keys:
     length: float
 
 
-def find_long(grid: Grid, *, square: bool, cells: Range | None = None) -> list[Found]:
+def find_long(grid: Grid, *, square: bool, cells: Range | None = None) -> list[FoundTable]:
     """One table for each column of values. `cells` may be the values alone or the whole list."""
     down, across = grid.within(cells) if cells else (range(len(grid.rows)), range(len(grid.columns)))
     columns = range(max(0, across.stop - _MOST_COLUMNS) if cells else 0, across.stop)
@@ -50,7 +50,7 @@ def find_long(grid: Grid, *, square: bool, cells: Range | None = None) -> list[F
     numbers = [
         c
         for c in columns
-        if (kinds[:, c] == Kind.NUMBER).sum() >= max(1, (kinds[:, c] == Kind.TEXT).sum() - 1)
+        if (kinds[:, c] == CellKind.NUMBER).sum() >= max(1, (kinds[:, c] == CellKind.TEXT).sum() - 1)
     ]
     labels = [c for c in columns if c not in numbers or _holds_codes(grid, down, c)][:8]
     options = [keys for a, b in combinations(labels, 2) if (keys := _keys(grid, down, a, b, numbers, square))]
@@ -77,12 +77,12 @@ def find_long(grid: Grid, *, square: bool, cells: Range | None = None) -> list[F
 
 
 def _has_numbers(grid: Grid, lines: Ints, column: int) -> bool:
-    return bool((grid.kinds[lines, column] == Kind.NUMBER).mean() >= 0.2)
+    return bool((grid.kinds[lines, column] == CellKind.NUMBER).mean() >= 0.2)
 
 
 def _holds_codes(grid: Grid, down: range, column: int) -> bool:
     cells = slice(down.start, down.stop), column
-    values = grid.point[cells][grid.kinds[cells] == Kind.NUMBER]
+    values = grid.point[cells][grid.kinds[cells] == CellKind.NUMBER]
     short = (values >= 0) & (values == np.round(values, 4))
     return bool(short.all() and len(np.unique(values)) <= max(3, 0.8 * len(values)))
 
@@ -105,14 +105,14 @@ def _keys(grid: Grid, down: range, first: int, second: int, numbers: list[int], 
     lines = down.start + np.flatnonzero(grid.kinds[down.start : down.stop, [first, second]].all(axis=1))
     if not values or len(lines) < 2:
         return None
-    valued = np.flatnonzero((grid.kinds[lines][:, values] == Kind.NUMBER).any(axis=1))
+    valued = np.flatnonzero((grid.kinds[lines][:, values] == CellKind.NUMBER).any(axis=1))
     if not len(valued):
         return None
     sides = [_column(grid, lines, column) for column in (first, second)]
     everywhere = [np.array([loose_key(x) for x in labels], dtype=object)[at] for at, labels in sides]
     codes = pd.factorize(np.concatenate(everywhere))[0].reshape(2, -1)
     recurs = np.bincount(codes.ravel())[codes] > 1
-    worded = (grid.kinds[lines[: valued[0]]][:, values] == Kind.TEXT).any(axis=1)
+    worded = (grid.kinds[lines[: valued[0]]][:, values] == CellKind.TEXT).any(axis=1)
     start = _start(grid, lines, (first, second), worded, codes)
     lines, codes, recurs = lines[start:], codes[:, start:], recurs[:, start:]
     end = _end(grid, lines, values, recurs[0] | recurs[1])
@@ -169,11 +169,11 @@ def _start(grid: Grid, lines: Ints, columns: tuple[int, int], worded: Flags, cod
 
 def _end(grid: Grid, lines: Ints, values: list[int], recurs: Flags) -> int:
     """Where notes or another table start: after a break, at a line with no value or with no known label."""
-    words = (grid.kinds[lines][:, values] == Kind.TEXT).all(axis=1)
+    words = (grid.kinds[lines][:, values] == CellKind.TEXT).all(axis=1)
     broken = np.diff(grid.rows[lines], prepend=grid.rows[lines[:1]]) > 1
     stops = np.flatnonzero(broken & (words | ~recurs))
     end = int(stops[0]) if len(stops) else len(lines)
-    while end and not recurs[end - 1] and not (grid.kinds[lines[end - 1], values] == Kind.NUMBER).any():
+    while end and not recurs[end - 1] and not (grid.kinds[lines[end - 1], values] == CellKind.NUMBER).any():
         end -= 1
     return end
 
@@ -193,7 +193,7 @@ def _labels(grid: Grid, lines: Ints, column: int, outer: int | None) -> np.ndarr
     return inner if outer is None else _labels(grid, lines, outer, None) + "." + inner
 
 
-def _table(grid: Grid, keys: _Keys, outer: _Keys | None, value: int, square: bool) -> Found:
+def _table(grid: Grid, keys: _Keys, outer: _Keys | None, value: int, square: bool) -> FoundTable:
     lines, notes = keys.lines, []
     join = outer if outer and keys.distinct < len(lines) else None
     sides = [(keys.first, join.first if join else None), (keys.second, join.second if join else None)]
@@ -222,7 +222,7 @@ def _table(grid: Grid, keys: _Keys, outer: _Keys | None, value: int, square: boo
     at.flat[cells] = lines[firsts]
     top = int(lines[0]) if keys.header is None else keys.header
     region = Range(top, min(keys.first, value), int(lines[-1]), max(keys.second, value))
-    found = Found(
+    found = FoundTable(
         grid, "long", region, rows, columns, at, np.array([[value]]), header=keys.header, notes=notes
     )
     if len(twice := np.flatnonzero(at[i, j] != lines)):
@@ -232,8 +232,8 @@ def _table(grid: Grid, keys: _Keys, outer: _Keys | None, value: int, square: boo
             f"in row {rows[i[k]]!r}, column {columns[j[k]]!r}. "
             f"{_remedy(grid, at[i[k], j[k]], lines[k], value)}"
         )
-    if keys.header is not None and grid.kinds[keys.header, value] == Kind.NUMBER:
-        found.doubts.append(
+    if keys.header is not None and grid.kinds[keys.header, value] == CellKind.NUMBER:
+        found.warnings.append(
             f"{grid.line_name(keys.header)} was taken for headings, though it holds a number."
         )
     _check_unlabelled(found, keys, value)
@@ -259,7 +259,7 @@ def _remedy(grid: Grid, one: int, other: int, value: int) -> str:
 
 
 def _descriptions(
-    found: Found, lines: Ints, codes: tuple[int, int], texts: tuple[int, int]
+    found: FoundTable, lines: Ints, codes: tuple[int, int], texts: tuple[int, int]
 ) -> list[str] | None:
     """A second pair of label columns describes the accounts if it matches the first, one to one."""
     pairs = {
@@ -272,7 +272,7 @@ def _descriptions(
     return [described.get(label, "") for label in found.rows] if one_to_one else None
 
 
-def _check_unlabelled(found: Found, keys: _Keys, value: int) -> None:
+def _check_unlabelled(found: FoundTable, keys: _Keys, value: int) -> None:
     """A value that lacks a label is a fault, unless it is the grand total."""
     grid, lines = found.grid, keys.lines
     first = lines[0] - (
@@ -282,24 +282,24 @@ def _check_unlabelled(found: Found, keys: _Keys, value: int) -> None:
     while (
         last < len(grid.rows)
         and grid.rows[last] - grid.rows[last - 1] == 1
-        and grid.kinds[last, value] == Kind.NUMBER
+        and grid.kinds[last, value] == CellKind.NUMBER
     ):
         last += 1
     for line in np.setdiff1d(np.arange(first, last), lines):
-        if grid.kinds[line, value] != Kind.NUMBER:
+        if grid.kinds[line, value] != CellKind.NUMBER:
             continue
         named = any(mentions_total(grid.label(line, column)) for column in (keys.first, keys.second))
         if named or np.isclose(grid.values[line, value], np.nansum(grid.values[lines, value]), rtol=1e-4):
             found.aside.append(f"a total in {grid.address(line, value)}")
         else:
-            blank = keys.first if grid.kinds[line, keys.first] == Kind.BLANK else keys.second
+            blank = keys.first if grid.kinds[line, keys.first] == CellKind.BLANK else keys.second
             found.fault = found.fault or (
                 f"the value in {grid.address(line, value)} has no label in {grid.address(line, blank)}. "
                 "Every line needs both its row and its column."
             )
 
 
-def _separate_totals(found: Found, value: int, square: bool) -> None:
+def _separate_totals(found: FoundTable, value: int, square: bool) -> None:
     """A matrix is often melted with its totals still in it."""
     values = found.take(found.grid.values)
     step = printed_step(values)

@@ -4,19 +4,19 @@ import numpy as np
 
 from sam.addresses import Range
 from sam.files.detect.table.account_pairing import Pair, Pairing, account_gaps, pair_lines
-from sam.files.detect.table.found import Found, Rank
+from sam.files.detect.table.found import FoundTable, Rank
 from sam.files.detect.table.naming import Levels, Names, name_accounts, name_side, repeated_label
-from sam.files.detect.table.sides import Line, Side
+from sam.files.detect.table.sides import Side, TableLine
 from sam.files.detect.table.total_lines import separate_sums
-from sam.files.formats.numbers import Kind
+from sam.files.formats.numbers import CellKind
 from sam.labels import is_code_of, loose_key
 from sam.wording import count, listing
 
 
-def assemble(rows: Side, columns: Side, *, square: bool, given: bool) -> Found | None:
+def assemble(rows: Side, columns: Side, *, square: bool, given: bool) -> FoundTable | None:
     """`square` asks for a SAM; `given` says that the user named the range."""
     recurs = 2 * sum(line.matched for line in rows.core) > max(len(rows.core), len(columns.core))
-    doubts = separate_sums(rows, columns, square=square or recurs, given=given)
+    warnings = separate_sums(rows, columns, square=square or recurs, given=given)
     if given:
         for side in (rows, columns):
             side.lines = side.core
@@ -27,7 +27,7 @@ def assemble(rows: Side, columns: Side, *, square: bool, given: bool) -> Found |
     ]
     found = _square(rows, columns, given) if square else _rectangular(rows, columns)
     if found:
-        found.doubts[:0] = doubts
+        found.warnings[:0] = warnings
         found.aside = [*_aside(rows), *_aside(columns)]
         found.notes += notes
         if max(len(rows.levels), len(columns.levels)) > 1:
@@ -48,8 +48,8 @@ def _label_bare(side: Side, other: Side, square: bool) -> str:
 
 
 def _found(
-    rows: Side, columns: Side, down: dict[str, Line | None], across: dict[str, Line | None]
-) -> Found | None:
+    rows: Side, columns: Side, down: dict[str, TableLine | None], across: dict[str, TableLine | None]
+) -> FoundTable | None:
     at_rows, at_columns = (
         np.array([line.at if line else -1 for line in lines.values()], dtype=np.intp)
         for lines in (down, across)
@@ -65,7 +65,7 @@ def _found(
         for side, other, at in ((rows, columns, at_rows), (columns, rows, at_columns))
     ]
     region = Range(min(ends[0]), min(ends[1]), max(ends[0]), max(ends[1]))
-    found = Found(
+    found = FoundTable(
         rows.grid, "matrix", region, list(down), list(across), at_rows[:, None], at_columns[None, :]
     )
     found.header = columns.primary
@@ -84,21 +84,21 @@ def _aside(side: Side) -> list[str]:
     return [f"{reason} in {listing(names, 6)}" for reason, names in reasons.items()]
 
 
-def _for_lines(levels: Levels, labels: list[str] | None, lines: list[Line | None]) -> list[str] | None:
+def _for_lines(levels: Levels, labels: list[str] | None, lines: list[TableLine | None]) -> list[str] | None:
     if labels is None:
         return None
     by_line = dict(zip(levels.lines, labels, strict=True))
     return [by_line[line] if line else "" for line in lines]
 
 
-def _unlabelled(side: Side, lines: list[Line]) -> str | None:
+def _unlabelled(side: Side, lines: list[TableLine]) -> str | None:
     if not lines:
         return None
     place = side.grid.address(lines[0].at, side.primary or 0)
     return f"{side.name(lines[0])} has numbers but no label. Put its label in {place}, or delete it."
 
 
-def _rectangular(rows: Side, columns: Side) -> Found | None:
+def _rectangular(rows: Side, columns: Side) -> FoundTable | None:
     _settle_edges(rows, columns)
     _settle_edges(columns, rows)
     down, across = Levels(rows), Levels(columns)
@@ -126,10 +126,10 @@ def _rectangular(rows: Side, columns: Side) -> Found | None:
     return found
 
 
-def _headings(levels: Levels, names: Names, other: Side) -> list[Line]:
+def _headings(levels: Levels, names: Names, other: Side) -> list[TableLine]:
     """A label with no numbers is an empty line, unless it has a level of its own or the table no blanks."""
     cells = np.ix_(*([line.at for line in lines if line.valued] for lines in (levels.lines, other.lines)))
-    filled = levels.side.grid.kinds[cells] != Kind.BLANK
+    filled = levels.side.grid.kinds[cells] != CellKind.BLANK
     zeros_written = filled.size > 100 and filled.mean() > 0.9
     own = levels.own[names.used[-1]] if names.used else names.labels
     return [
@@ -163,7 +163,7 @@ def _settle_edges(side: Side, other: Side) -> None:
     side.set_aside([line for line in side.lines if line.optional], "")
 
 
-def _square(rows: Side, columns: Side, given: bool) -> Found | None:
+def _square(rows: Side, columns: Side, given: bool) -> FoundTable | None:
     down, across = Levels(rows), Levels(columns)
     row_names, column_names = name_accounts(down, across)
     fault = repeated_label(down, row_names) or repeated_label(across, column_names)
@@ -205,7 +205,7 @@ def _square(rows: Side, columns: Side, given: bool) -> Found | None:
     return found
 
 
-def _numbered(side: Side) -> dict[str, Line | None]:
+def _numbered(side: Side) -> dict[str, TableLine | None]:
     return {str(k): line for k, line in enumerate(side.core)}
 
 
@@ -219,11 +219,11 @@ def _in_order(accounts: list[Pair]) -> list[Pair]:
     return sorted(accounts, key=place.__getitem__)
 
 
-def _account_name(rows: Side, pair: Pair, names: dict[Line, str]) -> str:
+def _account_name(rows: Side, pair: Pair, names: dict[TableLine, str]) -> str:
     """The row's label, unless it is a code that has lost its zeros and the column's has kept them."""
     row, column = (names[line] if line else "" for line in pair)
     as_number = (
-        pair[0] and rows.primary is not None and rows.grid.kinds[pair[0].at, rows.primary] == Kind.NUMBER
+        pair[0] and rows.primary is not None and rows.grid.kinds[pair[0].at, rows.primary] == CellKind.NUMBER
     )
     return (
         column
@@ -232,7 +232,9 @@ def _account_name(rows: Side, pair: Pair, names: dict[Line, str]) -> str:
     )
 
 
-def _explain(found: Found, rows: Side, columns: Side, pairing: Pairing, names: dict[Line, str]) -> None:
+def _explain(
+    found: FoundTable, rows: Side, columns: Side, pairing: Pairing, names: dict[TableLine, str]
+) -> None:
     def both(pairs: list[Pair]) -> list[str]:
         return [f"{names[r]!r} / {names[c]!r}" for r, c in pairs if r and c and names[r] != names[c]]
 
@@ -243,16 +245,16 @@ def _explain(found: Found, rows: Side, columns: Side, pairing: Pairing, names: d
     if renamed := both(pairing.renamed):
         labelled = all(names[line] for pair in pairing.renamed for line in pair if line)
         sure = labelled and _mostly_labelled_alike(pairing) and not pairing.unproven
-        report = found.notes if sure else found.doubts
+        report = found.notes if sure else found.warnings
         report.append(
             f"Named differently as row and as column, and paired by position: {listing(renamed, 5)}."
         )
     for axis, (side, missing) in enumerate(((rows, "column"), (columns, "row"))):
         if lone := [side.name(line) for pair in pairing.lone if (line := pair[axis])]:
-            found.doubts.append(
+            found.warnings.append(
                 f"The file has no {missing} for {listing(lone, 5)}. Each was given an empty one."
             )
-        found.doubts += [
+        found.warnings += [
             f"{side.name(line)} has numbers and touches the table, but is no account, total or check. "
             "It was left out; if it belongs, label its row and its column alike."
             for line in pairing.strays[axis]
@@ -266,7 +268,7 @@ def _mostly_labelled_alike(pairing: Pairing) -> bool:
     return unlike <= max(min(3, len(pairing.shared)), len(pairing.accounts) // 4)
 
 
-def _judge(found: Found, rows: Side, columns: Side, pairing: Pairing, given: bool) -> None:
+def _judge(found: FoundTable, rows: Side, columns: Side, pairing: Pairing, given: bool) -> None:
     """Decide whether this is a SAM at all, and name any fault in it."""
     lone_rows, lone_columns = [r for r, _ in pairing.lone if r], [c for _, c in pairing.lone if c]
     found.fault = _unlabelled(rows, [x for x in lone_rows if not x.label]) or _unlabelled(

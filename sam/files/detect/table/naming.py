@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations, pairwise
 
-from sam.files.detect.table.sides import Line, Side
+from sam.files.detect.table.sides import Side, TableLine
 from sam.labels import loose_key
 
 _NUMERIC = re.compile(r"\(?[0-9.]*\)?")
@@ -62,7 +62,7 @@ class Levels:
             self.filled.insert(0, self._fill(headings, None))
             self.first = 1
 
-    def _counts(self, line: Line) -> bool:
+    def _counts(self, line: TableLine) -> bool:
         return bool(line.label) and (line.matched or line.valued) and not line.optional
 
     def _fill(self, own: list[str], level: int | None) -> list[str]:
@@ -227,7 +227,7 @@ def _by_order(rows: Levels, columns: Levels, names: tuple[Names, Names]) -> tupl
 
 def repeated_label(levels: Levels, names: Names) -> str | None:
     """The fault, if two lines have one name. A repeat that touches the table's edge counts too."""
-    seen: dict[str, Line] = {}
+    seen: dict[str, TableLine] = {}
     grid, touching = levels.side.grid, False
     for line, label, counts in zip(levels.lines, names.labels, levels.counts, strict=True):
         touching = counts or (touching and line.valued and not line.gap and not levels.side.total)

@@ -1,93 +1,97 @@
-"""From a seed, find a table's label levels and how far its rows and columns run."""
+"""From an anchor, find a table's label levels and how far its rows and columns run."""
 
 from collections import Counter
 
 import numpy as np
 
 from sam.files.detect.table.anchors import MOST_LEVELS, Anchor
-from sam.files.detect.table.sides import Line, Side
+from sam.files.detect.table.sides import Side, TableLine
 from sam.files.detect.total_words import heads_codes
 from sam.files.formats.grid import Grid
-from sam.files.formats.numbers import Kind
+from sam.files.formats.numbers import CellKind
 
 _PROBES = 12
 # How far the evidence may run against the table before the walk gives up.
 _PATIENCE = 25
 
 
-def outline(grid: Grid, seed: Anchor) -> tuple[Side, Side] | None:
+def outline(grid: Grid, anchor: Anchor) -> tuple[Side, Side] | None:
     """The rows and the columns. Each is judged against the other, so a first guess at both is refined."""
-    turned = Anchor(seed.stub, seed.header, seed.recurs, seed.beside, seed.above)
-    probe_rows, probe_columns = _probes(grid, seed), _probes(grid.T, turned)
+    turned = Anchor(anchor.stub, anchor.header, anchor.recurs, anchor.beside, anchor.above)
+    probe_rows, probe_columns = _probes(grid, anchor), _probes(grid.T, turned)
     if not probe_rows or not probe_columns:
         return None
-    top, left = _first_line(grid, seed, probe_columns), _first_line(grid.T, turned, probe_rows)
+    top, left = _first_line(grid, anchor, probe_columns), _first_line(grid.T, turned, probe_rows)
     probe_rows, probe_columns = [r for r in probe_rows if r >= top], [c for c in probe_columns if c >= left]
     if not probe_rows or not probe_columns:
         return None
-    rows = Side(grid, levels_at(grid, seed.stub, left, range(top, len(grid.rows))), seed.stub)
-    columns = Side(grid.T, levels_at(grid.T, seed.header, top, range(left, len(grid.columns))), seed.header)
-    top, left = max(top, seed.above + 1), max(left, seed.beside + 1)
+    rows = Side(grid, levels_at(grid, anchor.stub, left, range(top, len(grid.rows))), anchor.stub)
+    columns = Side(
+        grid.T, levels_at(grid.T, anchor.header, top, range(left, len(grid.columns))), anchor.header
+    )
+    top, left = max(top, anchor.above + 1), max(left, anchor.beside + 1)
     header = [columns.line(at) for at in range(left, len(grid.columns))]
-    _walk(rows, top, header, probe_columns, seed.recurs)
+    _walk(rows, top, header, probe_columns, anchor.recurs)
     if rows.core:
-        _walk(columns, left, rows.lines, [line.at for line in rows.core], seed.recurs)
+        _walk(columns, left, rows.lines, [line.at for line in rows.core], anchor.recurs)
     if columns.core:
-        _walk(rows, top, columns.lines, [line.at for line in columns.core], seed.recurs)
+        _walk(rows, top, columns.lines, [line.at for line in columns.core], anchor.recurs)
     return (rows, columns) if rows.core and columns.core else None
 
 
-def _probes(grid: Grid, seed: Anchor) -> list[int]:
+def _probes(grid: Grid, anchor: Anchor) -> list[int]:
     """The first few rows that surely belong to the table."""
-    header = {grid.key(seed.header, column) for column in range(seed.stub + 1, len(grid.columns))}
+    header = {grid.key(anchor.header, column) for column in range(anchor.stub + 1, len(grid.columns))}
     probes: dict[str, int] = {}
-    labelled = seed.above + 1 + np.flatnonzero(grid.kinds[seed.above + 1 :, seed.stub])
-    for row in labelled[:5000] if seed.recurs else labelled[:_PROBES]:
-        key = grid.key(row, seed.stub)
+    labelled = anchor.above + 1 + np.flatnonzero(grid.kinds[anchor.above + 1 :, anchor.stub])
+    for row in labelled[:5000] if anchor.recurs else labelled[:_PROBES]:
+        key = grid.key(row, anchor.stub)
         if probes and (
             len(probes) == _PROBES
-            or (not seed.recurs and grid.rows[row] - grid.rows[max(probes.values())] > 2)
+            or (not anchor.recurs and grid.rows[row] - grid.rows[max(probes.values())] > 2)
         ):
             break
-        if key in header or not seed.recurs:
+        if key in header or not anchor.recurs:
             probes.setdefault(key, int(row))
     found = list(probes.values())
-    if seed.recurs:
+    if anchor.recurs:
         return found
     # Not so a line of remarks.
-    across = np.arange(seed.stub + 1, len(grid.columns))
+    across = np.arange(anchor.stub + 1, len(grid.columns))
     return [
         row for row in found if has_values(grid, row, across) or not grid.kinds[row, across].any()
     ] or found
 
 
-def _first_line(grid: Grid, seed: Anchor, probes: list[int]) -> int:
+def _first_line(grid: Grid, anchor: Anchor, probes: list[int]) -> int:
     """The first row below the lowest level of the header."""
-    first = seed.header + 1
-    header = {grid.key(seed.header, column): column for column in range(seed.stub + 1, len(grid.columns))}
+    first = anchor.header + 1
+    header = {grid.key(anchor.header, column): column for column in range(anchor.stub + 1, len(grid.columns))}
     for row in range(first, min(first + MOST_LEVELS, len(grid.rows))):
-        label = grid.label(row, seed.stub)
-        own = header.get(grid.key(row, seed.stub)) if label else None
+        label = grid.label(row, anchor.stub)
+        own = header.get(grid.key(row, anchor.stub)) if label else None
         kinds = grid.kinds[row, probes]
         if not label:
             # Units such as "(t)" look like marks for unknown cells.
-            kinds = np.where(kinds == Kind.UNKNOWN_MARK, Kind.TEXT, kinds)
+            kinds = np.where(kinds == CellKind.UNKNOWN_MARK, CellKind.TEXT, kinds)
         texts = {
-            grid.label(row, column) for column, kind in zip(probes, kinds, strict=True) if kind == Kind.TEXT
+            grid.label(row, column)
+            for column, kind in zip(probes, kinds, strict=True)
+            if kind == CellKind.TEXT
         }
-        numbers = grid.point[row, probes][kinds == Kind.NUMBER]
+        numbers = grid.point[row, probes][kinds == CellKind.NUMBER]
         # An account's own row is never a header, whatever it holds, unless it holds nothing but labels.
         enough = 2 if own is not None else 1
         wordy = (
             len(texts) >= enough
-            and len(numbers) < (kinds == Kind.TEXT).sum()
+            and len(numbers) < (kinds == CellKind.TEXT).sum()
             and not (label and len(numbers))
         )
         full = len(numbers) >= max(2, len(probes) - 1) and (numbers > 0).all()
         counting = (
             len(numbers) >= 5
             and (np.diff(numbers) == 1).all()
-            and (own is None or grid.kinds[row, own] != Kind.NUMBER)
+            and (own is None or grid.kinds[row, own] != CellKind.NUMBER)
         )
         coded = (
             label == ""
@@ -125,8 +129,8 @@ def levels_at(grid: Grid, primary: int, numbers_from: int, rows: range) -> list[
     sample = slice(rows.start, min(rows.stop, rows.start + 500))
     for column in range(primary - 1, max(-1, primary - MOST_LEVELS), -1):
         kinds = grid.kinds[sample, column]
-        numbers = grid.point[sample, column][kinds == Kind.NUMBER]
-        data = len(numbers) > (kinds == Kind.TEXT).sum() and (
+        numbers = grid.point[sample, column][kinds == CellKind.NUMBER]
+        data = len(numbers) > (kinds == CellKind.TEXT).sum() and (
             np.mean(numbers != np.round(numbers)) > 0.5 or (numbers <= 0).sum() > 1
         )
         if grid.columns[column + 1] - grid.columns[column] > 2 or np.count_nonzero(kinds) < 2 or data:
@@ -137,33 +141,33 @@ def levels_at(grid: Grid, primary: int, numbers_from: int, rows: range) -> list[
 
 def has_values(grid: Grid, row: int, across: list[int] | np.ndarray) -> bool:
     kinds = grid.kinds[row, across]
-    return bool(((kinds != Kind.BLANK) & (kinds != Kind.TEXT)).any())
+    return bool(((kinds != CellKind.BLANK) & (kinds != CellKind.TEXT)).any())
 
 
 def is_wall(grid: Grid, row: int, across: list[int] | np.ndarray) -> bool:
     """Whether a row is labels all the way across, as another table's header is."""
     kinds = grid.kinds[row, across]
-    text = kinds == Kind.TEXT
+    text = kinds == CellKind.TEXT
     enough = (
         text.sum() >= max(min(2, len(across)), 0.5 * len(across))
-        and text.sum() > (kinds == Kind.NUMBER).sum()
+        and text.sum() > (kinds == CellKind.NUMBER).sum()
     )
     return bool(enough and len(np.unique(grid.text_ids[row, across][text])) >= min(2, len(across)))
 
 
-def _walk(side: Side, top: int, other: list[Line], across: list[int], recurs: bool) -> None:
+def _walk(side: Side, top: int, other: list[TableLine], across: list[int], recurs: bool) -> None:
     """Go down the rows, scoring each for or against the table. Its core ends where the score peaks."""
     grid, cells = side.grid, np.array(across)
     unused = Counter(line.key for line in other if line.key)
     header = [(line.at, line.key) for line in other if line.at in across[:_PROBES] and line.key]
     seen: set[str] = set()
-    lines: list[Line] = []
+    lines: list[TableLine] = []
     score = best = 0.0
     end, walled, blank = 0, False, 0
     for at in range(top, len(grid.rows)):
         line = side.line(at)
         line.gap, blank = line.gap + blank, 0
-        line.valued = grid.kinds.item(at, across[0]) == Kind.NUMBER or has_values(grid, at, cells)
+        line.valued = grid.kinds.item(at, across[0]) == CellKind.NUMBER or has_values(grid, at, cells)
         line.matched = recurs and unused[line.key] > 0
         again = len(header) > 1 and all(grid.key(at, column) == key for column, key in header)
         if (again and not line.matched) or ((again or not line.matched) and is_wall(grid, at, cells)):

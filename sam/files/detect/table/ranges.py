@@ -10,7 +10,7 @@ from sam.files.detect.table.anchors import MOST_LEVELS
 from sam.files.detect.table.outline import has_values, is_wall, levels_at
 from sam.files.detect.table.sides import Side
 from sam.files.formats.grid import Grid
-from sam.files.formats.numbers import Kind
+from sam.files.formats.numbers import CellKind
 
 
 def outline_range(grid: Grid, cells: Range) -> tuple[Side, Side]:
@@ -47,9 +47,9 @@ def _past_labels(grid: Grid, down: range, across: range) -> range:
 def _label_lines(grid: Grid, down: range, across: range) -> list[int]:
     """Columns on the left that may hold the labels: the nearest with words first, then any with codes."""
     kinds = grid.kinds[down.start : down.stop, : across.start]
-    words = np.isin(kinds, (Kind.TEXT, Kind.UNKNOWN_MARK)).mean(axis=0) >= 0.5
+    words = np.isin(kinds, (CellKind.TEXT, CellKind.UNKNOWN_MARK)).mean(axis=0) >= 0.5
     worded = [
-        int(c) for c in np.flatnonzero(words & ((kinds == Kind.TEXT).any(axis=0) | (len(down) < 3)))[::-1]
+        int(c) for c in np.flatnonzero(words & ((kinds == CellKind.TEXT).any(axis=0) | (len(down) < 3)))[::-1]
     ]
     filled = np.flatnonzero((kinds > 0).mean(axis=0) >= 0.5)[::-1]
     coded = [
@@ -63,7 +63,7 @@ def _side(grid: Grid, down: range, across: range, stubs: list[int]) -> Side:
     if stubs:
         # Levels run on towards the numbers for as long as they are words.
         end = stubs[0] + 1
-        while end < across.start and (grid.kinds[down.start : down.stop, end] == Kind.TEXT).any():
+        while end < across.start and (grid.kinds[down.start : down.stop, end] == CellKind.TEXT).any():
             end += 1
         side = Side(grid, levels_at(grid, stubs[0], end, down), stubs[0])
     for at in range(down.start, min(down.stop + 2, len(grid.rows))):

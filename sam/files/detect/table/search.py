@@ -8,23 +8,23 @@ import numpy as np
 
 from sam.addresses import Range
 from sam.errors import ReadError
-from sam.files.detect.table.anchors import Anchor, corner_seeds, recurring_seeds
-from sam.files.detect.table.found import Found, Rank
+from sam.files.detect.table.anchors import Anchor, corner_anchors, recurring_anchors
+from sam.files.detect.table.found import FoundTable, Rank
 from sam.files.detect.table.long_form import find_long
 from sam.files.detect.table.matrix_form import assemble
 from sam.files.detect.table.outline import outline
 from sam.files.detect.table.ranges import outline_range
 from sam.files.detect.table.sides import Side
 from sam.files.formats.grid import Grid
-from sam.files.formats.numbers import Kind
+from sam.files.formats.numbers import CellKind
 from sam.wording import count
 
 _MOST_TRIES = 60
-_MOST_SEEDS = 20_000
+_MOST_ANCHORS = 20_000
 _MEASUREMENT = re.compile(r"-?[0-9]+\.[0-9]{6,}")
 
 
-def find_tables(grid: Grid, *, square: bool, cells: Range | None) -> list[Found]:
+def find_tables(grid: Grid, *, square: bool, cells: Range | None) -> list[FoundTable]:
     """`square` asks for SAMs. With `cells`, the one table in that range."""
     if cells:
         return _in_range(grid, cells, square)
@@ -44,62 +44,64 @@ def find_tables(grid: Grid, *, square: bool, cells: Range | None) -> list[Found]
     return found
 
 
-def _matrices(grid: Grid, claimed: list[Range], square: bool) -> list[Found]:
+def _matrices(grid: Grid, claimed: list[Range], square: bool) -> list[FoundTable]:
     """The tables in matrix form outside the regions already claimed."""
     found = []
-    for source in (recurring_seeds, corner_seeds):
-        fresh = (seed for seed in islice(source(grid), _MOST_SEEDS) if not _inside(seed, claimed))
+    for source in (recurring_anchors, corner_anchors):
+        fresh = (anchor for anchor in islice(source(grid), _MOST_ANCHORS) if not _inside(anchor, claimed))
         for first in islice(fresh, _MOST_TRIES):
             # One header can serve several blocks below it, and one column of labels several beside it.
-            seeds = deque([first])
-            while seeds:
-                seed = seeds.popleft()
-                if not (sides := outline(grid, seed)):
+            anchors = deque([first])
+            while anchors:
+                anchor = anchors.popleft()
+                if not (sides := outline(grid, anchor)):
                     continue
                 rows, columns = sides
                 table = assemble(rows, columns, square=square, given=False)
-                if table is None or (seed is first and any(map(table.block.overlaps, claimed))):
+                if table is None or (anchor is first and any(map(table.block.overlaps, claimed))):
                     continue
-                _demote(table, square, by_chance=seed.recurs and _recur_by_chance(rows, columns))
+                _demote(table, square, by_chance=anchor.recurs and _recur_by_chance(rows, columns))
                 found.append(table)
                 if table.rank == Rank.UNFIT:
                     continue
                 claimed.append(table.region)
-                if rows.repeat is not None and seed.beside == first.beside:
-                    seeds.append(seed._replace(above=rows.repeat))
+                if rows.repeat is not None and anchor.beside == first.beside:
+                    anchors.append(anchor._replace(above=rows.repeat))
                 if columns.repeat is not None:
-                    seeds.append(seed._replace(beside=columns.repeat))
+                    anchors.append(anchor._replace(beside=columns.repeat))
     return found
 
 
-def _labelled_once(grid: Grid) -> list[Found]:
+def _labelled_once(grid: Grid) -> list[FoundTable]:
     """A sheet that holds nothing but a square of numbers with labels along one side."""
     height, width = grid.kinds.shape
     top, left = height - min(height, width), width - min(height, width)
     labels = grid.kinds[0] if top else grid.kinds[:, 0]
-    words = np.isin(labels, (Kind.TEXT, Kind.UNKNOWN_MARK)).all()
-    if top + left != 1 or not words or (grid.kinds[top:, left:] == Kind.TEXT).any():
+    words = np.isin(labels, (CellKind.TEXT, CellKind.UNKNOWN_MARK)).all()
+    if top + left != 1 or not words or (grid.kinds[top:, left:] == CellKind.TEXT).any():
         return []
     cells = grid.on_sheet(Range(top, left, height - 1, width - 1))
-    tables = _in_range(grid, cells, square=True) if (grid.kinds == Kind.NUMBER).any() else []
+    tables = _in_range(grid, cells, square=True) if (grid.kinds == CellKind.NUMBER).any() else []
     for table in tables:
         table.rank = max(table.rank, Rank.LIST)
         # Nothing but its shape says that this is a SAM.
-        table.doubts += table.notes
+        table.warnings += table.notes
         table.notes = []
     return tables
 
 
-def _inside(seed: Anchor, regions: list[Range]) -> bool:
-    return any(region.overlaps(Range(seed.header, seed.stub, seed.header, seed.stub)) for region in regions)
+def _inside(anchor: Anchor, regions: list[Range]) -> bool:
+    return any(
+        region.overlaps(Range(anchor.header, anchor.stub, anchor.header, anchor.stub)) for region in regions
+    )
 
 
-def _in_range(grid: Grid, cells: Range, square: bool) -> list[Found]:
+def _in_range(grid: Grid, cells: Range, square: bool) -> list[FoundTable]:
     down, across = grid.within(cells)
     listed = len(across) == 1 or (
         len(across) >= 3
         and bool(down)
-        and (grid.kinds[down[-1], across[0] : across[0] + 2] == Kind.TEXT).all()
+        and (grid.kinds[down[-1], across[0] : across[0] + 2] == CellKind.TEXT).all()
     )
     if (
         listed
@@ -119,22 +121,22 @@ def _recur_by_chance(rows: Side, columns: Side) -> bool:
             return False
         at = np.array([line.at for line in side.core])
         kinds = side.grid.kinds[at, side.primary]
-        if 2 * np.isin(kinds, (Kind.TEXT, Kind.UNKNOWN_MARK)).sum() > (kinds != Kind.BLANK).sum():
+        if 2 * np.isin(kinds, (CellKind.TEXT, CellKind.UNKNOWN_MARK)).sum() > (kinds != CellKind.BLANK).sum():
             return False
-        named = at[(kinds != Kind.BLANK) & (kinds != Kind.ZERO_MARK)]
+        named = at[(kinds != CellKind.BLANK) & (kinds != CellKind.ZERO_MARK)]
         codes.append(Counter(side.grid.key(k, side.primary) for k in named))
     del codes[0]["0"]
     return (codes[0] & codes[1]).total() < 0.5 * min(len(rows.core), len(columns.core))
 
 
-def _demote(table: Found, square: bool, *, by_chance: bool) -> None:
+def _demote(table: FoundTable, square: bool, *, by_chance: bool) -> None:
     """Tables that people keep beside a SAM: empty forms, coefficients, and inverses of coefficients."""
     if table.rank == Rank.UNFIT:
         return
     kinds = table.take(table.grid.kinds)
     if (
-        not np.isin(kinds, (Kind.NUMBER, Kind.ERROR)).any()
-        or (kinds == Kind.TEXT).sum() > 2 * (kinds == Kind.NUMBER).sum()
+        not np.isin(kinds, (CellKind.NUMBER, CellKind.ERROR)).any()
+        or (kinds == CellKind.TEXT).sum() > 2 * (kinds == CellKind.NUMBER).sum()
     ):
         table.rank = Rank.UNFIT
         table.fault = (
@@ -150,13 +152,13 @@ def _demote(table: Found, square: bool, *, by_chance: bool) -> None:
         sums, diagonal = values.sum(axis=0), values.diagonal()
         shares = (np.abs(sums) <= 1.02).all() or np.allclose(sums[sums != 0], 100, atol=1)
         inverse = 0.5 <= np.median(diagonal) <= 3 and np.abs(values).max() < 20 and (diagonal > 0).all()
-        if (shares or inverse) and not (kinds == Kind.ERROR).any():
+        if (shares or inverse) and not (kinds == CellKind.ERROR).any():
             table.rank = Rank.SECONDARY
     if table.grid.hidden:
         table.rank = max(table.rank, Rank.SECONDARY)
 
 
-def choose(tables: list[Found], file: str, *, square: bool) -> Found:
+def choose(tables: list[FoundTable], file: str, *, square: bool) -> FoundTable:
     """The one clear candidate. Raises if there is none, or several, or if it has a fault."""
     if not tables:
         raise ReadError(
@@ -173,7 +175,7 @@ def choose(tables: list[Found], file: str, *, square: bool) -> Found:
             f"No {'SAM' if square else 'table'} was found in {largest.grid.where}: {largest.fault}",
             holds="nothing",
         )
-    distinct: list[Found] = []
+    distinct: list[FoundTable] = []
     for table in (table for table in tables if table.rank == best and not _is_scrap(table, largest, square)):
         if not any(_same(table, other) for other in distinct):
             distinct.append(table)
@@ -198,24 +200,24 @@ def choose(tables: list[Found], file: str, *, square: bool) -> Found:
     return chosen
 
 
-def _size(table: Found) -> int:
+def _size(table: FoundTable) -> int:
     return len(table.rows) * len(table.columns)
 
 
-def _is_scrap(table: Found, largest: Found, square: bool) -> bool:
+def _is_scrap(table: FoundTable, largest: FoundTable, square: bool) -> bool:
     """A few cells of scratch work don't compete with a table many times their size."""
     if square:
         return len(table.rows) <= 3 and _size(largest) >= 6 * _size(table)
     return table.grid.sheet == largest.grid.sheet and _size(largest) >= 10 * _size(table)
 
 
-def _same(one: Found, other: Found) -> bool:
+def _same(one: FoundTable, other: FoundTable) -> bool:
     if (one.rows, one.columns, one.fault) != (other.rows, other.columns, other.fault):
         return False
     return np.array_equal(one.take(one.grid.values), other.take(other.grid.values), equal_nan=True)
 
 
-def _flags(table: Found) -> str:
+def _flags(table: FoundTable) -> str:
     sheet = table.grid.sheet
     if sheet is None:
         return f"--cells {table.cells}"
@@ -229,7 +231,7 @@ def quoted(name: str) -> str:
     )
 
 
-def _shape(table: Found, square: bool) -> str:
+def _shape(table: FoundTable, square: bool) -> str:
     size = count(len(table.rows), "account") if square else f"{len(table.rows):,} by {len(table.columns):,}"
     if table.form == "long" and table.header is not None:
         return f"{size}, values under {table.grid.label(table.header, table.block.left)!r}"

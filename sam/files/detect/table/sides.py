@@ -6,7 +6,7 @@ from sam.files.formats.grid import Grid
 
 
 @dataclass(eq=False)
-class Line:
+class TableLine:
     """One row of the grid.
 
     `matched`: its label is among the other side's. `valued`: it has numbers or marks in the table.
@@ -32,29 +32,29 @@ class Side:
     grid: Grid
     levels: list[int]
     primary: int | None
-    lines: list[Line] = field(default_factory=list)
-    total: Line | None = None
-    aside: list[tuple[Line, str]] = field(default_factory=list)
+    lines: list[TableLine] = field(default_factory=list)
+    total: TableLine | None = None
+    aside: list[tuple[TableLine, str]] = field(default_factory=list)
     repeat: int | None = None
 
     @property
-    def core(self) -> list[Line]:
+    def core(self) -> list[TableLine]:
         return [line for line in self.lines if not line.optional]
 
-    def line(self, at: int) -> Line:
+    def line(self, at: int) -> TableLine:
         """A row, labelled from the primary level or else from the nearest level that is not blank there."""
         gap = int(self.grid.rows[at] - self.grid.rows[at - 1] - 1) if at else 0
         for level in sorted(self.levels, key=lambda level: abs(level - (self.primary or 0))):
             if label := self.grid.label(at, level):
-                return Line(at, label, self.grid.key(at, level), gap=gap)
-        return Line(at, "", "", gap=gap)
+                return TableLine(at, label, self.grid.key(at, level), gap=gap)
+        return TableLine(at, "", "", gap=gap)
 
-    def set_aside(self, lines: list[Line], reason: str) -> None:
+    def set_aside(self, lines: list[TableLine], reason: str) -> None:
         gone = set(lines)
         self.aside += [(line, reason) for line in lines]
         self.lines = [line for line in self.lines if line not in gone]
 
-    def name(self, line: Line) -> str:
+    def name(self, line: TableLine) -> str:
         """`row 5 (agr)`, for messages."""
         label = line.label if len(line.label) <= 40 else f"{line.label[:37]}..."
         return self.grid.line_name(line.at) + (f" ({label})" if label else "")

@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from sam.addresses import Range
-from sam.files.detect.table.found import Found
-from sam.files.formats.numbers import Kind
+from sam.files.detect.table.found import FoundTable
+from sam.files.formats.numbers import CellKind
 from sam.wording import count
 
 _MAGNITUDE = (
@@ -33,12 +33,12 @@ _PRICE_YEAR = re.compile(
 )
 
 
-def _above(found: Found) -> list[tuple[int, int]]:
+def _above(found: FoundTable) -> list[tuple[int, int]]:
     """The cells above the table and in its corner."""
     grid, region, block = found.grid, found.region, found.block
     top = region.top
     # Stop at the numbers of an earlier table.
-    while top > max(0, region.top - 8) and (grid.kinds[top - 1] == Kind.NUMBER).sum() < 2:
+    while top > max(0, region.top - 8) and (grid.kinds[top - 1] == CellKind.NUMBER).sum() < 2:
         top -= 1
     above = [(row, column) for row in range(top, region.top) for column in range(region.right + 1)]
     if found.form == "matrix":
@@ -46,7 +46,7 @@ def _above(found: Found) -> list[tuple[int, int]]:
     return above
 
 
-def _captions(found: Found) -> tuple[list[str], list[str]]:
+def _captions(found: FoundTable) -> tuple[list[str], list[str]]:
     """The texts above the table and in its corner, and those just below it."""
     grid, region, block, above = found.grid, found.region, found.block, _above(found)
     below = [
@@ -55,12 +55,12 @@ def _captions(found: Found) -> tuple[list[str], list[str]]:
         for c in range(block.left + 1)
     ]
     first, second = (
-        [grid.label(*at) for at in cells if grid.kinds[at] == Kind.TEXT] for cells in (above, below)
+        [grid.label(*at) for at in cells if grid.kinds[at] == CellKind.TEXT] for cells in (above, below)
     )
     return first, second
 
 
-def title_and_unit(found: Found) -> tuple[str | None, str | None]:
+def title_and_unit(found: FoundTable) -> tuple[str | None, str | None]:
     above, below = _captions(found)
     title = next((text for text in above if " " in text), None)
     if found.form == "long" and found.header is not None:
@@ -80,7 +80,7 @@ def title_and_unit(found: Found) -> tuple[str | None, str | None]:
     return title, None
 
 
-def years_stated(found: Found) -> tuple[int, ...]:
+def years_stated(found: FoundTable) -> tuple[int, ...]:
     """The years that the captions, the sheet's name or a column of one year give for the table.
 
     The year of its prices counts only if the file's name has it too.
@@ -98,7 +98,7 @@ def years_stated(found: Found) -> tuple[int, ...]:
     return tuple(sorted(map(int, years)))
 
 
-def other_cells(found: Found) -> list[str]:
+def other_cells(found: FoundTable) -> list[str]:
     """Where the sheet has cells that are no part of the table."""
     grid, (top, left, bottom, right) = found.grid, found.region
     height, width = grid.kinds.shape
@@ -110,7 +110,7 @@ def other_cells(found: Found) -> list[str]:
     }
     places = []
     for where, part in parts.items():
-        filled = grid.kinds[part.top : part.bottom + 1, part.left : part.right + 1] != Kind.BLANK
+        filled = grid.kinds[part.top : part.bottom + 1, part.left : part.right + 1] != CellKind.BLANK
         if filled.any():
             rows, columns = (
                 part.top + np.flatnonzero(filled.any(axis=1)),

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sam.files.detect.table.fit import Fit, fit
-from sam.files.detect.table.sides import Line, Side
+from sam.files.detect.table.sides import Side, TableLine
 from sam.files.detect.total_words import mentions_check, mentions_total, says_only_total
 from sam.numerics.arrays import Floats
 from sam.numerics.printed_precision import printed_step
@@ -13,7 +13,7 @@ _TAIL = 8
 
 
 def separate_sums(rows: Side, columns: Side, *, square: bool, given: bool) -> list[str]:
-    """Move each side's totals, subtotals and whatever follows its totals aside. Returns any doubts.
+    """Move each side's totals, subtotals and whatever follows its totals aside. Returns any warnings.
 
     `square`: a label on both sides names one account, so its row and its column stand or fall together.
     `given`: the user named the range, so a line with an account's name stays whatever it adds up to.
@@ -24,17 +24,17 @@ def separate_sums(rows: Side, columns: Side, *, square: bool, given: bool) -> li
     totals = [down.grand_total(), across.grand_total()]
     if square:
         _agree_on_totals((down, across), totals)
-    doubts = []
+    warnings = []
     for sums, total in zip((down, across), totals, strict=True):
         if total and total.label and not mentions_total(total.label) and not total.optional:
             if given:
-                doubts.append(
+                warnings.append(
                     f"{sums.side.name(total)} equals the sum of the others. It was kept, being in the range "
                     "given."
                 )
                 total = None
             elif sums.fits[total].entries < 3:
-                doubts.append(
+                warnings.append(
                     f"{sums.side.name(total)} equals the sum of the others and was taken for a total. If it "
                     "is not, give the range with --cells."
                 )
@@ -44,14 +44,14 @@ def separate_sums(rows: Side, columns: Side, *, square: bool, given: bool) -> li
     for side in (rows, columns):
         for line in side.core:
             if says_only_total(line.label) and line.valued and len(side.core) > 1:
-                doubts.append(
+                warnings.append(
                     f"{side.name(line)} is not the sum of the others, so it was kept. If it is a total, "
                     "leave it out with --cells."
                 )
-    return doubts
+    return warnings
 
 
-def _hinted(line: Line) -> bool:
+def _hinted(line: TableLine) -> bool:
     return mentions_total(line.label) or not line.label
 
 
@@ -66,7 +66,7 @@ class _Sums:
         self.filled = (self.values != 0).any(axis=1)
         self.corner = {line.key: k for k, line in enumerate(across)}
         self.sum_like = np.array([mentions_total(line.label) for line in across])
-        self.fits: dict[Line, Fit] = {}
+        self.fits: dict[TableLine, Fit] = {}
         # Each subtotal's position, and the positions of the lines that it adds up.
         self.subtotals: dict[int, list[int]] = {}
         core = [k for k, line in enumerate(self.lines) if not line.optional]
@@ -156,7 +156,7 @@ class _Sums:
     def _base(self, k: int, first: int) -> list[int]:
         return [i for i in range(first, k) if i not in self.subtotals or max(self.subtotals[i]) >= k]
 
-    def grand_total(self) -> Line | None:
+    def grand_total(self) -> TableLine | None:
         """The line that adds up all the others, and after which come only checks."""
         chosen: int | None = None
         wide = [
@@ -205,12 +205,12 @@ class _Sums:
             line.gap for line in self.lines[k + 1 : after[0] + 1]
         )
 
-    def corner_fits(self, total: Line) -> bool:
+    def corner_fits(self, total: TableLine) -> bool:
         """Whether the cell where a total crosses its namesake holds the grand total."""
         k, own = self.lines.index(total), self.corner.get(total.key)
         return own is None or bool(np.isclose(self.values[k, own], self.values[:k, own].sum(), rtol=0.02))
 
-    def apply(self, total: Line | None) -> None:
+    def apply(self, total: TableLine | None) -> None:
         side = self.side
         k = self.lines.index(total) if total else len(self.lines)
         leading = k <= self.start
@@ -255,7 +255,7 @@ def _agree_on_subtotals(down: _Sums, across: _Sums) -> None:
                 sums.subtotals.setdefault(k, [k - 1])
 
 
-def _agree_on_totals(both: tuple[_Sums, _Sums], totals: list[Line | None]) -> None:
+def _agree_on_totals(both: tuple[_Sums, _Sums], totals: list[TableLine | None]) -> None:
     for this, that in ((0, 1), (1, 0)):
         sums, total, twin = both[this], totals[this], totals[that]
         if total is None or not total.matched:

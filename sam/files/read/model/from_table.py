@@ -18,6 +18,7 @@ from sam.files.read.model.model_workbook import flagged
 from sam.files.read.series import FOUR_DIGITS
 from sam.growth.cambridge.base_year import calibrate
 from sam.growth.cambridge.growth_model import GrowthModel, assembled
+from sam.type_aliases import DecimalMark
 from sam.wording import listing
 
 
@@ -28,7 +29,7 @@ def model_of(
     roles: Any,
     balance: bool,
     capital: tuple[Path, str | None] | None,
-    decimal: str | None,
+    decimal: DecimalMark | None,
 ) -> GrowthModel:
     """`flags` has the assumptions, each with its flag. `roles` are for a SAM; other tables have theirs."""
     notes = []

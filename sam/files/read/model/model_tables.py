@@ -15,18 +15,19 @@ from sam.accounts.source import Source
 from sam.errors import ReadError
 from sam.files.read.tables import read_table
 from sam.labels import among, show, suggest
+from sam.type_aliases import DecimalMark
 from sam.wording import listing
 
 # An axis's labels, or None if the sheet may bring its own; what one is called; and whether all must be there.
-Side = tuple[Picker | None, str, bool]
+AxisLabels = tuple[Picker | None, str, bool]
 
 
-def side_of(tables: Economy, noun: str, *labels: Collection[Hashable], whole: bool = False) -> Side:
+def side_of(tables: Economy, noun: str, *labels: Collection[Hashable], whole: bool = False) -> AxisLabels:
     return Picker(joined(*labels), aliases=aliases(tables), noun=noun), noun, whole
 
 
 def read_capital(
-    path: Path, sheet: str | None, decimal: str | None, tables: Economy
+    path: Path, sheet: str | None, decimal: DecimalMark | None, tables: Economy
 ) -> tuple[pd.DataFrame, Source]:
     """Stocks by asset and industry. An asset may be named by words from one column of investment."""
     goods, demand = tables.use.index, tables.final_demand.columns
@@ -50,7 +51,7 @@ def read_capital(
 
 
 def read_block(
-    path: Path, sheet: str | None, decimal: str | None, rows: Side, columns: Side
+    path: Path, sheet: str | None, decimal: DecimalMark | None, rows: AxisLabels, columns: AxisLabels
 ) -> tuple[pd.DataFrame, Source]:
     """The sheet may have the two sides either way round."""
     frame = read_table(path, sheet=sheet, decimal=decimal)
@@ -59,7 +60,7 @@ def read_block(
         at = source.address(frame.index[i], frame.columns[j])
         raise ReadError(f"{source.where}, {at}: the figure is unknown. Enter a number, which may be 0.")
 
-    def fit(sides: tuple[Side, Side]) -> int:
+    def fit(sides: tuple[AxisLabels, AxisLabels]) -> int:
         pairs = zip(sides, frame.axes, strict=True)
         return sum(names.find(x) is not None for (names, *_), own in pairs if names for x in own)
 
@@ -70,7 +71,7 @@ def read_block(
     return table.T if turned else table, source
 
 
-def _matched(frame: pd.DataFrame, axis: int, side: Side, source: Source) -> pd.Index:
+def _matched(frame: pd.DataFrame, axis: int, side: AxisLabels, source: Source) -> pd.Index:
     (names, noun, whole), own = side, frame.axes[axis]
     if names is None:
         return own

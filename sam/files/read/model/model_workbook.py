@@ -1,6 +1,5 @@
 """Read a growth model from one workbook of plainly named sheets."""
 
-import os
 import warnings
 from collections.abc import Mapping
 from dataclasses import replace
@@ -26,7 +25,7 @@ from sam.files.lists.control_lines import ControlList
 from sam.files.lists.entry_sheet import EntrySheet, entry_sheets
 from sam.files.lists.figure_lists import read_employment
 from sam.files.read.input_output_tables import read_supply_use
-from sam.files.read.model.model_tables import Side, read_block, read_capital, side_of
+from sam.files.read.model.model_tables import AxisLabels, read_block, read_capital, side_of
 from sam.files.read.model.saved import is_ours, plain_table, saved_tables
 from sam.growth.cambridge.assumption_catalogue import ITEMS
 from sam.growth.cambridge.assumptions import Assumed, Statement, one_value, stated
@@ -34,6 +33,7 @@ from sam.growth.cambridge.base_year import Base, calibrate
 from sam.growth.cambridge.growth_model import GrowthModel, assembled
 from sam.growth.demand_system import DemandSystem
 from sam.labels import loose_key, suggest
+from sam.type_aliases import DecimalMark, FilePath, RoleChoice
 from sam.wording import listing
 
 _NEEDED = ("Use", "Make", "Assumptions")
@@ -46,15 +46,35 @@ _TASTES = ("shares", "committed", "shares trend", "committed trend")
 
 
 def read_model(
-    path: str | os.PathLike[str], *, roles: Any = None, balance: bool = False, decimal: str | None = None
+    path: FilePath, *, roles: RoleChoice = None, balance: bool = False, decimal: DecimalMark | None = None
 ) -> GrowthModel:
-    """Read the sheets Use, Make and Assumptions, and any others that the manual lists.
+    """Read a growth model from its workbook.
 
+    It needs the sheets Use, Make (or Supply) and Assumptions. It may have Roles, Capital, Scenarios,
+    Consumption, Demand system, Working stocks, Employment, Skills, Coefficients, Controls and History.
     Without a sheet Capital, the stocks are estimated, and roles that are not given are recognised.
 
-    roles: as for `SupplyUse`, beside or in place of those on the sheet Roles.
-    balance: balance the make and use tables first, by cross-entropy.
-    decimal: "." or ",", the decimal mark of numbers stored as text.
+    Parameters
+    ----------
+    path : str or path
+        The workbook. `sam example growth` writes one to start from.
+    roles : "auto" or dict, optional
+        As for `SupplyUse`, beside or in place of those on the sheet Roles.
+    balance : bool, default False
+        Whether to balance the make and use tables first, by cross-entropy.
+    decimal : {".", ","}, optional
+        The decimal mark of numbers stored as text.
+
+    Returns
+    -------
+    GrowthModel
+        For `grow`, `transition` and `multisector_model`.
+
+    Examples
+    --------
+    >>> model = sam.read_model("growth.xlsx")
+    >>> list(model.scenarios)
+    ['faster', 'dear imports', 'more capital']
     """
     return read_workbook(Path(path), roles, balance, decimal, {})
 
@@ -69,7 +89,7 @@ def is_model(path: Path) -> bool:
 
 
 def read_workbook(
-    path: Path, roles: Any, balance: bool, decimal: str | None, flags: Mapping[str, tuple[float, str]]
+    path: Path, roles: Any, balance: bool, decimal: DecimalMark | None, flags: Mapping[str, tuple[float, str]]
 ) -> GrowthModel:
     """`flags` has assumptions that override the workbook's, each with its flag."""
     require_mark(decimal)
@@ -121,7 +141,7 @@ def _near(name: str, sheets: list[str]) -> str:
 
 
 class _Workbook:
-    def __init__(self, path: Path, decimal: str | None) -> None:
+    def __init__(self, path: Path, decimal: DecimalMark | None) -> None:
         self.path, self._decimal, self.sources, self.used = path, decimal, list[Source](), set[str]()
         self._names = {loose_key(name): name for name in sheet_names(path)}
         self.ours = is_ours(path)
@@ -142,7 +162,7 @@ class _Workbook:
     def sheet(self, name: str) -> str | None:
         return self._names.get(loose_key(name))
 
-    def _block(self, name: str, rows: Side, columns: Side) -> pd.DataFrame | None:
+    def _block(self, name: str, rows: AxisLabels, columns: AxisLabels) -> pd.DataFrame | None:
         if (sheet := self.sheet(name)) is None:
             return None
         table, source = read_block(self.path, sheet, self._decimal, rows, columns)
@@ -204,7 +224,7 @@ class _Workbook:
         return replace(stated(name, change, table, base.axes), place=str(self.sources[-1]))
 
     def demand_system(self, base: Base, assumed: Assumed) -> DemandSystem | None:
-        rows: Side = Picker(base.axes["category"]), "category", True
+        rows: AxisLabels = Picker(base.axes["category"]), "category", True
         names = Picker(pd.Index(_TASTES), aliases={x: x.replace(" ", "_") for x in _TASTES})
         if (table := self._block("Demand system", rows, (names, "parameter", False))) is None:
             return None

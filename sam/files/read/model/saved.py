@@ -10,10 +10,10 @@ from sam.accounts.source import Source
 from sam.accounts.supply_use import SupplyUse
 from sam.addresses import Range
 from sam.files.formats import has_sheet, read_grids
-from sam.files.formats.numbers import Kind
+from sam.files.formats.numbers import CellKind
 from sam.files.lists.role_sheet import read_roles
 from sam.files.lists.side_sheets import ABOUT, marks_a_result
-from sam.files.read.workbooks import Books
+from sam.files.read.workbooks import Workbooks
 from sam.labels import among
 
 
@@ -27,7 +27,7 @@ def plain_table(path: Path, sheet: str) -> tuple[pd.DataFrame, Source, str | Non
     """
     grid = next(read_grids(path, sheet, None))
     kinds, (height, width) = grid.kinds, grid.kinds.shape
-    if min(height, width) < 2 or not np.isin(kinds[1:, 1:], (Kind.NUMBER, Kind.BLANK)).all():
+    if min(height, width) < 2 or not np.isin(kinds[1:, 1:], (CellKind.NUMBER, CellKind.BLANK)).all():
         return None
     rows, columns = [grid.label(i, 0) for i in range(1, height)], [grid.label(0, j) for j in range(1, width)]
     if not all(all(own) and len(set(own)) == len(own) for own in (rows, columns)):
@@ -53,7 +53,7 @@ def plain_table(path: Path, sheet: str) -> tuple[pd.DataFrame, Source, str | Non
 
 def saved_tables(path: Path, use_sheet: str, make_sheet: str, roles: Any) -> SupplyUse | None:
     """None if the user has changed the layout, or has added lines that the sheet Roles does not list."""
-    use, make, books = plain_table(path, use_sheet), plain_table(path, make_sheet), Books(None, None)
+    use, make, books = plain_table(path, use_sheet), plain_table(path, make_sheet), Workbooks(None, None)
     if use is None or make is None or (listed := books.roles(path)) is None:
         return None
     (whole, source, unit), (V, origin, _) = use, make
