@@ -1,8 +1,11 @@
 """Spending by category as commodities and direct inputs, and their prices as category deflators."""
 
+from __future__ import annotations
+
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast, overload
 
 import numpy as np
 import pandas as pd
@@ -10,10 +13,12 @@ import pandas as pd
 from sam.accounts.alignment import joined, lines, stacked
 from sam.accounts.operands import as_frame
 from sam.accounts.vectors import Vectors
+from sam.display import as_html
 from sam.errors import SamError, SamWarning
 from sam.labels import places_of, require_unique, show, some_positions
 from sam.numerics.arrays import Flags, Floats
 from sam.numerics.printed_precision import allowance, cell_steps
+from sam.type_aliases import CaseResults, Cases, Labelled, TableLike, Unlabelled
 from sam.wording import figure, listing, plural
 
 # Shares printed to one decimal may miss 1 by a tenth, which is too much to pass over.
@@ -23,19 +28,43 @@ _MOST_GROSS = 10
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Converter:
-    """What one unit spent on each category buys.
+    """A bridge matrix: what one unit spent on each category of final demand buys.
 
-    shares: commodity by category.
-    direct: direct taxes, imports, labour and the like, by category.
+        quantities = shares @ spending
+        deflators = shares' @ commodity prices + direct' @ direct prices
 
-    Each category's column adds up to 1 over the two; one that misses by its printed rounding is scaled to 1.
-    An empty column is a category that can't be spent on.
+    Each category's column adds up to 1 over the two tables; one that misses by its printed rounding is scaled
+    to 1. An empty column is a category that can't be spent on.
+
+    Parameters
+    ----------
+    shares : DataFrame, DataArray or array
+        Commodity by category.
+    direct : table or vector, optional
+        Direct taxes, imports, labour and the like, by category.
+
+    Attributes
+    ----------
+    shares, direct : DataFrame
+        As given, with each category scaled to 1.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> shares = pd.DataFrame({"food": [0.75, 0.25], "travel": [0, 1]}, ["crops", "transport"])
+    >>> sam.Converter(shares).quantities({"food": 100, "travel": 10}).to_dict()
+    {'crops': 75.0, 'transport': 35.0}
+
+    References
+    ----------
+    Barker, T. S. (1976). *CANDIDE and MDM: A Comparison of Two Large-Scale Econometric Models*. Economic
+    Council of Canada, discussion paper 61.
     """
 
     shares: pd.DataFrame
     direct: pd.DataFrame
 
-    def __init__(self, shares: Any, direct: Any = None) -> None:
+    def __init__(self, shares: TableLike, direct: Cases | None = None) -> None:
         blocks = _blocks(shares, direct, "shares")
         cells = stacked(*blocks).to_numpy()
         sums, steps = cells.sum(axis=0), cell_steps(cells)
@@ -51,8 +80,21 @@ class Converter:
             object.__setattr__(self, name, block / np.where(sums == 0, 1, sums))
 
     @classmethod
-    def from_flows(cls, flows: Any, direct: Any = None) -> "Converter":
-        """From a year's spending: commodity by category, and direct input by category."""
+    def from_flows(cls, flows: TableLike, direct: Cases | None = None) -> Converter:
+        """The converter that a year's spending implies.
+
+        Parameters
+        ----------
+        flows : DataFrame, DataArray or array
+            Amounts spent: commodity by category.
+        direct : table or vector, optional
+            Amounts spent: direct input by category.
+
+        Returns
+        -------
+        Converter
+            Each column divided by its total.
+        """
         blocks = _blocks(flows, direct, "flows")
         cells = stacked(*blocks).to_numpy()
         if (idle := cancels(cells)).any():
@@ -73,8 +115,23 @@ class Converter:
     def commodities(self) -> pd.Index:
         return self.shares.index
 
-    def quantities(self, spending: Any) -> Any:
-        """The commodities bought. `spending` is by category, given as in `Leontief.output`."""
+    @overload
+    def quantities(self, spending: Labelled | Mapping[Any, float]) -> Labelled: ...
+    @overload
+    def quantities(self, spending: Unlabelled) -> Any: ...
+    def quantities(self, spending: Cases) -> CaseResults:
+        """The commodities bought.
+
+        Parameters
+        ----------
+        spending : Series, dict, DataFrame, DataArray or array
+            By category, given as in `Leontief.output`.
+
+        Returns
+        -------
+        Series, DataFrame, DataArray or array
+            By commodity, in the kind that was given.
+        """
         given = self._spending(spending)
         if (offsetting := self._offsetting() & given.values.any(axis=1)).any():
             warnings.warn(
@@ -83,27 +140,71 @@ class Converter:
                 SamWarning,
                 stacklevel=2,
             )
-        return given.like(self.shares.to_numpy() @ given.values, self.commodities, "commodity")
+        return cast(
+            CaseResults, given.like(self.shares.to_numpy() @ given.values, self.commodities, "commodity")
+        )
 
-    def direct_inputs(self, spending: Any) -> Any:
-        """The rest of the spending, which buys no commodity."""
+    @overload
+    def direct_inputs(self, spending: Labelled | Mapping[Any, float]) -> Labelled: ...
+    @overload
+    def direct_inputs(self, spending: Unlabelled) -> Any: ...
+    def direct_inputs(self, spending: Cases) -> CaseResults:
+        """The rest of the spending, which buys no commodity.
+
+        Parameters
+        ----------
+        spending : Series, dict, DataFrame, DataArray or array
+            By category, given as in `Leontief.output`.
+
+        Returns
+        -------
+        Series, DataFrame, DataArray or array
+            By direct input, in the kind that was given.
+        """
         given = self._spending(spending)
-        return given.like(self.direct.to_numpy() @ given.values, self.direct.index, "input")
+        return cast(
+            CaseResults, given.like(self.direct.to_numpy() @ given.values, self.direct.index, "input")
+        )
 
-    def prices(self, commodity_prices: Any, direct_prices: Any = None) -> Any:
-        """Each category's deflator, from price indexes. Those left out of a dict, or not given, stay at 1.
+    @overload
+    def prices(
+        self, commodity_prices: Labelled | Mapping[Any, float], direct_prices: Cases | None = None
+    ) -> Labelled: ...
+    @overload
+    def prices(self, commodity_prices: Unlabelled, direct_prices: Cases | None = None) -> Any: ...
+    def prices(self, commodity_prices: Cases, direct_prices: Cases | None = None) -> CaseResults:
+        """Each category's deflator.
 
-        It is NaN for a category whose entries cancel, or nearly.
+        Parameters
+        ----------
+        commodity_prices, direct_prices : Series, dict, DataFrame, DataArray or array
+            Price indexes. Those left out of a dict, or not given, stay at 1.
+
+        Returns
+        -------
+        Series, DataFrame, DataArray or array
+            By category. It is NaN for one whose entries cancel, or nearly.
         """
         p = Vectors.of(commodity_prices, self.commodities, "prices", "commodities", rest=1.0)
         given = {} if direct_prices is None else direct_prices
         d = Vectors.of(given, self.direct.index, "direct prices", "direct inputs", rest=1.0)
         deflators = self.shares.to_numpy().T @ p.values + self.direct.to_numpy().T @ d.for_cases_of(p)
         deflators[self._idle() | self._offsetting()] = np.nan
-        return p.like(deflators, self.categories, "category")
+        return cast(CaseResults, p.like(deflators, self.categories, "category"))
 
-    def then(self, other: "Converter") -> "Converter":
-        """This converter followed by another, whose categories are this one's commodities."""
+    def then(self, other: Converter) -> Converter:
+        """This converter followed by another.
+
+        Parameters
+        ----------
+        other : Converter
+            Its categories are this one's commodities.
+
+        Returns
+        -------
+        Converter
+            From this one's categories to the other's commodities, with the direct inputs of both.
+        """
         if not isinstance(other, Converter):
             raise SamError("Only a Converter can follow a Converter. Make one with Converter.from_flows.")
         between = np.zeros((len(other.categories), len(self.categories)))
@@ -138,10 +239,16 @@ class Converter:
         self._require_shares(given.values)
         return given
 
-    def __repr__(self) -> str:
+    def _summary(self) -> str:
         ends = plural(len(self.categories), "category", "categories")
         ends += " to " + plural(len(self.commodities), "commodity", "commodities")
-        return f"Converter from {ends}\n{stacked(self.shares, self.direct)!r}"
+        return f"Converter from {ends}"
+
+    def __repr__(self) -> str:
+        return f"{self._summary()}\n{stacked(self.shares, self.direct)!r}"
+
+    def _repr_html_(self) -> str:
+        return as_html(self._summary(), stacked(self.shares, self.direct))
 
 
 def cancels(cells: Floats) -> Flags:

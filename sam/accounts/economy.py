@@ -12,6 +12,7 @@ from sam.accounts.alignment import joined, stacked, unused
 from sam.accounts.roles import ROLES, ROW, USES, VALUE_ADDED, Recognition, Roles, declare, with_role
 from sam.accounts.selection import Picker
 from sam.accounts.source import Source, name_cell
+from sam.display import as_html
 from sam.errors import InfeasibleError, SamError
 from sam.labels import among, loose_key, show
 from sam.numerics.arrays import Flags, Floats
@@ -101,7 +102,7 @@ class Economy:
     def _summary(self) -> str:
         raise NotImplementedError
 
-    def __repr__(self) -> str:
+    def _lines(self) -> list[str]:
         parts = {
             "Final demand": self.final_demand.columns,
             "Primary inputs": self.primary_inputs.index,
@@ -115,7 +116,15 @@ class Economy:
             named[8:-8] = [f"{len(named) - 16:,} more"] if len(named) > 24 else named[8:-8]
             shown += [f"  {name}: {'; '.join(named)}"] * bool(named)
         unit = f" ({self.unit})" if self.unit else ""
-        return "\n".join([self._summary() + unit, *shown, *self.notes])
+        return [self._summary() + unit, *shown, *self.notes]
+
+    def __repr__(self) -> str:
+        return "\n".join(self._lines())
+
+    def _repr_html_(self) -> str:
+        headline, *notes = self._lines()
+        # Joining the blocks would copy a large table.
+        return as_html(headline, self.to_frame() if self.use.size < 10**6 else self.use, notes=notes)
 
 
 E = TypeVar("E", bound=Economy)

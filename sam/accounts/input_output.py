@@ -1,8 +1,9 @@
 """A symmetric input-output table."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,19 +17,71 @@ from sam.accounts.source import Source
 from sam.errors import SamError
 from sam.numerics.arrays import Floats
 from sam.numerics.program import TOLERANCE
+from sam.type_aliases import Cases, LargeTable, RoleChoice, TableLike, Texts, VectorLike
 from sam.wording import count, figure
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class InputOutput(Economy):
-    """Sales between sectors, which may be products or industries: the row sells and the column buys.
+    """A symmetric input-output table: sales between sectors, in which the row sells and the column buys.
 
-    flows: a square table whose rows and columns carry the same labels, in any order.
-    output: by default, each row's sum with final demand, less imports; or else each column's sum with its
-        primary inputs.
+        each row:     output + imports + other supply = intermediate sales + final demand
+        each column:  output = intermediate inputs + primary inputs
 
-    The other arguments are those of `SupplyUse`. In a domestic table, imports are a row of primary inputs;
-    in a total table they are a column, and the flows include them.
+    Sectors may be products or industries. In a domestic table, imports are a row of primary inputs; in a
+    total table they are a column, and the flows include them.
+
+    Parameters
+    ----------
+    flows : DataFrame, DataArray or array
+        A square table whose rows and columns carry the same labels, in any order.
+    final_demand : table or vector, optional
+        Sector by category, or one vector.
+    value_added : table or vector, optional
+        Component by sector, or one vector. A row counts as value added unless it has another role.
+    primary_inputs : table or vector, optional
+        Further rows, which count as nothing until they have a role.
+    direct_inputs : table, optional
+        Primary inputs bought by final demand, such as taxes on products: row by category.
+    output : vector, optional
+        By default, each row's sum with final demand, less imports; or else each column's sum with its primary
+        inputs.
+    imports : vector or table, optional
+        One figure for each sector; or the imported part of the flows, with any columns of final demand.
+    other_supply : table or vector, optional
+        Further columns of supply: imports, margins, taxes on products.
+    roles : "auto" or dict, optional
+        What the rows and columns around the flows stand for, as in `SupplyUse`.
+    descriptions, column_descriptions : Series or dict, optional
+        Longer names for rows, and for columns.
+    unit : str, optional
+        Such as "millions of pounds". It is only shown.
+    sources : sequence of Source, optional
+        Where the tables were read from, so that messages can name cells. The readers set this.
+
+    Attributes
+    ----------
+    output : Series
+        Each sector's output.
+    use, final_demand, primary_inputs, direct_inputs, other_supply : DataFrame
+        The blocks, as in `SupplyUse`. `use` is the same as `flows`.
+    import_matrix : DataFrame or None
+        The imported part of some columns of the flows and of final demand.
+    employment : Series or None
+        Jobs or hours, by sector.
+    roles : dict
+        The labels that have each role.
+    notes : tuple of str
+        What was assumed in making this table from another.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> sectors = ["farms", "mills"]
+    >>> flows = pd.DataFrame([[10, 60], [20, 40]], sectors, sectors)
+    >>> table = sam.InputOutput(flows, final_demand=[30, 140], value_added=[70, 100])
+    >>> table.coefficients["mills"].to_dict()
+    {'farms': 0.3, 'mills': 0.2}
     """
 
     output: pd.Series
@@ -36,18 +89,18 @@ class InputOutput(Economy):
 
     def __init__(
         self,
-        flows: Any,
-        final_demand: Any = None,
-        value_added: Any = None,
+        flows: TableLike | LargeTable,
+        final_demand: Cases | None = None,
+        value_added: Cases | None = None,
         *,
-        output: Any = None,
-        primary_inputs: Any = None,
-        direct_inputs: Any = None,
-        imports: Any = None,
-        other_supply: Any = None,
-        roles: Any = None,
-        descriptions: Any = None,
-        column_descriptions: Any = None,
+        output: VectorLike | None = None,
+        primary_inputs: Cases | None = None,
+        direct_inputs: TableLike | None = None,
+        imports: Cases | None = None,
+        other_supply: Cases | None = None,
+        roles: RoleChoice = None,
+        descriptions: Texts | None = None,
+        column_descriptions: Texts | None = None,
         unit: str | None = None,
         sources: Sequence[Source] = (),
     ) -> None:

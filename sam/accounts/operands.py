@@ -164,3 +164,13 @@ def some_totals(data: Any, labels: pd.Index, what: str, against: str) -> Floats:
         remedy = ". To leave a total free, make it NaN, or pass a dict of the totals that you know"
         totals[:] = _numbers(by_account(data, labels, what, against, remedy), what)
     return totals
+
+
+def for_display(data: Any) -> pd.DataFrame | pd.Series | None:
+    """A result of any kind as pandas would show it. Sparse matrices and dask arrays are not gathered."""
+    if isinstance(data, pd.DataFrame | pd.Series):
+        return data
+    if hasattr(data, "dims") and not is_lazy(data.data):
+        shown: pd.DataFrame | pd.Series = data.to_pandas() if data.ndim == 2 else data.to_series()
+        return shown
+    return pd.DataFrame(data, copy=False) if isinstance(data, np.ndarray) else None

@@ -1,5 +1,7 @@
 """Merge a table's accounts, or split one of a SAM's."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Mapping
 from typing import Any, overload
 
@@ -9,12 +11,13 @@ import pandas as pd
 from sam.accounts.concordance import grouping
 from sam.accounts.economy import E, Economy
 from sam.accounts.operands import as_number
-from sam.accounts.sam_table import SAM, as_sam
+from sam.accounts.sam_table import SAM, SamLike, as_sam
 from sam.accounts.sector_aggregation import merge_sectors
 from sam.errors import LabelError, SamError
 from sam.labels import require_unique, show, suggest
 from sam.numerics.arrays import Floats, Ints
 from sam.numerics.network import membership
+from sam.type_aliases import Concordance
 from sam.wording import figure, listing
 
 
@@ -26,18 +29,42 @@ def block_sums(cells: Floats, codes: Ints) -> Floats:
 
 
 @overload
-def aggregate(table: E, concordance: Any, *, industries: Any = None) -> E: ...
+def aggregate(table: E, concordance: Concordance, *, industries: Concordance | None = None) -> E: ...
 @overload
-def aggregate(table: Any, concordance: Any = None) -> SAM: ...
-def aggregate(table: Any, concordance: Any = None, *, industries: Any = None) -> Any:
-    """Add up the rows, and the columns, of each group's accounts. Payments within one go on the diagonal.
+def aggregate(table: SamLike, concordance: Concordance | None = None) -> SAM: ...
+def aggregate(
+    table: SamLike | Economy, concordance: Concordance | None = None, *, industries: Concordance | None = None
+) -> SAM | Economy:
+    """Add up the rows, and the columns, of each group's accounts.
 
-    concordance: each account's group, as a dict, a Series or a two-column DataFrame; or a dict of groups and
-        lists of their accounts. By default, the table's own groups.
-    industries: for make and use tables, the industries' own concordance. Without it, the first one covers
-        both commodities and industries.
+    With `S[g, i] = 1` where account i is in group g, the result is
 
-    An `InputOutput` or a `SupplyUse` is merged on every block, and stays what it is.
+        S @ flows @ S'
+
+    so payments within a group go on the diagonal.
+
+    Parameters
+    ----------
+    table : SAM, InputOutput or SupplyUse
+        Or anything that `SAM` accepts. Input-output tables are merged on every block.
+    concordance : dict, Series or DataFrame, optional
+        Each account's group, as a dict, a Series or a two-column DataFrame; or a dict of groups and lists of
+        their accounts. By default, the table's own groups.
+    industries : dict, Series or DataFrame, optional
+        For make and use tables, the industries' own concordance. Without it, the first one covers both
+        commodities and industries.
+
+    Returns
+    -------
+    SAM, InputOutput or SupplyUse
+        A table of the same kind, with the groups in order of first appearance.
+
+    Examples
+    --------
+    >>> table = sam.read_input_output("island-years.xlsx", sheet="2024")
+    >>> groups = {x: "services" if x == "services" else "other" for x in table.sectors}
+    >>> sam.aggregate(table, groups).output.round().to_dict()
+    {'other': 18361.0, 'services': 23686.0}
     """
     if isinstance(table, Economy):
         return merge_sectors(table, concordance, industries)
@@ -67,10 +94,29 @@ def aggregate(table: Any, concordance: Any = None, *, industries: Any = None) ->
     )
 
 
-def split(table: Any, account: Hashable, shares: Any) -> SAM:
+def split(table: SamLike, account: Hashable, shares: Mapping[Any, float] | pd.Series) -> SAM:
     """Replace an account by several, which share its row and its column. A balanced table stays balanced.
 
-    shares: the new accounts and their shares, as a dict or a Series. They add up to 1.
+    Parameters
+    ----------
+    table : SAM
+        Or anything that `SAM` accepts.
+    account : label
+        The account to split.
+    shares : dict or Series
+        The new accounts and their shares, which add up to 1.
+
+    Returns
+    -------
+    SAM
+        The table with the new accounts in the place of the old one.
+
+    Examples
+    --------
+    >>> table = sam.read_sam("island-sam.csv")
+    >>> finer = sam.split(table, "households", {"rural": 0.4, "urban": 0.6})
+    >>> finer.receipts[["rural", "urban"]].round().to_dict()
+    {'rural': 556.0, 'urban': 834.0}
     """
     given = as_sam(table)
     if not isinstance(account, Hashable) or account not in set(given.accounts):

@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from itertools import combinations
-from typing import Any
+from typing import Any, Final
 
 import pandas as pd
 
@@ -42,7 +42,7 @@ Roles = dict[str, tuple[Hashable, ...]]
 # `roles="auto"` recognises every role, and `{"auto": True, ...}` those that the dict leaves open. A command
 # that also runs without roles gives "total" or "domestic" for True, and so gets no role that would move its
 # figures, beyond the imports that "domestic" asks to take out.
-AUTO = "auto"
+AUTO: Final = "auto"
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,11 @@
 """The social accounting matrix."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,17 +13,56 @@ import pandas as pd
 from sam.accounts.operands import as_square, by_account, numbers_by_account
 from sam.accounts.selection import Picker
 from sam.accounts.source import Source, column_headings, name_cell
+from sam.display import as_html
 from sam.errors import SamError
+from sam.type_aliases import LargeTable, TableLike, Texts, VectorLike
 from sam.wording import count, figure
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class SAM:
-    """A square table of payments between accounts: the row receives and the column pays.
+    """A social accounting matrix: a square table of payments, in which the row receives and the column pays.
 
-    `flows` is a DataFrame or DataArray whose rows and columns carry the same labels, in any order, or a bare
-    array or sparse matrix. It is copied, with its columns put in the order of its rows. NaN marks an unknown
-    cell. `descriptions`, `groups` and the totals printed beside the table hold one value for each account.
+    It balances if each account's row and column have the same sum:
+
+        sum_j flows[i, j] = sum_j flows[j, i]
+
+    Parameters
+    ----------
+    flows : DataFrame, DataArray, array or sparse matrix
+        Rows and columns that have labels carry the same ones, in any order. The table is copied, with its
+        columns put in the order of its rows. NaN marks an unknown cell.
+    descriptions, groups : Series, dict or list, optional
+        A longer name, and a group, for each account.
+    unit : str, optional
+        Such as "millions of pounds". It is only shown.
+    printed_receipts, printed_outlays : Series, dict or array, optional
+        The row and column totals printed beside the table, one for each account.
+    source : Source, optional
+        Where the table was read from, so that messages can name its cells. The readers set this.
+
+    Attributes
+    ----------
+    flows : DataFrame
+        The payments.
+    descriptions, groups, printed_receipts, printed_outlays : Series or None
+        By account.
+    unit : str or None
+        As given.
+    source : Source or None
+        The file, sheet and cells, and the choices made in reading them.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> accounts = ["firms", "households"]
+    >>> table = sam.SAM(pd.DataFrame([[0, 95], [100, 0]], accounts, accounts))
+    >>> table.gaps.to_dict()
+    {'firms': -5.0, 'households': 5.0}
+
+    References
+    ----------
+    Stone, R. (1963). *The Analysis of Economic Systems*.
     """
 
     flows: pd.DataFrame
@@ -34,13 +75,13 @@ class SAM:
 
     def __init__(
         self,
-        flows: Any,
+        flows: TableLike | LargeTable,
         *,
-        descriptions: Any = None,
-        groups: Any = None,
+        descriptions: Texts | None = None,
+        groups: Texts | None = None,
         unit: str | None = None,
-        printed_receipts: Any = None,
-        printed_outlays: Any = None,
+        printed_receipts: VectorLike | None = None,
+        printed_outlays: VectorLike | None = None,
         source: Source | None = None,
     ) -> None:
         frame = as_square(flows, "flows", "account")
@@ -84,9 +125,7 @@ class SAM:
         return f"{self._summary()}\n{self.flows!r}"
 
     def _repr_html_(self) -> str:
-        from html import escape
-
-        return f"<p>{escape(self._summary())}</p>{self.flows.to_html(max_rows=30, max_cols=20)}"
+        return as_html(self._summary(), self.flows)
 
 
 def as_sam(table: Any) -> SAM:
@@ -121,3 +160,6 @@ def cell_address(table: SAM, i: int, j: int) -> str | None:
 
 def cell_name(table: SAM, i: int, j: int) -> str:
     return name_cell(table.source, table.accounts[i], table.accounts[j])
+
+
+SamLike: TypeAlias = "SAM | TableLike | LargeTable"

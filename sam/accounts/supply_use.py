@@ -1,5 +1,7 @@
 """Make and use tables."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -16,31 +18,81 @@ from sam.accounts.source import Source
 from sam.errors import LabelError, SamError
 from sam.labels import positions, require_unique
 from sam.numerics.arrays import Floats
+from sam.type_aliases import Cases, LargeTable, RoleChoice, TableLike, Texts
 from sam.wording import figure, plural
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class SupplyUse(Economy):
-    """Which industries make each commodity, and who uses it.
+    """Make and use tables: which industries make each commodity, and who uses it.
 
-    make: industry by commodity. A supply table, commodity by industry, serves too where the labels show
-        that it is one; if industries and commodities have the same labels, pass `supply.T`.
-    use: commodity by industry, imports included.
-    final_demand: commodity by category, or one vector.
-    value_added: component by industry, or one vector. A row counts as value added unless it has another role.
-    primary_inputs: further rows, which count as nothing until they have a role.
-    direct_inputs: primary inputs bought by final demand, such as taxes on products: row by category.
-    imports: one figure for each commodity; or the imported part of the use table, with any of its
-        final-demand columns. For a column of `final_demand`, of either sign, declare the role instead.
-    other_supply: a supply table's further columns: imports, margins, taxes on products.
-    roles: "auto", to recognise them from words and figures; or `{role: labels}`, in which `"auto": True`
+        each commodity:  output + imports + other supply = intermediate use + final demand
+        each industry:   output = intermediate inputs + primary inputs
+
+    All is copied and lined up by label. A warning names any commodity or industry for which the two sides
+    differ by more than rounding explains.
+
+    Parameters
+    ----------
+    make : DataFrame, DataArray or array
+        Industry by commodity. A supply table, commodity by industry, serves too where the labels show that it
+        is one; if industries and commodities have the same labels, pass `supply.T`.
+    use : DataFrame, DataArray or array
+        Commodity by industry, imports included.
+    final_demand : table or vector, optional
+        Commodity by category, or one vector.
+    value_added : table or vector, optional
+        Component by industry, or one vector. A row counts as value added unless it has another role.
+    primary_inputs : table or vector, optional
+        Further rows, which count as nothing until they have a role.
+    direct_inputs : table, optional
+        Primary inputs bought by final demand, such as taxes on products: row by category.
+    imports : vector or table, optional
+        One figure for each commodity; or the imported part of the use table, with any of its final-demand
+        columns. For a column of `final_demand`, of either sign, declare the role instead.
+    other_supply : table or vector, optional
+        A supply table's further columns: imports, margins, taxes on products.
+    roles : "auto" or dict, optional
+        "auto" recognises them from words and figures. Or give `{role: labels}`, in which `"auto": True`
         recognises the rest. Rows may be "labour", "surplus", "depreciation", "taxes" (on production) or
         "value-added", which together are value added; or "product-taxes", "imports", "other" or "employment".
         Columns may be "households", "exports", "imports", "margins" or "product-taxes"; and for the growth
         model "non-profits", "government", "investment", "consumer-capital", "government-capital" or "stocks".
+    descriptions, column_descriptions : Series or dict, optional
+        Longer names for rows, and for columns.
+    unit : str, optional
+        Such as "millions of pounds". It is only shown.
+    sources : sequence of Source, optional
+        Where the tables were read from, so that messages can name cells. The readers set this.
 
-    All is copied and lined up by label. A warning names any commodity whose supply and use, or any industry
-    whose output and inputs, differ by more than rounding explains.
+    Attributes
+    ----------
+    make, use, final_demand, direct_inputs, other_supply : DataFrame
+        The blocks, in the use table's order. One that was not given is empty.
+    primary_inputs : DataFrame
+        Value added and the other primary inputs, by industry.
+    import_matrix : DataFrame or None
+        The imported part of some columns of `use` and `final_demand`.
+    employment : Series or None
+        Jobs or hours, by industry.
+    roles : dict
+        The labels that have each role.
+    notes : tuple of str
+        What was assumed in making this table from another.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> goods, industries = ["grain", "bread"], ["farms", "bakers"]
+    >>> make = pd.DataFrame([[90, 10], [0, 200]], industries, goods)
+    >>> use = pd.DataFrame([[10, 60], [0, 20]], goods, industries)
+    >>> tables = sam.SupplyUse(make, use, final_demand=[20, 190], value_added=[90, 120])
+    >>> tables.commodity_output.to_dict()
+    {'grain': 90.0, 'bread': 210.0}
+
+    References
+    ----------
+    Stone, R. (1963). *The Analysis of Economic Systems*.
     """
 
     make: pd.DataFrame
@@ -48,18 +100,18 @@ class SupplyUse(Economy):
 
     def __init__(
         self,
-        make: Any,
-        use: Any,
-        final_demand: Any = None,
-        value_added: Any = None,
+        make: TableLike | LargeTable,
+        use: TableLike | LargeTable,
+        final_demand: Cases | None = None,
+        value_added: Cases | None = None,
         *,
-        primary_inputs: Any = None,
-        direct_inputs: Any = None,
-        imports: Any = None,
-        other_supply: Any = None,
-        roles: Any = None,
-        descriptions: Any = None,
-        column_descriptions: Any = None,
+        primary_inputs: Cases | None = None,
+        direct_inputs: TableLike | None = None,
+        imports: Cases | None = None,
+        other_supply: Cases | None = None,
+        roles: RoleChoice = None,
+        descriptions: Texts | None = None,
+        column_descriptions: Texts | None = None,
         unit: str | None = None,
         sources: Sequence[Source] = (),
     ) -> None:

@@ -1,9 +1,11 @@
 """The multipliers of a SAM: `M = (I - A)^-1` over its endogenous accounts."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Hashable, Iterator, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 import pandas as pd
@@ -18,10 +20,13 @@ from sam.analysis.propensities import average, marginal_for
 from sam.analysis.pyatt_round import Decomposition, decompose
 from sam.analysis.shocks import picked, push, rises, supply_led
 from sam.balancing.check import check, largest_gaps
+from sam.display import as_html
 from sam.errors import InfeasibleError, LabelError, SamError, SamWarning
 from sam.labels import show
+from sam.numerics.arrays import Ints
 from sam.numerics.linear_system import System
 from sam.numerics.structural_paths import strongest
+from sam.type_aliases import Cases, CellValues, Concordance, Labelled, Selection, Unlabelled
 from sam.wording import count, listing
 
 _LEAK = "Too little leaks from these accounts. Make one of them, or an account that they pay, exogenous."
@@ -30,11 +35,21 @@ _LEAK = "Too little leaks from these accounts. Make one of them, or an account t
 class AccountMultipliers:
     """What a unit injected into each endogenous account brings about. Made by `sam.multipliers`.
 
-    `coefficients` holds the propensities used: every account's receipts per unit of each endogenous
-    account's outlays. `notes` says what was assumed.
+    Attributes
+    ----------
+    table : SAM
+        A copy of the table.
+    endogenous, exogenous, constrained : Index
+        The accounts of each kind.
+    coefficients : DataFrame
+        The propensities used: every account's receipts per unit of each endogenous account's outlays.
+    notes : tuple of str
+        What was assumed.
     """
 
-    def __init__(self, table: SAM, *, exogenous: Any, marginal: Any, constrained: Any) -> None:
+    def __init__(
+        self, table: SAM, *, exogenous: Selection, marginal: CellValues | None, constrained: Selection
+    ) -> None:
         self.table = table = SAM(**vars(table))
         self._picker = picker(table)
         outside = np.isin(np.arange(len(table.accounts)), picked(exogenous, self._picker, "Exogenous"))
@@ -66,7 +81,7 @@ class AccountMultipliers:
             )
         self.notes = tuple(notes)
 
-    def _among(self, places: Any, use: str) -> Any:
+    def _among(self, places: Ints, use: str) -> Ints:
         """Positions among all accounts, as positions among the endogenous ones."""
         if len(wrong := places[~self._inside[places]]):
             raise LabelError(
@@ -89,15 +104,28 @@ class AccountMultipliers:
             leaks = self._system.solve(self._leaks.T, transposed=True).T
         return pd.DataFrame(leaks, self.exogenous, self.endogenous)
 
-    def impact(self, shock: Any) -> AccountImpact:
-        """The effects of injections by endogenous account, given as in `Leontief.output`.
+    @overload
+    def impact(self, shock: Labelled | Mapping[Any, float]) -> AccountImpact[Labelled]: ...
+    @overload
+    def impact(self, shock: Unlabelled) -> AccountImpact[Any]: ...
+    def impact(self, shock: Cases) -> AccountImpact[Any]:
+        """The effects of injections.
 
-        A dict may also name an exogenous account: the amount is then spread as that account's outlays are.
+        Parameters
+        ----------
+        shock : Series, dict, DataFrame, DataArray or array
+            By endogenous account, given as in `Leontief.output`. A dict may also name an exogenous account:
+            the amount is then spread as that account's outlays are.
+
+        Returns
+        -------
+        AccountImpact
+            The changes in totals and in leakages.
         """
         spent = np.zeros(len(self._inside))
         if isinstance(shock, Mapping):
-            payers = {name: shock[name] for name in shock if name in set(self.exogenous)}
-            shock = {name: shock[name] for name in shock if name not in payers}
+            payers = {name: x for name, x in shock.items() if name in set(self.exogenous)}
+            shock = {name: x for name, x in shock.items() if name not in payers}
             amounts = Vectors.of(payers, self.table.accounts, "shocks", "accounts").values[:, 0]
             paying = amounts != 0
             spent = average(self.table, paying, None) @ amounts[paying]
@@ -113,12 +141,26 @@ class AccountMultipliers:
             given.like((y - self._A @ y - demand)[self._held], self.constrained, "constrained"),
         )
 
-    def cost_push(self, costs: Any = None, *, fixed: Any = None) -> Prices:
+    def cost_push(
+        self,
+        costs: Mapping[Any, float] | pd.Series | None = None,
+        *,
+        fixed: Mapping[Any, float] | pd.Series | None = None,
+    ) -> Prices:
         """`p = A'p + v`, on average cost shares and with no constraint. All rises are shares: 0.1 is 10%.
 
-        costs: `{account or group: rise}`. For an exogenous account, what is paid to it per unit rises. For an
+        Parameters
+        ----------
+        costs : dict, optional
+            `{account or group: rise}`. For an exogenous account, what is paid to it per unit rises. For an
             endogenous one, its unit cost rises by that share of its price.
-        fixed: `{account or group: rise}`, for prices that are set outside the model; 0 freezes one.
+        fixed : dict, optional
+            `{account or group: rise}`, for prices that are set outside the model; 0 freezes one.
+
+        Returns
+        -------
+        Prices
+            An index for each endogenous account.
         """
         dearer, held = (
             np.nan_to_num(rises(costs, self._picker, "costs")),
@@ -131,18 +173,38 @@ class AccountMultipliers:
         p = push(system, dearer[~inside] @ self._average[~inside] + dearer[inside], held[inside])
         return Prices(pd.Series(1 + p, self.endogenous, name="price"))
 
-    def decompose(self, groups: Any = None, *, steps: int | None = None) -> Decomposition:
+    def decompose(self, groups: Concordance | None = None, *, steps: int | None = None) -> Decomposition:
         """The decompositions of Pyatt and Round, and of Stone.
 
-        groups: each endogenous account's group, as for `aggregate`; by default, the table's own groups.
-        steps: the length of a circuit through the groups; by default, their number.
+        Parameters
+        ----------
+        groups : dict, Series or DataFrame, optional
+            Each endogenous account's group, as for `aggregate`; by default, the table's own groups.
+        steps : int, optional
+            The length of a circuit through the groups; by default, their number.
+
+        Returns
+        -------
+        Decomposition
+            The multipliers as a product, and as a sum.
         """
         return decompose(self.table, self._inside, self._system.A, groups, steps)
 
     def paths(self, origin: Hashable, destination: Hashable, *, most: int = 20) -> pd.DataFrame:
-        """The paths, through no account twice, that carry most of the origin's effect on the destination.
+        """Structural path analysis: the paths that carry most of one account's effect on another.
 
-        Each has its direct influence, its multiplier, their product, and that as a share of the whole effect.
+        Parameters
+        ----------
+        origin, destination : label
+            Two endogenous accounts.
+        most : int
+            The number of paths wanted.
+
+        Returns
+        -------
+        DataFrame
+            A line for each path, which passes through no account twice: its direct influence, its multiplier,
+            their product, and that as a share of the whole effect.
         """
         ends = [
             self._among(self._picker.pick(name, "A path's end"), "on a path")
@@ -179,6 +241,9 @@ class AccountMultipliers:
 
     def __repr__(self) -> str:
         return "\n".join([self.summary, *self.notes, repr(self.matrix)])
+
+    def _repr_html_(self) -> str:
+        return as_html(self.summary, self.matrix, notes=self.notes)
 
 
 def usual_exogenous(table: SAM, roles: Any = AUTO) -> tuple[list[Hashable], AccountRoles]:

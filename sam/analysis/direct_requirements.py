@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,8 @@ from sam.labels import show, some_positions, suggest
 from sam.numerics.arrays import Floats
 from sam.numerics.linear_system import System
 from sam.wording import listing
+
+Measure: TypeAlias = Literal["output", "value_added", "income", "imports", "employment"]
 
 
 class DirectRequirements:

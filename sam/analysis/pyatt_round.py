@@ -9,6 +9,7 @@ import pandas as pd
 from sam.accounts.concordance import group_some
 from sam.accounts.sam_table import SAM
 from sam.analysis.hawkins_simon import solving
+from sam.display import as_html
 from sam.errors import SamError
 from sam.numerics.arrays import Flags, Floats
 from sam.numerics.linear_system import System
@@ -17,10 +18,23 @@ from sam.wording import count
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Decomposition:
-    """`M = m3 @ m2 @ m1` (Pyatt and Round), and `M = I + transfer + open_loop + closed_loop` (Stone).
+    """A SAM's multipliers `M`, split into effects within groups of accounts, between them, and round the
+    circuit.
 
-    With `Q` the payments within groups, `m1 = (I - Q)^-1` and `T = m1 (A - Q)`, `m2` is the sum of the first
-    `steps` powers of `T`, from `I` on, and `m3 = (I - T^steps)^-1`.
+    With `Q` the payments within groups, and k the number of steps:
+
+        m1 = (I - Q)^-1,  T = m1 (A - Q),  m2 = I + T + ... + T^(k-1),  m3 = (I - T^k)^-1
+
+    Attributes
+    ----------
+    m1, m2, m3 : DataFrame
+        Pyatt and Round's factors: `M = m3 @ m2 @ m1`.
+    transfer, open_loop, closed_loop : DataFrame
+        Stone's terms: `M = I + transfer + open_loop + closed_loop`.
+    groups : Series
+        Each endogenous account's group.
+    steps : int
+        The length of a circuit through the groups.
     """
 
     m1: pd.DataFrame
@@ -32,11 +46,15 @@ class Decomposition:
     groups: pd.Series
     steps: int
 
+    def _summary(self) -> tuple[str, pd.DataFrame]:
+        sums = {name: getattr(self, name).sum() for name in ("transfer", "open_loop", "closed_loop")}
+        return f"Decomposition over {count(self.groups.nunique(), 'group')}. Column sums:", pd.DataFrame(sums)
+
     def __repr__(self) -> str:
-        sums = pd.DataFrame(
-            {name: getattr(self, name).sum() for name in ("transfer", "open_loop", "closed_loop")}
-        )
-        return f"Decomposition over {count(self.groups.nunique(), 'group')}. Column sums:\n{sums!r}"
+        return "{}\n{!r}".format(*self._summary())
+
+    def _repr_html_(self) -> str:
+        return as_html(*self._summary())
 
 
 def decompose(table: SAM, inside: Flags, A: Floats, groups: Any, steps: int | None) -> Decomposition:

@@ -1,9 +1,11 @@
 """Multipliers and impacts from a symmetric table, or from make and use tables."""
 
+from __future__ import annotations
+
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 import pandas as pd
@@ -23,24 +25,36 @@ from sam.accounts.roles import declare
 from sam.accounts.selection import Picker
 from sam.analysis import linkages
 from sam.analysis.demand_shocks import split_shock
-from sam.analysis.direct_requirements import DirectRequirements
+from sam.analysis.direct_requirements import DirectRequirements, Measure
 from sam.analysis.hawkins_simon import require_productive, solving
 from sam.analysis.impacts import Impact, Prices
 from sam.analysis.shocks import picked, push, rises, supply_led
 from sam.analysis.type_ii import Households
 from sam.analysis.valuation import IMPORTED, NOT_MADE, has_imports
+from sam.display import as_html
 from sam.errors import LabelError, SamError, SamWarning
 from sam.labels import among, places_of, show
 from sam.numerics.arrays import Floats, Ints
 from sam.numerics.linear_system import System
+from sam.type_aliases import Cases, Labelled, Selection, Unlabelled, VectorLike
 from sam.wording import listing, plural
 
 
 class SectorMultipliers:
     """What a unit of final demand for each commodity, or sector, brings about. Made by `sam.multipliers`.
 
-    `table` is the table as the model uses it, and `notes` says what was assumed. Results are worked out when
-    they are first asked for.
+    Results are worked out when they are first asked for.
+
+    Attributes
+    ----------
+    table : InputOutput or SupplyUse
+        The table as the model uses it.
+    induced : bool
+        Whether these are type II multipliers.
+    constrained : Index
+        The commodities whose supply demand can't move.
+    notes : tuple of str
+        What was assumed.
     """
 
     def __init__(
@@ -49,9 +63,9 @@ class SectorMultipliers:
         *,
         domestic: bool,
         induced: bool,
-        household_income: Any,
-        employment: Any,
-        constrained: Any,
+        household_income: float | None,
+        employment: VectorLike | None,
+        constrained: Selection,
     ) -> None:
         self._requirements = requirements = DirectRequirements(copied(table), domestic=domestic)
         self.table, self.induced = requirements.table, induced
@@ -174,21 +188,47 @@ class SectorMultipliers:
                 self._requirements.system, self._requirements.q, self._requirements.commodities
             )
 
-    def extraction(self, of: str = "output") -> pd.DataFrame:
-        """As `Leontief.extraction`, in the plain type I model. `of` is a column of `effects`."""
+    def extraction(self, of: Measure = "output") -> pd.DataFrame:
+        """As `Leontief.extraction`, in the plain type I model.
+
+        Parameters
+        ----------
+        of : str
+            What to measure the loss in: a column of `effects`.
+
+        Returns
+        -------
+        DataFrame
+            The total, backward and forward loss if each commodity in turn is taken out.
+        """
         requirements = self._requirements
         weights = requirements.by_commodity(requirements.measure(self._per_unit, of)[None])[0]
         return linkages.extraction(
             requirements.solve(np.eye(len(requirements.q))), requirements.q, weights, requirements.commodities
         )
 
-    def impact(self, shock: Any, *, converter: Converter | None = None) -> Impact:
-        """The effects of a change in final demand, given as in `Leontief.output`.
+    @overload
+    def impact(
+        self, shock: Labelled | Mapping[Any, float], *, converter: Converter | None = None
+    ) -> Impact[Labelled]: ...
+    @overload
+    def impact(self, shock: Unlabelled, *, converter: Converter | None = None) -> Impact[Any]: ...
+    def impact(self, shock: Cases, *, converter: Converter | None = None) -> Impact[Any]:
+        """The effects of a change in final demand.
 
-        shock: by commodity, as demand for home output at basic prices; or by category of final demand, as
-            spending that is split as in the table, with its imports and taxes. A dict may mix the two, and
-            name the roles "households" and "exports".
-        converter: other categories for the shock. Its commodities are valued as in the given table.
+        Parameters
+        ----------
+        shock : Series, dict, DataFrame, DataArray or array
+            Given as in `Leontief.output`. By commodity, it is demand for home output at basic prices. By
+            category of final demand, it is spending that is split as in the table, with its imports and
+            taxes. A dict may mix the two, and name the roles "households" and "exports".
+        converter : Converter, optional
+            Other categories for the shock. Its commodities are valued as in the given table.
+
+        Returns
+        -------
+        Impact
+            The changes in output, value added, income, employment and primary inputs.
         """
         requirements, n = self._requirements, len(self._requirements.q)
         own = self.converter if converter is None else requirements.at_home(converter)
@@ -254,14 +294,28 @@ class SectorMultipliers:
         )
 
     def cost_push(
-        self, costs: Any = None, *, fixed: Any = None, converter: Converter | None = None
+        self,
+        costs: Mapping[Any, float] | pd.Series | None = None,
+        *,
+        fixed: Mapping[Any, float] | pd.Series | None = None,
+        converter: Converter | None = None,
     ) -> Prices:
         """Prices when rises in costs are passed on in full. All rises are shares: 0.1 is 10%.
 
-        costs: `{name: rise}`. For a primary input, or a role such as "labour", or a commodity that nobody
-            makes, its price rises. For an industry, its unit cost rises by that share of its price.
-        fixed: `{commodity: rise}`, for prices of home output that are set outside the model; 0 freezes one.
-        converter: other categories to give deflators for.
+        Parameters
+        ----------
+        costs : dict, optional
+            `{name: rise}`. For a primary input, or a role such as "labour", or a commodity that nobody makes,
+            its price rises. For an industry, its unit cost rises by that share of its price.
+        fixed : dict, optional
+            `{commodity: rise}`, for prices of home output that are set outside the model; 0 freezes one.
+        converter : Converter, optional
+            Other categories to give deflators for.
+
+        Returns
+        -------
+        Prices
+            The commodities' prices, the industries' unit costs, and the deflators of final demand.
         """
         requirements = self._requirements
         own = self.converter if converter is None else requirements.at_home(converter)
@@ -310,6 +364,9 @@ class SectorMultipliers:
 
     def __repr__(self) -> str:
         return "\n".join([self.summary, *self.notes, "Effects per unit of final demand:", repr(self.effects)])
+
+    def _repr_html_(self) -> str:
+        return as_html(f"{self.summary} Effects per unit of final demand:", self.effects, notes=self.notes)
 
 
 def produced(model: SectorMultipliers) -> pd.Index:

@@ -10,8 +10,9 @@ import pandas as pd
 
 from sam.accounts.economy import Economy, nouns_of
 from sam.accounts.roles import declare
-from sam.analysis.direct_requirements import DirectRequirements
+from sam.analysis.direct_requirements import DirectRequirements, Measure
 from sam.analysis.hawkins_simon import require_productive, solving
+from sam.display import as_html
 from sam.errors import SamError
 from sam.labels import places_of, positions
 from sam.numerics.arrays import Floats
@@ -21,7 +22,17 @@ from sam.wording import figure
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Change:
-    """`parts` has a row for each industry and a column for each cause; a row adds up to its change."""
+    """What `sam.decompose_change` returns.
+
+    Attributes
+    ----------
+    before, after : Series
+        What was measured, by industry, in each year.
+    parts : DataFrame
+        A row for each industry and a column for each cause. A row adds up to its change.
+    notes : tuple of str
+        What was assumed.
+    """
 
     before: pd.Series
     after: pd.Series
@@ -34,16 +45,41 @@ class Change:
             [f"Change in {self.before.name}, by cause:", whole.map(figure).to_string(), *self.notes]
         )
 
+    def _repr_html_(self) -> str:
+        return as_html(f"Change in {self.before.name}, by cause", self.parts, notes=self.notes)
 
-def decompose_change(before: Economy, after: Economy, *, of: str = "output", domestic: bool = True) -> Change:
-    """Split each industry's change between two tables of one kind, with the same labels, into its causes.
 
-    They are "technology" (the input coefficients), "demand_mix" and "demand_level"; for make and use tables
-    also "market_shares"; and unless output is measured, "intensity" (the amount per unit of output). Each is
-    the mean of the two polar decompositions. Tables at current prices put inflation into the level.
+def decompose_change(
+    before: Economy, after: Economy, *, of: Measure = "output", domestic: bool = True
+) -> Change:
+    """Structural decomposition: split each industry's change between two tables into its causes.
 
-    of: "output", "value_added", "income", "imports" or "employment".
-    domestic: as in `multipliers`. A shift to imported inputs then shows under technology.
+        amount = intensity * D (I - B D)^-1 demand_mix * demand_level
+
+    The causes are "technology" (the input coefficients `B`), "demand_mix" and "demand_level"; for make and
+    use tables also "market_shares" (`D`); and unless output is measured, "intensity" (the amount per unit of
+    output). Each is the mean of the two polar decompositions. Tables at current prices put inflation into the
+    level.
+
+    Parameters
+    ----------
+    before, after : InputOutput or SupplyUse
+        Two tables of one kind, with the same labels.
+    of : {"output", "value_added", "income", "imports", "employment"}
+        What to measure.
+    domestic : bool
+        As in `multipliers`. A shift to imported inputs then shows under technology.
+
+    Returns
+    -------
+    Change
+        Its `parts` has a row for each industry and a column for each cause.
+
+    Examples
+    --------
+    >>> history = sam.read_series("island-years.xlsx")
+    >>> sam.decompose_change(history[2020], history[2024]).parts.sum().round().to_dict()
+    {'technology': 723.0, 'demand_mix': 25.0, 'demand_level': 2829.0}
     """
     if not isinstance(before, Economy) or type(before) is not type(after):
         raise SamError("Give two InputOutput tables, or two SupplyUse tables: the earlier year's first.")

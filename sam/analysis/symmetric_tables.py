@@ -1,7 +1,7 @@
 """Symmetric tables and total requirements from make and use tables."""
 
 import warnings
-from typing import Any
+from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 import pandas as pd
@@ -29,16 +29,38 @@ MODELS = {
     "D": "industry by industry, with fixed product sales structures",
     "almon": "product by product, with product technology and no negatives",
 }
-_REQUIREMENTS = ("industry-by-commodity", "commodity-by-commodity", "industry-by-industry")
+Model: TypeAlias = Literal["A", "B", "C", "D", "almon"]
+Axes: TypeAlias = Literal["industry-by-commodity", "commodity-by-commodity", "industry-by-industry"]
+_REQUIREMENTS = get_args(Axes)
 
 
-def total_requirements(tables: SupplyUse, by: str = "industry-by-commodity") -> pd.DataFrame:
+def total_requirements(tables: SupplyUse, by: Axes = "industry-by-commodity") -> pd.DataFrame:
     """Output per unit of final demand, with industry technology and fixed market shares.
 
-    by: "industry-by-commodity" is `D (I - B D)^-1`, "commodity-by-commodity" is `(I - B D)^-1`, and
-        "industry-by-industry" is `(I - D B)^-1`.
+    With `B` the inputs per unit of each industry's output, and `D` the market shares:
 
-    The use table is taken as it is, imports included. `multipliers` gives the effects on the home economy.
+        industry-by-commodity     D (I - B D)^-1
+        commodity-by-commodity    (I - B D)^-1
+        industry-by-industry      (I - D B)^-1
+
+    Parameters
+    ----------
+    tables : SupplyUse
+        The use table is taken as it is, imports included. `multipliers` gives the effects on the home
+        economy.
+    by : {"industry-by-commodity", "commodity-by-commodity", "industry-by-industry"}
+        What the rows and the columns are.
+
+    Returns
+    -------
+    DataFrame
+        Each row's output per unit of final demand for each column.
+
+    Examples
+    --------
+    >>> tables = sam.read_supply_use("island.xlsx", "island.xlsx")
+    >>> sam.total_requirements(tables)["crops"].round(2).to_dict()
+    {'farming': 1.13, 'factories': 0.28, 'builders': 0.04, 'offices': 0.29}
     """
     _require_pair(tables)
     if by not in _REQUIREMENTS:
@@ -56,13 +78,37 @@ def total_requirements(tables: SupplyUse, by: str = "industry-by-commodity") -> 
     return D @ inverse if by == _REQUIREMENTS[0] else inverse
 
 
-def symmetric_table(tables: SupplyUse, model: str = "B", *, domestic: bool = False) -> InputOutput:
-    """A symmetric table at basic prices, which balances exactly: any gaps get a row and a column.
+def symmetric_table(tables: SupplyUse, model: Model = "B", *, domestic: bool = False) -> InputOutput:
+    """A symmetric input-output table at basic prices, from make and use tables.
 
-    model: as the UN Handbook letters them. "A" and "B" are product by product, with product and industry
-        technology. "C" and "D" are industry by industry, with fixed industry and product sales structures.
-        "almon" is A without negative flows. All but B and D need as many made commodities as industries.
-    domestic: take imports out of the flows, into a row of their own.
+    With `B` the inputs per unit of each industry's output, `D` the market shares and `C` the product mix, the
+    models have these coefficients:
+
+        A    B C^-1    product by product      product technology
+        B    B D       product by product      industry technology
+        C    C^-1 B    industry by industry    fixed industry sales structures
+        D    D B       industry by industry    fixed product sales structures
+
+    Parameters
+    ----------
+    tables : SupplyUse
+        The make and use tables.
+    model : {"A", "B", "C", "D", "almon"}
+        As the UN Handbook letters them. "almon" is A without negative flows. All but B and D need as many
+        made commodities as industries.
+    domestic : bool
+        Take imports out of the flows, into a row of their own.
+
+    Returns
+    -------
+    InputOutput
+        A table that balances exactly: any gaps get a row and a column.
+
+    Examples
+    --------
+    >>> tables = sam.read_supply_use("island.xlsx", "island.xlsx")
+    >>> sam.symmetric_table(tables, "D", domestic=True).output.to_dict()
+    {'farming': 200.0, 'factories': 800.0, 'builders': 300.0, 'offices': 1200.0}
     """
     _require_pair(tables)
     name = next((name for name in MODELS if name.lower() == str(model).lower()), None)

@@ -1,7 +1,9 @@
 """Turn the Python arguments of `balance` and `ras` into statements."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -11,7 +13,10 @@ from sam.accounts.selection import ALL
 from sam.balancing.knowledge import Constraint, Entry, StandardError, as_block
 from sam.errors import LabelError, SamError
 from sam.labels import positions, require_unique, show, some_positions
+from sam.type_aliases import CellValues, Selection
 
+# Cells with their values; or cells and blocks that stay as they are.
+Fixed: TypeAlias = "CellValues | Collection[tuple[Selection, Selection]] | tuple[Selection, Selection]"
 _NO_BOUND = {"lower": -np.inf, "upper": np.inf}
 
 

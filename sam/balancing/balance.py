@@ -1,26 +1,28 @@
 """Balance a SAM, or input-output tables."""
 
+from __future__ import annotations
+
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal, TypeAlias, TypedDict, Unpack, overload
 
 import numpy as np
 import pandas as pd
 
-from sam.accounts.economy import Economy
+from sam.accounts.economy import E, Economy
 from sam.accounts.operands import oriented
-from sam.accounts.sam_table import SAM, as_sam, picker, with_flows
+from sam.accounts.sam_table import SAM, SamLike, as_sam, picker, with_flows
 from sam.balancing import infeasibility
 from sam.balancing.account_totals import resolve_totals
 from sam.balancing.active_cells import ActiveCells
-from sam.balancing.arguments import constraints_stated, errors_stated, values_stated
+from sam.balancing.arguments import Fixed, constraints_stated, errors_stated, values_stated
 from sam.balancing.balanced import Balanced
 from sam.balancing.constraints import REPORTED, ConstraintMatrix
 from sam.balancing.diagonal_scaling import scale_diagonally
 from sam.balancing.gaps import measure
 from sam.balancing.input_output_balancing import balance_tables
-from sam.balancing.knowledge import Knowledge
+from sam.balancing.knowledge import Constraint, Knowledge
 from sam.balancing.likely_causes import likely_causes
 from sam.balancing.methods import METHODS, formulate, reweigh
 from sam.balancing.standard_errors import precision
@@ -31,43 +33,101 @@ from sam.numerics.arrays import Flags, Floats
 from sam.numerics.elimination import Undetermined
 from sam.numerics.feasibility import Outcome, solve
 from sam.numerics.program import TOLERANCE, Program
+from sam.type_aliases import CellValues, TableLike, VectorLike
 from sam.wording import count, figure, listing
 
+Method: TypeAlias = Literal["entropy", "coefficients", "least-squares"]
+Totals: TypeAlias = 'Literal["free", "file", "mean"] | VectorLike'
+Errors: TypeAlias = "float | str | Mapping[Any, float | str] | pd.Series | TableLike"
 
+
+class _Options(TypedDict, total=False):
+    method: Method
+    totals: Totals | None
+    fixed: Fixed | None
+    std: Errors | None
+    lower: CellValues | float | None
+    upper: CellValues | float | None
+    constraints: Iterable[Constraint] | Constraint
+    knowledge: Knowledge | None
+    keep_signs: bool
+    allow_zeroing: bool
+
+
+@overload
+def balance(table: E, **options: Unpack[_Options]) -> Balanced[E]: ...
+@overload
+def balance(table: SamLike, **options: Unpack[_Options]) -> Balanced[SAM]: ...
 def balance(
-    table: Any,
+    table: SamLike | Economy,
     *,
-    method: str = "entropy",
-    totals: Any = None,
-    fixed: Any = None,
-    std: Any = None,
-    lower: Any = None,
-    upper: Any = None,
-    constraints: Any = (),
+    method: Method = "entropy",
+    totals: Totals | None = None,
+    fixed: Fixed | None = None,
+    std: Errors | None = None,
+    lower: CellValues | float | None = None,
+    upper: CellValues | float | None = None,
+    constraints: Iterable[Constraint] | Constraint = (),
     knowledge: Knowledge | None = None,
     keep_signs: bool = False,
     allow_zeroing: bool = False,
-) -> Balanced:
+) -> Balanced[Any]:
     """The table nearest to this one in which receipts equal outlays, and all that is stated holds.
 
-    table: a SAM, or anything that `SAM` accepts. NaN marks an unknown cell, which is worked out. A
-        `SupplyUse` or an `InputOutput` has all its blocks balanced together, and comes back as it was given.
-        The other arguments then name its accounts as `to_sam` does.
-    method: "entropy" minimises `sum(|x0| (z ln z - z + 1))`, `z = x / x0`, and "coefficients" the same for
-        the column coefficients; both keep zeros and signs. "least-squares" minimises
-        `sum(((x - x0) / std)^2)`, and gives standard errors and a test of the data.
-    totals: None leaves the accounts' totals free. "file" fixes them at those printed beside the table, and
-        "mean" at the average of receipts and outlays. Or give a dict of some, or a Series with NaN for free.
-    fixed: `{(row, column): value}`. A value of None, or a plain list of cells and blocks, keeps them as they
+    With `x0` the cells given, `x` the balanced cells and `z = x / x0`, the methods minimise
+
+        entropy         sum(|x0| (z ln z - z + 1))
+        coefficients    the same, for the column coefficients
+        least-squares   sum(((x - x0) / std)^2)
+
+    Parameters
+    ----------
+    table : SAM, InputOutput or SupplyUse
+        Or anything that `SAM` accepts. NaN marks an unknown cell, which is worked out. Input-output tables
+        have all their blocks balanced together, and the other arguments then name their accounts as `to_sam`
+        does.
+    method : {"entropy", "coefficients", "least-squares"}
+        The first two keep zeros and signs. Least squares gives standard errors and a test of the data.
+    totals : {"free", "file", "mean"}, dict or Series, optional
+        By default the accounts' totals are free. "file" fixes them at those printed beside the table, and
+        "mean" at the average of receipts and outlays. Or give a dict of some, or a Series with NaN for free
+        ones.
+    fixed : dict, list or table, optional
+        `{(row, column): value}`. A value of None, or a plain list of cells and blocks, keeps them as they
         are. A table of values, with NaN for free cells, also serves. `Constraint` says how blocks are named.
-    std: standard errors, as a table; or one for all cells; or a dict by cell, block or account. Each is an
+    std : float, str, dict or table, optional
+        Standard errors: one for all cells; or a dict by cell, block or account; or a table. Each is an
         amount, a percentage such as "5%", or "exact", "good", "fair", "poor", "guess" or "unknown".
-    lower, upper: bounds on each cell, as a dict by cell or block, a table, or one number for all.
-    constraints: a list of `Constraint`.
-    knowledge: any of the above, from `read_knowledge`.
-    keep_signs: under least squares, stop a cell at zero rather than let it change sign.
-    allow_zeroing: cells that no balanced table can keep are set to zero if together they are under 0.01% of
-        the table. Larger ones raise InfeasibleError unless this is true.
+    lower, upper : float, dict or table, optional
+        Bounds on each cell: one number for all, a dict by cell or block, or a table.
+    constraints : list of Constraint, optional
+        Sums of cells that must hold.
+    knowledge : Knowledge, optional
+        Any of the above, from `read_knowledge`.
+    keep_signs : bool
+        Under least squares, stop a cell at zero rather than let it change sign.
+    allow_zeroing : bool
+        Cells that no balanced table can keep are set to zero if together they are under 0.01% of the table.
+        Larger ones raise InfeasibleError unless this is true.
+
+    Returns
+    -------
+    Balanced
+        Its `table` is of the kind that was given, or else a SAM. `changes` lists the cells that moved.
+
+    Examples
+    --------
+    >>> draft = sam.read_sam("britain-1962-draft.xlsx")
+    >>> result = sam.balance(draft, totals="file")
+    >>> sam.check(result.table).balanced
+    True
+    >>> round(result.table.receipts["consumption"])
+    18363
+
+    References
+    ----------
+    Least squares is the method of Stone, Champernowne and Meade, and of Byron. The entropy of the
+    coefficients is that of Robinson, Cattaneo and El-Said.
     """
     if not isinstance(method, str) or method not in METHODS:
         raise SamError(

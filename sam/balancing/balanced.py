@@ -1,6 +1,7 @@
 """What `balance` returns."""
 
 from dataclasses import dataclass
+from typing import Any, Generic
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,9 @@ import pandas as pd
 from sam.accounts.sam_layout import SamLayout
 from sam.accounts.sam_table import SAM
 from sam.balancing.methods import METHODS
+from sam.display import as_html
 from sam.numerics.out_of_core import places
+from sam.type_aliases import TableT
 from sam.wording import count, figure, percent
 
 _TOTALS = {
@@ -20,21 +23,37 @@ _TOTALS = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Balanced:
-    """`table` is the balanced SAM and `prior` the one it was made from.
+class Balanced(Generic[TableT]):
+    """What `sam.balance` returns.
 
-    `totals` names the rule for the totals: "free", "file", "mean" or "given". `residual` is the largest miss
-    of any hard constraint in `table`, as a share of that constraint's gross flows. `constraints` lists each
-    total and constraint, what it came to before and after, and how far it gave way. `notes` says what was
-    assumed.
+    For input-output tables, all but `table` and `prior` go by the names that `to_sam` gives their accounts.
 
-    Least squares also gives `std`, the cells' posterior standard errors; the chi-square test of whether the
-    gaps are within the stated errors; and `suspects`, the cells and constraints that disagree most with all
-    the others. For the other methods these are None.
+    Attributes
+    ----------
+    table, prior : SAM, InputOutput or SupplyUse
+        The balanced table, and the one that it was made from.
+    method : str
+        The method used.
+    totals : str
+        The rule for the totals: "free", "file", "mean" or "given".
+    iterations : int
+        The solver's steps.
+    residual : float
+        The largest miss of any hard constraint in `table`, as a share of that constraint's gross flows.
+    constraints : DataFrame
+        Each total and constraint, what it came to before and after, and how far it gave way.
+    notes, warnings : tuple of str
+        What was assumed, and what was warned of.
+    std : DataFrame or None
+        The cells' posterior standard errors. Only least squares gives this and the rest.
+    chi_square, degrees_of_freedom, p_value : number or None
+        The test of whether the gaps are within the stated errors.
+    suspects : DataFrame or None
+        The cells and constraints that disagree most with all the others.
     """
 
-    table: SAM
-    prior: SAM
+    table: TableT
+    prior: TableT
     method: str
     totals: str
     iterations: int
@@ -96,8 +115,12 @@ class Balanced:
         warnings = (f"Warning: {text}" for text in self.warnings)
         return "\n".join(filter(None, [self.summary, self.verdict, *self.notes, *largest, *warnings]))
 
+    def _repr_html_(self) -> str:
+        notes = filter(None, [self.verdict, *self.notes])
+        return as_html(self.summary, flows_of(self)[1], notes=notes, warnings=self.warnings)
 
-def flows_of(result: Balanced) -> tuple[pd.DataFrame, pd.DataFrame]:
+
+def flows_of(result: Balanced[Any]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The cells before and after. Input-output tables are laid out as the accounts of a SAM."""
     if isinstance(result.prior, SAM):
         return result.prior.flows, result.table.flows
@@ -109,7 +132,7 @@ def flows_of(result: Balanced) -> tuple[pd.DataFrame, pd.DataFrame]:
     return before, after
 
 
-def fails_test(result: Balanced) -> bool:
+def fails_test(result: Balanced[Any]) -> bool:
     """Whether the chi-square test rejects the stated standard errors, at the 5% level."""
     return bool(result.degrees_of_freedom and result.p_value is not None and result.p_value < 0.05)
 

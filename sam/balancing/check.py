@@ -1,5 +1,7 @@
 """Say what is wrong with a SAM, or with input-output tables."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from copy import deepcopy
 from dataclasses import dataclass
@@ -10,11 +12,12 @@ import pandas as pd
 
 from sam.accounts.economy import Economy, nouns_of, outputs_of
 from sam.accounts.identities import describe, failures, identities
-from sam.accounts.sam_table import SAM, as_sam, cell_address, cell_name
+from sam.accounts.sam_table import SAM, SamLike, as_sam, cell_address, cell_name
 from sam.accounts.source import total_address
 from sam.balancing.findings import Finding
 from sam.balancing.gaps import Gaps, measure
 from sam.balancing.likely_causes import likely_causes
+from sam.display import as_html
 from sam.errors import SamError
 from sam.labels import show
 from sam.numerics.arrays import Flags
@@ -23,10 +26,18 @@ from sam.wording import count, figure, listing
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Check:
-    """`balanced`: every gap is within 1e-10 of its account's gross flows.
+    """What `sam.check` returns.
 
-    `within_rounding`: no gap is larger than the table's printed rounding explains.
-    `accounts`: receipts, outlays, gap, rounding (the most that it explains) and status, worst gap first.
+    Attributes
+    ----------
+    balanced : bool
+        Every gap is within 1e-10 of its account's gross flows.
+    within_rounding : bool
+        No gap is larger than the table's printed rounding explains.
+    accounts : DataFrame
+        Receipts, outlays, gap, rounding (the most that it explains) and status, worst gap first.
+    findings : tuple of Finding
+        The gaps, their likely causes, and anything else of note.
     """
 
     balanced: bool
@@ -56,6 +67,9 @@ class Check:
             lines = [*gaps[:10], f"- and {len(gaps) - 10:,} smaller gaps", *lines[len(gaps) :]]
         return "\n".join([self.summary, *lines])
 
+    def _repr_html_(self) -> str:
+        return as_html(self.summary, self.accounts, notes=map(str, self.findings))
+
 
 def checked_table(result: Check) -> SAM | Economy:
     """The table as it was when it was checked."""
@@ -69,12 +83,29 @@ def largest_gaps(result: Check) -> str:
     return f" Worst are {worst}." if worst else ""
 
 
-def check(table: Any) -> Check:
+def check(table: SamLike | Economy) -> Check:
     """Compare each account's receipts with its outlays, and look for the causes of any gaps.
 
-    `table` is a SAM, or anything that `SAM` accepts. For a `SupplyUse` or an `InputOutput`, the accounts are
-    its identities: a row receives its use and pays its supply; a column receives its output and pays its
-    inputs.
+        gap[i] = sum_j flows[i, j] - sum_j flows[j, i]
+
+    Parameters
+    ----------
+    table : SAM, InputOutput or SupplyUse
+        Or anything that `SAM` accepts. The accounts of input-output tables are their identities: a row
+        receives its use and pays its supply; a column receives its output and pays its inputs.
+
+    Returns
+    -------
+    Check
+        Whether the table balances, each account's gap, and the findings. Print it to read them.
+
+    Examples
+    --------
+    >>> result = sam.check(sam.read_sam("britain-1962-draft.xlsx"))
+    >>> result.summary
+    'Out of balance in 14 of 15 accounts.'
+    >>> result.findings[0].message
+    'commodities receives 47,347 and pays 46,364: a gap of 983.'
     """
     if isinstance(table, Economy):
         return _check_identities(table)

@@ -6,10 +6,20 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Finding:
-    """`kind` is a fixed word for programs and `message` a sentence for people.
+    """One thing that `sam.check` found.
 
-    `cells` holds (row, column) labels. `addresses` holds those cells' places in the file, in the same order;
-    an entry is None where there is no such place.
+    Attributes
+    ----------
+    kind : str
+        A fixed word, for programs.
+    message : str
+        A sentence, for people.
+    accounts : tuple
+        The labels of the accounts concerned.
+    cells : tuple
+        The (row, column) labels of the cells concerned.
+    addresses : tuple
+        Those cells' places in the file, in the same order; None where there is no such place.
     """
 
     kind: str

@@ -1,8 +1,9 @@
 """Take the make and use tables out of a SAM."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Hashable, Iterable
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,13 +19,14 @@ from sam.accounts.recognition.account_roles import (
 from sam.accounts.rerouting import Production
 from sam.accounts.roles import AUTO, USES, Recognition, declare, require_mapping
 from sam.accounts.sam_layout import tables_in
-from sam.accounts.sam_table import SAM, as_sam, cell_name
+from sam.accounts.sam_table import SAM, SamLike, as_sam, cell_name
 from sam.accounts.supply_use import SupplyUse
 from sam.balancing.balance import balance
 from sam.balancing.check import check, largest_gaps
 from sam.errors import InfeasibleError, SamError, SamWarning
 from sam.labels import show
 from sam.numerics.printed_precision import printed_step
+from sam.type_aliases import RoleChoice
 from sam.wording import figure
 
 # The role that a payment to each kind of account has among an activity's inputs. Any other is "other".
@@ -39,16 +41,31 @@ _INPUTS = {
 _USES = {role: role for role in USES} | {"world": "exports"}
 
 
-def from_sam(table: Any, *, roles: Any = AUTO) -> SupplyUse:
+def from_sam(table: SamLike, *, roles: RoleChoice = AUTO) -> SupplyUse:
     """A SAM's production accounts as make and use tables with roles; the reverse of `to_sam`.
-
-    roles: "auto", or `{role: accounts}` for some accounts, with the rest recognised. The manual lists the
-        roles of accounts.
 
     Activities are the industries. Each household, government, investment account and rest of the world is a
     column of final demand; each factor and tax that activities pay is a primary input; and imports, margins
-    and taxes on products are other supply. Gaps that rounding explains are balanced away. The result's
-    `notes` say what was assumed.
+    and taxes on products are other supply.
+
+    Parameters
+    ----------
+    table : SAM
+        Or anything that `SAM` accepts. Gaps that rounding explains are balanced away.
+    roles : "auto" or dict
+        `{role: accounts}` for some accounts, with the rest recognised. The manual lists the roles of
+        accounts.
+
+    Returns
+    -------
+    SupplyUse
+        Its `notes` say what was assumed.
+
+    Examples
+    --------
+    >>> tables = sam.from_sam(sam.read_sam("island-sam.csv"))
+    >>> tables.industry_output.to_dict()
+    {'farming': 200.0, 'factories': 800.0, 'builders': 300.0, 'offices': 1200.0}
     """
     given = as_sam(table)
     exact, notes = _exact(given)

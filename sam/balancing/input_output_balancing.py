@@ -2,8 +2,7 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,15 +18,7 @@ from sam.numerics.arrays import Flags
 from sam.wording import listing
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class BalancedTables(Balanced):
-    """`table` and `prior` are of the kind that was given. All else goes by the names of their accounts."""
-
-    table: Any
-    prior: Any
-
-
-def balance_tables(tables: Economy, solve: Callable[[SAM, Flags], Balanced]) -> BalancedTables:
+def balance_tables(tables: Economy, solve: Callable[[SAM, Flags], Balanced]) -> Balanced:
     """The cells that close the circuit are unknown, so they cost nothing to move and bind nothing."""
     if not tables.final_demand.shape[1] or not len(tables.primary_inputs):
         raise SamError(
@@ -53,5 +44,4 @@ def balance_tables(tables: Economy, solve: Callable[[SAM, Flags], Balanced]) -> 
             warnings.warn(message, SamWarning, stacklevel=3)
             result = replace(result, warnings=(*result.warnings, message))
     result = result if result.std is None else replace(result, std=result.std.iloc[:-1, :-1])
-    fields: dict[str, Any] = vars(result) | {"table": table, "prior": prior}
-    return BalancedTables(**fields)
+    return replace(result, table=table, prior=prior)

@@ -4,12 +4,14 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, fields
-from typing import Any
+from typing import Any, TypeAlias
 
 from sam.accounts.operands import as_number, is_real
+from sam.display import as_html
 from sam.errors import SamError
 from sam.labels import suggest
 from sam.numerics.arrays import Floats
+from sam.type_aliases import Selection
 from sam.wording import count, figure, listing
 
 # Words for a standard error, as shares of the figure.
@@ -71,31 +73,63 @@ class Total:
     place: str | None = None
 
 
+# A block (rows, columns), a list of blocks, or blocks and their weights.
+Blocks: TypeAlias = tuple[Selection, Selection] | list[tuple[Any, Any]] | Mapping[tuple[Any, Any], float]
+
+
 @dataclass(frozen=True, eq=False)
 class Constraint:
-    """A sum of cells that `equals` a value, or lies between `lower` and `upper`.
+    """A sum of cells that equals a value, or lies between two limits, for `balance`.
 
-    >>> Constraint("GDP", (["labour", "capital"], "activities"), 4051, std="0.5%")
-    >>> Constraint("VAT", ("vat", "households"), 0.12, of=("commodities", "households"))
-    >>> Constraint("Deficit", {("goods", "world"): -1, ("world", "goods"): 1}, upper=300)
+        sum(weight * cell) = equals
+        lower <= sum(weight * cell) <= upper
 
-    cells: a block `(rows, columns)`, a list of blocks, or a dict of blocks and their weights. Rows and
-        columns are each an account, a group, a list or tuple of those, a range "first:last", or a pattern
-        such as "hhd*"; "*" is every account.
-    of: other cells, given in the same way. The values are then shares of their sum.
-    std: makes the constraint soft. An amount, a percentage of the value such as "2%", or a word of
+    Parameters
+    ----------
+    name : str
+        What messages and reports call it.
+    cells : tuple, list or dict
+        A block `(rows, columns)`, a list of blocks, or a dict of blocks and their weights. Rows and columns
+        are each an account, a group, a list or tuple of those, a range "first:last", or a pattern such as
+        `"hhd*"`; `"*"` is every account.
+    equals : float, optional
+        The value of the sum.
+    lower, upper : float, optional
+        Limits on the sum, instead of a value.
+    of : tuple, list or dict, optional
+        Other cells, given in the same way. The values are then shares of their sum.
+    std : float or str, optional
+        Makes the constraint soft. An amount, a percentage of the value such as "2%", or a word of
         reliability. For a share, 0.01 and "1%" both mean one percentage point.
-    place: where this was stated, to be quoted in messages.
+    place : str, optional
+        Where this was stated, to be quoted in messages.
+
+    Attributes
+    ----------
+    name, cells, equals, lower, upper, of, std, place
+        As given.
+
+    Examples
+    --------
+    >>> table = sam.read_sam("island-sam.csv")
+    >>> world = "rest of the world"
+    >>> stated = [
+    ...     sam.Constraint("Incomes", (["wages", "profits"], "farming:offices"), 1300, std="0.5%"),
+    ...     sam.Constraint("Tax rate", ("income tax", "households"), 0.15, of=("*", "households")),
+    ...     sam.Constraint("Deficit", {(world, "goods"): 1, ("goods", world): -1}, upper=100),
+    ... ]
+    >>> sam.balance(table, constraints=stated).constraints["after"].round(2).tolist()
+    [1298.96, 0.15, 100.0]
     """
 
     name: str
-    cells: Any
+    cells: Blocks
     equals: float | None = None
     _: KW_ONLY
     lower: float | None = None
     upper: float | None = None
-    of: Any = None
-    std: Any = None
+    of: Blocks | None = None
+    std: float | str | StandardError | None = None
     place: str | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
@@ -117,6 +151,10 @@ class Constraint:
             )
         if self.std is not None:
             StandardError.of(self.std, title_of(self))
+
+    def _repr_html_(self) -> str:
+        given = {f.name: x for f in fields(self)[1:-1] if (x := getattr(self, f.name)) is not None}
+        return as_html(title_of(self), notes=(f"{name}: {value}" for name, value in given.items()))
 
 
 def title_of(constraint: Constraint) -> str:
@@ -179,3 +217,6 @@ class Knowledge:
 
     def __repr__(self) -> str:
         return f"Knowledge: {self.summary}"
+
+    def _repr_html_(self) -> str:
+        return as_html(repr(self), notes=self.sources)

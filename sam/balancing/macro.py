@@ -1,7 +1,8 @@
 """Hold a detailed SAM to the cells of a macro SAM."""
 
+from __future__ import annotations
+
 import warnings
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,13 +10,14 @@ import pandas as pd
 from sam.accounts.concordance import grouping
 from sam.accounts.operands import as_number
 from sam.accounts.reshaping import block_sums
-from sam.accounts.sam_table import SAM, as_sam, cell_address, picker
+from sam.accounts.sam_table import SAM, SamLike, as_sam, cell_address, picker
 from sam.balancing.balance import balance
 from sam.balancing.gaps import list_gaps, measure
 from sam.balancing.knowledge import Constraint, StandardError
 from sam.errors import InfeasibleError, SamError, SamWarning
 from sam.labels import positions, show
 from sam.numerics.arrays import Floats
+from sam.type_aliases import Concordance
 from sam.wording import figure, listing
 
 # Tables whose sizes differ by more than this factor are in different units.
@@ -23,15 +25,44 @@ _OTHER_UNIT = 8
 
 
 def macro_constraints(
-    table: Any, macro: Any, concordance: Any = None, *, std: Any = None, scale: float = 1.0
+    table: SamLike,
+    macro: SamLike,
+    concordance: Concordance | None = None,
+    *,
+    std: float | str | None = None,
+    scale: float = 1.0,
 ) -> list[Constraint]:
-    """Constraints for `balance` which make each block of a detailed table add up to its cell of a macro SAM.
+    """Constraints which make each block of a detailed table add up to its cell of a macro SAM.
 
-    macro: the macro SAM. An unknown cell leaves its block free. So does an empty cell on the diagonal, since
+        sum(flows[i, j] for i in group g and j in group h) = scale * macro[g, h]
+
+    Parameters
+    ----------
+    table : SAM
+        The detailed table, or anything that `SAM` accepts.
+    macro : SAM
+        The macro SAM. An unknown cell leaves its block free. So does an empty cell on the diagonal, since
         macro SAMs often net out payments within a group.
-    concordance: each detailed account's macro account, in any form that `aggregate` takes.
-    std: makes the constraints soft, as in `Constraint`. An amount is in the detailed table's unit.
-    scale: multiplies the macro SAM, if it is in another unit.
+    concordance : dict, Series or DataFrame, optional
+        Each detailed account's macro account, in any form that `aggregate` takes.
+    std : float or str, optional
+        Makes the constraints soft, as in `Constraint`. An amount is in the detailed table's unit.
+    scale : float
+        Multiplies the macro SAM, if it is in another unit.
+
+    Returns
+    -------
+    list of Constraint
+        For the `constraints` of `balance`.
+
+    Examples
+    --------
+    >>> draft = sam.read_sam("britain-1962-draft.xlsx")
+    >>> groups = {x: "abroad" if x == "world" else "home" for x in draft.accounts}
+    >>> macro = sam.aggregate(sam.read_sam("britain-1962.csv"), groups)
+    >>> result = sam.balance(draft, constraints=sam.macro_constraints(draft, macro, groups))
+    >>> round(result.table.receipts["world"]), round(macro.receipts["abroad"])
+    (5667, 5667)
     """
     detail, summary = as_sam(table), as_sam(macro)
     if as_number(scale, "The scale") <= 0:

@@ -1,13 +1,19 @@
 """Scale a table to given totals: RAS, and GRAS if it has negative cells."""
 
+from __future__ import annotations
+
 import warnings
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypedDict, TypeVar, Unpack, get_args, overload
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from sam.accounts.operands import oriented, some_totals
+from sam.accounts.sam_table import SAM, SamLike
 from sam.accounts.two_way import Rectangle
+from sam.balancing.arguments import Fixed
 from sam.balancing.fixed_cells import (
     clear,
     close_lines,
@@ -18,6 +24,7 @@ from sam.balancing.fixed_cells import (
     require_known,
 )
 from sam.balancing.ipf import fit_margins
+from sam.balancing.knowledge import Knowledge
 from sam.balancing.ras_program import Margins
 from sam.balancing.scaled import Scaled, ScalingInputs, require_met
 from sam.balancing.zeroing import describe_zeroing
@@ -28,35 +35,89 @@ from sam.numerics.feasibility import NEGLIGIBLE, SHRUNK, solve
 from sam.numerics.out_of_core import gross_sums, is_lazy, negatives, row_blocks, sums
 from sam.numerics.program import TOLERANCE, relative
 from sam.numerics.scaling import Factors, apply_factors, scale
+from sam.type_aliases import LargeTable, Unlabelled, VectorLike
 from sam.wording import figure, listing
 
-RESCALE = ("rows", "columns", "both")
+if TYPE_CHECKING:
+    import xarray as xr
+
+Rescale: TypeAlias = Literal["rows", "columns", "both"]
+RESCALE = get_args(Rescale)
+Totals: TypeAlias = "VectorLike | None"
+Framed = TypeVar("Framed", SAM, pd.DataFrame)
 _MOST_KEPT = 4_000_000
 Pair = tuple[Floats, Floats]
 
 
-def ras(
-    prior: Any,
-    row_totals: Any = None,
-    column_totals: Any = None,
-    *,
-    fixed: Any = None,
-    margins: Any = None,
-    rescale: str | None = None,
-    allow_zeroing: bool = False,
-) -> Scaled:
-    """The table `r[i] prior[i,j] s[j]` that has these totals. Negative cells are divided by their factors.
+class _Options(TypedDict, total=False):
+    fixed: Fixed | Knowledge | None
+    margins: Sequence[xr.DataArray | float] | None
+    rescale: Rescale | None
+    allow_zeroing: bool
 
-    prior: a DataFrame, DataArray, array, sparse matrix or SAM, of any shape. A dask array, bare or in a
-        DataArray, is never gathered, and the result is one too.
-    row_totals, column_totals: a Series, DataArray or array with NaN where a total is free; a dict of some
-        totals; or None. Totals include the fixed cells.
-    fixed: `{(row, column): value}`, or any other form that `balance` takes.
-    margins: instead of row and column totals, for a DataArray of any number of dimensions: a list of
-        DataArrays, each the sum over the dimensions that it lacks.
-    rescale: if the row and column totals have different sums, scale those of the "rows" or of the "columns"
-        to agree with the others, or "both" to the mean. Without it, that is an error.
-    allow_zeroing: as in `balance`.
+
+@overload
+def ras(
+    prior: Framed, row_totals: Totals = None, column_totals: Totals = None, **options: Unpack[_Options]
+) -> Scaled[Framed, pd.Series]: ...
+@overload
+def ras(
+    prior: xr.DataArray, row_totals: Totals = None, column_totals: Totals = None, **options: Unpack[_Options]
+) -> Scaled[xr.DataArray, xr.DataArray]: ...
+@overload
+def ras(
+    prior: Unlabelled, row_totals: Totals = None, column_totals: Totals = None, **options: Unpack[_Options]
+) -> Scaled[Floats, Floats]: ...
+@overload
+def ras(
+    prior: LargeTable, row_totals: Totals = None, column_totals: Totals = None, **options: Unpack[_Options]
+) -> Scaled[Any, Any]: ...
+def ras(
+    prior: SamLike | Unlabelled,
+    row_totals: Totals = None,
+    column_totals: Totals = None,
+    *,
+    fixed: Fixed | Knowledge | None = None,
+    margins: Sequence[xr.DataArray | float] | None = None,
+    rescale: Rescale | None = None,
+    allow_zeroing: bool = False,
+) -> Scaled[Any, Any]:
+    """Scale a table's rows and columns to given totals: RAS, or GRAS if it has negative cells.
+
+        table[i, j] = r[i] prior[i, j] s[j]        for a positive cell
+        table[i, j] = prior[i, j] / (r[i] s[j])    for a negative cell
+
+    Parameters
+    ----------
+    prior : DataFrame, DataArray, array, sparse matrix or SAM
+        Of any shape. A dask array, bare or in a DataArray, is never gathered, and the result is one too.
+    row_totals, column_totals : Series, DataArray, dict or array, optional
+        NaN marks a free total, and a dict may give only some. Totals include the fixed cells.
+    fixed : dict, list or table, optional
+        `{(row, column): value}`, or any other form that `balance` takes.
+    margins : list of DataArray, optional
+        Instead of row and column totals, for a DataArray of any number of dimensions. Each is the sum over
+        the dimensions that it lacks.
+    rescale : {"rows", "columns", "both"}, optional
+        If the row and column totals have different sums, scale those of the rows or of the columns to agree
+        with the others, or both to the mean. Without it, that is an error.
+    allow_zeroing : bool
+        As in `balance`.
+
+    Returns
+    -------
+    Scaled
+        Its `table` is of the prior's kind. `row_factors` is `r`, and `column_factors` is `s`.
+
+    Examples
+    --------
+    >>> result = sam.ras([[10, 20], [30, 40]], row_totals=[40, 60], column_totals=[50, 50])
+    >>> result.table.round(2).tolist()
+    [[17.58, 22.42], [32.42, 27.58]]
+
+    References
+    ----------
+    Stone, R. (1963). *The Analysis of Economic Systems*.
     """
     if margins is not None or (hasattr(prior, "dims") and getattr(prior, "ndim", 0) > 2):
         if margins is None or not (row_totals is None and column_totals is None and rescale is None):

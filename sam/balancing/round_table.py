@@ -1,10 +1,10 @@
 """Round a balanced SAM for publication."""
 
-from typing import Any
+from __future__ import annotations
 
 import numpy as np
 
-from sam.accounts.sam_table import SAM, as_sam, with_flows
+from sam.accounts.sam_table import SAM, SamLike, as_sam, with_flows
 from sam.balancing.gaps import list_gaps, measure
 from sam.errors import InfeasibleError, SamError
 from sam.numerics.controlled_rounding import round_circulation
@@ -12,12 +12,31 @@ from sam.numerics.controlled_rounding import round_circulation
 _MOST_DIGITS = 1e15
 
 
-def round_table(table: Any, decimals: int = 0) -> SAM:
-    """The balanced table rounded so that it still balances exactly.
+def round_table(table: SamLike, decimals: int = 0) -> SAM:
+    """Round a balanced SAM so that it still balances exactly (controlled rounding).
 
     Every cell and every account's total goes to the next value up or down, with the least absolute error in
-    all. A figure that is round already stays as it is, so zeros are kept. `decimals` may be negative: -1
-    rounds to tens.
+    all. A figure that is round already stays as it is, so zeros are kept.
+
+    Parameters
+    ----------
+    table : SAM
+        Or anything that `SAM` accepts. It must balance.
+    decimals : int
+        The number of decimals to keep. It may be negative: -1 rounds to tens.
+
+    Returns
+    -------
+    SAM
+        The rounded table.
+
+    Examples
+    --------
+    >>> balanced = sam.balance(sam.read_sam("britain-1962-draft.xlsx")).table
+    >>> sam.check(balanced.flows.round()).balanced
+    False
+    >>> sam.check(sam.round_table(balanced)).balanced
+    True
     """
     given = as_sam(table)
     if isinstance(decimals, bool) or not isinstance(decimals, int | np.integer) or abs(decimals) > 100:

@@ -1,14 +1,17 @@
 """What `ras` returns."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple
 
 import pandas as pd
 
+from sam.accounts.operands import for_display
 from sam.accounts.sam_table import SAM
+from sam.display import as_html
 from sam.errors import ConvergenceError, SamError
 from sam.numerics.arrays import Floats
 from sam.numerics.program import TOLERANCE
+from sam.type_aliases import TableT, VectorT
 from sam.wording import count
 
 
@@ -21,16 +24,29 @@ class ScalingInputs(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Scaled:
-    """`table` is of the prior's kind and order. `factors` holds one set for each margin.
+class Scaled(Generic[TableT, VectorT]):
+    """What `sam.ras` returns.
 
-    A positive cell is its prior times its factors, and a negative cell its prior divided by them. That does
-    not hold for fixed cells, or for those that had to vanish. A free total has the factor 1. `residual` is
-    the largest miss of any total, as a share of the gross size of its cells.
+    Attributes
+    ----------
+    table : table
+        Of the prior's kind and order.
+    factors : tuple of vectors
+        One set for each margin. A positive cell is its prior times its factors, and a negative cell its prior
+        divided by them. That does not hold for fixed cells, or for those that had to vanish. A free total has
+        the factor 1.
+    method : str
+        "RAS", "GRAS", or "IPF" for a fit to margins.
+    iterations : int
+        The solver's steps.
+    residual : float
+        The largest miss of any total, as a share of the gross size of its cells.
+    warnings : tuple of str
+        What was warned of.
     """
 
-    table: Any
-    factors: tuple[Any, ...]
+    table: TableT
+    factors: tuple[VectorT, ...]
     method: str
     iterations: int
     residual: float
@@ -38,22 +54,24 @@ class Scaled:
     _inputs: ScalingInputs | None = None
 
     @property
-    def row_factors(self) -> Any:
+    def row_factors(self) -> VectorT:
         return self._side(0)
 
     @property
-    def column_factors(self) -> Any:
+    def column_factors(self) -> VectorT:
         return self._side(1)
 
-    def _side(self, axis: int) -> Any:
+    def _side(self, axis: int) -> VectorT:
         if self.method == "IPF":
             raise SamError("A table fitted to margins has a set of factors for each margin. Use .factors.")
         return self.factors[axis]
 
+    def _cells(self) -> Any:
+        return self.table.flows if isinstance(self.table, SAM) else self.table
+
     @property
     def summary(self) -> str:
-        cells = self.table.flows if isinstance(self.table, SAM) else self.table
-        shape = " by ".join(f"{size:,}" for size in cells.shape)
+        shape = " by ".join(f"{size:,}" for size in self._cells().shape)
         return (
             f"Scaled a table of {shape} to its totals by {self.method}, in {count(self.iterations, 'step')}. "
             f"The largest miss is {self.residual:.1e} of a total."
@@ -61,6 +79,9 @@ class Scaled:
 
     def __repr__(self) -> str:
         return "\n".join([self.summary, *(f"Warning: {text}" for text in self.warnings)])
+
+    def _repr_html_(self) -> str:
+        return as_html(self.summary, for_display(self._cells()), warnings=self.warnings)
 
 
 def scaling_inputs(result: Scaled) -> ScalingInputs | None:

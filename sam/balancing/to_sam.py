@@ -1,7 +1,5 @@
 """Turn input-output tables into a SAM that balances."""
 
-from typing import cast
-
 import numpy as np
 import pandas as pd
 
@@ -17,12 +15,28 @@ from sam.numerics.arrays import Floats
 
 
 def to_sam(tables: Economy) -> SAM:
-    """A `SupplyUse` or an `InputOutput` as a SAM. Gaps that rounding explains are balanced away.
+    """Make and use tables, or a symmetric table, as a SAM.
 
-    Commodities and industries are named "com.LABEL" and "ind.LABEL". Each primary input, column of supply
-    and category of final demand is an account. One account, "institutions", pools all income and pays for
-    all final demand. If exports are declared, "rest of the world" pays for them out of its imports, and
-    settles the balance of trade with the institutions.
+    Commodities and industries are named "com.LABEL" and "ind.LABEL". Each primary input, column of supply and
+    category of final demand is an account. One account, "institutions", pools all income and pays for all
+    final demand. If exports are declared, "rest of the world" pays for them out of its imports, and settles
+    the balance of trade with the institutions.
+
+    Parameters
+    ----------
+    tables : SupplyUse or InputOutput
+        Gaps that rounding explains are balanced away. Larger ones are refused.
+
+    Returns
+    -------
+    SAM
+        A table that balances.
+
+    Examples
+    --------
+    >>> tables = sam.read_supply_use("island.xlsx", "island.xlsx")
+    >>> float(sam.to_sam(tables).flows.loc["com.crops", "ind.factories"])
+    100.0
     """
     if not isinstance(tables, Economy):
         raise SamError(f"This takes a SupplyUse or an InputOutput, not a {type(tables).__name__}.")
@@ -36,7 +50,7 @@ def to_sam(tables: Economy) -> SAM:
     layout = SamLayout(tables)
     flows = _closed(layout, tables)
     if not check(flows).balanced:
-        flows = _closed(layout, cast(Economy, balance(tables).table))
+        flows = _closed(layout, balance(tables).table)
     table = layout.as_sam(flows)
     exports = layout.demand[has_role(tables, tables.final_demand.columns, "exports")]
     if not len(exports):

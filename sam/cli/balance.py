@@ -1,6 +1,6 @@
 """`sam balance`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
@@ -21,6 +21,9 @@ from sam.cli.options import (
     reading,
 )
 from sam.cli.running import running
+
+if TYPE_CHECKING:
+    from sam.balancing.balance import Method, Totals
 
 
 def balance(
@@ -114,8 +117,8 @@ def balance(
             terminal.show_used(used)
         result = sam.balance(
             table,
-            method=method,
-            totals=totals,
+            method=cast("Method", method),
+            totals=cast("Totals", totals),
             std=standard_error(std),
             constraints=constraints,
             knowledge=sum(known[1:], known[0]) if known else None,

@@ -1,7 +1,7 @@
 """`sam project`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
@@ -15,6 +15,7 @@ from sam.cli.year_options import chosen, parse_years, read_series
 from sam.wording import count, listing
 
 if TYPE_CHECKING:
+    from sam.balancing.ras import Rescale
     from sam.files.read.projection_assumptions import Statements
     from sam.reports.report import Report
 
@@ -202,4 +203,6 @@ def _update(
             f"The one table, of {last}, has no trend. To update it to one year, list that year's outputs and "
             "totals on a sheet, and name it with --assumptions. To project it, give the tables of more years."
         )
-    return sam.update_coefficients(base, **update_arguments(stated, wanted[0]), rescale=rescale)
+    return sam.update_coefficients(
+        base, **update_arguments(stated, wanted[0]), rescale=cast("Rescale | None", rescale)
+    )

@@ -1,6 +1,6 @@
 """`sam ras`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
@@ -9,6 +9,9 @@ from sam.cli.delivery import deliver, require_output
 from sam.cli.inputs import locate
 from sam.cli.options import AllowZeroing, Cells, Encoding, File, Json, Mark, Output, Sheet, reading
 from sam.cli.running import running
+
+if TYPE_CHECKING:
+    from sam.balancing.ras import Rescale
 
 
 def ras(
@@ -67,6 +70,8 @@ def ras(
         if not as_json:
             terminal.show_reading(prior)
             terminal.show_used(used)
-        result = sam.ras(prior, *totals, fixed=known, rescale=rescale, allow_zeroing=allow_zeroing)
+        result = sam.ras(
+            prior, *totals, fixed=known, rescale=cast("Rescale | None", rescale), allow_zeroing=allow_zeroing
+        )
         add_ras(answer := Report(), result, prior, used)
         deliver(answer, as_json, messages, output=output)

@@ -1,6 +1,6 @@
 """`sam symmetric`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
@@ -9,6 +9,9 @@ from sam.cli.delivery import deliver, require_output
 from sam.cli.options import Cells, Encoding, File, Json, Mark, Output, Sheet, reading
 from sam.cli.running import running
 from sam.cli.table_options import Balance, FinalDemand, Imports, MakeCells, PrimaryInputs, Roles, Tables
+
+if TYPE_CHECKING:
+    from sam.analysis.symmetric_tables import Model
 
 
 def symmetric(
@@ -59,5 +62,5 @@ def symmetric(
         ready, done = tables.prepare(given)
         (answer := Report()).describe(given)
         answer.explain(given)
-        add_input_output(answer, sam.symmetric_table(ready, model, domestic=domestic), done)
+        add_input_output(answer, sam.symmetric_table(ready, cast("Model", model), domestic=domestic), done)
         deliver(answer, as_json, messages, output=output)

@@ -1,5 +1,7 @@
 """Try each way of projecting on a series of tables, against no change."""
 
+from __future__ import annotations
+
 import math
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -10,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.operands import as_number
+from sam.display import as_html
 from sam.errors import SamError, SamWarning
 from sam.numerics.arrays import Flags, Floats, ratio
 from sam.numerics.out_of_core import negatives
@@ -17,7 +20,7 @@ from sam.numerics.scaling import apply_factors, scale
 from sam.projection.bands import band
 from sam.projection.damping import choose_damping
 from sam.projection.error_measures import multiplier_error, squared_error, weighted_error
-from sam.projection.history import Coefficients, FromTables, History
+from sam.projection.history import Coefficients, FromTables, History, TablesByYear, VectorsByYear
 from sam.projection.survey import USUAL_CHANGE, ranked
 from sam.projection.trend import extrapolate, start_of
 from sam.wording import count, figure, listing
@@ -32,10 +35,17 @@ Method = Callable[[float, Coefficients], Floats | None]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Backtest(FromTables):
-    """`errors` has a line for each method, origin and horizon; `means` averages them over the origins.
+    """What `sam.backtest` returns.
 
     `against_no_change` is a ratio of weighted errors, under 1 where the method gains. `in_band` is the share
     of the cells that were not zero whose true values fell within the default's 80% bands.
+
+    Attributes
+    ----------
+    errors : DataFrame
+        A line for each method, origin and horizon.
+    means : DataFrame
+        The errors averaged over the origins, by horizon and method.
     """
 
     errors: pd.DataFrame
@@ -59,25 +69,50 @@ class Backtest(FromTables):
     def __repr__(self) -> str:
         return f"{self.summary}\n{self.means.round(4).to_string()}"
 
+    def _repr_html_(self) -> str:
+        return as_html(self.summary, self.means.round(4))
+
 
 def backtest(
-    history: Any,
+    history: TablesByYear,
     *,
-    horizons: Any = None,
+    horizons: float | Iterable[float] | None = None,
     window: int | None = None,
-    output: Any = None,
-    dampings: Any = USUAL_DAMPINGS,
-    pinned: Any = (),
+    output: VectorsByYear | None = None,
+    dampings: float | Iterable[float] = USUAL_DAMPINGS,
+    pinned: float | Iterable[float] = (),
 ) -> Backtest:
-    """Project each table from earlier ones alone, and measure the errors.
+    """Project each table of a series from earlier ones alone, and measure the errors.
 
     The methods are no change, the default, each of the `dampings`, and RAS to the true totals, which shows
     what knowing those would be worth.
 
-    history, output: as for `project_coefficients`.
-    horizons: years ahead. By default, the five shortest that the history has.
-    window: give each origin just this many tables, and skip origins with fewer. By default, all up to it.
-    pinned: shares of all cells, such as 0.01. That many of the most important are given their true values.
+    Parameters
+    ----------
+    history : dict or DataArray
+        The tables by year, as for `project_coefficients`.
+    horizons : number or list of numbers, optional
+        Years ahead. By default, the five shortest that the history has.
+    window : int, optional
+        Give each origin just this many tables, and skip origins with fewer. By default, all up to it.
+    output : dict, optional
+        `{year: outputs}`, as for `project_coefficients`.
+    dampings : float or list of floats
+        Fixed dampings to try, each from 0 to 1.
+    pinned : float or list of floats, optional
+        Shares of all cells, such as 0.01. That many of the most important are given their true values.
+
+    Returns
+    -------
+    Backtest
+        The `errors` of each projection, and their `means`.
+
+    Examples
+    --------
+    >>> history = sam.read_series("island-years.xlsx")
+    >>> means = sam.backtest(history, horizons=8).means
+    >>> round(float(means.loc[(8, "default"), "against_no_change"]), 2)
+    0.52
     """
     past = History.of(history, output)
     gaps = sorted({round(b - a, 9) for a in past.years for b in past.years if b > a})

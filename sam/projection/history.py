@@ -1,9 +1,11 @@
 """Tables of coefficients by year, lined up by label."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -17,7 +19,16 @@ from sam.accounts.vectors import Vectors
 from sam.errors import LabelError, SamError
 from sam.labels import among, places_of, positions, show
 from sam.numerics.arrays import Floats
+from sam.type_aliases import LargeTable, TableLike, VectorLike
 from sam.wording import figure, listing
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+CoefficientsLike: TypeAlias = "Economy | TableLike | LargeTable"
+TablesByYear: TypeAlias = "Mapping[Any, CoefficientsLike] | xr.DataArray"
+# A dict by year, a DataFrame with a column for each year, or a DataArray with a dimension "year".
+VectorsByYear: TypeAlias = "Mapping[Any, VectorLike] | pd.DataFrame | xr.DataArray"
 
 # No industry buys this many times its output, so such a table holds flows or percentages.
 _MOST_SUM = 2
@@ -46,7 +57,7 @@ class TableForm:
     given: Rectangle
 
     @classmethod
-    def of(cls, table: Any, what: str) -> "TableForm":
+    def of(cls, table: Any, what: str) -> TableForm:
         if isinstance(table, Economy):
             require_known(table, only=(table.use, getattr(table, "make", table.use)))
         return cls(Rectangle.of(getattr(table, "coefficients", table), what))
@@ -139,7 +150,7 @@ class History:
     trends: dict[tuple[int, int], Any] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, history: Any, output: Any) -> "History":
+    def of(cls, history: Any, output: Any) -> History:
         given, outputs = by_year(history, "history"), {} if output is None else by_year(output, "output")
         if len(given) < 2:
             raise SamError(
@@ -163,10 +174,10 @@ class History:
             )
         return found
 
-    def part(self, start: int, stop: int) -> "History":
+    def part(self, start: int, stop: int) -> History:
         return replace(self, years=self.years[start:stop], tables=self.tables[start:stop])
 
-    def mirrored(self) -> "History":
+    def mirrored(self) -> History:
         """With time running backwards, so that the past is projected as the future is."""
         return replace(self, years=tuple(-year for year in self.years[::-1]), tables=self.tables[::-1])
 

@@ -1,23 +1,31 @@
 """Project coefficients to other years."""
 
+from __future__ import annotations
+
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypedDict, Unpack, cast, overload
 
 import numpy as np
 import pandas as pd
 
+from sam.accounts.economy import Economy
 from sam.accounts.operands import as_number
+from sam.display import as_html
 from sam.errors import SamError, SamWarning
 from sam.numerics.arrays import Floats
 from sam.projection.bands import band
 from sam.projection.damping import DampingChoice, choose_damping
 from sam.projection.expert_figures import Assumptions, YearAssumptions, is_by_year
 from sam.projection.fitting import faults, fit
-from sam.projection.history import FromTables, History, as_year, by_year
+from sam.projection.history import FromTables, History, TablesByYear, VectorsByYear, as_year, by_year
 from sam.projection.trend import extrapolate, interpolate, start_of, trend_between
+from sam.type_aliases import CellValues, TableT, VectorLike, VectorT
 from sam.wording import figure, listing
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,25 +51,43 @@ class ProjectedYear:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Projection(FromTables):
-    """`coefficients` is of the last table's kind; for a run of years, a DataArray by year, row and column.
+class Projection(FromTables, Generic[TableT, VectorT]):
+    """What `sam.project_coefficients` returns.
 
-    `damping` is a number, or a Series by year; NaN where none applies. `trials` holds each damping's mean
-    weighted error in the back-tests, with a column for each year. `notes` says how each year was reached.
+    Attributes
+    ----------
+    coefficients : table
+        Of the last table's kind; for a run of years, a DataArray by year, row and column.
+    damping : float or Series
+        A number, or one for each year of a run; NaN where none applies.
+    trials : DataFrame
+        Each damping's mean weighted error in the back-tests, with a column for each year.
+    notes, warnings : tuple of str
+        How each year was reached, and what was warned of.
     """
 
-    coefficients: Any
-    damping: Any
+    coefficients: TableT
+    damping: VectorT
     trials: pd.DataFrame
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     _steps: tuple[ProjectedYear, ...] = field(repr=False)
     _run: bool = field(repr=False)
 
-    def bands(self, level: float = 0.8) -> tuple[Any, Any]:
-        """Lower and upper limits that held this share of the cells in the back-tests.
+    def bands(self, level: float = 0.8) -> tuple[TableT, TableT]:
+        """Limits that held a given share of the cells in the back-tests.
 
         They keep to known cells and bounds, but take no credit for totals. A cell that is zero has no band.
+
+        Parameters
+        ----------
+        level : float
+            The share of the cells, between 0 and 1.
+
+        Returns
+        -------
+        lower, upper : table
+            Of the same kind as `coefficients`.
         """
         if not 0 < as_number(level, "Argument level") < 1:
             raise SamError(f"Argument level is {level!r}. Give a share of the cells, such as 0.8.")
@@ -78,6 +104,11 @@ class Projection(FromTables):
 
     def __repr__(self) -> str:
         return "\n".join([self.summary, *self.notes, *(f"Warning: {text}" for text in self.warnings)])
+
+    def _repr_html_(self) -> str:
+        year, table = coefficients_by_year(self).popitem()
+        headline = self.summary + f" Those of {year}:" * (len(self._steps) > 1)
+        return as_html(headline, table, notes=self.notes, warnings=self.warnings)
 
 
 def last_step(result: Projection) -> ProjectedYear:
@@ -97,40 +128,97 @@ def bands_of(result: Projection, level: float) -> tuple[pd.DataFrame, pd.DataFra
     return lower, upper
 
 
+Stated: TypeAlias = "VectorLike | VectorsByYear | None"
+Bounds: TypeAlias = "CellValues | float | Mapping[Any, CellValues | float] | None"
+
+
+class _Options(TypedDict, total=False):
+    damping: float | None
+    span: float | None
+    output: Stated
+    known: CellValues | Mapping[Any, CellValues] | None
+    lower: Bounds
+    upper: Bounds
+    value_added: Stated
+    row_totals: Stated
+    column_totals: Stated
+
+
+@overload
 def project_coefficients(
-    history: Any,
-    year: Any,
+    history: Mapping[Any, Economy | pd.DataFrame], year: float, **options: Unpack[_Options]
+) -> Projection[pd.DataFrame, float]: ...
+@overload
+def project_coefficients(
+    history: TablesByYear, year: float, **options: Unpack[_Options]
+) -> Projection[Any, float]: ...
+@overload
+def project_coefficients(
+    history: TablesByYear, year: Iterable[float], **options: Unpack[_Options]
+) -> Projection[xr.DataArray, pd.Series]: ...
+def project_coefficients(
+    history: TablesByYear,
+    year: float | Iterable[float],
     *,
     damping: float | None = None,
     span: float | None = None,
-    output: Any = None,
-    known: Any = None,
-    lower: Any = None,
-    upper: Any = None,
-    value_added: Any = None,
-    row_totals: Any = None,
-    column_totals: Any = None,
-) -> Projection:
-    """Stone's `A = r^t A1 s^t`, where RAS takes an earlier table to the last one, `A1`, by `r` and `s`.
+    output: Stated = None,
+    known: CellValues | Mapping[Any, CellValues] | None = None,
+    lower: Bounds = None,
+    upper: Bounds = None,
+    value_added: Stated = None,
+    row_totals: Stated = None,
+    column_totals: Stated = None,
+) -> Projection[Any, Any]:
+    """Project input-output coefficients to other years, by carrying on their RAS trend.
 
-    `t` is the years ahead over the years between the two tables, times the damping.
+        A = r^t A1 s^t
 
-    history: `{year: coefficients}`, square or rectangular; or `{year: InputOutput or SupplyUse}`.
-    year: one year, or a run of them, before, between or after the tables.
-    damping: from 0 (no change) to 1 (Stone's formula). By default it is chosen by back-testing.
-    span: how many years back the earlier table is. By default, as many as `year` is ahead.
-    output: `{year: outputs}`. Those of the history weight the columns, as Stone does; without them all count
+    RAS takes an earlier table to the last one, `A1`, by the factors `r` and `s`. `t` is the years ahead over
+    the years between the two tables, times the damping.
+
+    Known cells, bounds, shares and totals each hold for every year asked for, or are a path: a dict of such
+    by year. A path runs straight from the last table through the years given. Totals then end; the others
+    stay as they are.
+
+    Parameters
+    ----------
+    history : dict or DataArray
+        `{year: coefficients}`, square or rectangular; or `{year: InputOutput or SupplyUse}`.
+    year : number or list of numbers
+        One year, or a run of them, before, between or after the tables.
+    damping : float, optional
+        From 0 (no change) to 1 (Stone's formula). By default it is chosen by back-testing.
+    span : float, optional
+        How many years back the earlier table is. By default, as many as `year` is ahead.
+    output : dict, optional
+        `{year: outputs}`. Those of the history weight the columns, as Stone does; without them all count
         alike. Those of the years to come are needed with totals.
+    known, lower, upper : dict or table, optional
+        Coefficients and their bounds, as `{(row, column): value}` or a table with NaN.
+    value_added : dict or Series, optional
+        `{column: share}`, the share of output that is left after the coefficients.
+    row_totals, column_totals : dict or Series, optional
+        Intermediate sales and purchases, as in `ras`.
 
-    Each of the rest holds for every year asked for, or is a path: a dict of such by year. A path runs
-    straight from the last table through the years given. Totals then end; the others stay as they are.
+    Returns
+    -------
+    Projection
+        The `coefficients`, the `damping` used, and error `bands`.
 
-    known, lower, upper: coefficients and their bounds, as `{(row, column): value}` or a table with NaN.
-    value_added: `{column: share}`, the share of output that is left after the coefficients.
-    row_totals, column_totals: intermediate sales and purchases, as in `ras`.
+    Examples
+    --------
+    >>> history = sam.read_series("island-years.xlsx")
+    >>> result = sam.project_coefficients(history, 2032)
+    >>> result.coefficients["goods"].round(3).to_dict()
+    {'crops': 0.077, 'goods': 0.192, 'buildings': 0.012, 'services': 0.263}
+
+    References
+    ----------
+    Stone, R. (1963). *The Analysis of Economic Systems*.
     """
     several = isinstance(year, Iterable) and not isinstance(year, str) and getattr(year, "ndim", 1) > 0
-    years = [as_year(x, "The year") for x in (year if several else [year])]
+    years = [as_year(x, "The year") for x in (cast(Iterable[float], year) if several else [year])]
     if not years or len(set(years)) < len(years):
         raise SamError("Give at least one year to project to, and each only once.")
     if damping is not None and not 0 <= as_number(damping, "Argument damping") <= 1:

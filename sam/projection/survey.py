@@ -1,6 +1,6 @@
 """Which coefficients matter most to outputs, and so deserve a survey."""
 
-from typing import Any
+from __future__ import annotations
 
 import numpy as np
 import pandas as pd
@@ -10,20 +10,44 @@ from sam.analysis.hawkins_simon import require_productive, solving
 from sam.errors import SamError
 from sam.numerics.arrays import Floats, Ints, ratio
 from sam.numerics.linear_system import System
-from sam.projection.history import Coefficients, TableForm
+from sam.projection.history import Coefficients, CoefficientsLike, TableForm
+from sam.type_aliases import VectorLike
 
 USUAL_CHANGE = 0.1
 
 
-def rank_coefficients(table: Any, output: Any = None, *, change: float = USUAL_CHANGE) -> pd.DataFrame:
+def rank_coefficients(
+    table: CoefficientsLike, output: VectorLike | None = None, *, change: float = USUAL_CHANGE
+) -> pd.DataFrame:
     """Every coefficient that is not zero, ranked by what an error in it alone does to outputs.
 
-    table: an `InputOutput` or a `SupplyUse`; or coefficients, with their `output`.
-    change: the error, as a share of the coefficient.
+    In a symmetric table with Leontief inverse `L` and outputs `x`, an error `e` in `A[i, j]` changes outputs
+    by
 
-    The columns are `row`, `column`, `coefficient`; `effect`, the change in all outputs with final demand
-    unchanged; `share` and `running_share`, of the sum of all effects; and `largest_effect`, the greatest
-    change in any one output, as a share of it.
+        L[:, i] e x[j] / (1 - e L[j, i])
+
+    Parameters
+    ----------
+    table : InputOutput, SupplyUse or table
+        The tables; or coefficients, with their `output`.
+    output : Series, DataArray, dict or array, optional
+        Each column's output.
+    change : float
+        The error, as a share of the coefficient.
+
+    Returns
+    -------
+    DataFrame
+        The columns are `row`, `column`, `coefficient`; `effect`, the change in all outputs with final demand
+        unchanged; `share` and `running_share`, of the sum of all effects; and `largest_effect`, the greatest
+        change in any one output, as a share of it.
+
+    Examples
+    --------
+    >>> tables = sam.read_supply_use("island.xlsx", "island.xlsx")
+    >>> first = sam.rank_coefficients(tables).iloc[0]
+    >>> first["row"], first["column"], round(float(first["share"]), 2)
+    ('goods', 'factories', 0.22)
     """
     frame = TableForm.of(table, "table")
     own = frame.table(table, "table", output)

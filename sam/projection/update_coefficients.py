@@ -1,45 +1,69 @@
 """Bring an old table's coefficients up to newer totals."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterator
 from copy import deepcopy
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, Generic, TypedDict, Unpack, overload
 
 import numpy as np
 import pandas as pd
 
 from sam.accounts.economy import Economy, outputs_of, undeclared
+from sam.accounts.input_output import InputOutput
 from sam.accounts.operands import some_totals
 from sam.accounts.roles import declare
+from sam.accounts.supply_use import SupplyUse
 from sam.accounts.vectors import Vectors, labels_in
-from sam.balancing.ras import ras
+from sam.balancing.ras import Rescale, Totals, ras
 from sam.balancing.scaled import Scaled
+from sam.display import as_html
 from sam.errors import SamError, SamWarning
 from sam.labels import among, places_of, show
 from sam.numerics.arrays import Floats, ratio
 from sam.projection.expert_figures import cells_stated
 from sam.projection.fitting import faults
-from sam.projection.history import Coefficients, FromTables, TableForm
+from sam.projection.history import Coefficients, CoefficientsLike, FromTables, TableForm
 from sam.projection.sut_ras import adds_value, update_jointly
 from sam.projection.trend import normalised
+from sam.type_aliases import CellValues, LargeTable, TableLike, TableT, VectorLike, VectorT
 from sam.wording import count, listing
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Updated(FromTables):
-    """`coefficients` and `flows` are of the base's kind. `table` is the whole new table, if one was updated.
+class Updated(FromTables, Generic[TableT, VectorT]):
+    """What `sam.update_coefficients` returns.
 
-    A repriced coefficient is multiplied by its row's `substitution` and its column's `fabrication`, or
-    divided if negative. Where all totals are given, only their products are determined, and the
-    substitution factors have a geometric mean of 1, weighted by the rows' flows.
+    Attributes
+    ----------
+    coefficients, flows : table
+        Those of the new year, of the base's kind.
+    substitution, fabrication : vector
+        A repriced coefficient is multiplied by its row's substitution factor and its column's fabrication
+        factor, or divided if negative. Where all totals are given, only their products are determined, and
+        the substitution factors have a geometric mean of 1, weighted by the rows' flows.
+    table : InputOutput, SupplyUse or None
+        The whole new table, if one was updated.
+    method : str
+        "RAS", "GRAS", "SUT-RAS" or "repricing alone".
+    iterations : int
+        The solver's steps.
+    residual : float
+        The largest miss of any total, as a share of the gross size of its cells.
+    warnings : tuple of str
+        What was warned of.
     """
 
-    coefficients: Any
-    flows: Any
-    substitution: Any
-    fabrication: Any
-    table: Any
+    coefficients: TableT
+    flows: TableT
+    substitution: VectorT
+    fabrication: VectorT
+    table: InputOutput | SupplyUse | None
     method: str
     iterations: int
     residual: float
@@ -48,12 +72,15 @@ class Updated(FromTables):
 
     @property
     def summary(self) -> str:
-        rows, columns = self.coefficients.shape
+        rows, columns = self._tables[1].shape
         steps = count(self.iterations, "step")
         return f"Updated {rows:,} by {columns:,} coefficients by {self.method}, in {steps}."
 
     def __repr__(self) -> str:
         return "\n".join([self.summary, *(f"Warning: {text}" for text in self.warnings)])
+
+    def _repr_html_(self) -> str:
+        return as_html(self.summary, self._tables[1], warnings=self.warnings)
 
 
 def before_and_after(result: Updated) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -61,30 +88,93 @@ def before_and_after(result: Updated) -> tuple[pd.DataFrame, pd.DataFrame]:
     return result._tables
 
 
-def update_coefficients(
-    base: Any,
-    output: Any,
-    row_totals: Any = None,
-    column_totals: Any = None,
-    *,
-    prices: Any = None,
-    known: Any = None,
-    value_added: Any = None,
-    final_demand: Any = None,
-    rescale: str | None = None,
-) -> Updated:
-    """`A = r p A0 p^-1 s`: reprice the base, set the known cells, and RAS the rest to the new totals.
+class _Options(TypedDict, total=False):
+    prices: VectorLike | None
+    known: CellValues | None
+    value_added: VectorLike | None
+    final_demand: VectorLike | None
+    rescale: Rescale | None
 
-    base: coefficients, square or rectangular; or an `InputOutput` or a `SupplyUse`.
-    output: each column's output in the new year.
-    row_totals, column_totals: intermediate sales and purchases in the new year, as in `ras`.
-    prices: each label's price in the new year over that in the base year. A dict may leave some at 1.
-    known: the new year's coefficients, as `{(row, column): value}` or a table with NaN for the rest.
-    value_added: each column's value added, as an amount, in place of column totals. A table's other primary
-        inputs keep their shares of output, unless the whole is updated.
-    final_demand: in place of row totals. Either each sector's, net of imports; or each category's total,
-        for which the whole of an `InputOutput` or a `SupplyUse` is updated together (SUT-RAS).
-    rescale: as in `ras`.
+
+@overload
+def update_coefficients(
+    base: Economy | pd.DataFrame,
+    output: VectorLike,
+    row_totals: Totals = None,
+    column_totals: Totals = None,
+    **options: Unpack[_Options],
+) -> Updated[pd.DataFrame, pd.Series]: ...
+@overload
+def update_coefficients(
+    base: xr.DataArray,
+    output: VectorLike,
+    row_totals: Totals = None,
+    column_totals: Totals = None,
+    **options: Unpack[_Options],
+) -> Updated[xr.DataArray, xr.DataArray]: ...
+@overload
+def update_coefficients(
+    base: TableLike | LargeTable,
+    output: VectorLike,
+    row_totals: Totals = None,
+    column_totals: Totals = None,
+    **options: Unpack[_Options],
+) -> Updated[Any, Any]: ...
+def update_coefficients(
+    base: CoefficientsLike,
+    output: VectorLike,
+    row_totals: Totals = None,
+    column_totals: Totals = None,
+    *,
+    prices: VectorLike | None = None,
+    known: CellValues | None = None,
+    value_added: VectorLike | None = None,
+    final_demand: VectorLike | None = None,
+    rescale: Rescale | None = None,
+) -> Updated[Any, Any]:
+    """Bring an old table's coefficients up to a newer year's prices and totals.
+
+        A = r p A0 p^-1 s
+
+    The base `A0` is repriced by `p`, the known cells are set, and RAS takes the rest to the new totals.
+
+    Parameters
+    ----------
+    base : table, InputOutput or SupplyUse
+        The old coefficients, square or rectangular; or the old tables.
+    output : Series, DataArray, dict or array
+        Each column's output in the new year.
+    row_totals, column_totals : vector, optional
+        Intermediate sales and purchases in the new year, as in `ras`.
+    prices : vector, optional
+        Each label's price in the new year over that in the base year. A dict may leave some at 1.
+    known : dict or table, optional
+        The new year's coefficients, as `{(row, column): value}` or a table with NaN for the rest.
+    value_added : vector, optional
+        Each column's value added, as an amount, in place of column totals. A table's other primary inputs
+        keep their shares of output, unless the whole is updated.
+    final_demand : vector, optional
+        In place of row totals. Either each sector's, net of imports; or each category's total, for which the
+        whole of an `InputOutput` or a `SupplyUse` is updated together (SUT-RAS).
+    rescale : {"rows", "columns", "both"}, optional
+        As in `ras`.
+
+    Returns
+    -------
+    Updated
+        The new `coefficients` and `flows`, and the factors `r` (`substitution`) and `s` (`fabrication`).
+
+    Examples
+    --------
+    >>> history = sam.read_series("island-years.xlsx")
+    >>> old, new = history[2020], history[2024]
+    >>> result = sam.update_coefficients(old, new.output, new.flows.sum(axis=1), new.flows.sum(axis=0))
+    >>> result.substitution.round(2).to_dict()
+    {'crops': 0.91, 'goods': 0.93, 'buildings': 0.95, 'services': 1.05}
+
+    References
+    ----------
+    Stone, R. (1963). *The Analysis of Economic Systems*.
     """
     frame = TableForm.of(base, "base table")
     old, g, (rows, columns) = frame.table(base, "base table"), frame.output(output, "outputs"), frame.labels
@@ -113,7 +203,7 @@ def update_coefficients(
         u = u if final_demand is None else _sales(final_demand, g, frame, old)
     if np.isnan(np.append(u, v)).all():
         flows, factors = np.where(np.isnan(pins), A, pins) * g, (np.ones(len(u)), np.ones(len(v)))
-        scaled = Scaled(flows, factors, "repricing alone", 0, 0.0, ())
+        scaled: Scaled = Scaled(flows, factors, "repricing alone", 0, 0.0, ())
     else:
         prior, fixed = (pd.DataFrame(x * g, rows, columns) for x in (A, pins))
         scaled = ras(prior, u, v, fixed=fixed, rescale=rescale)

@@ -191,7 +191,7 @@ def _constraint(lines: list[KnowledgeLine]) -> Constraint:
         constraint = Constraint(name, cells, of=base or None, place=place, **limits)
     except SamError as error:
         raise ReadError(str(error)) from None
-    return replace(constraint, std=soft and soft.spread())
+    return replace(constraint, std=soft.spread() if soft else None)
 
 
 def _groups(lines: Sequence[KnowledgeLine]) -> Knowledge:

@@ -15,7 +15,6 @@ from sam.analysis.pyatt_round import Decomposition
 from sam.analysis.sector_multipliers import SectorMultipliers
 from sam.balancing.balanced import Balanced
 from sam.balancing.check import Check
-from sam.balancing.input_output_balancing import BalancedTables
 from sam.balancing.scaled import Scaled, scaling_inputs
 from sam.errors import SamError
 from sam.growth.cambridge.grow import Growth
@@ -47,9 +46,12 @@ def _add_scaled(report: Report, result: Scaled) -> None:
         of_balancing.add_ras(report, result, inputs.prior)
 
 
-def _add_balanced_tables(report: Report, result: BalancedTables) -> None:
-    report.conclude("Balanced tables", result.summary, result.notes, result.warnings)
-    of_tables.add_input_output(report, result.table)
+def _add_balanced(report: Report, result: Balanced) -> None:
+    if isinstance(result.table, SAM):
+        of_balancing.add_balance(report, result)
+    else:
+        report.conclude("Balanced tables", result.summary, result.notes, result.warnings)
+        of_tables.add_input_output(report, result.table)
 
 
 def _add_leontief(report: Report, model: Leontief) -> None:
@@ -68,8 +70,7 @@ _KINDS: dict[type, Callable[[Report, Any], None]] = {
     Economy: of_tables.add_input_output,
     pd.DataFrame: of_tables.add_frame,
     Check: of_check.add_check,
-    BalancedTables: _add_balanced_tables,
-    Balanced: of_balancing.add_balance,
+    Balanced: _add_balanced,
     Scaled: _add_scaled,
     Leontief: _add_leontief,
     AccountMultipliers: of_multipliers.add_sam_multipliers,
