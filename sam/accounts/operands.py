@@ -1,7 +1,7 @@
 """Turn what callers pass into labelled floats of our own."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 import pandas as pd
@@ -92,6 +92,10 @@ def square_order(rows: pd.Index, columns: pd.Index, what: str, noun: str) -> Int
 
 def is_real(value: object) -> bool:
     return hasattr(value, "__float__") and not isinstance(value, bool | np.bool_ | str | np.complexfloating)
+
+
+def is_whole(value: object) -> TypeGuard[int]:
+    return isinstance(value, int | np.integer) and not isinstance(value, bool)
 
 
 def as_number(value: Any, what: str) -> float:

@@ -10,6 +10,7 @@ from typing import Any, overload
 import numpy as np
 import pandas as pd
 
+from sam.accounts.operands import is_whole
 from sam.accounts.recognition.account_roles import INVESTING, TAXES, AccountRoles, account_roles
 from sam.accounts.roles import AUTO
 from sam.accounts.sam_table import SAM, picker
@@ -214,7 +215,7 @@ class AccountMultipliers:
             raise SamError(
                 "A path runs from one account to another. Name two different accounts, not groups."
             )
-        if isinstance(most, bool) or not isinstance(most, int | np.integer) or most < 1:
+        if not is_whole(most) or most < 1:
             raise SamError(f"Argument most is {most!r}. Give the number of paths wanted.")
         (start,), (end,), M = ends[0].tolist(), ends[1].tolist(), self.matrix.to_numpy()
         found, complete = strongest(self._system.A, M, start, end, most)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.concordance import group_some
+from sam.accounts.operands import is_whole
 from sam.accounts.sam_table import SAM
 from sam.analysis.hawkins_simon import solving
 from sam.display import as_html
@@ -65,7 +66,7 @@ def decompose(table: SAM, inside: Flags, A: Floats, groups: Any, steps: int | No
             "and institutions."
         )
     steps = len(names) if steps is None else steps
-    if isinstance(steps, bool) or not isinstance(steps, int | np.integer) or not 1 <= steps <= 10_000:
+    if not is_whole(steps) or not 1 <= steps <= 10_000:
         raise SamError(f"Argument steps is {steps!r}. Give the number of groups on a circuit, such as 3.")
     unit, Q = np.eye(len(A)), A * (codes[:, None] == codes)
     with solving():

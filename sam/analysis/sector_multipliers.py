@@ -121,6 +121,12 @@ class SectorMultipliers:
                 f"Declare each, as in {declare('labour')}."
             )
 
+    def _at_home(self, converter: Converter | None) -> tuple[Converter, pd.Index]:
+        """The converter in the model's terms, and the primary inputs with any more that it brings."""
+        own = self.converter if converter is None else self._requirements.at_home(converter)
+        inputs = self._requirements.inputs
+        return own, joined(inputs, [x for x in own.direct.index if x not in set(inputs)])
+
     def _effects(self, per_unit: Floats, direct: Floats) -> Floats:
         """For rows of amounts per unit of each industry's output, and per unit of household income."""
         rows = self._requirements.by_commodity(per_unit)
@@ -231,7 +237,7 @@ class SectorMultipliers:
             The changes in output, value added, income, employment and primary inputs.
         """
         requirements, n = self._requirements, len(self._requirements.q)
-        own = self.converter if converter is None else requirements.at_home(converter)
+        own, inputs = self._at_home(converter)
         given, home, spent = split_shock(requirements, shock, None if converter is None else own)
         bought = np.asarray(own.quantities(spent))
         demand = home + bought
@@ -239,9 +245,6 @@ class SectorMultipliers:
             names = listing(map(show, requirements.commodities[idle]))
             message = f"The shock falls on {names}, which has no output in the table, and so needs no inputs."
             warnings.warn(message, SamWarning, stacklevel=2)
-        inputs = joined(
-            requirements.inputs, [x for x in own.direct.index if x not in set(requirements.inputs)]
-        )
         roles = np.array([requirements.role_of(label) for label in inputs], dtype=object)
         if strangers := [
             show(x)
@@ -318,10 +321,7 @@ class SectorMultipliers:
             The commodities' prices, the industries' unit costs, and the deflators of final demand.
         """
         requirements = self._requirements
-        own = self.converter if converter is None else requirements.at_home(converter)
-        inputs = joined(
-            requirements.inputs, [x for x in own.direct.index if x not in set(requirements.inputs)]
-        )
+        own, inputs = self._at_home(converter)
         if set(inputs) & set(requirements.industries):
             raise SamError("A primary input has the label of an industry. Rename it, to tell the two apart.")
         groups: dict[str, list[int]] = {}

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from sam.accounts.operands import oriented, some_totals
+from sam.accounts.operands import is_labelled, oriented, some_totals
 from sam.accounts.sam_table import SAM, SamLike
 from sam.accounts.two_way import Rectangle
 from sam.balancing.arguments import Fixed
@@ -160,7 +160,11 @@ def _scale(
         ),
         rescale,
     )
-    small = isinstance(prior.values, np.ndarray) and prior.values.size <= _MOST_KEPT
+    # A bare array that is large enough to be borrowed is never copied.
+    labelled = is_labelled(prior.given) or isinstance(prior.given, SAM)
+    small = (
+        isinstance(prior.values, np.ndarray) and prior.values.size <= _MOST_KEPT and (labelled or prior.owned)
+    )
     inputs = ScalingInputs(prior.to_frame(), *totals) if small else None
     prior = prior if fixed is None else prior.own("cells are fixed")
     rows, columns, values = fixed_cells(prior, oriented(fixed, prior.given, "fixed cells"))

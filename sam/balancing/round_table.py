@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from sam.accounts.operands import is_whole
 from sam.accounts.sam_table import SAM, SamLike, as_sam, with_flows
 from sam.balancing.gaps import list_gaps, measure
 from sam.errors import InfeasibleError, SamError
@@ -39,7 +40,7 @@ def round_table(table: SamLike, decimals: int = 0) -> SAM:
     True
     """
     given = as_sam(table)
-    if isinstance(decimals, bool) or not isinstance(decimals, int | np.integer) or abs(decimals) > 100:
+    if not is_whole(decimals) or abs(decimals) > 100:
         raise SamError(f"The number of decimals must be a small whole number, not {decimals!r}.")
     if given.flows.isna().any(axis=None):
         raise InfeasibleError("The table has unknown cells. Balance it first, which works them out.")

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sam.accounts.operands import as_number
+from sam.accounts.operands import as_number, is_whole
 from sam.display import as_html
 from sam.errors import SamError, SamWarning
 from sam.numerics.arrays import Flags, Floats, ratio
@@ -118,9 +118,7 @@ def backtest(
     gaps = sorted({round(b - a, 9) for a in past.years for b in past.years if b > a})
     ahead = gaps[:_USUAL_HORIZONS] if horizons is None else _numbers(horizons, "horizons", np.inf)
     dampings, pinned = _numbers(dampings, "dampings", 1), _numbers(pinned, "pinned", 1)
-    if window is not None and (
-        isinstance(window, bool) or not isinstance(window, int | np.integer) or window < 2
-    ):
+    if window is not None and (not is_whole(window) or window < 2):
         raise SamError(
             f"The window is {window!r}. Give the number of tables that each origin sees: 2 or more."
         )

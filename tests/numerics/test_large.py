@@ -109,7 +109,7 @@ def test_the_quick_balance_is_the_general_one(link, monkeypatch):
     cells[np.random.default_rng(0).random(cells.shape) < 0.01] *= -0.2
     cells[8], cells[:, 8] = 0, 0
     quick = sam.balance(framed(cells))
-    assert diagonal_scaling.balance_plainly(sam.SAM(cells)) is not None
+    assert diagonal_scaling.scale_diagonally(sam.SAM(cells)) is not None
     assert sam.balance(quick.table).table.flows.equals(quick.table.flows)
     monkeypatch.setattr(diagonal_scaling, "SMALLEST", 10**6)
     general = sam.balance(framed(cells))
