@@ -1,7 +1,8 @@
 """Figures and lists as they appear in messages."""
 
 import math
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 
 
 def figure(value: float) -> str:
@@ -24,6 +25,13 @@ def in_full(value: float) -> str:
 def percent(share: float) -> str:
     """A share as a percentage with three significant digits."""
     return f"{100 * share:.3g}%" if abs(share) < 9.99 else f"{100 * share:,.0f}%"
+
+
+def without_shared_prefix(texts: Sequence[str]) -> list[str]:
+    """What all descriptions start with, such as "Activities - ", says nothing."""
+    found = re.match(r".*?[-:] ", texts[0]) if len(texts) > 1 else None
+    prefix = found[0] if found and all(text.startswith(found[0]) for text in texts) else ""
+    return [text.removeprefix(prefix) for text in texts]
 
 
 def count(number: int, noun: str) -> str:

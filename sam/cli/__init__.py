@@ -12,6 +12,7 @@ from sam.cli.check import check
 from sam.cli.example import example
 from sam.cli.grow import grow
 from sam.cli.multipliers import multipliers
+from sam.cli.options import with_groups
 from sam.cli.project import project
 from sam.cli.ras import ras
 from sam.cli.round import round_table
@@ -47,7 +48,7 @@ for command in (
 ):
     # Given outright, the first sentence is wrapped in the list of commands instead of being cut short.
     summary = " ".join((command.__doc__ or "").partition("\n\n")[0].split())
-    app.command("round" if command is round_table else None, short_help=summary)(command)
+    app.command("round" if command is round_table else None, short_help=summary)(with_groups(command))
 
 
 def _print_version(asked: bool) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from sam.cli.running import running
+from sam.cli.delivery import running
 
 
 def example(
@@ -15,7 +15,7 @@ def example(
     """List the bundled tables, or copy one out."""
     from sam.files.read.bundled import bundled_tables, copy_table
 
-    with running(as_json=False):
+    with running():
         if name is not None:
             print(copy_table(name, folder))
             return

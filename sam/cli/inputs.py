@@ -1,58 +1,94 @@
-"""Files and sheets that a command reads besides its main table."""
+"""The file that a command reads, and the other files and sheets that its flags name."""
 
+from dataclasses import dataclass
+from enum import StrEnum
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Literal
+
+import typer
 
 import sam
+from sam.cli.options import option
 from sam.cli.wrong_kind import doubt_sam, explained
 
 _FILES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".csv", ".tsv", ".txt", ".parquet", ".nc")
 
 
-def locate(text: str, main: Path) -> tuple[Path, str | None]:
-    """The file and sheet meant by `FILE`, `FILE!SHEET`, or the name of a `SHEET` in the main file."""
-    if Path(text).is_file():
-        return Path(text), None
-    file, mark, sheet = text.partition("!")
-    if mark and (Path(file).is_file() or file.lower().endswith(_FILES)):
-        return Path(file), sheet
-    return (Path(text), None) if text.lower().endswith(_FILES) or "/" in text else (main, text)
+class Decimal(StrEnum):
+    POINT = "point"
+    COMMA = "comma"
 
 
-def read_accounts(file: Path, **options: Any) -> "sam.SAM":
-    """With labels that are text, as flags and sheets name them. `save_table` puts their levels back."""
-    from sam.files.read.large_tables import sam_as_text
-
-    with explained(file, options):
-        table = sam.read_sam(file, **options)
-    doubt_sam(table, file, options)
-    return sam_as_text(table)
+def file_argument(metavar: str, text: str) -> Any:
+    return typer.Argument(metavar=metavar, readable=False, help=text)
 
 
-def has_groups(main: Path) -> bool:
-    from sam.files.formats import has_sheet
-    from sam.files.lists.knowledge_forms import GROUPS
+@dataclass(frozen=True, kw_only=True)
+class Input:
+    file: Annotated[
+        Path,
+        file_argument("FILE", "A workbook (xlsx, xlsm, xlsb, xls, ods); or CSV, TSV, Parquet or netCDF."),
+    ]
+    sheet: Annotated[str | None, option("NAME", "The sheet, if several hold a table.")] = None
+    cells: Annotated[str | None, option("RANGE", "The range of the numbers, such as C6:AI38.")] = None
+    decimal: Annotated[
+        Decimal | None,
+        typer.Option(case_sensitive=False, help="The decimal mark, if the file leaves it in doubt."),
+    ] = None
+    encoding: Annotated[str | None, option("NAME", "A text file's encoding, such as cp1251.")] = None
 
-    return has_sheet(main, GROUPS.name) and bool(sam.read_knowledge(main, sheet=GROUPS.name).groups)
+    @property
+    def mark(self) -> Literal[".", ","] | None:
+        return None if self.decimal is None else "." if self.decimal is Decimal.POINT else ","
 
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keywords of `read_sam` and `read_table`."""
+        return {"sheet": self.sheet, "cells": self.cells, "decimal": self.mark, "encoding": self.encoding}
 
-def read_groups(
-    concordance: str | None, main: Path, table: "sam.SAM", encoding: str | None
-) -> tuple[Any, str]:
-    """The concordance that the flag names, else the sheet of groups, else None; and what to call it."""
-    from sam.files.lists.knowledge_forms import GROUPS
+    def locate(self, text: str) -> tuple[Path, str | None]:
+        """The file and sheet meant by `FILE`, `FILE!SHEET`, or the name of a `SHEET` in the main file."""
+        if Path(text).is_file():
+            return Path(text), None
+        file, mark, sheet = text.partition("!")
+        if mark and (Path(file).is_file() or file.lower().endswith(_FILES)):
+            return Path(file), sheet
+        return (Path(text), None) if text.lower().endswith(_FILES) or "/" in text else (self.file, text)
 
-    if concordance is None and has_groups(main):
-        concordance = GROUPS.name
-    if concordance is None:
+    def files(self, *others: str | None) -> list[Path]:
+        """All that are read, and so must not be written."""
+        return [self.file, *(self.locate(text)[0] for text in others if text)]
+
+    def read_sam(self) -> "sam.SAM":
+        """With labels that are text, as flags and sheets name them. Writing puts their levels back."""
+        from sam.files.read.large_tables import sam_as_text
+
+        with explained(self.file, self.options):
+            table = sam.read_sam(self.file, **self.options)
+        doubt_sam(table, self.file, self.options)
+        return sam_as_text(table)
+
+    def groups_sheet(self) -> str | None:
+        """The name of the file's own sheet of groups, if it has one that lists any."""
+        from sam.files.formats import has_sheet
+        from sam.files.lists.knowledge_forms import GROUPS
+
+        listed = has_sheet(self.file, GROUPS.name) and sam.read_knowledge(self.file, sheet=GROUPS.name).groups
+        return GROUPS.name if listed else None
+
+    def read_groups(self, concordance: str | None, table: "sam.SAM") -> tuple[Any, str]:
+        """The concordance that the flag names, else the sheet of groups, else None; and what to call it."""
+        if concordance := concordance or self.groups_sheet():
+            path, sheet = self.locate(concordance)
+            return sam.read_concordance(
+                path, table, sheet=sheet, encoding=self.encoding
+            ), f"the groups in {concordance!r}"
         if table.groups is None:
             raise sam.SamError(
-                f"{main.name} has no account groups. List each account and its group on a sheet or in a CSV "
-                "file, and name that with --concordance."
+                f"{self.file.name} has no account groups. List each account and its group on a sheet or in "
+                "a CSV file, and name that with --concordance."
             )
         return None, "the groups beside the table"
-    path, sheet = locate(concordance, main)
-    return sam.read_concordance(path, table, sheet=sheet, encoding=encoding), f"the groups in {concordance!r}"
 
 
 def standard_error(text: str | None) -> float | str | None:

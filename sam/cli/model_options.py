@@ -1,55 +1,21 @@
-"""The options that say what to grow and how fast, and the model that they make."""
+"""The flags that say what to grow and how fast, and the model that they make."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, TypeVar
-
-import typer
+from typing import TYPE_CHECKING, Annotated, TypeVar
 
 import sam
-from sam.cli.delivery import deliver, require_output
-from sam.cli.inputs import locate
-from sam.cli.table_options import Tables, parse_roles
+from sam.cli.delivery import OutputAndPage
+from sam.cli.inputs import file_argument
+from sam.cli.options import option
+from sam.cli.table_options import TablesInput, parse_roles
 
 if TYPE_CHECKING:
     from sam.reports.report import Report
 
 T = TypeVar("T")
-
-
-def _option(flag: str, metavar: str, text: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=text, readable=False)
-
-
-Model = Annotated[
-    Path,
-    typer.Argument(
-        metavar="TABLE",
-        readable=False,
-        help="A SAM, an input-output table, a use table, or a model's workbook.",
-    ),
-]
-Scenario = Annotated[
-    str | None, _option("--scenario", "NAME", "Take this scenario as the central case, and run no other.")
-]
-Year = Annotated[int | None, _option("--year", "YEAR", "The target year.")]
-BaseYear = Annotated[
-    int | None, _option("--base-year", "YEAR", "The table's year, if the file does not state it.")
-]
-Growth = Annotated[str | None, _option("--growth", "RATE", "The growth of final demand a year, such as 4%.")]
-GdpGrowth = Annotated[
-    str | None, _option("--gdp-growth", "RATE", "Or a target for the growth of GDP a year.")
-]
-BaseGrowth = Annotated[
-    str | None, _option("--base-growth", "RATE", "The growth a year up to the base year. By default, 3%.")
-]
-Capital = Annotated[
-    str | None, _option("--capital", "SOURCE", "Capital stocks by industry. By default they are estimated.")
-]
-SaveModel = Annotated[
-    Path | None,
-    _option("--save-model", "MODEL.xlsx", "Write the model as a workbook, to edit and run again."),
-]
 
 
 def parse_rate(text: str, flag: str) -> float:
@@ -60,31 +26,50 @@ def parse_rate(text: str, flag: str) -> float:
         raise sam.SamError(f"{flag} {text}: give a rate a year, such as 3% or 0.03.") from None
 
 
-@dataclass(frozen=True)
-class Planning:
-    """`options` are those of `read_sam`."""
+@dataclass(frozen=True, kw_only=True)
+class ModelInput(TablesInput):
+    file: Annotated[
+        Path, file_argument("TABLE", "A SAM, an input-output table, a use table, or a model's workbook.")
+    ]
+    year: Annotated[int | None, option("YEAR", "The target year.", "--year")] = None
+    base_year: Annotated[int | None, option("YEAR", "The table's year, if the file does not state it.")] = (
+        None
+    )
+    growth: Annotated[str | None, option("RATE", "The growth of final demand a year, such as 4%.")] = None
+    gdp_growth: Annotated[str | None, option("RATE", "Or a target for the growth of GDP a year.")] = None
+    base_growth: Annotated[
+        str | None, option("RATE", "The growth a year up to the base year. By default, 3%.")
+    ] = None
+    capital: Annotated[
+        str | None, option("SOURCE", "Capital stocks by industry. By default they are estimated.")
+    ] = None
+    save_model: Annotated[
+        Path | None, option("MODEL.xlsx", "Write the model as a workbook, to edit and run again.")
+    ] = None
+    scenario: Annotated[
+        str | None, option("NAME", "Take this scenario as the central case, and run no other.")
+    ] = None
 
-    file: Path
-    options: dict[str, Any]
-    tables: Tables
-    year: int | None
-    base_year: int | None
-    growth: str | None
-    gdp_growth: str | None
-    base_growth: str | None
-    capital: str | None
-    save_model: Path | None
-
-    def require_outputs(self, output: Path | None, report: Path | None) -> None:
+    @contextmanager
+    def planning(
+        self, out: OutputAndPage, *, keep_year: bool = False
+    ) -> Iterator[tuple["sam.GrowthModel", "Report"]]:
+        """Yields the model, and a report to fill in. Warnings wait until the answer has been given."""
         from sam.files.formats.writing import check_output
 
-        others = [self.tables.make, self.capital]
-        require_output(output, self.file, others, report=report)
-        if self.save_model:
-            sources = [self.file, *(locate(text, self.file)[0] for text in others if text)]
-            check_output(self.save_model, suffixes=(".xlsx",), sources=sources)
-            if output and output.resolve() == self.save_model.resolve():
-                raise sam.SamError(f"-o and --save-model both name {output}. Give each a file of its own.")
+        with out.reporting(inputs := self.files(self.capital), hold=True, model=self.save_model) as report:
+            if self.save_model:
+                check_output(self.save_model, suffixes=(".xlsx",), sources=inputs)
+                if out.output and out.output.resolve() == self.save_model.resolve():
+                    raise sam.SamError(
+                        f"-o and --save-model both name {out.output}. Give each a file of its own."
+                    )
+            yield (model := self._read_model(keep_year)), report
+            if self.scenario:
+                report.title += f": {self.scenario}"
+                report.notes.insert(0, f"The central case here is the scenario {self.scenario!r}.")
+            if self.save_model:
+                sam.save(model, self.save_model)
 
     def _flags(self) -> dict[str, tuple[float, str]]:
         if self.growth and self.gdp_growth:
@@ -96,13 +81,13 @@ class Planning:
                 flags[name] = (parse_rate(given, flag) if isinstance(given, str) else given, flag)
         return flags
 
-    def read(self, *, keep_year: bool = False) -> "sam.GrowthModel":
+    def _read_model(self, keep_year: bool) -> "sam.GrowthModel":
         """With `keep_year`, --year leaves a workbook's own target year as it is."""
         from sam.files.read.model.from_table import model_of
         from sam.files.read.model.model_workbook import is_model, read_workbook
 
-        flags, roles, decimal = self._flags(), parse_roles(self.tables.roles), self.options["decimal"]
-        placed = self.tables.placed or self.options["sheet"] or self.options["cells"]
+        flags, roles, decimal = self._flags(), parse_roles(self.roles), self.mark
+        placed = self.placed or self.sheet or self.cells
         if not placed and is_model(self.file):
             if self.capital or self.save_model:
                 raise sam.SamError(
@@ -110,8 +95,8 @@ class Planning:
                     "--save-model. Edit its sheets, or a copy of it."
                 )
             flags = {name: x for name, x in flags.items() if not (keep_year and name == "year")}
-            return read_workbook(self.file, roles, self.tables.balance, decimal, flags)
-        table = self.tables.read_any(self.file, self.options, True, expect_sam=True)
+            return read_workbook(self.file, roles, self.balance, decimal, flags)
+        table = self.read_any(True, expect_sam=True)
         if not flags.keys() & {"growth", "gdp_growth"}:
             raise sam.SamError(
                 f"Say how fast {self.file.name} is to grow, and until when, as in --gdp-growth 5% --year "
@@ -120,39 +105,20 @@ class Planning:
             )
         if "gdp_growth" in flags and "year" not in flags:
             raise sam.SamError("--gdp-growth needs a target year. Add it, as in --year 2035.")
-        capital = locate(self.capital, self.file) if self.capital else None
-        return model_of(
-            table, flags, roles=roles, balance=self.tables.balance, capital=capital, decimal=decimal
+        capital = self.locate(self.capital) if self.capital else None
+        return model_of(table, flags, roles=roles, balance=self.balance, capital=capital, decimal=decimal)
+
+    def choose(self, model: T, scenarios: dict[str, T]) -> tuple[T, dict[str, T]]:
+        """The central case, and the scenarios to set beside it."""
+        from sam.labels import loose_key, suggest
+        from sam.wording import listing
+
+        if (wanted := self.scenario) is None or loose_key(wanted) == "central":
+            return model, scenarios if wanted is None else {}
+        for name, case in scenarios.items():
+            if loose_key(name) == loose_key(wanted):
+                return case, {}
+        raise sam.SamError(
+            f"{self.file.name} has no scenario {wanted!r}{suggest(wanted, scenarios)}. Choose from: "
+            f"{listing(['central', *scenarios], 20)}."
         )
-
-    def deliver(
-        self,
-        model: "sam.GrowthModel",
-        answer: "Report",
-        scenario: str | None,
-        as_json: bool,
-        messages: list[str],
-        **files: Path | None,
-    ) -> None:
-        if scenario:
-            answer.title += f": {scenario}"
-            answer.notes.insert(0, f"The central case here is the scenario {scenario!r}.")
-        if self.save_model:
-            sam.save(model, self.save_model)
-        deliver(answer, as_json, messages, **files, model=self.save_model)
-
-
-def choose(model: T, scenarios: dict[str, T], wanted: str | None, file: Path) -> tuple[T, dict[str, T]]:
-    """The central case, and the scenarios to set beside it."""
-    from sam.labels import loose_key, suggest
-    from sam.wording import listing
-
-    if wanted is None or loose_key(wanted) == "central":
-        return model, scenarios if wanted is None else {}
-    for name, case in scenarios.items():
-        if loose_key(name) == loose_key(wanted):
-            return case, {}
-    raise sam.SamError(
-        f"{file.name} has no scenario {wanted!r}{suggest(wanted, scenarios)}. Choose from: "
-        f"{listing(['central', *scenarios], 20)}."
-    )

@@ -1,44 +1,26 @@
 """`sam multipliers`."""
 
 import warnings
-from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 import sam
-from sam.cli.delivery import deliver, require_output
-from sam.cli.inputs import has_groups, locate, read_accounts, read_groups
-from sam.cli.options import Cells, Concordance, Encoding, File, Json, Mark, Output, Page, Sheet, reading
-from sam.cli.running import running
+from sam.cli.delivery import OutputAndPage
+from sam.cli.options import Concordance, option, switch
 from sam.cli.shock_options import is_source, rises, scenarios
-from sam.cli.table_options import (
-    Balance,
-    FinalDemand,
-    Imports,
-    Make,
-    MakeCells,
-    PrimaryInputs,
-    Roles,
-    Tables,
-    parse_roles,
-)
+from sam.cli.table_options import TablesInput, TablesWithImports, parse_roles
 
 if TYPE_CHECKING:
     from sam.accounts.economy import Economy
-    from sam.accounts.selection import Picker
     from sam.reports.report import Report
 
 
 def _repeated(flag: str, metavar: str, text: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=f"{text} May be repeated.")
+    return option(metavar, f"{text} May be repeated.", flag)
 
 
 def multipliers(
-    file: File,
-    output: Output = None,
-    report: Page = None,
+    source: TablesWithImports,
+    out: OutputAndPage,
     exogenous: Annotated[
         list[str] | None,
         _repeated(
@@ -48,15 +30,13 @@ def multipliers(
             "world.",
         ),
     ] = None,
-    make: Make = None,
-    roles: Roles = None,
     shocks: Annotated[
         list[str] | None,
         _repeated(
             "--shock",
             "NAME=AMOUNT|SOURCE",
-            "Extra demand for a sector, an account or a category of final demand; or a list of labels with a "
-            "column of amounts for each scenario.",
+            "Extra demand for a sector, an account or a category of final demand; or a list of labels with "
+            "a column of amounts for each scenario.",
         ),
     ] = None,
     constrained: Annotated[
@@ -75,70 +55,51 @@ def multipliers(
         list[str] | None, _repeated("--price", "NAME=RISE%", "A price that is set outside the model.")
     ] = None,
     induced: Annotated[
-        bool,
-        typer.Option("--induced", help="Add type II multipliers, in which households spend their pay."),
+        bool, switch("--induced", "Add type II multipliers, in which households spend their pay.")
     ] = False,
     household_income: Annotated[
-        float | None,
-        typer.Option(metavar="AMOUNT", help="For type II: the households' income from all sources."),
+        float | None, option("AMOUNT", "For type II: the households' income from all sources.")
     ] = None,
-    employment: Annotated[
-        str | None, typer.Option(metavar="SOURCE", help="A list of the industries and their jobs.")
-    ] = None,
-    imports: Imports = None,
+    employment: Annotated[str | None, option("SOURCE", "A list of the industries and their jobs.")] = None,
     domestic: Annotated[
         bool | None,
-        typer.Option(
+        switch(
             "--domestic/--total",
-            help="Take imports out of the flows, or leave them in. By default, take out declared ones.",
+            "Take imports out of the flows, or leave them in. By default, take out declared ones.",
         ),
     ] = None,
     marginal: Annotated[
-        str | None,
-        typer.Option(
-            metavar="SOURCE", help="For a SAM: marginal propensities, with a column for each spender."
-        ),
+        str | None, option("SOURCE", "For a SAM: marginal propensities, with a column for each spender.")
     ] = None,
     decompose: Annotated[
-        bool, typer.Option("--decompose", help="For a SAM: split the multipliers by its groups of accounts.")
+        bool, switch("--decompose", "For a SAM: split the multipliers by its groups of accounts.")
     ] = False,
     paths: Annotated[
-        tuple[str, str] | None, typer.Option(metavar="FROM TO", help="For a SAM: the main structural paths.")
+        tuple[str, str] | None, option("FROM TO", "For a SAM: the main structural paths.")
     ] = None,
     concordance: Concordance = None,
-    balance: Balance = False,
-    sheet: Sheet = None,
-    cells: Cells = None,
-    make_cells: MakeCells = None,
-    final_demand: FinalDemand = None,
-    primary_inputs: PrimaryInputs = None,
-    decimal: Mark = None,
-    encoding: Encoding = None,
-    as_json: Json = False,
 ) -> None:
     """Work out multipliers, and the effects of a shock to demand or to costs.
 
     FILE is a SAM or a symmetric input-output table; with --make, it is a use table. Roles are recognised. A
     SOURCE is a file, a sheet of FILE, or OTHERFILE!SHEET.
     """
-    from sam.reports.report import Report
+    from sam.accounts.economy import buyers
+    from sam.accounts.sam_table import picker
     from sam.reports.results import of_multipliers
-    from sam.reports.writers import terminal
 
-    with running(as_json) as messages:
-        sources = [make, imports, employment, marginal, concordance, *filter(is_source, shocks or ())]
-        require_output(output, file, sources, report=report)
-        tables = Tables(make, make_cells, final_demand, primary_inputs, imports, roles, balance)
+    named = (employment, marginal, concordance, *filter(is_source, shocks or ()))
+    with out.reporting(source.files(*named)) as report:
         for_tables = {
-            "--make": make,
-            "--imports": imports,
+            "--make": source.make,
+            "--imports": source.imports,
             "--domestic" if domestic else "--total": domestic is not None,
             "--induced": induced,
             "--household-income": household_income is not None,
             "--employment": employment,
-            "--make-cells": make_cells,
-            "--final-demand": final_demand,
-            "--primary-inputs": primary_inputs,
+            "--make-cells": source.make_cells,
+            "--final-demand": source.final_demand,
+            "--primary-inputs": source.primary_inputs,
         }
         for_sams = {
             "--marginal": marginal,
@@ -146,42 +107,58 @@ def multipliers(
             "--paths": paths,
             "--concordance": concordance,
         }
-        options = reading(sheet, cells, decimal, encoding)
         marked = [flag for flag, given in ({"--exogenous": exogenous} | for_sams).items() if given]
         others = [flag for flag, given in for_tables.items() if given]
         if marked and others:
             raise sam.SamError(
                 f"{others[0]} is for input-output tables, and {marked[0]} is for a SAM. Leave out one."
             )
-        if exogenous and roles:
+        if exogenous and source.roles:
             raise sam.SamError(
                 "In a SAM, --role serves only to find the exogenous accounts. Leave out it or --exogenous."
             )
-        table: Any
-        if marked:
-            table = read_accounts(file, **options)
-        else:
-            table = tables.read_any(file, options, "domestic" if domestic else "total", expect_sam=False)
-        call = _Call(file, options, shocks or [], _names(constrained, "--constrained"), answer := Report())
-        answer.describe(table)
-        if not as_json:
-            terminal.show_reading(table)
+        table = (
+            source.read_sam()
+            if marked
+            else source.read_any("domestic" if domestic else "total", expect_sam=False)
+        )
+        out.show(table)
+        report.describe(table)
+        held = _names(constrained, "--constrained")
+        models: list[Any]
         if not isinstance(table, sam.SAM):
-            model = call.on_tables(table, tables, domestic, induced, household_income, employment)
+            models, names = (
+                _of_sectors(source, table, report, held, domestic, induced, household_income, employment),
+                buyers(table),
+            )
         elif others:
             raise sam.SamError(
-                f"{others[0]} is for input-output tables, and {file.name} holds a SAM. Leave it out: in a "
-                "SAM, --exogenous decides what leaks and what is spent again."
+                f"{others[0]} is for input-output tables, and {source.file.name} holds a SAM. Leave it out: "
+                "in a SAM, --exogenous decides what leaks and what is spent again."
             )
         else:
-            chosen = _names(exogenous, "--exogenous")
-            model = call.on_sam(table, tables, chosen, concordance, marginal, decompose, paths)
+            if concordance or decompose or source.groups_sheet():
+                groups, _ = source.read_groups(concordance, table)
+                table = table if groups is None else sam.SAM(**vars(table) | {"groups": groups})
+            models, names = (
+                [_of_sam(source, table, report, held, _names(exogenous, "--exogenous"), marginal)],
+                picker(table),
+            )
+        cases, model = scenarios(shocks or [], names, source), models[0]
+        of_multipliers.add_shocks(report, cases)
+        ends = dict(zip(("", ", type II"), models, strict=False))
+        of_multipliers.add_impacts(
+            report, {name + end: x.impact(shock) for name, shock in cases.items() for end, x in ends.items()}
+        )
+        if decompose:
+            of_multipliers.add_decomposition(report, model.decompose())
+        if paths:
+            of_multipliers.add_paths(report, model.paths(*_names(list(paths), "--paths")), *paths)
         if costs or prices:
             dearer, fixed = rises(costs, "--cost"), rises(prices, "--price")
             of_multipliers.add_prices(
-                answer, model.cost_push(dearer, fixed=fixed), [*dearer.items(), *fixed.items()]
+                report, model.cost_push(dearer, fixed=fixed), [*dearer.items(), *fixed.items()]
             )
-        deliver(answer, as_json, messages, output=output, report=report)
 
 
 def _names(texts: list[str] | None, flag: str) -> list[Any]:
@@ -190,97 +167,64 @@ def _names(texts: list[str] | None, flag: str) -> list[Any]:
     return [Written(text, flag) for text in texts or ()]
 
 
-@dataclass(frozen=True)
-class _Call:
-    file: Path
-    options: dict[str, Any]
-    shocks: list[str]
-    constrained: list[Any]
-    answer: "Report"
+def _of_sam(
+    source: TablesInput,
+    given: "sam.SAM",
+    report: "Report",
+    held: list[Any],
+    exogenous: list[Any],
+    marginal: str | None,
+) -> Any:
+    from sam.accounts.sam_table import picker
+    from sam.analysis.account_multipliers import usual_exogenous
+    from sam.files.lists.figure_lists import read_propensities
+    from sam.files.lists.role_sheet import written
+    from sam.reports.results.of_multipliers import add_sam_multipliers
 
-    def on_sam(
-        self,
-        read: "sam.SAM",
-        tables: Tables,
-        exogenous: list[Any],
-        concordance: str | None,
-        marginal: str | None,
-        decompose: bool,
-        paths: tuple[str, str] | None,
-    ) -> Any:
-        from sam.accounts.sam_table import picker
-        from sam.analysis.account_multipliers import usual_exogenous
-        from sam.files.lists.figure_lists import read_propensities
-        from sam.files.lists.role_sheet import written
-        from sam.reports.results import of_multipliers
+    (table, report.notes), found = source.balanced(given), None
+    shares = (
+        read_propensities(*source.locate(marginal), picker(given), source.mark, source.encoding)
+        if marginal
+        else None
+    )
+    if not exogenous:
+        exogenous, found = usual_exogenous(table, written(parse_roles(source.roles)))
+    model = sam.multipliers(table, exogenous=exogenous, constrained=held, marginal=shares)
+    add_sam_multipliers(report, model, found)
+    return model
 
-        table, found = read, None
-        if concordance or decompose or has_groups(self.file):
-            groups, _ = read_groups(concordance, self.file, table, self.options["encoding"])
-            table = table if groups is None else sam.SAM(**vars(table) | {"groups": groups})
-        balanced = sam.balance(table) if tables.balance else None
-        table, names = balanced.table if balanced else table, picker(table)
-        shares = read_propensities(*locate(marginal, self.file), names, *self._marks) if marginal else None
-        if not exogenous:
-            exogenous, found = usual_exogenous(table, written(parse_roles(tables.roles)))
-        model = sam.multipliers(table, exogenous=exogenous, constrained=self.constrained, marginal=shares)
-        self.answer.notes += [balanced.summary] if balanced else []
-        of_multipliers.add_sam_multipliers(self.answer, model, found)
-        self._add_shocks({"": model}, names)
-        if decompose:
-            of_multipliers.add_decomposition(self.answer, model.decompose())
-        if paths:
-            of_multipliers.add_paths(self.answer, model.paths(*_names(list(paths), "--paths")), *paths)
-        return model
 
-    def on_tables(
-        self,
-        given: "Economy",
-        tables: Tables,
-        domestic: bool | None,
-        induced: bool,
-        income: float | None,
-        employment: str | None,
-    ) -> Any:
-        from sam.accounts.economy import buyers, imports_only_recognised, producers
-        from sam.files.lists.figure_lists import read_employment
-        from sam.reports.results import of_multipliers
+def _of_sectors(
+    source: TablesInput,
+    given: "Economy",
+    report: "Report",
+    held: list[Any],
+    domestic: bool | None,
+    induced: bool,
+    income: float | None,
+    employment: str | None,
+) -> list[Any]:
+    """The type I model, and any type II."""
+    from sam.accounts.economy import imports_only_recognised, producers
+    from sam.files.lists.figure_lists import read_employment
+    from sam.reports.results.of_multipliers import add_sector_multipliers
 
-        if domestic is None:
-            domestic = not imports_only_recognised(given)
-            if not domestic:
-                warnings.warn(
-                    "The flows include imports, which count as home-made here, and so overstate the "
-                    "effects on the home economy. To take them out, add --domestic; to keep them without "
-                    "this warning, --total.",
-                    sam.SamWarning,
-                    stacklevel=1,
-                )
-        table, done = tables.prepare(given)
-        jobs = (
-            read_employment(*locate(employment, self.file), producers(table), *self._marks)
-            if employment
-            else None
+    if domestic is None and not (domestic := not imports_only_recognised(given)):
+        message = (
+            "The flows include imports, which count as home-made here, and so overstate the effects on the "
+            "home economy. To take them out, add --domestic; to keep them without this warning, --total."
         )
-        common: dict[str, Any] = {"domestic": domestic, "employment": jobs, "constrained": self.constrained}
-        models = [sam.multipliers(table, **common)]
-        if induced or income is not None:
-            models.append(sam.multipliers(table, induced=induced, household_income=income, **common))
-        self.answer.notes += done
-        self.answer.explain(given)
-        of_multipliers.add_sector_multipliers(self.answer, *models)
-        self._add_shocks(dict(zip(("", ", type II"), models, strict=False)), buyers(table))
-        return models[0]
-
-    def _add_shocks(self, models: dict[str, Any], names: "Picker") -> None:
-        """Each model's key ends the names of its scenarios."""
-        from sam.reports.results import of_multipliers
-
-        shocks = scenarios(self.shocks, names, self.file, self.options)
-        of_multipliers.add_shocks(self.answer, shocks)
-        impacts = {name + end: x.impact(shock) for name, shock in shocks.items() for end, x in models.items()}
-        of_multipliers.add_impacts(self.answer, impacts)
-
-    @property
-    def _marks(self) -> tuple[Any, str | None]:
-        return self.options["decimal"], self.options["encoding"]
+        warnings.warn(message, sam.SamWarning, stacklevel=1)
+    table, report.notes = source.balanced(given)
+    jobs = (
+        read_employment(*source.locate(employment), producers(table), source.mark, source.encoding)
+        if employment
+        else None
+    )
+    common: dict[str, Any] = {"domestic": domestic, "employment": jobs, "constrained": held}
+    models = [sam.multipliers(table, **common)]
+    if induced or income is not None:
+        models.append(sam.multipliers(table, induced=induced, household_income=income, **common))
+    report.explain(given)
+    add_sector_multipliers(report, *models)
+    return models

@@ -1,64 +1,50 @@
-"""Arguments that several commands share."""
+"""Flags, and groups of flags that several commands share."""
 
-from enum import StrEnum
-from pathlib import Path
+import dataclasses
+import inspect
+from collections.abc import Callable
+from functools import wraps
 from typing import Annotated, Any
 
 import typer
 
 
-class Decimal(StrEnum):
-    POINT = "point"
-    COMMA = "comma"
+def option(metavar: str, text: str, *flags: str) -> Any:
+    """A flag that takes a value. By default it is named after its parameter."""
+    return typer.Option(*flags, metavar=metavar, help=text, readable=False)
 
 
-def reading(
-    sheet: str | None, cells: str | None, decimal: Decimal | None, encoding: str | None
-) -> dict[str, Any]:
-    """The keywords of `read_sam` and `read_table`."""
-    mark = None if decimal is None else "." if decimal is Decimal.POINT else ","
-    return {"sheet": sheet, "cells": cells, "decimal": mark, "encoding": encoding}
+def switch(flag: str, text: str) -> Any:
+    return typer.Option(flag, help=text)
 
 
-File = Annotated[
-    Path,
-    typer.Argument(
-        metavar="FILE",
-        readable=False,
-        help="A workbook (xlsx, xlsm, xlsb, xls, ods); or CSV, TSV, Parquet or netCDF.",
-    ),
-]
-Output = Annotated[
-    Path | None,
-    typer.Option(
-        "-o",
-        "--output",
-        metavar="OUT",
-        readable=False,
-        help="Write a workbook (.xlsx), or the main table alone (.csv, .parquet, .nc).",
-    ),
-]
-Page = Annotated[
-    Path | None,
-    typer.Option(metavar="PAGE.html", readable=False, help="Write a page with the conclusion and pictures."),
-]
-Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet, if several hold a table.")]
-Cells = Annotated[
-    str | None, typer.Option(metavar="RANGE", help="The range of the numbers, such as C6:AI38.")
-]
-Mark = Annotated[
-    Decimal | None,
-    typer.Option("--decimal", case_sensitive=False, help="The decimal mark, if the file leaves it in doubt."),
-]
-Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="A text file's encoding, such as cp1251.")]
-Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 AllowZeroing = Annotated[
-    bool, typer.Option("--allow-zeroing", help="Set to zero, however large, cells that no solution can keep.")
+    bool, switch("--allow-zeroing", "Set to zero, however large, cells that no solution can keep.")
 ]
 Concordance = Annotated[
     str | None,
-    typer.Option(
-        metavar="SOURCE",
-        help="A list of accounts and their groups. By default, the sheet Account groups or the table's own.",
+    option(
+        "SOURCE",
+        "A list of accounts and their groups. By default, the sheet Account groups or the table's own.",
     ),
 ]
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """The command as typer needs it: each parameter that is a dataclass becomes a flag for each field."""
+    own = inspect.signature(command).parameters
+    groups: dict[str, Any] = {name: x.annotation for name, x in own.items() if dataclasses.is_dataclass(x.annotation)}
+    fields = {name: inspect.signature(kind).parameters for name, kind in groups.items()}
+    # The file comes first; then the command's own flags, and those that fewer commands share.
+    names = (x for kind in groups.values() for base in kind.__mro__ for x in inspect.get_annotations(base))
+    every = {name: x for group in (own, *fields.values()) for name, x in group.items() if name not in groups}
+    flat = [every[name] for name in dict.fromkeys(["file", *own, *names]) if name in every]
+
+    @wraps(command)
+    def run(**given: Any) -> None:
+        made = {name: kind(**{x: given.pop(x) for x in fields[name]}) for name, kind in groups.items()}
+        command(**made, **given)
+
+    vars(run)["__signature__"] = inspect.Signature([x.replace(kind=x.KEYWORD_ONLY) for x in flat])
+    run.__annotations__ = {x.name: x.annotation for x in flat}
+    return run

@@ -1,16 +1,13 @@
 """`sam project`."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, cast
-
-import typer
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Annotated, Any
 
 import sam
-from sam.cli.delivery import deliver, require_output
-from sam.cli.inputs import locate
-from sam.cli.options import Cells, Encoding, File, Json, Mark, Output, Page, reading
-from sam.cli.running import running, tell
-from sam.cli.table_options import Balance, FinalDemand, Make, MakeCells, PrimaryInputs, Roles, Tables
+from sam.cli.delivery import OutputAndPage, tell
+from sam.cli.inputs import Input
+from sam.cli.options import option, switch
+from sam.cli.table_options import TablesInput
 from sam.cli.year_options import chosen, parse_years, read_series
 from sam.wording import count, listing
 
@@ -22,74 +19,50 @@ if TYPE_CHECKING:
 _PINNED = (0.01, 0.05)
 
 
+@dataclass(frozen=True, kw_only=True)
+class _Series(TablesInput):
+    sheet: Annotated[str | None, option("NAME", "The sheets' names, such as 'Use {year}'.")] = None
+
+
 def project(
-    file: File,
-    output: Output = None,
-    report: Page = None,
+    source: _Series,
+    out: OutputAndPage,
     years: Annotated[
-        list[str] | None,
-        typer.Option("--year", metavar="YEARS", help="The year to project to, or a run such as 2021:2030."),
+        list[str] | None, option("YEARS", "The year to project to, or a run such as 2021:2030.", "--year")
     ] = None,
     history: Annotated[
-        str | None,
-        typer.Option(metavar="YEARS", help="Use only these years' tables. One year is updated by RAS."),
+        str | None, option("YEARS", "Use only these years' tables. One year is updated by RAS.")
     ] = None,
-    make: Make = None,
     coefficients: Annotated[
-        bool, typer.Option("--coefficients", help="The sheets hold coefficients alone, not whole tables.")
+        bool, switch("--coefficients", "The sheets hold coefficients alone, not whole tables.")
     ] = False,
     assumptions: Annotated[
         str | None,
-        typer.Option(
-            metavar="SOURCE",
-            help="A list headed Year, What, Row, Column, Value. By default, FILE's sheet Assumptions.",
+        option(
+            "SOURCE", "A list headed Year, What, Row, Column, Value. By default, FILE's sheet Assumptions."
         ),
     ] = None,
-    ignore_sheets: Annotated[
-        bool, typer.Option("--ignore-sheets", help="Leave out FILE's sheet Assumptions.")
-    ] = False,
+    ignore_sheets: Annotated[bool, switch("--ignore-sheets", "Leave out FILE's sheet Assumptions.")] = False,
     damping: Annotated[
         float | None,
-        typer.Option(
-            metavar="SHARE", help="From 0 (no change) to 1 (the whole trend). By default, by back-testing."
-        ),
+        option("SHARE", "From 0 (no change) to 1 (the whole trend). By default, by back-testing."),
     ] = None,
     span: Annotated[
         float | None,
-        typer.Option(
-            metavar="YEARS",
-            help="How far back the trend is measured. By default, as far as the year is ahead.",
-        ),
+        option("YEARS", "How far back the trend is measured. By default, as far as the year is ahead."),
     ] = None,
     rescale: Annotated[
-        str | None,
-        typer.Option(
-            metavar="SIDE", help="In an update, scale the totals of the rows, columns or both to agree."
-        ),
+        str | None, option("SIDE", "In an update, scale the totals of the rows, columns or both to agree.")
     ] = None,
     backtest: Annotated[
-        bool, typer.Option("--backtest", help="Try each method on the history, against no change.")
+        bool, switch("--backtest", "Try each method on the history, against no change.")
     ] = False,
     horizons: Annotated[
-        list[int] | None,
-        typer.Option("--horizon", metavar="YEARS", help="How far ahead to back-test. May be repeated."),
+        list[int] | None, option("YEARS", "How far ahead to back-test. May be repeated.", "--horizon")
     ] = None,
     window: Annotated[
-        int | None,
-        typer.Option(metavar="TABLES", help="How many tables each back-test sees. By default, all."),
+        int | None, option("TABLES", "How many tables each back-test sees. By default, all.")
     ] = None,
-    roles: Roles = None,
-    balance: Balance = False,
-    sheet: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The sheets' names, such as 'Use {year}'.")
-    ] = None,
-    cells: Cells = None,
-    make_cells: MakeCells = None,
-    final_demand: FinalDemand = None,
-    primary_inputs: PrimaryInputs = None,
-    decimal: Mark = None,
-    encoding: Encoding = None,
-    as_json: Json = False,
 ) -> None:
     """Project coefficients to other years, update them to newer totals, or back-test the methods.
 
@@ -100,31 +73,31 @@ def project(
     from sam.files.read.projection_assumptions import projection_arguments
     from sam.files.read.series import find_years, in_year
     from sam.projection.backtest import USUAL_DAMPINGS
-    from sam.reports.report import Report
     from sam.reports.results import of_projection
-    from sam.reports.writers import terminal
 
-    with running(as_json) as messages:
+    with out.reporting() as report:
         wanted = parse_years(years or (), "--year")
         if not (wanted or backtest):
             raise sam.SamError("Say which year to project to with --year, or ask for --backtest.")
-        tables = Tables(make, make_cells, final_demand, primary_inputs, None, roles, balance)
         _refuse({"--horizon": horizons, "--window": window}, backtest, "needs --backtest")
         _refuse(
             {"--damping": damping, "--span": span, "--assumptions": assumptions}, bool(wanted), "needs --year"
         )
         options_for_tables = {
-            "--make": make,
-            "--role": roles,
-            "--balance": balance or None,
-            "--final-demand": final_demand,
-            "--primary-inputs": primary_inputs,
+            "--make": source.make,
+            "--role": source.roles,
+            "--balance": source.balance or None,
+            "--final-demand": source.final_demand,
+            "--primary-inputs": source.primary_inputs,
         }
         _refuse(options_for_tables, not coefficients, "is for whole tables, not for --coefficients")
-        every = find_years(file, sheet)
-        for year, (path, _) in every.items():
-            require_output(output, path, [in_year(make, year), assumptions], report=report)
-        places, options = chosen(every, history), reading(None, cells, decimal, encoding)
+        every = find_years(source.file, source.sheet)
+        inputs = {
+            year: replace(source, file=path, sheet=sheet, make=in_year(source.make, year))
+            for year, (path, sheet) in every.items()
+        }
+        out.require_writable([path for own in inputs.values() for path in own.files(assumptions)])
+        places = chosen(every, history)
         _refuse(
             {"--rescale": rescale},
             len(places) == 1,
@@ -133,24 +106,23 @@ def project(
         _refuse(
             {"--damping": damping, "--span": span}, len(places) > 1, "needs the tables of two years or more"
         )
-        series = read_series(places, None if coefficients else tables, options)
-        answer, last = Report(), max(places)
-        answer.describe(*reversed(series.values()))
-        if not as_json:
-            terminal.show_reading(series)
+        series = read_series(places, inputs, coefficients)
+        last = max(places)
+        report.describe(*reversed(series.values()))
+        out.show(series)
         stated = _read_statements(
-            assumptions, ignore_sheets or not wanted, places[last][0], series[last], options, answer
+            assumptions, ignore_sheets or not wanted, inputs[last], series[last], report
         )
         outputs = {year: x for year, x in stated.get("output", {}).items() if backtest or len(places) > 1}
         result: Any
         if wanted and len(places) == 1:
             result = _update(series[last], last, wanted, stated, rescale)
-            of_projection.add_update(answer, result, last, wanted[0])
+            of_projection.add_update(report, result, last, wanted[0])
         elif wanted:
             result = sam.project_coefficients(
                 series, wanted, damping=damping, span=span, **projection_arguments(stated)
             )
-            of_projection.add_projection(answer, result)
+            of_projection.add_projection(report, result)
         if backtest:
             tell(f"Back-testing on {count(len(series), 'table')}...")
             result = sam.backtest(
@@ -161,9 +133,8 @@ def project(
                 output=outputs or None,
                 pinned=() if coefficients else _PINNED,
             )
-            of_projection.add_backtest(answer, result)
-        of_projection.add_survey(answer, result, outputs.get(last))
-        deliver(answer, as_json, messages, output=output, report=report)
+            of_projection.add_backtest(report, result)
+        of_projection.add_survey(report, result, outputs.get(last))
 
 
 def _refuse(flags: dict[str, Any], allowed: bool, reason: str) -> None:
@@ -172,20 +143,15 @@ def _refuse(flags: dict[str, Any], allowed: bool, reason: str) -> None:
 
 
 def _read_statements(
-    source: str | None,
-    ignore: bool,
-    main: Path,
-    table: Any,
-    options: dict[str, Any],
-    answer: "Report",
+    named: str | None, ignore: bool, source: Input, table: Any, report: "Report"
 ) -> "Statements":
     from sam.files.read.projection_assumptions import SHEET, has_assumptions, read_statements
 
-    if source is None and (ignore or not has_assumptions(main)):
+    if named is None and (ignore or not has_assumptions(source.file)):
         return {}
-    stated = read_statements(*locate(source or SHEET, main), table, options["decimal"], options["encoding"])
+    stated = read_statements(*source.locate(named or SHEET), table, source.mark, source.encoding)
     counts = (f"{kind} ({sum(map(len, by_year.values())):,})" for kind, by_year in stated.items())
-    answer.notes.append(f"Assumed, from {source or f'sheet {SHEET}'}: {listing(counts, 12) or 'nothing'}.")
+    report.notes.append(f"Assumed, from {named or f'sheet {SHEET}'}: {listing(counts, 12) or 'nothing'}.")
     return stated
 
 

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Hashable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import sam
-from sam.cli.inputs import locate
+from sam.cli.inputs import Input
 
 if TYPE_CHECKING:
     from sam.accounts.selection import Picker, Written
@@ -26,9 +26,7 @@ def _number(text: str, entry: str, example: str) -> float:
     return value
 
 
-def scenarios(
-    texts: list[str], names: "Picker", main: Path, options: dict[str, Any]
-) -> dict[str, dict[Hashable, float]]:
+def scenarios(texts: list[str], names: "Picker", source: Input) -> dict[str, dict[Hashable, float]]:
     """The amounts typed make one scenario, and each column of each sheet another."""
     from sam.accounts.alignment import unused
     from sam.accounts.selection import Written
@@ -47,9 +45,9 @@ def scenarios(
         )
         found["shock"] = typed
     for text in filter(is_source, texts):
-        if names.find(text) is not None and locate(text, main)[0] == main:
+        if names.find(text) is not None and source.locate(text)[0] == source.file:
             raise sam.SamError(f"--shock {text}: give the amount too, as in --shock {text}=100.")
-        frame = read_columns(*locate(text, main), names, "label", options["decimal"], options["encoding"])
+        frame = read_columns(*source.locate(text), names, "label", source.mark, source.encoding)
         for heading, column in frame.items():
             found[unused(str(heading) or "shock", found)] = column.dropna().to_dict()
     return found

@@ -1,13 +1,12 @@
 """Read a series of tables, a year at a time."""
 
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import sam
-from sam.cli.running import progress
-from sam.cli.table_options import Tables
+from sam.cli.delivery import progress
+from sam.cli.table_options import TablesInput
 
 if TYPE_CHECKING:
     from sam.files.read.series import Place
@@ -39,14 +38,14 @@ def chosen(places: dict[int, "Place"], history: str | None) -> dict[int, "Place"
     return choose_years(places, parse_years([history], "--history"), named, "--history")
 
 
-def read_series(places: dict[int, "Place"], tables: Tables | None, options: dict[str, Any]) -> dict[int, Any]:
-    """Input-output tables; or without `tables`, coefficients."""
-    from sam.files.read.series import in_year, read_by_year
+def read_series(
+    places: dict[int, "Place"], inputs: Mapping[int, TablesInput], coefficients: bool
+) -> dict[int, Any]:
+    """Input-output tables, or `coefficients` alone."""
+    from sam.files.read.series import read_by_year
 
-    def read(year: int, file: Path, sheet: str | None) -> Any:
-        if tables is None:
-            return sam.read_table(file, **dict[str, Any](options, sheet=sheet))
-        own = replace(tables, make=in_year(tables.make, year))
-        return own.prepare(own.read(file, options | {"sheet": sheet}))[0]
+    def read(year: int, file: Path, _: str | None) -> Any:
+        own = inputs[year]
+        return sam.read_table(file, **own.options) if coefficients else own.balanced(own.read_tables())[0]
 
     return read_by_year(progress(list(places.items()), "Reading tables"), read)

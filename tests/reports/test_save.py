@@ -12,6 +12,7 @@ from tests.conftest import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::sam.SamWarning")
 A = pd.DataFrame([[0.2, 0.3], [0.1, 0.4]], ["a", "<b>"], ["a", "<b>"])
+LEVELS = pd.MultiIndex.from_tuples([("north", "a"), ("south", "a")])
 
 
 @pytest.fixture(autouse=True)
@@ -76,6 +77,7 @@ OTHERS = {
     "check": lambda: sam.check(draft()),
     "check of tables": lambda: sam.check(island()),
     "balanced array": lambda: sam.balance(np.array([[0, 5.0], [4, 0]])),
+    "levels": lambda: sam.balance(pd.DataFrame([[0, 5.0], [4, 0]], LEVELS, LEVELS)),
     "balanced tables": lambda: sam.balance(island()),
     "ras": lambda: sam.ras(A.to_numpy(), [1, 1], [1, 1]),
     "leontief": lambda: sam.Leontief(A),

@@ -1,6 +1,5 @@
 """The answer in brief: the investment that growth takes, who pays for it, and who must grow most."""
 
-import re
 import textwrap
 from collections.abc import Iterator
 from typing import Any
@@ -10,7 +9,7 @@ import numpy as np
 from sam.accounts.gdp import lacks_final_imports
 from sam.growth.cambridge.model_state import ModelState, is_estimated
 from sam.labels import show
-from sam.wording import figure, listing, percent
+from sam.wording import figure, listing, percent, without_shared_prefix
 
 _NAMED, _LONGEST = 3, 45
 
@@ -62,13 +61,12 @@ def _fastest(model: ModelState, found: Any, base: Any, years: float) -> Iterator
     order = [k for k in np.argsort(-rates, kind="stable").tolist() if before[k] > 0]
 
     tables, labels = model.base.tables, model.base.industries
-    texts = [str(tables.column_descriptions.get(x) or tables.descriptions.get(x) or "") for x in labels]
-    # What all descriptions start with, such as "Activities - ", says nothing.
-    prefix = re.sub(r"(?<=[-:] ).*|^(?!.*[-:] ).*", "", texts[0])
-    shared = len(prefix) * all(text.startswith(prefix) for text in texts)
+    texts = without_shared_prefix(
+        [tables.column_descriptions.get(x) or tables.descriptions.get(x) or "" for x in labels]
+    )
 
     def name(k: int) -> str:
-        text = textwrap.shorten(texts[k][shared:], _LONGEST, placeholder="...")
+        text = textwrap.shorten(texts[k], _LONGEST, placeholder="...")
         return f"{text} ({show(labels[k])})" if text else show(labels[k])
 
     if len(order) > 1 and rates[order[0]] - rates[order[-1]] > 5e-4:

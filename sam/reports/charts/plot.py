@@ -109,20 +109,40 @@ def setting_of(result: Any, most: int | None = None) -> Setting:
 
 
 def plot(
-    result: Any, kind: str | None = None, *, ax: "Axes | None" = None, most: int | None = None
+    result: object, kind: str | None = None, *, ax: "Axes | None" = None, most: int | None = None
 ) -> "Axes":
-    """Draw one of the pictures of a report on matplotlib axes, and return them.
+    """Draw one of the pictures of a result's page on matplotlib axes.
 
-    kind: by default the first of these.
-        a SAM, or its check: "gaps", "totals"
-        balance: "changes", "cells", "gaps"
-        multipliers: "multipliers", "linkages"; their impact: "impact"; their cost_push: "prices"
-        project_coefficients: "changes", "cells"; update_coefficients: "changes"
-        backtest: "errors", "origins"
-        grow: "growth", "investment"; transition: "path", "stock"
-        simulate: the name of a variable
-    ax: where to draw. By default, a new pyplot figure of the right height, with a title.
-    most: how many bars, cells, or rows and columns to show. By default, as many as can be read.
+    Parameters
+    ----------
+    result : SAM or result
+        One of those listed under `kind`.
+    kind : str, optional
+        By default the first for each result:
+
+        - a SAM, or its check: "gaps", "totals"
+        - balance: "changes", "cells", "gaps"
+        - multipliers: "multipliers", "linkages"; their impact: "impact"; their cost_push: "prices"
+        - project_coefficients: "changes", "cells"; update_coefficients: "changes"
+        - backtest: "errors", "origins"
+        - grow: "growth", "investment"; transition: "path", "stock"
+        - simulate: the name of a variable
+    ax : matplotlib Axes, optional
+        Where to draw. By default, a new pyplot figure of the right height, with a title.
+    most : int, optional
+        How many bars, cells, or rows and columns to show. By default, as many as can be read.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> ax = sam.plot(sam.read_sam("britain-1962-draft.xlsx"), "gaps", ax=Figure().add_subplot(), most=5)
+    >>> len(ax.patches)
+    5
     """
     from matplotlib.axes import Axes
 

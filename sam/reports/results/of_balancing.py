@@ -15,7 +15,7 @@ from sam.files.lists.side_sheets import ACCOUNTS, CHANGES, FACTORS, MET, POSTERI
 from sam.labels import show
 from sam.reports.formatting import decimals_for, fixed
 from sam.reports.report import PERCENT, Excerpt, Report
-from sam.reports.results.of_tables import add_cells, grand_total
+from sam.reports.results.of_tables import add_cells, by_account, grand_total
 from sam.wording import count
 
 _MOST_UNKNOWNS, _MOST_SUSPECTS = 20, 5
@@ -58,7 +58,7 @@ def add_balance(report: Report, result: Balanced, used: Sequence[str] = ()) -> N
         },
         **{"receipts": table.receipts, "outlays": table.outlays, "gap": table.gaps},
     }
-    accounts = pd.DataFrame(columns, index=prior.accounts).rename_axis("account").reset_index()
+    accounts = by_account(pd.DataFrame(columns, index=prior.accounts))
     caption = "Each account's receipts, outlays and gap, before and after"
     report.add(
         "accounts", caption, accounts, sheet=ACCOUNTS, records=True, decimals=places, forms={"gap": "0.00"}

@@ -11,7 +11,7 @@ from sam.files.lists.side_sheets import ACCOUNTS
 from sam.labels import show
 from sam.reports.formatting import decimals_for, fixed
 from sam.reports.report import Excerpt, Report
-from sam.reports.results.of_tables import grand_total
+from sam.reports.results.of_tables import by_account, grand_total
 
 _MOST_GAPS, _MOST_MINOR, _MOST_CAUSES = 20, 5, 3
 _STATUS = {"gap": "no", "rounding": "yes", "balanced": "", "unknown": ""}
@@ -45,7 +45,7 @@ def add_check(report: Report, result: Check, *, everything: bool = True) -> None
         report.advice = "No single cell stands out as the cause. To balance the table, run sam balance."
     elif not result.balanced:
         report.advice = "For receipts that equal outlays exactly, run sam balance."
-    accounts = result.accounts.rename_axis("account").reset_index()
+    accounts = by_account(result.accounts)
     caption = "Each account's gap, and the most that rounding explains"
     report.add("accounts", caption, accounts, sheet=ACCOUNTS, records=True, money=True)
     report.excerpts = lambda _: _gaps(result, everything)

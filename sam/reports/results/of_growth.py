@@ -10,6 +10,7 @@ from sam.growth.cambridge.grow import BASE, CENTRAL, Growth, solution_of
 from sam.growth.cambridge.model_state import ROUGH, is_estimated, is_unprepared
 from sam.reports.charts.growth_charts import against_central
 from sam.reports.report import INDEX, PERCENT, WHOLE, Report
+from sam.wording import without_shared_prefix
 
 TOTALS = (
     "year gdp total_consumption total_government total_social_capital total_extensions total_replacements "
@@ -72,6 +73,8 @@ def add_growth(report: Report, result: Growth) -> None:
     solution = solution_of(result)
     base = solution.model.base
     report.describe(base.tables)
+    texts = without_shared_prefix([report.descriptions.get(x) or "" for x in base.industries])
+    report.descriptions = {**report.descriptions, **dict(zip(base.industries, texts, strict=True))}
     report.explain(base.given)
     report.conclude("Steady growth", result.summary, result.notes, result.warnings)
     report.findings, report.leading = list(result.findings), _CAVEATS

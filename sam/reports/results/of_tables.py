@@ -23,6 +23,11 @@ def grand_total(table: pd.DataFrame) -> float | None:
     return None if np.isnan(total) else total
 
 
+def by_account(frame: pd.DataFrame) -> pd.DataFrame:
+    """As records, each of which starts with its account."""
+    return frame.set_axis(frame.index.to_flat_index()).rename_axis("account").reset_index()
+
+
 def add_cells(
     report: Report,
     sheet: str,
@@ -77,7 +82,7 @@ def add_sam(
         "receipts": table.receipts,
         "outlays": table.outlays,
     }
-    accounts = pd.DataFrame(columns, index=table.accounts).rename_axis("account").reset_index()
+    accounts = by_account(pd.DataFrame(columns, index=table.accounts))
     report.add("", "", accounts, sheet=ACCOUNTS, records=True, decimals=places)
     report.accounts = table
 

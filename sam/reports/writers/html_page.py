@@ -79,9 +79,14 @@ def write_page(report: Report, path: Path) -> None:
     # Type II multipliers have the linkages of type I.
     charts = {chart.title: chart for x in report.pictured for chart in page_charts(x, setting)}.values()
     findings = [*report.findings, *report.highlights, *(chart.finding for chart in charts), report.advice]
-    lists = report.lists | {"What was assumed": report.notes, "What was recognised": report.recognition}
+    caveats = report.notes[: report.leading or 0]
+    lists = report.lists | {
+        "What was assumed": report.notes[len(caveats) :],
+        "What was recognised": report.recognition,
+    }
     html = template.render(
         report=report,
+        caveats=caveats,
         subject=next((f"{x.file}: {x.title}" if x.title else x.file for x in report.sources), ""),
         findings=[x for x in dict.fromkeys(findings) if x],
         pictures=[
