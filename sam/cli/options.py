@@ -33,7 +33,9 @@ Concordance = Annotated[
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """The command as typer needs it: each parameter that is a dataclass becomes a flag for each field."""
     own = inspect.signature(command).parameters
-    groups: dict[str, Any] = {name: x.annotation for name, x in own.items() if dataclasses.is_dataclass(x.annotation)}
+    groups: dict[str, Any] = {
+        name: x.annotation for name, x in own.items() if dataclasses.is_dataclass(x.annotation)
+    }
     fields = {name: inspect.signature(kind).parameters for name, kind in groups.items()}
     # The file comes first; then the command's own flags, and those that fewer commands share.
     names = (x for kind in groups.values() for base in kind.__mro__ for x in inspect.get_annotations(base))

@@ -12,7 +12,7 @@ from sam.accounts.economy import Economy
 from sam.accounts.gdp import explain_roles, roles_as_text, roles_of
 from sam.accounts.sam_table import SAM
 from sam.accounts.source import Source
-from sam.files.lists.side_sheets import STUDY_SHEETS
+from sam.files.lists.side_sheets import REPORT_SHEETS
 from sam.numerics.arrays import Floats
 from sam.reports.formatting import decimals_for
 
@@ -41,7 +41,7 @@ class Table:
     key: str
     caption: str
     data: pd.DataFrame | Callable[[], pd.DataFrame]
-    # Its sheet, if `STUDY_SHEETS` does not name it; or "" to leave it out of the workbook.
+    # Its sheet, if `REPORT_SHEETS` does not name it; or "" to leave it out of the workbook.
     sheet: str | None = None
     # By default both sides are the user's labels. Or its columns are `listed` measures, such as output and
     # employment; or its rows are `measures`; or its rows are `records` of text and figures.
@@ -78,7 +78,7 @@ class Table:
 
     @property
     def sheet_name(self) -> str:
-        return STUDY_SHEETS.get(self.key, self.key) if self.sheet is None else self.sheet
+        return REPORT_SHEETS.get(self.key, self.key) if self.sheet is None else self.sheet
 
 
 @dataclass

@@ -11,7 +11,7 @@ POSTERIOR, MET = "Posterior errors", "Constraints met"
 CHANGES, ACCOUNTS, SUSPECTS, FACTORS = "Changes", "Accounts", "Suspects", "Factors"
 COEFFICIENTS, IMPORTS, EMPLOYMENT, ROLES = "Coefficients", "Imports", "Employment", "Roles"
 # The sheets after the first in a workbook of many results, by their tables' keys in JSON.
-STUDY_SHEETS = {
+REPORT_SHEETS = {
     "coefficients": COEFFICIENTS,
     "effects": "Effects by account",
     "inverse_type_ii": "Inverse, type II",
@@ -49,7 +49,7 @@ RESULTS = (
     IMPORTS,
     EMPLOYMENT,
     ROLES,
-    *(sheet for key, sheet in STUDY_SHEETS.items() if key != "sam"),
+    *(sheet for key, sheet in REPORT_SHEETS.items() if key != "sam"),
 )
 
 
