@@ -132,21 +132,21 @@ E = TypeVar("E", bound=Economy)
 
 def outputs_of(table: Economy) -> tuple[Floats, Floats]:
     """Home output by row, and by column."""
-    return table._outputs()
+    return table._outputs()  # noqa: SLF001
 
 
 def rounding_of(table: Economy) -> tuple[Floats, Floats]:
     """The gap that rounding explains in each row's identity, and in each column's."""
-    return table._rounding
+    return table._rounding  # noqa: SLF001
 
 
 def recognition_of(table: Economy) -> Recognition | None:
     """How the roles were recognised; None if they were all declared."""
-    return table._recognition
+    return table._recognition  # noqa: SLF001
 
 
 def nouns_of(table: Economy) -> Nouns:
-    return table._NOUNS
+    return table._NOUNS  # noqa: SLF001
 
 
 def set_fields(table: Economy, **fields: Any) -> None:
@@ -231,7 +231,7 @@ def undeclared(table: Economy) -> list[str]:
 
 
 def require_known(table: Economy, only: Sequence[pd.DataFrame] = ()) -> None:
-    for block, source in table._blocks():
+    for block, source in table._blocks():  # noqa: SLF001
         if (not only or any(block is x for x in only)) and (unknown := block.isna().to_numpy()).any():
             cells = (name_cell(source, block.index[i], block.columns[j]) for i, j in np.argwhere(unknown)[:4])
             raise InfeasibleError(

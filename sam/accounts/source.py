@@ -59,27 +59,27 @@ class Source:
 
 def column_headings(source: Source | None) -> dict[str, str]:
     """Each account's heading as a column, in the file's order of columns."""
-    return source._column_headings if source else {}
+    return source._column_headings if source else {}  # noqa: SLF001
 
 
 def stated_years(source: Source) -> tuple[int, ...]:
     """The years that the file gives for the table."""
-    return source._years
+    return source._years  # noqa: SLF001
 
 
 def stored_labels(source: Source) -> tuple[pd.Index, ...]:
     """The rows and columns of a Parquet or netCDF file, with their levels."""
-    return source._labels
+    return source._labels  # noqa: SLF001
 
 
 def total_address(source: Source, label: object, line: str) -> str | None:
     """The address of the total printed for a "row" or a "column"; None if there is none."""
-    return source._total_addresses.get((str(label), line))
+    return source._total_addresses.get((str(label), line))  # noqa: SLF001
 
 
 def rounded_away(source: Source, accounts: Collection[object]) -> Flags:
     """For a square table of these accounts: the cells that the file shows as too small to print."""
-    places, zeros = source._places, source._written_zeros
+    places, zeros = source._places, source._written_zeros  # noqa: SLF001
     rows, columns = (np.array([side.get(str(a), -1) for a in accounts]) for side in places)
     shown: Flags = zeros[np.ix_(rows, columns)] & (rows >= 0)[:, None] & (columns >= 0)
     return shown

@@ -125,7 +125,7 @@ def _is_sparse_frame(frame: pd.DataFrame) -> bool:
 
 
 def _floats(lazy: Any, what: str) -> Any:
-    if not isinstance(lazy._meta, np.ndarray):
+    if not isinstance(lazy._meta, np.ndarray):  # noqa: SLF001
         raise SamError(
             f"The {what} has chunks that are not NumPy arrays. Make them dense, or pass one sparse matrix."
         )

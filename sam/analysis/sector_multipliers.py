@@ -371,6 +371,6 @@ class SectorMultipliers:
 
 def produced(model: SectorMultipliers) -> pd.Index:
     """The model's commodities that have some output."""
-    requirements = model._requirements
+    requirements = model._requirements  # noqa: SLF001
     made: pd.Index = requirements.commodities[requirements.q != 0]
     return made

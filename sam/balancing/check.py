@@ -73,7 +73,7 @@ class Check:
 
 def checked_table(result: Check) -> SAM | Economy:
     """The table as it was when it was checked."""
-    return result._table
+    return result._table  # noqa: SLF001
 
 
 def largest_gaps(result: Check) -> str:

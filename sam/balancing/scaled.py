@@ -86,7 +86,7 @@ class Scaled(Generic[TableT, VectorT]):
 
 def scaling_inputs(result: Scaled) -> ScalingInputs | None:
     """None for a fit to margins, or if the prior is sparse, a dask array, or too large to keep a copy of."""
-    return result._inputs
+    return result._inputs  # noqa: SLF001
 
 
 def require_met(residual: float, iterations: int, worst: str) -> float:

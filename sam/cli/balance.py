@@ -1,7 +1,7 @@
 """`sam balance`."""
 
 from dataclasses import replace
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 import sam
 from sam.cli.delivery import OutputAndPage

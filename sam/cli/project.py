@@ -1,7 +1,7 @@
 """`sam project`."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import sam
 from sam.cli.delivery import OutputAndPage, tell

@@ -51,5 +51,7 @@ def ras(
             known = sam.read_knowledge(path, sheet=name, decimal=source.mark, encoding=source.encoding)
             used.append(f"{', '.join(known.sources) or path.name}: {known.summary}")
         out.show(prior, used)
-        result = sam.ras(prior, *totals, fixed=known, rescale=rescale, allow_zeroing=allow_zeroing)
+        result = sam.ras(
+            prior, *totals, fixed=known, rescale=cast("Rescale | None", rescale), allow_zeroing=allow_zeroing
+        )
         add_ras(report, result, prior, used)

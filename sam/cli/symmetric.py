@@ -1,7 +1,7 @@
 """`sam symmetric`."""
 
 from dataclasses import dataclass, field
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 import sam
 from sam.cli.delivery import Output
@@ -12,6 +12,7 @@ from sam.cli.table_options import TablesWithImports
 @dataclass(frozen=True, kw_only=True)
 class _Pair(TablesWithImports):
     make: Annotated[str, option("SOURCE", "The make or supply table.")] = field()
+
 
 if TYPE_CHECKING:
     from sam.analysis.symmetric_tables import Model
@@ -43,4 +44,4 @@ def symmetric(
         ready, done = source.balanced(given)
         report.describe(given)
         report.explain(given)
-        add_input_output(report, sam.symmetric_table(ready, model, domestic=domestic), done)
+        add_input_output(report, sam.symmetric_table(ready, cast("Model", model), domestic=domestic), done)

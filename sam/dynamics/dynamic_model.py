@@ -327,7 +327,7 @@ class DynamicModel:
         twin = respecified(self, controlled(self._model, controls))
         terms = {name: list(np.where(fit.chosen, fit.terms, np.nan)) for name, fit in fits.items()}
         found = as_dataset(run, terms, list(adjustment.TERMS), "term")
-        twin._adjustments = found if self._adjustments is None else self._adjustments.assign(found)
+        twin._adjustments = found if self._adjustments is None else self._adjustments.assign(found)  # noqa: SLF001
         return twin
 
     @property
@@ -363,7 +363,7 @@ class DynamicModel:
 
 
 def specification_of(model: DynamicModel) -> Specification:
-    return model._model
+    return model._model  # noqa: SLF001
 
 
 def respecified(
@@ -374,7 +374,7 @@ def respecified(
     """A model of this specification and these scenarios. It keeps any adjustments that `model` fitted."""
     twin = object.__new__(DynamicModel)
     twin._model, twin._scenarios = specification, scenarios or {}
-    twin._adjustments = None if model is None else model._adjustments
+    twin._adjustments = None if model is None else model._adjustments  # noqa: SLF001
     return twin
 
 

@@ -191,7 +191,7 @@ class FromTables:
 
 def last_table(result: FromTables) -> tuple[Any, float | None]:
     """The latest table as the caller gave it, and its year. The base of an update has no year."""
-    return result._last
+    return result._last  # noqa: SLF001
 
 
 def as_year(value: Any, what: str) -> float:

@@ -112,12 +112,12 @@ class Projection(FromTables, Generic[TableT, VectorT]):
 
 
 def last_step(result: Projection) -> ProjectedYear:
-    return result._steps[-1]
+    return result._steps[-1]  # noqa: SLF001
 
 
 def coefficients_by_year(result: Projection) -> dict[float, pd.DataFrame]:
     """Each year's coefficients with labels, whatever kind of table went in."""
-    steps = result._steps
+    steps = result._steps  # noqa: SLF001
     return {step.year: pd.DataFrame(step.A, *step.history.frame.labels, copy=True) for step in steps}
 
 

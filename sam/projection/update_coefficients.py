@@ -85,7 +85,7 @@ class Updated(FromTables, Generic[TableT, VectorT]):
 
 def before_and_after(result: Updated) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The old coefficients and the new, with labels whatever their kind."""
-    return result._tables
+    return result._tables  # noqa: SLF001
 
 
 class _Options(TypedDict, total=False):

@@ -84,4 +84,6 @@ def read_any(path: Path, options: dict[str, Any], roles: Any, *, expect_sam: boo
         pair = _attempt(lambda: read_supply_use(path, path, **options, roles=roles))
         if pair.table is not None and len(failures(pair.table)) < 0.5 * len(pair.table.use):
             return pair.take()
+    if isinstance(accounts.error, ReadError) and accounts.error.holds == sectors.error.holds == "nothing":
+        raise ReadError(f"{sectors.error}\n{accounts.error}", holds="nothing")
     return sectors.take()

@@ -111,7 +111,7 @@ def _rounded(x: float) -> str:
 
 
 def solution_of(result: Growth) -> Solution:
-    return result._solution
+    return result._solution  # noqa: SLF001
 
 
 def grow(

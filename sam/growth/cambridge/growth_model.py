@@ -185,7 +185,7 @@ class GrowthModel:
 def state_of(model: GrowthModel) -> ModelState:
     if not isinstance(model, GrowthModel):
         raise SamError("This takes a sam.GrowthModel. Make one from tables, or read one with sam.read_model.")
-    return model._state
+    return model._state  # noqa: SLF001
 
 
 def model_with(state: ModelState) -> GrowthModel:
