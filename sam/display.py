@@ -5,7 +5,13 @@ from html import escape
 
 import pandas as pd
 
+from sam.wording import figure
+
 _MOST_ROWS, _MOST_COLUMNS, _MOST_NOTES = 30, 12, 5
+
+
+def _rounded(x: float) -> str:
+    return figure(round(x, 6 if abs(x) < 100 else 2) or x)
 
 
 def as_html(
@@ -20,7 +26,11 @@ def as_html(
     parts += [f"<p><strong>Warning:</strong> {escape(text)}</p>" for text in warnings]
     if table is not None:
         frame = pd.DataFrame(table)
-        parts.append(frame.to_html(max_rows=_MOST_ROWS, max_cols=_MOST_COLUMNS, na_rep="", border=0))
+        parts.append(
+            frame.to_html(
+                max_rows=_MOST_ROWS, max_cols=_MOST_COLUMNS, na_rep="", border=0, float_format=_rounded
+            )
+        )
     if items := [f"<li>{escape(text)}</li>" for text in notes]:
         parts.append(f"<ul>{''.join(items[:_MOST_NOTES])}</ul>")
         if rest := items[_MOST_NOTES:]:

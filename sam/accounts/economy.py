@@ -196,7 +196,8 @@ def imports_only_recognised(table: Economy) -> bool:
     supply = table.other_supply.columns
     imports = supply[has_role(table, supply, "imports")]
     own = recognition.found.get("imports", ())
-    held = len(imports) or "imports" in recognition.withheld.values()
+    left = [label for label, role in recognition.withheld.items() if role == "imports"]
+    held = table.imports.any() or table.final_demand[left].to_numpy().any()
     return bool(held) and table.import_matrix is None and all(x in own for x in imports)
 
 

@@ -118,7 +118,7 @@ class SectorMultipliers:
         if unsaid := undeclared(requirements.table):
             yield (
                 f"Value added is not shown, since these primary inputs have no role: {listing(unsaid)}. "
-                f"Declare each, as in {declare('labour')}."
+                f"Declare each, as in {declare('labour')}; or read the table with roles='auto'."
             )
 
     def _at_home(self, converter: Converter | None) -> tuple[Converter, pd.Index]:

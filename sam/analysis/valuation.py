@@ -13,7 +13,6 @@ from sam.accounts.economy import (
     has_role,
     outputs_of,
     rebuilt,
-    recognition_of,
     require_known,
     rounding_of,
     with_column,
@@ -56,8 +55,6 @@ def has_imports(table: Economy) -> bool:
 
 def _check_imports(table: Economy) -> None:
     totals = table.final_demand.sum()
-    if (recognition := recognition_of(table)) and "imports" in recognition.withheld.values():
-        return
     if not has_imports(table) and len(totals) and totals.min() < -0.02 * totals[totals > 0].sum():
         warnings.warn(
             f"Final-demand column {show(totals.idxmin())} adds up to {figure(totals.min())}. If it holds "

@@ -64,7 +64,7 @@ def choose_damping(history: History, year: float, span: float | None) -> Damping
     chosen = int(np.argmax(excess.mean(axis=0) <= noise))
     curve, tests = pd.Series(means, pd.Index(_DAMPINGS, name="damping")), count(len(pairs), "back-test")
     if means[chosen] >= (1 - max(_LEAST_GAIN, _LUCKY_GAIN / len(pairs))) * means[0]:
-        return DampingChoice(0.0, f"since no damping did clearly better than no change in {tests}", curve)
+        return DampingChoice(0.0, f"since no trend clearly beat no change in {tests}", curve)
     gain = percent(1 - means[chosen] / means[0])
     return DampingChoice(
         float(_DAMPINGS[chosen]), f"which cut the error of no change by {gain} in {tests}", curve

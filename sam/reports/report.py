@@ -14,7 +14,7 @@ from sam.accounts.sam_table import SAM
 from sam.accounts.source import Source
 from sam.files.lists.side_sheets import REPORT_SHEETS
 from sam.numerics.arrays import Floats
-from sam.reports.formatting import decimals_for
+from sam.reports.formatting import decimals_for, heading
 
 PERCENT, INDEX, WHOLE = "0.00%", "0.0000", "0"
 # Topics, and what is said of each.
@@ -78,7 +78,7 @@ class Table:
 
     @property
     def sheet_name(self) -> str:
-        return REPORT_SHEETS.get(self.key, self.key) if self.sheet is None else self.sheet
+        return REPORT_SHEETS.get(self.key, heading(self.key)) if self.sheet is None else self.sheet
 
 
 @dataclass

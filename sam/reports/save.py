@@ -1,12 +1,14 @@
 """Save a result or a table."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 
 from sam.accounts.operands import as_frame
 from sam.accounts.sam_table import SAM, as_sam
+from sam.accounts.source import Source
 from sam.errors import SamError
 from sam.files.formats.writing import check_output, files_read
 from sam.labels import require_unique
@@ -16,12 +18,19 @@ from sam.reports.writers.by_suffix import SUFFIXES, TABLE_SUFFIXES, write
 from sam.type_aliases import FilePath, TableLike
 
 _MOST_FILLED_IN = 10**9
+_saved: set[Path] = set()
 
 
 def _target(path: FilePath, call: str) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise SamError(f"Give the table first and then the file's name, as in {call}(table, 'out.xlsx').")
     return Path(path)
+
+
+def _inputs(sources: Sequence[Source]) -> list[Path]:
+    """A result may not know all the files behind it, so any that was read counts, unless `save` wrote it."""
+    names = {source.file for source in sources}
+    return [path for path in files_read() if path not in _saved or path.name in names]
 
 
 def save(result: object, path: FilePath) -> None:
@@ -36,7 +45,7 @@ def save(result: object, path: FilePath) -> None:
     path : str or path
         Ends in .xlsx for a workbook with every table, .html for a page with the conclusion and pictures,
         .json for the record that `--json` prints, or .csv, .parquet or .nc for the main table alone. A file
-        of that name is replaced, unless the result was read from it.
+        of that name is replaced, unless this program has read it as an input.
 
     Returns
     -------
@@ -54,14 +63,16 @@ def save(result: object, path: FilePath) -> None:
 
     target = _target(path, "save")
     if isinstance(result, GrowthModel):
-        check_output(target, suffixes=(".xlsx",), sources=files_read(state_of(result).base.tables.sources))
+        check_output(target, suffixes=(".xlsx",), sources=_inputs(state_of(result).base.tables.sources))
         save_model(result, target)
+        _saved.add(target.absolute())
         return
     from sam.reports.results.by_kind import report_of
 
     report = report_of(result if isinstance(result, list | tuple) and result else [result])
-    check_output(target, suffixes=SUFFIXES, sources=files_read(report.sources))
+    check_output(target, suffixes=SUFFIXES, sources=_inputs(report.sources))
     write(report, target)
+    _saved.add(target.absolute())
 
 
 def write_table(table: "SAM | TableLike", path: FilePath) -> None:

@@ -156,6 +156,10 @@ def test_codes_that_mislead_are_overruled_or_asked_about():
         sam.from_sam(table("pep").flows.T)
 
 
+def test_a_domestic_table_is_not_said_to_include_imports(run):
+    assert run("multipliers", DATA / "io" / TABLES["oecd"][0], "--json").json["warnings"] == []
+
+
 def test_multipliers_need_no_roles(run):
     line = ("multipliers", BEA[1], "--make", BEA[0], "--sheet", 2012, "--json")
     bare, home = run(*line).json, run(*line, "--domestic", "--induced").json

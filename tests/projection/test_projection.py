@@ -67,7 +67,7 @@ def test_the_default_says_what_it_chose():
     assert (two.damping, "cautious" in two.notes[0]) == (0.1, True)
     assert_same(two.coefficients, on_trend(2006))
     walk = sam.project_coefficients(walking(0, range(2000, 2010)), 2014)
-    assert (walk.damping, "no damping did clearly better" in walk.notes[0]) == (0, True)
+    assert (walk.damping, "no trend clearly beat" in walk.notes[0]) == (0, True)
     assert walk.trials[2014].loc[1.0] > walk.trials[2014].loc[0.0]
 
 

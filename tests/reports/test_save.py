@@ -119,6 +119,7 @@ def test_what_is_refused(tmp_path):
     before = (tmp_path / "britain-1962-draft.xlsx").read_bytes()
     for result, path, words in (
         (sam.balance(draft()), "britain-1962-draft.xlsx", "never overwritten"),
+        (sam.multipliers(island()).impact({"goods": 1}), "island.xlsx", "never overwritten"),
         (draft(), "out.docx", "ends in"),
         ("table", "out.xlsx", "nothing that can be saved"),
         ([draft(), draft()], "out.xlsx", "files of their own"),

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from sam.accounts.source import Source
 from sam.errors import SamError
 
 # A source records only a file's name, so the readers note here where the files were.
@@ -17,9 +16,8 @@ def note_read(path: Path) -> None:
     _read.add(path.absolute())
 
 
-def files_read(sources: Iterable[Source]) -> list[Path]:
-    names = {source.file for source in sources}
-    return [path for path in _read if path.name in names]
+def files_read() -> set[Path]:
+    return set(_read)
 
 
 def check_output(path: Path, *, suffixes: tuple[str, ...], sources: Iterable[Path]) -> None:
@@ -33,7 +31,7 @@ def check_output(path: Path, *, suffixes: tuple[str, ...], sources: Iterable[Pat
             f"Can't write {path}: it is a folder. Give a file's name, such as result{suffixes[0]}."
         )
     if path.suffix.lower() not in suffixes:
-        page = " For a page, use --report." * (path.suffix.lower() == ".html")
+        page = " For a page of a result, use --report, or sam.save." * (path.suffix.lower() == ".html")
         raise SamError(f"Can't write {path}: give a file name that ends in {' or '.join(suffixes)}.{page}")
     if not path.parent.is_dir():
         raise SamError(f"Can't write {path}: there is no folder {path.parent}. Make it, or choose another.")

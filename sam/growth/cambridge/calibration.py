@@ -107,7 +107,11 @@ def calibration_of(base: Base, assumed: Assumed) -> Calibration:
         ]
         other = not np.allclose(assumed.values("depreciation", depreciation), depreciation)
         notes.append(
-            ("The base year's investment implies" if base.wear is None else "The estimate of capital takes")
+            (
+                "The base year's investment implies"
+                if assumed.word("capital_basis") == "data"
+                else "The estimate of capital takes"
+            )
             + f" these rates of depreciation: {listing(found, 6)}."
             + " Those that are given take their place, which moves investment even if nothing else changes."
             * other

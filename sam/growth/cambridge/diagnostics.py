@@ -136,13 +136,13 @@ def caveats(model: ModelState) -> Iterator[str]:
     if is_estimated(model):
         yield (
             f"{ROUGH} They are worked out from the base year's investment, which serves for total investment "
-            "and for outputs. To give your own, add --capital."
+            "and for outputs. To give your own, add --capital (in Python, capital=)."
         )
     if "base_growth" in model.assumed and model.assumed.place("base_growth") == BY_DEFAULT:
         yield (
             f"Growth up to the base year is assumed to have been {percent(model.calibration.growth)} a year. "
             "If it was faster, the base year's investment already allows for more growth, and less is "
-            "needed on top. To say, add --base-growth."
+            "needed on top. To say, add --base-growth (in Python, base_growth=)."
         )
 
 

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from sam.accounts.gdp import explain_roles
 from sam.accounts.operands import as_number
 from sam.accounts.sam_table import SAM
 from sam.display import as_html
@@ -94,19 +95,27 @@ class Growth:
 
     def _totals(self) -> pd.DataFrame:
         every = self.comparison
-        return every[[name for name, x in every.items() if x.dims == ("case",)]].to_dataframe().T
+        totals = every[[name for name, x in every.items() if x.dims == ("case",)]].to_dataframe().T
+        return totals.apply(lambda row: row.map(partial(_shown, str(row.name))), axis=1)
 
     def __repr__(self) -> str:
         said = (f"Warning: {text}" for text in self.warnings)
-        table = self._totals().to_string(float_format=_rounded)
-        return "\n".join([self.summary, *self.findings, table, *self.notes, *said])
+        table = self._totals().to_string()
+        return "\n".join([self.summary, *self.findings, table, *self._remarks(), *said])
 
     def _repr_html_(self) -> str:
-        table = self._totals().map(_rounded, na_action="ignore")
-        return as_html(self.summary, table, notes=(*self.findings, *self.notes), warnings=self.warnings)
+        notes = (*self.findings, *self._remarks())
+        return as_html(self.summary, self._totals(), notes=notes, warnings=self.warnings)
+
+    def _remarks(self) -> tuple[str, ...]:
+        return (*self.notes, *explain_roles(self._solution.model.base.given))
 
 
-def _rounded(x: float) -> str:
+def _shown(name: str, x: float) -> str:
+    if not np.isfinite(x):
+        return ""
+    if name == "year" or name.endswith(("growth", "share", "ceiling")):
+        return f"{x:.0f}" if name == "year" else f"{x:z.2%}"
     return figure(round(x, 4 if abs(x) < 100 else 1))
 
 
@@ -132,7 +141,7 @@ def grow(
     v = K (q_next - q) + d K q
     ```
 
-    Unit costs then give prices, to which consumers and trade respond, and the two are solved in turn until
+    Unit costs then give prices, to which consumers respond, and the two are solved in turn until
     prices settle.
 
     Parameters

@@ -141,6 +141,9 @@ def add_impacts(report: Report, impacts: Mapping[str, Impact | AccountImpact]) -
             ("primary_inputs", "Change in each primary input"),
         ):
             report.add(f"impact_{part}", caption, _side_by_side(impacts, part), money=True)
+    if report.tables[0].key == "impact_totals":
+        # By itself, an impact has its industries as the main table.
+        report.tables[:2] = report.tables[1::-1]
     report.add("displaced", _DISPLACED, _side_by_side(impacts, "displaced"), money=True, shown="")
 
 

@@ -70,7 +70,7 @@ def write_main_table(report: Report, path: Path) -> None:
 def write_workbook(report: Report, path: Path) -> None:
     book, facts = Book(), Facts()
     main, *others = (table for table in report.tables if table.sheet != "")
-    main = replace(main, sheet=main.sheet or main.key.capitalize())
+    main = replace(main, sheet=main.sheet or heading(main.key))
     require_room(path, len(main.frame) + 1, main.frame.shape[1] + 1)
     shading = _add_sheet(book, main, report, as_matrix=not main.records)
     if lines := list(_checks([main, *others])):
