@@ -1,5 +1,6 @@
 """The `sam` command. Each command imports the library only when it runs, so that `--help` is quick."""
 
+import gc
 import io
 import sys
 from typing import Annotated
@@ -73,4 +74,10 @@ def main() -> None:
     # A label may hold characters that the terminal's code page lacks.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    app(prog_name="sam")
+    # Imports make objects by the hundred thousand, and none is garbage. Searching them again and again, and
+    # once more at exit, takes about a tenth of a short command.
+    gc.set_threshold(200_000)
+    try:
+        app(prog_name="sam")
+    finally:
+        gc.freeze()

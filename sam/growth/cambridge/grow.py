@@ -96,7 +96,8 @@ class Growth:
     def _totals(self) -> pd.DataFrame:
         every = self.comparison
         totals = every[[name for name, x in every.items() if x.dims == ("case",)]].to_dataframe().T
-        return totals.apply(lambda row: row.map(partial(_shown, str(row.name))), axis=1)
+        shown = [[_shown(str(name), x) for x in row] for name, row in totals.iterrows()]
+        return pd.DataFrame(shown, totals.index, totals.columns)
 
     def __repr__(self) -> str:
         said = (f"Warning: {text}" for text in self.warnings)
