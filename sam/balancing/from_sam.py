@@ -32,11 +32,11 @@ from sam.wording import figure
 # The role that a payment to each kind of account has among an activity's inputs. Any other is "other".
 _INPUTS = {
     **{role: role for role in FACTORS},
-    **dict.fromkeys(("households", "non-profits", "enterprises", "transfers"), "surplus"),
+    **dict.fromkeys(("non-profits", "enterprises", "transfers"), "surplus"),
     **dict.fromkeys(("taxes", "direct-taxes", "government"), "taxes"),
     **dict.fromkeys(("product-taxes", "import-duties"), "product-taxes"),
     "world": "imports",
-    "institutions": "value-added",
+    **dict.fromkeys(("households", "institutions"), "value-added"),
 }
 _USES = {role: role for role in USES} | {"world": "exports"}
 

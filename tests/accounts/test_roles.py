@@ -153,6 +153,21 @@ def test_accounts_that_only_pass_money_on_move_neither_gdp_nor_the_deficit(flows
     assert [float(plan.base.dataset[x]) for x in ("gdp", "lending_abroad")] == pytest.approx([1370, -100])
 
 
+def test_producers_may_pay_households_with_no_factor_between(flows):
+    merged = dict.fromkeys(("wages", "profits"), "households")
+    short = flows.rename(index=merged, columns=merged).groupby(level=0).sum().T.groupby(level=0).sum().T
+    tables = sam.from_sam(short)
+    assert set(tables.industries) == set(flows.index[:4]) and tables.value_added.sum() == 1260
+    assert gdp(tables) == pytest.approx(1370)
+
+
+def test_an_economy_that_only_consumes_is_said_to_lack_investment():
+    names = ["bread", "milk", "capital", "labour", "households"]
+    cells = [[0, 0, 0, 0, 12], [0, 0, 0, 0, 30], [4, 18, 0, 0, 0], [8, 12, 0, 0, 0], [0, 0, 22, 20, 0]]
+    with pytest.raises(sam.SamError, match="needs the base year's fixed investment"):
+        gdp(sam.SAM(pd.DataFrame(cells, names, names)))
+
+
 def test_taxes_and_imports_may_both_be_printed_as_additions_to_supply():
     use = pd.DataFrame([[10, 20], [20, 10]], ["a", "b"], ["a", "b"])
     demand = pd.DataFrame([[105, 30, 5], [82, 10, 2]], use.index, ["households", "imports", "import duties"])

@@ -152,8 +152,9 @@ def test_codes_that_mislead_are_overruled_or_asked_about():
     assert "trf" in sam.from_sam(table("netherlands"))._recognition.accounts["transfers"]
     with pytest.raises(sam.SamError, match=r"can't be told.*--role"):
         sam.from_sam(table("netherlands").flows.to_numpy())
-    with pytest.raises(sam.SamError, match="transpose"):
-        sam.from_sam(table("pep").flows.T)
+    for name in ("pep", "netherlands", "open cge"):
+        with pytest.raises(sam.SamError, match="transpose"):
+            sam.from_sam(table(name).flows.T)
 
 
 def test_a_domestic_table_is_not_said_to_include_imports(run):

@@ -2,12 +2,14 @@
 
 import warnings
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from sam.accounts.alignment import joined
 from sam.accounts.recognition.circular_flow import CLASSES, CircularFlow, of_classes
 from sam.accounts.recognition.vocabulary import meanings, words_of
 from sam.accounts.roles import AUTO, Roles, declare, require_mapping
@@ -95,10 +97,40 @@ def account_roles(table: SAM, given: Any = AUTO) -> AccountRoles:
     """`given` is "auto", or `{role: accounts}` for those whose role is not to be recognised."""
     declared, T = _declared(table, given), np.nan_to_num(table.flows.to_numpy())
     np.fill_diagonal(T := T.copy(), 0)
+    words, accounts = [meanings(texts, _MEANINGS) for texts in _texts(table)], table.accounts
+    try:
+        return _recognise(accounts, T, words, declared)
+    except SamError:
+        if (direct := T * _incomes_without_factors(T, _leanings(words, declared))).any():
+            # The circular flow needs a factor, so these incomes pass through one that is then left out again.
+            T = np.block([[T - direct, direct.sum(axis=1, keepdims=True)], [direct.sum(axis=0), 0.0]])
+            with suppress(SamError):
+                found = _recognise(
+                    joined(accounts, ["value added"]), T, [*words, []], np.append(declared, "labour")
+                )
+                return AccountRoles(accounts, found.each[:-1], found.notes)
+        raise
+
+
+def _incomes_without_factors(T: Floats, leanings: Floats) -> Flags:
+    """What households get from accounts that may be producers, if that is most of their income."""
+
+    def named(classes: str) -> Flags:
+        return np.asarray(leanings[:, of_classes(classes)].any(axis=1))
+
+    homes = named("household")
+    cells = np.outer(homes, ~named("household redistribute government world factor pool"))
+    # "Capital" may be the account of saving.
+    has_factors = (named("factor") & ~named("saving")).any()
+    return (
+        cells if T[cells].sum() > 0.6 * T[homes].sum() and not has_factors else np.zeros(T.shape, dtype=bool)
+    )
+
+
+def _recognise(accounts: pd.Index, T: Floats, words: list[list[str]], declared: Any) -> AccountRoles:
     used = np.asarray(T.any(axis=0) | T.any(axis=1))
     if used.sum() < 3:
-        raise _no_production(table)
-    words = [meanings(texts, _MEANINGS) for texts in _texts(table)]
+        raise _no_production(accounts)
     cells, leanings = T[np.ix_(used, used)], _leanings(words, declared)[used]
     flow = CircularFlow(cells, leanings)
     best, rivals = flow.classify()
@@ -111,21 +143,23 @@ def account_roles(table: SAM, given: Any = AUTO) -> AccountRoles:
     each[(declared == "commodities") & (classes == "sector")] = "sectors"
     added = T[np.ix_(np.isin(each, (*FACTORS, "institutions")), np.isin(each, PRODUCERS))].sum()
     if added <= 0:
-        raise _no_production(table)
-    _require_fit(flow.unexplained(best), table.accounts[used])
+        raise _no_production(accounts)
+    # Where most accounts have names and payments bear them all out, more oddity is put up with.
+    borne_out = leanings.any(axis=1).mean() > 0.5 and not overruled.any()
+    _require_fit(flow.unexplained(best) / (1.5 if borne_out else 1), accounts[used])
     sizes = np.abs(T).sum(axis=1) / added
-    _weigh_rivals(table.accounts[used], sizes[used], best, [x for margin, x in rivals if margin < _CLOSE])
+    _weigh_rivals(accounts[used], sizes[used], best, [x for margin, x in rivals if margin < _CLOSE])
     # Where no word bears a role out. A product may be called anything.
     bare = np.array(
         [not any(_fits(role, word) for word in own) for role, own in zip(each, words, strict=True)]
     ) & ((declared == "") & ~np.isin(each, ("", *PRODUCERS, *GOODS)))
     if "institutions" in each:
-        _require_buyers(table.accounts[bare & (sizes > 0.01) & np.isin(each, _BUYERS)])
+        _require_buyers(accounts[bare & (sizes > 0.01) & np.isin(each, _BUYERS)])
     notes = (
-        *_notes(table.accounts, each, words, bare),
-        *_mixed_taxes(T / added, table.accounts, each, declared),
+        *_notes(accounts, each, words, bare),
+        *_mixed_taxes(T / added, accounts, each, declared),
     )
-    return AccountRoles(table.accounts, each, notes)
+    return AccountRoles(accounts, each, notes)
 
 
 def _fits(role: str, word: str) -> bool:
@@ -264,9 +298,9 @@ def _require_buyers(unnamed: pd.Index) -> None:
         )
 
 
-def _no_production(table: SAM) -> SamError:
+def _no_production(accounts: pd.Index) -> SamError:
     return SamError(
-        f"No production accounts were found among {listing(map(show, table.accounts))}: none pays wages or "
+        f"No production accounts were found among {listing(map(show, accounts))}: none pays wages or "
         f"profits out of its sales. If there are some, say {declare('activities', 'ACCOUNTS')} and name the "
         "factors as labour and surplus."
     )
