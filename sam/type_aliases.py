@@ -12,6 +12,9 @@ if TYPE_CHECKING:
 
 FilePath: TypeAlias = str | os.PathLike[str]
 DecimalMark: TypeAlias = Literal[".", ","]
+# The value to choose in each column or dimension of a file that holds several tables.
+Where: TypeAlias = Mapping[str, str | int]
+Marks: TypeAlias = str | Iterable[str]
 # A label, a description, a group, a range "first:last" or a pattern with "*"; or several of these.
 Selection: TypeAlias = Hashable | Iterable[Hashable]
 RoleChoice: TypeAlias = Literal["auto"] | Mapping[str, Selection] | None

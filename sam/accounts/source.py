@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Hashable
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,20 @@ import pandas as pd
 from sam.addresses import address, sheet_of
 from sam.labels import show
 from sam.numerics.arrays import Flags, Ints
+
+
+@dataclass(frozen=True)
+class Region:
+    """One block of a sheet: the cells where these rows and columns cross, both counted from 0.
+
+    `name` is what a report calls it, such as "Final demand" or "Subtotals".
+    """
+
+    name: str
+    kind: Literal["flows", "below", "beside", "total", "aside"]
+    where: str
+    rows: tuple[int, ...]
+    columns: tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +52,7 @@ class Source:
     _written_zeros: Flags = field(repr=False)
     _labels: tuple[pd.Index, ...] = field(default=(), repr=False)
     _years: tuple[int, ...] = field(default=(), repr=False)
+    _regions: tuple[Region, ...] = field(default=(), repr=False)
 
     def address(self, row: object, column: object) -> str | None:
         """The address, such as `C6`, of the cell with these labels; None if the file has no such cell."""
@@ -60,6 +76,11 @@ class Source:
 def column_headings(source: Source | None) -> dict[str, str]:
     """Each account's heading as a column, in the file's order of columns."""
     return source._column_headings if source else {}  # noqa: SLF001
+
+
+def regions_of(source: Source) -> tuple[Region, ...]:
+    """The blocks of an input-output table, and the lines that were set aside. Some may be on other sheets."""
+    return source._regions  # noqa: SLF001
 
 
 def stated_years(source: Source) -> tuple[int, ...]:

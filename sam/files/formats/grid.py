@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, repeat
@@ -52,6 +52,10 @@ class Grid:
     warnings: tuple[str, ...] = ()
     # The sheet's row and column of each number that is shown as a percentage, if the reader was asked.
     percents: frozenset[tuple[int, int]] = frozenset()
+    # Whether it was pivoted from a list of cells, so that its order and its addresses say nothing.
+    pivoted: bool = False
+    # What was chosen or assumed in making it, to be told with any table that is read from it.
+    notes: tuple[str, ...] = ()
     _keys: dict[str, str] = field(default_factory=dict)
 
     @cached_property
@@ -78,6 +82,35 @@ class Grid:
             comma=point if self.comma is self.point else self.comma.T,
             text_ids=self.text_ids.T,
             merges=tuple(Range(m.left, m.top, m.right, m.bottom) for m in self.merges),
+        )
+
+    def part(self, rows: Sequence[int] | Ints, columns: Sequence[int] | Ints) -> "Grid":
+        """Some rows and columns, in rising order. They keep their addresses."""
+        down, across = (np.asarray(lines, dtype=np.intp) for lines in (rows, columns))
+        cells = np.ix_(down, across)
+        point = self.point[cells]
+        return replace(
+            self,
+            rows=self.rows[down],
+            columns=self.columns[across],
+            kinds=self.kinds[cells],
+            point=point,
+            comma=point if self.comma is self.point else self.comma[cells],
+            text_ids=self.text_ids[cells],
+            widths=None if self.widths is None else self.widths[across if self.turned else down],
+        )
+
+    def with_zeros(self, marks: Collection[str]) -> "Grid":
+        """The grid in which cells that hold just one of these marks are zero."""
+        ids = [k for k, text in enumerate(self.texts) if text.strip() in marks]
+        if not (marked := np.isin(self.text_ids, ids) & (self.kinds != CellKind.NUMBER)).any():
+            return self
+        point = np.where(marked, 0.0, self.point)
+        return replace(
+            self,
+            kinds=np.where(marked, CellKind.ZERO_MARK, self.kinds).astype(np.int8),
+            point=point,
+            comma=point if self.comma is self.point else np.where(marked, 0.0, self.comma),
         )
 
     def labels(self, rows: Ints, columns: Ints) -> tuple[Ints, list[str]]:

@@ -20,10 +20,11 @@ from sam.files.detect.input_output.make_and_use import MakeAndUse, find_imports,
 from sam.files.detect.input_output.symmetric_table import SymmetricTable, find_symmetric
 from sam.files.formats import has_sheet
 from sam.files.lists.role_sheet import fitted, read_roles
+from sam.files.read.opening import Opener
 from sam.files.read.workbooks import Workbooks, choose
 from sam.labels import loose_key
 from sam.numerics.arrays import Floats
-from sam.type_aliases import DecimalMark, FilePath, RoleChoice
+from sam.type_aliases import DecimalMark, FilePath, Marks, RoleChoice, Where
 
 _MOST_PAIRS = 400
 _NAME_SHEETS = "Name them with --sheet and --make 'FILE!SHEET' (in Python, sheet= and make_sheet=)."
@@ -51,6 +52,8 @@ def read_input_output(
     roles: RoleChoice = None,
     decimal: DecimalMark | None = None,
     encoding: str | None = None,
+    where: Where | None = None,
+    zero: Marks | None = None,
 ) -> InputOutput:
     """Find and read a symmetric input-output table: its flows, final demand, primary inputs and outputs.
 
@@ -79,6 +82,10 @@ def read_input_output(
         The decimal mark of numbers stored as text.
     encoding : str, optional
         A text file's encoding, such as `"cp1251"`.
+    where : dict, optional
+        Which table to read from a file that lists or stacks several, such as `{"Year": 2014}`.
+    zero : str or list of str, optional
+        Marks that stand for zero, such as `"."`. A mark that the totals prove to be nil needs no mention.
 
     Returns
     -------
@@ -93,7 +100,7 @@ def read_input_output(
     >>> table.roles["labour"]
     ('wages',)
     """
-    books = Workbooks(decimal, encoding)
+    books = Workbooks(decimal, Opener(encoding, where, zero))
     file = Path(path)
 
     def search() -> SymmetricTable:
@@ -104,6 +111,7 @@ def read_input_output(
     blocks, roles = found.blocks, read_roles(books.roles(file), roles)
     blocks.below += found.supply + _employment(blocks, found.spare, roles)
     given = _arguments(blocks, books, imports, imports_sheet, sheet)
+    books.opener.finish()
     for name in ("descriptions", "column_descriptions"):
         given[name] = given[name] or books.descriptions(file)
     if found.supply:
@@ -133,6 +141,8 @@ def read_supply_use(
     roles: RoleChoice = None,
     decimal: DecimalMark | None = None,
     encoding: str | None = None,
+    where: Where | None = None,
+    zero: Marks | None = None,
 ) -> SupplyUse:
     """Find and read a make or a supply table and its use table, in two files or in one.
 
@@ -164,6 +174,10 @@ def read_supply_use(
         The decimal mark of numbers stored as text.
     encoding : str, optional
         A text file's encoding, such as `"cp1251"`.
+    where : dict, optional
+        Which table to read from a file that lists or stacks several, such as `{"Year": 2014}`.
+    zero : str or list of str, optional
+        Marks that stand for zero, such as `"."`. A mark that the totals prove to be nil needs no mention.
 
     Returns
     -------
@@ -178,7 +192,7 @@ def read_supply_use(
     >>> float(tables.industry_output["farming"])
     200.0
     """
-    books = Workbooks(decimal, encoding)
+    books = Workbooks(decimal, Opener(encoding, where, zero))
     files = Path(use), Path(make)
     one_file = files[0].resolve() == files[1].resolve()
 
@@ -200,6 +214,7 @@ def read_supply_use(
     blocks, roles = found.use, read_roles(books.roles(files[0]), roles)
     blocks.below += _employment(blocks, found.spare, roles)
     given = _arguments(blocks, books, imports, imports_sheet, sheet)
+    books.opener.finish()
     made, source, unit = _read(found.make)
     if unit and given["unit"] and loose_key(unit) != loose_key(given["unit"]):
         message = f"The use table is in {given['unit']}, and the make table in {unit}. Put both in one unit."

@@ -17,6 +17,7 @@ from sam.files.formats import has_sheet, read_grids
 from sam.files.formats.grid import Grid
 from sam.files.lists.role_sheet import is_roles_sheet
 from sam.files.lists.side_sheets import ABOUT, ACCOUNTS, ROLES, beside_result, marks_a_result, texts_listed
+from sam.files.read.opening import Opener
 from sam.wording import listing
 
 T = TypeVar("T")
@@ -26,9 +27,9 @@ Table = TypeVar("Table", SymmetricTable, MakeAndUse)
 class Workbooks:
     """Each sheet is read once, and keeps the decimal mark that was settled for it."""
 
-    def __init__(self, decimal: str | None, encoding: str | None) -> None:
+    def __init__(self, decimal: str | None, opener: Opener) -> None:
         require_mark(decimal)
-        self._decimal, self._encoding = decimal, encoding
+        self._decimal, self.opener = decimal, opener
         self._grids: dict[tuple[Path, str | None], list[Grid]] = {}
         self._marks: dict[tuple[str, str | None], str] = {}
 
@@ -41,7 +42,7 @@ class Workbooks:
     ) -> list[Sheet]:
         name = None if name is None else str(name)
         if (file, name) not in self._grids:
-            grids = list(read_grids(file, name, self._encoding))
+            grids = list(self.opener.grids(file, name))
             ours = name is None and any(map(marks_a_result, grids))
             passed = beside_result([grid.sheet for grid in grids]) if ours else set()
             self._grids[file, name] = [grid for grid in grids if grid.sheet not in passed]

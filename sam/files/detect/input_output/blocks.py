@@ -1,13 +1,15 @@
 """A sheet that may hold an input-output table, and the blocks that were found on it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sam.accounts.source import Source
+from sam.accounts.source import Region, Source
 from sam.addresses import Range, parse_range
 from sam.errors import ReadError
 from sam.files.detect.cell_checks import inspect_cells
@@ -175,7 +177,27 @@ class Blocks:
         inspect_cells(found, given=rows.given is not None)
         self.warnings += found.warnings
         source, unit = source_of(found)
-        return frame * np.outer(*signs) + 0.0, replace(source, cells=self.span(rows.core, columns.core)), unit
+        source = replace(source, cells=self.span(rows.core, columns.core), _regions=tuple(self._regions()))
+        return frame * np.outer(*signs) + 0.0, source, unit
+
+    def _regions(self) -> Iterator[Region]:
+        rows, columns, grid = self.rows, self.columns, self.rows.grid
+
+        def region(name: str, kind: Any, down: list[int], across: list[int]) -> Iterator[Region]:
+            if down and across:
+                places = tuple(grid.rows[down].tolist()), tuple(grid.columns[across].tolist())
+                yield Region(name, kind, grid.where, *places)
+
+        yield from region(self.captions[0], "flows", rows.core, columns.core)
+        yield from region(self.captions[1], "below", self.below, columns.core)
+        yield from region(self.captions[2], "beside", rows.core, self.beside)
+        below, beside = ([] if at is None else [at] for at in self.totals)
+        yield from region("Column totals", "total", below, columns.core)
+        yield from region("Row totals", "total", rows.core, beside)
+        yield from region("Set aside", "aside", sorted({*rows.beyond} - {*self.below, *below}), columns.core)
+        yield from region(
+            "Set aside", "aside", rows.core, sorted({*columns.beyond} - {*self.beside, *beside})
+        )
 
     def _corner_rows(self) -> list[int]:
         """Rows within the table, such as purchases abroad, that have nothing in the columns of the flows."""
