@@ -13,6 +13,7 @@ from sam.files.formats import has_sheet, read_grids
 from sam.files.formats.numbers import CellKind
 from sam.files.lists.role_sheet import read_roles
 from sam.files.lists.side_sheets import ABOUT, marks_a_result
+from sam.files.read.opening import Opener
 from sam.files.read.workbooks import Workbooks
 from sam.labels import among
 
@@ -53,7 +54,7 @@ def plain_table(path: Path, sheet: str) -> tuple[pd.DataFrame, Source, str | Non
 
 def saved_tables(path: Path, use_sheet: str, make_sheet: str, roles: Any) -> SupplyUse | None:
     """None if the user has changed the layout, or has added lines that the sheet Roles does not list."""
-    use, make, books = plain_table(path, use_sheet), plain_table(path, make_sheet), Workbooks(None, None)
+    use, make, books = plain_table(path, use_sheet), plain_table(path, make_sheet), Workbooks(None, Opener(None, None, None))
     if use is None or make is None or (listed := books.roles(path)) is None:
         return None
     (whole, source, unit), (V, origin, _) = use, make
