@@ -21,12 +21,10 @@ from sam.accounts.roles import VALUE_ADDED, declare
 from sam.errors import SamWarning
 from sam.labels import show
 from sam.numerics.arrays import Floats
-from sam.numerics.printed_precision import allowance, cell_steps, printed_step
+from sam.numerics.printed_precision import NEGLIGIBLE, allowance, cell_steps, printed_step
 from sam.numerics.program import TOLERANCE
 from sam.wording import figure, listing
 
-# Tables published with all their digits are balanced only to their compilers' own tolerance.
-_NEGLIGIBLE = 1e-5
 # From this many cells on, some of a row's empty cells will be amounts too small to print.
 _LONG = 30
 
@@ -55,7 +53,7 @@ def rounding(table: Economy, by_row: Floats, by_column: Floats) -> tuple[Floats,
         if flows >= _LONG:
             steps[:, :flows][parts[0] == 0] = printed_step(cells)
         gross = np.abs(np.nan_to_num(cells)).sum(axis=1)
-        found.append(np.maximum(allowance(steps.sum(axis=1), (steps**2).sum(axis=1)), _NEGLIGIBLE * gross))
+        found.append(np.maximum(allowance(steps.sum(axis=1), (steps**2).sum(axis=1)), NEGLIGIBLE * gross))
     return found[0], found[1]
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from sam.addresses import address, sheet_of
 from sam.labels import show
-from sam.numerics.arrays import Flags, Ints
+from sam.numerics.arrays import Flags, Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -24,6 +24,23 @@ class Region:
     where: str
     rows: tuple[int, ...]
     columns: tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class PrintedTotal:
+    """A row or a column of totals, with a figure for each line of the flows that it crosses, in their order.
+
+    `parts` is what the cells that it adds up come to, and `rounding` the gap that rounding explains. Either
+    `printed` or `parts` is NaN where it is not known.
+    """
+
+    name: str
+    where: str
+    is_row: bool
+    addresses: tuple[str, ...]
+    printed: Floats
+    parts: Floats
+    rounding: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +70,7 @@ class Source:
     _labels: tuple[pd.Index, ...] = field(default=(), repr=False)
     _years: tuple[int, ...] = field(default=(), repr=False)
     _regions: tuple[Region, ...] = field(default=(), repr=False)
+    _printed: tuple[PrintedTotal, ...] = field(default=(), repr=False)
 
     def address(self, row: object, column: object) -> str | None:
         """The address, such as `C6`, of the cell with these labels; None if the file has no such cell."""
@@ -81,6 +99,11 @@ def column_headings(source: Source | None) -> dict[str, str]:
 def regions_of(source: Source) -> tuple[Region, ...]:
     """The blocks of an input-output table, and the lines that were set aside. Some may be on other sheets."""
     return source._regions  # noqa: SLF001
+
+
+def totals_of(source: Source) -> tuple[PrintedTotal, ...]:
+    """The totals and subtotals that are printed around an input-output table."""
+    return source._printed  # noqa: SLF001
 
 
 def stated_years(source: Source) -> tuple[int, ...]:

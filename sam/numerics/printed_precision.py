@@ -6,6 +6,8 @@ from sam.numerics.arrays import Floats
 from sam.numerics.out_of_core import along_memory
 
 _SAMPLE = 20_000
+# Tables published with all their digits are balanced only to their compilers' own tolerance.
+NEGLIGIBLE = 1e-5
 
 
 def _whole(values: Floats) -> float:

@@ -1,47 +1,19 @@
 """Read a file that may hold a SAM, a symmetric table, or a use table and its make table."""
 
-import warnings
-from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any
 
 import numpy as np
 
 from sam.accounts.economy import Economy
 from sam.accounts.identities import failures
 from sam.accounts.sam_table import SAM
-from sam.errors import ReadError, SamError, SamWarning
+from sam.errors import ReadError
 from sam.files.formats import sheet_names
+from sam.files.read.attempts import Attempt, attempt
 from sam.files.read.input_output_tables import read_input_output, read_supply_use
 from sam.files.read.large_tables import sam_as_text
 from sam.files.read.tables import read_sam
-
-T = TypeVar("T")
-
-
-@dataclass(frozen=True)
-class _Attempt(Generic[T]):
-    """A reading, with the warnings that are given only if it is taken."""
-
-    table: T | None
-    error: SamError | None
-    warned: list[warnings.WarningMessage]
-
-    def take(self) -> T:
-        for warning in self.warned:
-            warnings.warn(warning.message, stacklevel=4)
-        if self.table is None:
-            raise self.error or ReadError("No table was found.")
-        return self.table
-
-
-def _attempt(read: Callable[[], T]) -> _Attempt[T]:
-    with warnings.catch_warnings(record=True, action="always", category=SamWarning) as caught:
-        try:
-            return _Attempt(read(), None, caught)
-        except SamError as error:
-            return _Attempt(None, error, caught)
 
 
 def _nearly_balances(table: SAM | None) -> bool:
@@ -60,8 +32,8 @@ def read_any(path: Path, options: dict[str, Any], roles: Any, *, expect_sam: boo
     The reader of input-output tables refuses a SAM, so `expect_sam` only saves time.
     """
 
-    def as_sam() -> _Attempt[SAM]:
-        return _attempt(lambda: sam_as_text(read_sam(path, **options)))
+    def as_sam() -> Attempt[SAM]:
+        return attempt(lambda: sam_as_text(read_sam(path, **options)))
 
     # A pipe can be read only once.
     if not path.is_file():
@@ -69,7 +41,7 @@ def read_any(path: Path, options: dict[str, Any], roles: Any, *, expect_sam: boo
     accounts = as_sam() if expect_sam else None
     if accounts and _nearly_balances(accounts.table):
         return accounts.take()
-    sectors = _attempt(lambda: read_input_output(path, **options, roles=roles))
+    sectors = attempt(lambda: read_input_output(path, **options, roles=roles))
     if sectors.table is not None or not isinstance(sectors.error, ReadError):
         return sectors.take()
     accounts = accounts or as_sam()
@@ -81,7 +53,7 @@ def read_any(path: Path, options: dict[str, Any], roles: Any, *, expect_sam: boo
     if sectors.error.holds == "sam" and (several or source):
         return accounts.take()
     if expect_sam and len(sheet_names(path)) > 1:
-        pair = _attempt(lambda: read_supply_use(path, path, **options, roles=roles))
+        pair = attempt(lambda: read_supply_use(path, path, **options, roles=roles))
         if pair.table is not None and len(failures(pair.table)) < 0.5 * len(pair.table.use):
             return pair.take()
     if isinstance(accounts.error, ReadError) and accounts.error.holds == sectors.error.holds == "nothing":

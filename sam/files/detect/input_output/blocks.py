@@ -15,6 +15,7 @@ from sam.errors import ReadError
 from sam.files.detect.cell_checks import inspect_cells
 from sam.files.detect.input_output.edges import Edge, Ending
 from sam.files.detect.input_output.label_columns import LabelColumn, label_columns_of
+from sam.files.detect.input_output.printed_totals import printed_totals
 from sam.files.detect.provenance import frame_of, source_of
 from sam.files.detect.table.found import FoundTable
 from sam.files.formats.grid import Grid
@@ -178,6 +179,7 @@ class Blocks:
         self.warnings += found.warnings
         source, unit = source_of(found)
         source = replace(source, cells=self.span(rows.core, columns.core), _regions=tuple(self._regions()))
+        source = replace(source, _printed=(*printed_totals(rows), *printed_totals(columns)))
         return frame * np.outer(*signs) + 0.0, source, unit
 
     def _regions(self) -> Iterator[Region]:

@@ -130,6 +130,13 @@ class Edge:
         sums = self._sorted(self.protected)[0]
         return {self.beyond[k - 1]: [self.beyond[x - 1] for x in sums.runs[k]] for k in sums.subtotals}
 
+    def totals(self) -> dict[int, list[int]]:
+        """As `summands`, with the totals that count the flows too."""
+        return {
+            self.beyond[k - 1]: [at for x in run for at in ([self.beyond[x - 1]] if x else self.core)]
+            for k, run in self._sorted(self.protected)[0].runs.items()
+        }
+
     def endings(self, protected: int | None = None) -> list[Ending]:
         """Each total that starts from the flows, and the very end."""
         sums, finder = self._sorted(protected)

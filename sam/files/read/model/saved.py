@@ -54,7 +54,11 @@ def plain_table(path: Path, sheet: str) -> tuple[pd.DataFrame, Source, str | Non
 
 def saved_tables(path: Path, use_sheet: str, make_sheet: str, roles: Any) -> SupplyUse | None:
     """None if the user has changed the layout, or has added lines that the sheet Roles does not list."""
-    use, make, books = plain_table(path, use_sheet), plain_table(path, make_sheet), Workbooks(None, Opener(None, None, None))
+    use, make, books = (
+        plain_table(path, use_sheet),
+        plain_table(path, make_sheet),
+        Workbooks(None, Opener(None, None, None)),
+    )
     if use is None or make is None or (listed := books.roles(path)) is None:
         return None
     (whole, source, unit), (V, origin, _) = use, make
