@@ -31,7 +31,7 @@ class Check:
     Attributes
     ----------
     balanced : bool
-        Every gap is within 1e-10 of its account's gross flows.
+        Every gap is within 1e-10 of its account's gross flows, or 1e-13 of the largest account's.
     within_rounding : bool
         No gap is larger than the table's printed rounding explains.
     accounts : DataFrame

@@ -1,6 +1,6 @@
 """Each account's gap, and how much of it rounding can explain."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from sam.labels import show
 from sam.numerics.arrays import Flags, Floats
 from sam.numerics.out_of_core import gross_sums, negatives, square_sums, sums
 from sam.numerics.printed_precision import allowance, cell_steps, printed_step
-from sam.numerics.program import TOLERANCE
+from sam.numerics.program import TOLERANCE, above_dust
 from sam.wording import figure, listing
 
 
@@ -42,6 +42,15 @@ class Gaps:
     def exact(self) -> Flags:
         return np.abs(self.accounts.size) <= self.noise
 
+    def after(self, rows: Floats, columns: Floats) -> "Gaps":
+        """With so much added to the sums of the rows and of the columns."""
+        return replace(
+            self,
+            accounts=replace(self.accounts, size=self.accounts.size + rows - columns),
+            rows=replace(self.rows, size=self.rows.size + rows),
+            columns=replace(self.columns, size=self.columns.size + columns),
+        )
+
 
 def list_gaps(table: SAM, gaps: Gaps) -> str:
     """The accounts that are known to be out of balance, worst first; empty if there is none."""
@@ -66,13 +75,13 @@ def measure(table: SAM) -> Gaps:
         given = np.full(len(flows), np.nan) if printed is None else printed.to_numpy()
         own = np.maximum(cell_steps(given), steps.max(axis=axis))
         rounding = allowance(worst[axis] + own, squares[axis] + own**2)
-        return Discrepancy(totals[axis] - given, rounding + TOLERANCE * sizes[axis])
+        return Discrepancy(totals[axis] - given, rounding + TOLERANCE * above_dust(sizes[axis]))
 
     def both_ways(lines: list[Floats], own: Floats) -> Floats:
         # What an account pays itself is on both sides, so it opens no gap.
         return np.maximum(lines[0] + lines[1] - 2 * own, 0)
 
-    noise, own = TOLERANCE * (sizes[0] + sizes[1]), steps.diagonal()
+    noise, own = TOLERANCE * above_dust(sizes[0] + sizes[1]), steps.diagonal()
     rounding = allowance(both_ways(worst, own), both_ways(squares, own**2))
     return Gaps(
         accounts=Discrepancy(flows.sum(axis=1) - flows.sum(axis=0), rounding + noise),

@@ -25,8 +25,8 @@ _POWERS = (1, -1, 2, -2, 3, -3, 6, -6)
 class TypingError:
     """The cell (row, column) holds `value` and should hold `mended`.
 
-    `opposite` is the right value of (column, row) where the typo touched that cell too. `closes` is false
-    where the mend leaves some of the gaps open.
+    `opposite` is the right value of (column, row) where the typo touched that cell too. `confirmed`: a
+    printed total is out by just this typo.
     """
 
     kind: str
@@ -35,8 +35,13 @@ class TypingError:
     value: float
     mended: float
     opposite: float | None = None
-    closes: bool = True
     confirmed: bool = False
+
+    @property
+    def changes(self) -> list[tuple[int, int, float]]:
+        """The cells that the mend sets, and their new values."""
+        across = [] if self.opposite is None else [(self.column, self.row, self.opposite)]
+        return [(self.row, self.column, self.mended), *across]
 
     @property
     def excess(self) -> float:
@@ -83,6 +88,7 @@ class _Search:
             self.rounding = gaps.noise.copy()
         self.rows = replace(gaps.rows, size=gaps.rows.size.copy())
         self.columns = replace(gaps.columns, size=gaps.columns.size.copy())
+        self.noise = gaps.noise
         self.seen: set[frozenset[int]] = set()
 
     def next_typo(self) -> TypingError | None:
@@ -93,8 +99,7 @@ class _Search:
     def mend(self, typo: TypingError) -> None:
         i, j = typo.row, typo.column
         self.seen.add(frozenset((i, j)))
-        changes = [(i, j, typo.mended)] + ([] if typo.opposite is None else [(j, i, typo.opposite)])
-        for row, column, value in changes:
+        for row, column, value in typo.changes:
             change = value - self.flows[row, column]
             self.flows[row, column] = value
             self.gap[row] += change
@@ -110,6 +115,14 @@ class _Search:
     def _few_are_open(self) -> bool:
         """Among many gaps, some are equal by chance."""
         return int(self._open().sum()) <= max(4, len(self.gap) // 4)
+
+    def _is_no_accident(self, left: Floats, accounts: list[int]) -> bool:
+        """Whether a fit that leaves these gaps is evidence. A near miss is, only where most accounts balance.
+
+        Otherwise nothing shows that the table was rounded, and the allowance for it lets chance fits through.
+        """
+        exact = (np.abs(left) <= self.noise[accounts]).all()
+        return self._few_are_open() and bool(exact or self._open().sum() <= max(2, len(self.gap) // 2))
 
     def _largest(self, sizes: Floats, among: Flags) -> list[int]:
         chosen = np.flatnonzero(among)
@@ -162,7 +175,6 @@ class _Search:
 
     def _closing_two(self) -> TypingError | None:
         """Equal and opposite gaps."""
-        few = self._few_are_open()
         pairs = [
             (i, j)
             for i, j in self._opposed()
@@ -173,7 +185,13 @@ class _Search:
         for i, j in pairs:
             # Finely measured gaps would hardly be equal by chance, however many there are.
             sharp = self.gap[i] > 30 * (self.rounding[i] + self.rounding[j])
-            if (few or sharp) and (fitting := [s for s in self._between(i, j) if self._closed(s).all()]):
+            fitting = [
+                typo
+                for typo in self._between(i, j)
+                if self._closed(typo).all()
+                and (sharp or self._is_no_accident(self._left(typo), [typo.row, typo.column]))
+            ]
+            if fitting:
                 return self._likeliest(fitting)
         for i, j in pairs:
             alone = sum(i in pair or j in pair for pair in pairs) == 1
@@ -185,9 +203,9 @@ class _Search:
                 TypingError("one-cell", j, i, under, under + size),
             ]
             confirmed = [typo for typo in either if self._confirmed(typo)]
-            if confirmed and few:
+            if confirmed and self._few_are_open():
                 return replace(confirmed[0], confirmed=True)
-            if few and alone:
+            if alone and self._is_no_accident(self._left(either[0]), [i, j]):
                 return replace(either[0], kind="opposite-gaps")
         return None
 
@@ -206,7 +224,7 @@ class _Search:
             typo = known[0] if known else TypingError("one-cell", i, j, value, value - float(rows.size[i]))
             # Otherwise it is the totals that are wrong: the cells balance as they stand.
             if (i == j and known) or (i != j and self._left(typo).sum() < np.abs(self.gap[[i, j]]).sum()):
-                return replace(typo, confirmed=True, closes=i != j and bool(self._closed(typo).all()))
+                return replace(typo, confirmed=True)
         return None
 
     def _closing_one(self) -> TypingError | None:
@@ -219,7 +237,7 @@ class _Search:
             for j in accounts[:k]:
                 if frozenset((i, j)) not in self.seen:
                     fitting += [s for s in self._between(i, j) if self._closes_sharply(s, len(accounts))]
-        return replace(self._likeliest(fitting), closes=False) if fitting else None
+        return self._likeliest(fitting) if fitting else None
 
     def _closes_sharply(self, typo: TypingError, rivals: int) -> bool:
         sharp = 20 * rivals * self.rounding[[typo.row, typo.column]] < abs(typo.excess)
@@ -256,5 +274,5 @@ class _Search:
             if fitting:
                 # Noise hides how far a decimal point slipped, and the shortest typo is the commonest.
                 farther = [typo for typo in fitting if typo.kind == "decimal-point"][1:]
-                return replace(self._likeliest([s for s in fitting if s not in farther]), closes=False)
+                return self._likeliest([s for s in fitting if s not in farther])
         return None

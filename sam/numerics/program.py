@@ -8,6 +8,7 @@ from scipy import sparse
 from sam.numerics.arrays import Flags, Floats
 
 TOLERANCE = 1e-10
+_LEAST_SHARE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,15 @@ def sign_limits(x0: Floats) -> tuple[Floats, Floats]:
 def relative(misses: Floats, sizes: Floats) -> Floats:
     shares: Floats = np.abs(misses) / np.where(sizes > 0, sizes, 1.0)
     return shares
+
+
+def above_dust(sizes: Floats) -> Floats:
+    """The sizes that accounts' gaps are judged against: none under a thousandth of the largest.
+
+    A small account's cells are often differences of large ones, and carry their errors in the last digits.
+    """
+    judged: Floats = np.maximum(sizes, _LEAST_SHARE * sizes.max(initial=0))
+    return judged
 
 
 def unit_columns(rows: Flags) -> sparse.csr_array:

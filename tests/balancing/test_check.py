@@ -1,9 +1,12 @@
+import re
+
 import numpy as np
 import pytest
 
 import sam
 from sam.balancing.likely_causes import KINDS
 from tests.conftest import ROOT
+from tests.resaving import sheets_of
 from tests.tables import FLOWS, balanced_flows, frame, plain, write
 
 STONE = sam.read_sam(ROOT / "tables" / "britain-1962.csv")
@@ -118,3 +121,45 @@ def test_an_unknown_cell_is_never_called_balanced():
     assert (result.balanced, result.within_rounding) == (False, False)
     assert finding(result, "unknown").addresses == ("D7",)
     assert set(result.accounts.index[:2]) == {"taxes", "commodities"}
+
+
+def test_dust_in_a_tiny_account_is_no_gap(run, tmp_path):
+    flows = frame(np.pad(FLOWS * np.pi * 1e4, (0, 1)), [*"abcde"])
+    flows.loc["e", "a"], flows.loc["a", "e"] = np.e / 10 + 3e-9, np.e / 10
+    assert sam.check(flows).balanced
+    assert sam.balance(flows).table.flows.equals(flows)
+    flows.to_csv(path := tmp_path / "t.csv")
+    assert run("multipliers", path, "--exogenous", "d").exit_code == 0
+    run("balance", path, "-o", tmp_path / "out.xlsx")
+    assert "Every account balances." in next(
+        iter(zip(*sheets_of(tmp_path / "out.xlsx")["Check"], strict=True))
+    )
+    flows.loc["e", "a"] += 1e-4
+    assert not sam.check(flows).within_rounding
+
+
+def test_near_misses_among_many_gaps_are_no_causes():
+    # Making 161 into 116 would leave 1 and 1.
+    result = sam.check(frame([[30, 32, 0, 173], [88, 20, 0, 48], [161, 35, 0, 0], [0, 0, 150, 0]]))
+    assert sorted(result.accounts["gap"]) == [-71, -44, 46, 69]
+    assert not causes(result)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_mend_does_what_is_said_of_it(seed):
+    rng = np.random.default_rng(seed)
+    flows = (balanced_flows(rng, 8) / 20).round()
+    for i, j in rng.permutation(np.argwhere(flows > 30))[:2]:
+        flows[i, j] *= rng.choice([10, 100])
+    found = causes(sam.check(flows))
+    for cause in found:
+        if not (mend := re.search(r"Making it ([\d,.]+) would", cause.message)):
+            break
+        flows[cause.cells[0]] = float(mend[1].replace(",", ""))
+        after = sam.check(flows).accounts.loc[list(cause.accounts)]
+        if "both accounts" in cause.message:
+            assert (after["status"] != "gap").all()
+            assert ("within rounding" in cause.message) == after["gap"].any()
+        else:
+            assert all(f"to {gap:,.0f}" in cause.message for gap in after["gap"] if gap)
+    assert found

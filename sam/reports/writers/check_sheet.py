@@ -10,6 +10,7 @@ from sam.addresses import address
 from sam.files.lists.side_sheets import CHECK
 from sam.labels import show
 from sam.numerics.arrays import Floats
+from sam.numerics.program import above_dust
 from sam.reports.formatting import decimals_for, moved
 from sam.reports.writers.book import FELL, ROSE, WORKED_OUT, Book
 from sam.reports.writers.sheet_xml import Formula
@@ -40,6 +41,14 @@ class Line:
     label: str
     cells: Cells
     against: Cells | float
+
+    @property
+    def ranges(self) -> list[Cells]:
+        return [x for x in (self.cells, self.against) if isinstance(x, Cells)]
+
+    @property
+    def gross(self) -> float:
+        return float(sum(np.nansum(np.abs(x.values)) for x in self.ranges))
 
 
 def _cells(sheet: str, table: pd.DataFrame, axis: int) -> Iterator[Cells]:
@@ -73,13 +82,15 @@ def margins_of(sheet: str, table: pd.DataFrame, targets: Sequence[Floats]) -> li
     ]
 
 
-def _formulas(line: Line, row: int, places: int) -> list[Formula | float]:
-    ranges = [x for x in (line.cells, line.against) if isinstance(x, Cells)]
+def _formulas(line: Line, row: int, places: int, gross: float) -> list[Formula | float]:
+    """`gross` is the size that the gap is judged against: for a tiny account, more than its own."""
+    ranges = line.ranges
     sums = [Formula(f"SUM({x.reference})", float(np.nansum(x.values))) for x in ranges]
     other = line.against if isinstance(line.against, float) else float(sums[1].value)
-    gap, gross = float(sums[0].value) - other, sum(np.nansum(np.abs(x.values)) for x in ranges)
+    gap = float(sums[0].value) - other
     both = ",".join(x.reference for x in ranges)
     size = "+".join(f"SUMPRODUCT(ABS({x.reference}))" for x in ranges)
+    size = f"MAX({size},{gross:.3E})" if gross > line.gross else size
     # SUM passes over text, so a ? or a number typed as text would count as zero.
     verdict = Formula(
         f'IF(COUNTA({both})>COUNT({both}),"{TEXT}",'
@@ -103,7 +114,9 @@ def add_check(book: Book, lines: Sequence[Line], note: str = "") -> None:
         else ("Every total is met.", "Totals that are not met: ")
     )
     decimals = max(2, decimals_for(np.array([np.nansum(line.cells.values) for line in lines])))
-    rows = [_formulas(line, k, decimals + 2) for k, line in enumerate(lines, start=_FIRST_ROW)]
+    sizes = np.array([line.gross for line in lines])
+    sizes = above_dust(sizes) if paired else sizes
+    rows = [_formulas(line, _FIRST_ROW + k, decimals + 2, sizes[k]) for k, line in enumerate(lines)]
     failed = sum(row[-1].value != YES for row in rows if isinstance(row[-1], Formula))
     verdicts = f"E{_FIRST_ROW}:E{_FIRST_ROW + len(rows) - 1}"
     count = f'ROWS({verdicts})-COUNTIF({verdicts},"{YES}")'
