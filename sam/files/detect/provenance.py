@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.source import Source
+from sam.errors import ReadError
 from sam.files.detect.table.found import FoundTable
 from sam.files.detect.table.surroundings import other_cells, title_and_unit, years_stated
 from sam.files.formats.numbers import CellKind
@@ -15,21 +16,24 @@ def frame_of(found: FoundTable) -> pd.DataFrame:
 
 
 def source_of(found: FoundTable) -> tuple[Source, str | None]:
-    grid = found.grid
+    grid, placed = found.grid, found.grid.names is None
+    if grid.undecided:
+        raise ReadError(grid.undecided)
     title, unit = title_and_unit(found)
     shape = (len(found.rows), len(found.columns))
     totals = {
         (label, line): grid.address(*at)
         for line, places in (("row", found.row_totals), ("column", found.column_totals))
         for label, at in places.items()
+        if placed
     }
     empty = found.take(grid.values) == 0
     zeros = empty & (found.take(grid.kinds) == CellKind.NUMBER)
     source = Source(
         file=grid.file,
         sheet=grid.sheet,
-        cells=str(found.cells),
-        form=found.form,
+        cells=str(found.cells) if placed else None,
+        form="long" if grid.pivoted else found.form,
         title=title,
         set_aside=(*found.aside, *other_cells(found)),
         notes=tuple(found.notes),
@@ -38,7 +42,9 @@ def source_of(found: FoundTable) -> tuple[Source, str | None]:
             {label: i for i, label in enumerate(found.rows)},
             {label: j for j, label in enumerate(found.columns)},
         ),
-        _sheet_rows=np.broadcast_to(np.where(found.at_rows < 0, -1, grid.rows[found.at_rows]), shape),
+        _sheet_rows=np.broadcast_to(
+            np.where((found.at_rows < 0) | (not placed), -1, grid.rows[found.at_rows]), shape
+        ),
         _sheet_columns=np.broadcast_to(
             np.where(found.at_columns < 0, -1, grid.columns[found.at_columns]), shape
         ),

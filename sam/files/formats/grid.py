@@ -56,6 +56,14 @@ class Grid:
     pivoted: bool = False
     # What was chosen or assumed in making it, to be told with any table that is read from it.
     notes: tuple[str, ...] = ()
+    # The year under which it was listed or stacked.
+    year: int | None = None
+    # Where the file has no addresses: the label of each of the sheet's rows, and of each of its columns.
+    names: tuple[Sequence[str], Sequence[str]] | None = None
+    # The sheet's rows, and its columns, that were left out as those of other tables.
+    skipped: tuple[Sequence[int], Sequence[int]] = ((), ())
+    # If it only stands for several tables: the error that asks for a choice, should a table be read from it.
+    undecided: str | None = None
     _keys: dict[str, str] = field(default_factory=dict)
 
     @cached_property
@@ -63,6 +71,11 @@ class Grid:
         """Values under `decimal`, or under the other mark where only that fits. Blank is 0, text NaN."""
         first, second = (self.point, self.comma) if self.decimal == "." else (self.comma, self.point)
         return first if first is second else np.where(np.isnan(first), second, first)
+
+    @cached_property
+    def spacing(self) -> Ints:
+        """As `rows`, but closed up over other tables' rows, so that only blank rows show as jumps."""
+        return self.rows - np.searchsorted(self.skipped[self.turned], self.rows)
 
     @cached_property
     def _cleaned(self) -> dict[int, str]:
@@ -132,7 +145,18 @@ class Grid:
 
     def address(self, row: int, column: int) -> str:
         down, across = self.rows[row], self.columns[column]
-        return address(across, down) if self.turned else address(down, across)
+        down, across = (across, down) if self.turned else (down, across)
+        if self.names:
+            return f"cell ({self.names[0][down]}, {self.names[1][across]})"
+        return address(down, across)
+
+    def span(self, cells: Range) -> str:
+        """`C6:AI38`; or the first and last labels, where the file has no addresses."""
+        top, left, bottom, right = place = self.on_sheet(cells)
+        if not self.names:
+            return str(place)
+        rows, columns = self.names
+        return f"rows {rows[top]} to {rows[bottom]}, columns {columns[left]} to {columns[right]}"
 
     def is_percent(self, row: int, column: int) -> bool:
         down, across = self.rows[row], self.columns[column]
@@ -150,6 +174,8 @@ class Grid:
 
     def line_name(self, row: int) -> str:
         """`row 5`; or `column E`, if this grid is a transpose."""
+        if self.names:
+            return f"{('row', 'column')[self.turned]} {self.names[self.turned][self.rows[row]]}"
         return f"column {column_letters(int(self.rows[row]))}" if self.turned else f"row {self.rows[row] + 1}"
 
     def label(self, row: int, column: int) -> str:

@@ -142,7 +142,7 @@ class Blocks:
         return [at for at in self.below if self.totals[0] is None or at < self.totals[0]]
 
     def span(self, down: list[int], across: list[int]) -> str:
-        return str(self.rows.grid.on_sheet(Range(min(down), min(across), max(down), max(across))))
+        return self.rows.grid.span(Range(min(down), min(across), max(down), max(across)))
 
     def read(self) -> tuple[pd.DataFrame, Source, str | None]:
         """All the blocks as one table, where they came from, and the unit."""
@@ -178,7 +178,8 @@ class Blocks:
         inspect_cells(found, given=rows.given is not None)
         self.warnings += found.warnings
         source, unit = source_of(found)
-        source = replace(source, cells=self.span(rows.core, columns.core), _regions=tuple(self._regions()))
+        cells = source.cells and self.span(rows.core, columns.core)
+        source = replace(source, cells=cells, _regions=tuple(self._regions()))
         source = replace(source, _printed=(*printed_totals(rows), *printed_totals(columns)))
         return frame * np.outer(*signs) + 0.0, source, unit
 

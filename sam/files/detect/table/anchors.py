@@ -72,7 +72,7 @@ def _possible_codes(grid: Grid) -> Flags:
     """Numbers that may be labels: in a row near the top of a block, and nearly all different."""
     numbers = grid.kinds == CellKind.NUMBER
     codes = np.zeros(numbers.shape, dtype=bool)
-    starts = np.flatnonzero((np.diff(grid.rows, prepend=-2) > 1) | ~np.roll(numbers.any(axis=1), 1))
+    starts = np.flatnonzero((np.diff(grid.spacing, prepend=-2) > 1) | ~np.roll(numbers.any(axis=1), 1))
     near = np.unique(starts[:, None] + np.arange(4))
     for row in [row for row in near[near < len(numbers)] if numbers[row].sum() >= 2][:60]:
         values = np.nan_to_num(grid.point[row, numbers[row]], nan=-1)
@@ -102,7 +102,7 @@ def _labels_over_numbers(grid: Grid) -> Flags:
     labels = kinds == CellKind.TEXT
     # A row of rising whole numbers with nothing above it is a header: years, or numbered sectors.
     for row in np.flatnonzero(
-        (np.diff(grid.rows, prepend=-2) > 1) | (np.roll((kinds > 0).sum(axis=1), 1) < 2)
+        (np.diff(grid.spacing, prepend=-2) > 1) | (np.roll((kinds > 0).sum(axis=1), 1) < 2)
     ):
         numbers = np.flatnonzero(kinds[row] == CellKind.NUMBER)
         values = grid.point[row, numbers]

@@ -48,7 +48,7 @@ def _probes(grid: Grid, anchor: Anchor) -> list[int]:
         key = grid.key(row, anchor.stub)
         if probes and (
             len(probes) == _PROBES
-            or (not anchor.recurs and grid.rows[row] - grid.rows[max(probes.values())] > 2)
+            or (not anchor.recurs and grid.spacing[row] - grid.spacing[max(probes.values())] > 2)
         ):
             break
         if key in header or not anchor.recurs:
@@ -133,7 +133,7 @@ def levels_at(grid: Grid, primary: int, numbers_from: int, rows: range) -> list[
         data = len(numbers) > (kinds == CellKind.TEXT).sum() and (
             np.mean(numbers != np.round(numbers)) > 0.5 or (numbers <= 0).sum() > 1
         )
-        if grid.columns[column + 1] - grid.columns[column] > 2 or np.count_nonzero(kinds) < 2 or data:
+        if grid.T.spacing[column + 1] - grid.T.spacing[column] > 2 or np.count_nonzero(kinds) < 2 or data:
             break
         levels.insert(0, column)
     return levels
@@ -196,7 +196,7 @@ def _walk(side: Side, top: int, other: list[TableLine], across: list[int], recur
             unused[line.key] -= 1
             seen.add(line.key)
         belongs = line.matched if recurs else bool(line.label and line.valued)
-        if end and not line.valued and grid.rows[at] - grid.rows[lines[end - 1].at] > 2:
+        if end and not line.valued and grid.spacing[at] - grid.spacing[lines[end - 1].at] > 2:
             # A lone word well past the table may match one on the other side by chance.
             belongs = False
         if end:

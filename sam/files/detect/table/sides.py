@@ -43,7 +43,7 @@ class Side:
 
     def line(self, at: int) -> TableLine:
         """A row, labelled from the primary level or else from the nearest level that is not blank there."""
-        gap = int(self.grid.rows[at] - self.grid.rows[at - 1] - 1) if at else 0
+        gap = int(self.grid.spacing[at] - self.grid.spacing[at - 1] - 1) if at else 0
         for level in sorted(self.levels, key=lambda level: abs(level - (self.primary or 0))):
             if label := self.grid.label(at, level):
                 return TableLine(at, label, self.grid.key(at, level), gap=gap)

@@ -86,6 +86,8 @@ def years_stated(found: FoundTable) -> tuple[int, ...]:
     The year of its prices counts only if the file's name has it too.
     """
     grid, block = found.grid, found.block
+    if grid.year is not None:
+        return (grid.year,)
     texts = [grid.label(*at) for at in _above(found)] + [grid.sheet or ""]
     for column in range(len(grid.columns)):
         if not block.left <= column <= block.right and found.block.bottom > block.top:
@@ -101,6 +103,8 @@ def years_stated(found: FoundTable) -> tuple[int, ...]:
 def other_cells(found: FoundTable) -> list[str]:
     """Where the sheet has cells that are no part of the table."""
     grid, (top, left, bottom, right) = found.grid, found.region
+    if grid.names:
+        return []
     height, width = grid.kinds.shape
     parts = {
         "above": Range(0, 0, top - 1, width - 1),
