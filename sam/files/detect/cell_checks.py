@@ -6,7 +6,8 @@ import numpy as np
 
 from sam.errors import ReadError
 from sam.files.detect.table.found import FoundTable
-from sam.files.formats.numbers import EMPTY_TEXT, NO_RESULT, CellKind
+from sam.files.formats.doubts import RECALCULATE, dates_for_labels, is_date, unsure_formulas
+from sam.files.formats.numbers import NO_RESULT, CellKind
 from sam.numerics.arrays import Flags
 from sam.wording import count, listing
 
@@ -26,8 +27,14 @@ def inspect_cells(found: FoundTable, *, given: bool) -> None:
     if (errors := kinds == CellKind.ERROR).any():
         raise ReadError(
             f"{grid.where}: {_cells(found, errors)}. Open the file in a spreadsheet program, "
-            "let it calculate, mend any errors and save it again."
+            f"{RECALCULATE}, mend any errors and save it again."
         )
+    # A table that has dates all along one side is a time series.
+    sides = [
+        x for x in (found.rows, found.columns) if found.rows == found.columns or not all(map(is_date, x))
+    ]
+    found.warnings += dates_for_labels(grid, [label for side in sides for label in side])
+    found.warnings += unsure_formulas(grid, found.region)
     if grid.widths is not None and found.header is not None:
         _inspect_widths(found, given)
     if (unknown := (kinds == CellKind.UNKNOWN_MARK) | (kinds == CellKind.TEXT)).any():
@@ -39,10 +46,7 @@ def inspect_cells(found: FoundTable, *, given: bool) -> None:
         *np.unique(found.take(grid.text_ids)[kinds == CellKind.ZERO_MARK], return_counts=True), strict=True
     ):
         marks[grid.texts[k].strip()] += int(n)
-    zeros = [
-        f"{count(n, 'cell')} with {'empty text' if mark == EMPTY_TEXT else repr(mark)}"
-        for mark, n in marks.items()
-    ]
+    zeros = [f"{count(n, 'cell')} with {mark!r}" for mark, n in marks.items()]
     if blanks := int((kinds == CellKind.BLANK).sum()):
         zeros.insert(0, count(blanks, "blank cell"))
     if zeros:

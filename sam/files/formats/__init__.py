@@ -12,6 +12,7 @@ from sam.files.formats.delimited import read_text
 from sam.files.formats.grid import Grid
 from sam.files.formats.limits import MOST_BYTES
 from sam.files.formats.ods import read_ods
+from sam.files.formats.package import Package
 from sam.files.formats.parquet_netcdf import kind_of
 from sam.files.formats.writing import note_read
 from sam.files.formats.xls import read_xls
@@ -46,10 +47,8 @@ def read_grids(
     with damage_reported(file):
         if data.startswith(b"PK\x03\x04"):
             archive = Archive(data, file)
-            if archive.has("xl/workbook.bin"):
-                yield from read_xlsb(archive, choose, percents)
-            elif archive.has("xl/workbook.xml"):
-                yield from read_xlsx(archive, choose, percents)
+            if package := Package.of(archive):
+                yield from (read_xlsb if package.binary else read_xlsx)(package, choose, percents)
             elif archive.has("content.xml"):
                 yield from read_ods(archive, choose, percents)
             else:

@@ -1,11 +1,9 @@
 """The zip container of xlsx, xlsb and ods workbooks, opened with care."""
 
 import io
-import posixpath
 import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from xml.etree import ElementTree
 
 from sam.errors import ReadError, SamError
 from sam.files.formats.limits import MOST_BYTES, MOST_INFLATION, SMALL_BYTES
@@ -59,35 +57,6 @@ class Archive:
         with self._zip.open(part) as stream:
             data = stream.read(part.file_size + 1)
         # Entities could inflate without limit, and no spreadsheet program writes them.
-        if b"<!ENTITY" in data and name.endswith((".xml", ".rels")):
+        if b"<!ENTITY" in data:
             raise ValueError("it declares XML entities")
         return data
-
-    def worksheet_parts(self, relations: str) -> dict[str, str]:
-        """The part that each of a workbook's relation ids names, for worksheets only."""
-        return {
-            link.attrib["Id"]: posixpath.normpath(posixpath.join("/xl", link.attrib["Target"])).lstrip("/")
-            for link in ElementTree.fromstring(self.read(relations))
-            if link.attrib["Type"].endswith("/worksheet")
-        }
-
-    def rebuilt(self, replaced: dict[str, bytes]) -> io.BytesIO:
-        """An uncompressed workbook of the given parts and of those that describe the whole."""
-        shared = (
-            "[content_types].xml",
-            "_rels/",
-            "xl/_rels/",
-            "xl/workbook.",
-            "xl/styles.",
-            "xl/sharedstrings.",
-        )
-        given = {name.lower() for name in replaced}
-        buffer = io.BytesIO()
-        with zipfile.ZipFile(buffer, "w") as copy:
-            for name, part in self._parts.items():
-                if name.startswith(shared) and name not in given:
-                    copy.writestr(part.filename.replace("\\", "/"), self.read(name))
-            for name, data in replaced.items():
-                copy.writestr(name, data)
-        buffer.seek(0)
-        return buffer

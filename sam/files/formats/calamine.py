@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 from python_calamine import CalamineWorkbook
 
 from sam.addresses import Range
-from sam.files.formats.archive import Archive
 from sam.files.formats.grid import Grid, build_grid
+from sam.files.formats.package import Package
 
 
 @dataclass(frozen=True)
@@ -23,22 +23,29 @@ class Prepared:
     columns: Sequence[int]
     merges: tuple[Range, ...]
     percents: frozenset[tuple[int, int]]
+    unsure: frozenset[tuple[int, int]] = frozenset()
 
 
 @dataclass(frozen=True)
 class Tab:
     name: str
-    part: str
+    link: str
     hidden: bool
 
 
-def load(archive: Archive, sheets: dict[Tab, Prepared], others: dict[str, bytes]) -> Iterator[Grid]:
+def load(package: Package, sheets: dict[Tab, Prepared], strings: bytes) -> Iterator[Grid]:
     if not sheets:
         return
-    parts = {tab.part: prepared.data for tab, prepared in sheets.items()}
-    with CalamineWorkbook.from_filelike(archive.rebuilt(parts | others)) as book:
+    parts = {tab.link: prepared.data for tab, prepared in sheets.items()}
+    with CalamineWorkbook.from_filelike(package.rebuilt(parts, strings)) as book:
         for tab, prepared in sheets.items():
             cells = book.get_sheet_by_name(tab.name).to_python(skip_empty_area=False)
             rows, columns = prepared.rows[: len(cells)], prepared.columns[: len(cells[0]) if cells else 0]
-            grid = build_grid(cells, rows, columns, archive.file, tab.name)
-            yield replace(grid, merges=prepared.merges, hidden=tab.hidden, percents=prepared.percents)
+            grid = build_grid(cells, rows, columns, package.file, tab.name)
+            yield replace(
+                grid,
+                merges=prepared.merges,
+                hidden=tab.hidden,
+                percents=prepared.percents,
+                unsure=prepared.unsure,
+            )

@@ -52,6 +52,8 @@ class Grid:
     warnings: tuple[str, ...] = ()
     # The sheet's row and column of each number that is shown as a percentage, if the reader was asked.
     percents: frozenset[tuple[int, int]] = frozenset()
+    # Likewise of each formula whose stored 0 or empty text may only stand in for a result.
+    unsure: frozenset[tuple[int, int]] = frozenset()
     # Whether it was pivoted from a list of cells, so that its order and its addresses say nothing.
     pivoted: bool = False
     # What was chosen or assumed in making it, to be told with any table that is read from it.
@@ -184,8 +186,7 @@ class Grid:
             return "" if self.kinds.item(row, column) == CellKind.BLANK else f"{self.point[row, column]:.15g}"
         if k not in self._cleaned:
             self._cleaned[k] = _UNPRINTABLE.sub(" ", self.texts[k]).strip()
-        text = self._cleaned[k]
-        return "" if text == '""' and self.kinds[row, column] == CellKind.ZERO_MARK else text
+        return self._cleaned[k]
 
     def key(self, row: int, column: int) -> str:
         """The cell's label in the loose form by which labels are compared."""

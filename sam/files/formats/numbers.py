@@ -19,10 +19,8 @@ class CellKind:
 UNKNOWN = "?"
 # Stands for a formula whose result was never stored.
 NO_RESULT = "#NO RESULT!"
-# Stands for text of no length, such as a formula may return. It is read as zero, but not silently.
-EMPTY_TEXT = '""'
 
-_ZERO_MARKS = {"-", "--", "---", "...", "…", "eps", EMPTY_TEXT}
+_ZERO_MARKS = {"-", "--", "---", "...", "…", "eps"}
 # Any other text in a table is unknown too. These are told apart only so that they aren't taken for labels.
 _UNKNOWN_MARKS = re.compile(
     r"\?+|x+|\*+|\.\.?|:|c|\([a-z*]{1,2}\)|\[[a-z]\]|n[./]? ?[ad]\.?|nan|null|none|-?inf|true|false"

@@ -14,7 +14,7 @@ from sam.addresses import Range, sheet_of
 from sam.files.formats.archive import Archive, Chooser, encrypted
 from sam.files.formats.grid import Grid, build_grid
 from sam.files.formats.limits import require_cells
-from sam.files.formats.numbers import EMPTY_TEXT, NO_RESULT, CellKind, interpret
+from sam.files.formats.numbers import NO_RESULT, CellKind, interpret
 
 _TABLE, _OFFICE, _TEXT, _STYLE = (
     f"urn:oasis:names:tc:opendocument:xmlns:{name}:1.0 " for name in ("table", "office", "text", "style")
@@ -82,7 +82,7 @@ def _value(cell: dict[str, str], shown: list[str]) -> Any:
         return cell.get(f"{_OFFICE}{kind}-value", text)
     text = cell.get(_OFFICE + "string-value") or text
     if formula and not text:
-        return EMPTY_TEXT if shown or kind == "string" else NO_RESULT
+        return "" if shown or kind == "string" else NO_RESULT
     return text
 
 

@@ -4,15 +4,15 @@ import struct
 from collections.abc import Iterator
 
 from sam.addresses import Range, sheet_of
-from sam.files.formats.archive import Archive, Chooser
+from sam.files.formats.archive import Chooser
 from sam.files.formats.calamine import Prepared, Tab, load
 from sam.files.formats.grid import Grid
 from sam.files.formats.limits import require_cells
-from sam.files.formats.numbers import EMPTY_TEXT
+from sam.files.formats.package import STRINGS, STYLES, Package
 from sam.files.formats.styles import percent_styles
 from sam.files.formats.xls import error_text
 
-_ROW, _BLANK, _TEXT, _FORMULA_TEXT, _RICH_TEXT = 0, 1, 6, 8, 62
+_ROW, _BLANK, _TEXT, _RICH_TEXT = 0, 1, 6, 62
 # These leave out their column, which is the one after the last cell's. Calamine skips them.
 _SHORT_CELLS = range(12, 19)
 _VALUES, _ERRORS = range(2, 12), (3, 11)
@@ -21,21 +21,23 @@ _DIMENSION, _SHEET, _MERGE = 148, 156, 176
 _FORMAT, _STYLE, _BEGIN_CELL_STYLES, _END_CELL_STYLES = 44, 47, 617, 618
 
 
-def read_xlsb(archive: Archive, choose: Chooser, percents: bool) -> Iterator[Grid]:
-    parts = archive.worksheet_parts("xl/_rels/workbook.bin.rels")
+def read_xlsb(package: Package, choose: Chooser, percents: bool) -> Iterator[Grid]:
+    parts = package.worksheets
     tabs = {}
-    for kind, body in _records(archive.read("xl/workbook.bin")):
+    for kind, body in _records(package.book):
         if kind == _SHEET:
             link, end = _string(body, 8)
             if link in parts:
                 name, _ = _string(body, end)
-                tabs[name] = Tab(name, parts[link], hidden=body[0] != 0)
-    styles = _percent_styles(archive) if percents else set()
+                tabs[name] = Tab(name, link, hidden=body[0] != 0)
+    styles = _percent_styles(package.part(STYLES)) if percents else set()
     sheets = {
-        tabs[name]: _prepare(archive.read(tabs[name].part), styles, sheet_of(archive.file, name))
+        tabs[name]: _prepare(
+            package.archive.read(parts[tabs[name].link]), styles, sheet_of(package.file, name)
+        )
         for name in choose(list(tabs))
     }
-    return load(archive, sheets, {})
+    return load(package, sheets, package.part(STRINGS))
 
 
 def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
@@ -71,9 +73,9 @@ def _string(body: bytes, at: int) -> tuple[str, int]:
     return body[at + 4 : end].decode("utf-16-le"), end
 
 
-def _percent_styles(archive: Archive) -> set[int]:
+def _percent_styles(data: bytes) -> set[int]:
     formats, codes, inside = [], {}, False
-    for kind, body in _records(archive.read("xl/styles.bin") if archive.has("xl/styles.bin") else b""):
+    for kind, body in _records(data):
         if kind in (_BEGIN_CELL_STYLES, _END_CELL_STYLES):
             inside = kind == _BEGIN_CELL_STYLES
         elif kind == _FORMAT:
@@ -102,8 +104,8 @@ def _prepare(data: bytes, styles: set[int], where: str) -> Prepared:
         elif inside and kind == _ROW:
             row, column = int.from_bytes(body[:4], "little"), -1
         elif inside and kind in _VALUES:
-            if kind in _ERRORS or (kind == _FORMULA_TEXT and not any(body[8:12])):
-                text = error_text(body[8]) if kind in _ERRORS else EMPTY_TEXT
+            if kind in _ERRORS:
+                text = error_text(body[8])
                 kind, body = _TEXT, body[:8] + struct.pack("<I", len(text)) + text.encode("utf-16-le")
             if int.from_bytes(body[4:7], "little") in styles:
                 percents.add((row, column))

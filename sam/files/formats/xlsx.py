@@ -7,11 +7,12 @@ from xml.etree import ElementTree
 import numpy as np
 
 from sam.addresses import column_letters, column_number, parse_range, sheet_of
-from sam.files.formats.archive import Archive, Chooser
+from sam.files.formats.archive import Chooser
 from sam.files.formats.calamine import Prepared, Tab, load
 from sam.files.formats.grid import Grid
 from sam.files.formats.limits import MOST_CELLS, require_cells
-from sam.files.formats.numbers import EMPTY_TEXT, NO_RESULT
+from sam.files.formats.numbers import NO_RESULT
+from sam.files.formats.package import STRINGS, STYLES, Package
 from sam.files.formats.styles import percent_styles
 
 _FORMULA = re.compile(
@@ -22,37 +23,51 @@ _ROW_OR_CELL = re.compile(rb"<row\b([^>]*)>|<c\b([^>]*?)(?:/>|>(.*?)</c>)", re.D
 _PLACE = re.compile(rb"""\sr=["']([A-Za-z]*)([0-9]+)["']""")
 _STYLE = re.compile(rb"""\ss=["']([0-9]+)["']""")
 _LONGEST = len('<c r="XFD1048576"')
-_STRINGS, _STYLES = "xl/sharedStrings.xml", "xl/styles.xml"
+# A sum, product or quotient of positive numbers, which can't be zero.
+_POSITIVE = re.compile(rb"(?:[ ()+*/]*[0.]*[1-9][0-9.]*+)++[ )]*")
+_STAND_INS = (None, b"", b"0")
+# Excel 2007's number, which XlsxWriter and its ports give as their own.
+_BORROWED_ENGINE = "124519"
 
 
-def read_xlsx(archive: Archive, choose: Chooser, percents: bool) -> Iterator[Grid]:
-    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
-    parts = archive.worksheet_parts("xl/_rels/workbook.xml.rels")
+def read_xlsx(package: Package, choose: Chooser, percents: bool) -> Iterator[Grid]:
+    book, parts = ElementTree.fromstring(package.book), package.worksheets
     tabs = {}
     for sheet in book.iterfind("{*}sheets/{*}sheet"):
         link = next(value for name, value in sheet.items() if name.endswith("}id"))
         if link in parts:
             name = sheet.attrib["name"]
-            tabs[name] = Tab(name, parts[link], sheet.get("state", "visible") != "visible")
-    uncalculated = any(c.get("fullCalcOnLoad") in ("1", "true") for c in book.iterfind("{*}calcPr"))
-    styles = _percent_styles(archive) if percents else set()
+            tabs[name] = Tab(name, link, sheet.get("state", "visible") != "visible")
+    uncalculated = _is_uncalculated(package, book)
+    styles = _percent_styles(package.part(STYLES)) if percents else set()
     sheets = {
         tabs[name]: _prepare(
-            archive.read(tabs[name].part), uncalculated, styles, sheet_of(archive.file, name)
+            package.archive.read(parts[tabs[name].link]), uncalculated, styles, sheet_of(package.file, name)
         )
         for name in choose(list(tabs))
     }
-    others = {}
-    if archive.has(_STRINGS):
-        # Calamine may reserve memory for the declared count, which nothing obliges to be true.
-        others[_STRINGS] = re.sub(rb"""\suniqueCount=["'][0-9]*["']""", b"", archive.read(_STRINGS), count=1)
-    return load(archive, sheets, others)
+    # Calamine may reserve memory for the declared count, which nothing obliges to be true.
+    strings = re.sub(rb"""\suniqueCount=["'][0-9]*["']""", b"", package.part(STRINGS), count=1)
+    return load(package, sheets, strings)
 
 
-def _percent_styles(archive: Archive) -> set[int]:
-    if not archive.has(_STYLES):
+def _is_uncalculated(package: Package, book: ElementTree.Element) -> bool:
+    """Whether a library wrote it, and left its formulas for a spreadsheet program to calculate.
+
+    A library asks for that on opening, unless calculation is manual. Excel and LibreOffice drop the request
+    when they save, and Excel adds the chain in which it calculated the cells.
+    """
+    return any(
+        settings.get("fullCalcOnLoad") in ("1", "true")
+        or (settings.get("calcId") == _BORROWED_ENGINE and not package.part("calcChain"))
+        for settings in book.iterfind("{*}calcPr")
+    )
+
+
+def _percent_styles(xml: bytes) -> set[int]:
+    if not xml:
         return set()
-    styles = ElementTree.fromstring(archive.read(_STYLES))
+    styles = ElementTree.fromstring(xml)
     codes = {int(f.attrib["numFmtId"]): f.get("formatCode", "") for f in styles.iterfind("{*}numFmts/*")}
     return percent_styles((int(xf.get("numFmtId", 0)) for xf in styles.iterfind("{*}cellXfs/*")), codes)
 
@@ -73,6 +88,7 @@ def _prepare(xml: bytes, uncalculated: bool, styles: set[int], where: str) -> Pr
         for row, column, attributes, _ in (_cells(data) if styles else ())
         if (int(style[1]) if (style := _STYLE.search(attributes)) else 0) in styles
     )
+    unsure = _unsure(data) if uncalculated else frozenset()
     rows: range | list[int]
     columns: range | list[int]
     if extent := _compact_extent(data):
@@ -80,7 +96,12 @@ def _prepare(xml: bytes, uncalculated: bool, styles: set[int], where: str) -> Pr
     else:
         data, rows, columns = _pack(data, where)
     return Prepared(
-        b"<worksheet><sheetData>" + data + b"</sheetData></worksheet>", rows, columns, merges, percents
+        b"<worksheet><sheetData>" + data + b"</sheetData></worksheet>",
+        rows,
+        columns,
+        merges,
+        percents,
+        unsure,
     )
 
 
@@ -90,19 +111,30 @@ def _reveal_faults(data: bytes, uncalculated: bool) -> bytes:
         data = re.sub(rb"""(<c\b[^>]*?\st=)["']e["']""", rb'\1"str"', data)
     if b"f" not in data or b"<f" not in data:
         return data
-    # Some libraries store 0 for every formula, and ask the spreadsheet program to calculate on opening.
-    placeholders = uncalculated and all(cell[3] in (None, b"", b"0") for cell in _FORMULA.finditer(data))
+    # Some libraries store 0 or empty text for every formula whose result they were not told.
+    none_told = uncalculated and all(cell[3] in _STAND_INS for cell in _FORMULA.finditer(data))
 
     def reveal(cell: re.Match[bytes]) -> bytes:
         attributes, result = cell[1] or b"", cell[3]
-        if result and not placeholders:
+        stand_in = none_told or (
+            uncalculated and result in _STAND_INS and _POSITIVE.fullmatch(cell[2] or b"")
+        )
+        if not stand_in and (result or _TYPE.findall(attributes) == [b"str"]):
             return cell[0]
-        kind = _TYPE.search(attributes)
-        empty = kind and kind[1] == b"str" and not placeholders
-        text = (EMPTY_TEXT if empty else NO_RESULT).encode()
-        return b'<c%s t="str"><v>%s</v></c>' % (_TYPE.sub(b"", attributes), text)
+        return b'<c%s t="str"><v>%s</v></c>' % (_TYPE.sub(b"", attributes), NO_RESULT.encode())
 
     return _FORMULA.sub(reveal, data)
+
+
+def _unsure(data: bytes) -> frozenset[tuple[int, int]]:
+    """The formulas that hold 0 or empty text, on a sheet where a library was told the results of others."""
+    if b"<f" not in data:
+        return frozenset()
+    return frozenset(
+        (row, column)
+        for row, column, _, content in _cells(data)
+        if b"<f" in content and (cell := _FORMULA.match(b"<c>%s</c>" % content)) and cell[3] in _STAND_INS
+    )
 
 
 def _compact_extent(data: bytes) -> tuple[int, int] | None:

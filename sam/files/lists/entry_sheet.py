@@ -9,10 +9,12 @@ from pathlib import Path
 import numpy as np
 
 from sam.accounts.selection import Written
+from sam.addresses import Range
 from sam.errors import ReadError, SamWarning
 from sam.files.detect.decimal_mark import NAMES, require_mark
 from sam.files.formats import read_grids
 from sam.files.formats.archive import Chooser
+from sam.files.formats.doubts import unsure_formulas
 from sam.files.formats.grid import Grid
 from sam.files.formats.numbers import NO_RESULT, CellKind, interpret
 
@@ -98,6 +100,8 @@ class EntrySheet:
     def figure(self, at: Cell) -> tuple[float, bool]:
         """The cell's number, and whether it is a percentage: 5% is (0.05, True)."""
         text, (readings, percent) = self.text(at), self._readings(at)
+        for message in unsure_formulas(self.grid, Range(*at, *at)):
+            warnings.warn(f"{self.grid.where}: {message}", SamWarning, stacklevel=2)
         if not readings:
             raise self.fault(at, f"{text!r} is not a number. Enter a number, or leave the cell empty.")
         if len(set(readings.values())) == 1:

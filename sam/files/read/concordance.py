@@ -6,6 +6,7 @@ from pathlib import Path
 
 from sam.accounts.sam_table import SAM, as_sam, picker
 from sam.errors import ReadError, SamWarning
+from sam.files.formats.doubts import dates_for_labels
 from sam.files.lists.label_lists import find_list, value_column
 from sam.labels import loose_key, show
 from sam.type_aliases import FilePath, TableLike
@@ -50,6 +51,8 @@ def read_concordance(
     page, cells = found.page, found.cells(value_column(found, ("group",), numbers=False), numbers=False)
     spellings: dict[str, str] = {}
     groups = {k: spellings.setdefault(loose_key(page.text(at)), page.text(at)) for k, at in cells.items()}
+    for message in dates_for_labels(page.grid, list(spellings.values())):
+        warnings.warn(f"{page.grid.where}: {message}", SamWarning, stacklevel=2)
     bare: dict[str, str] = {}
     for group in spellings.values():
         if (twin := bare.setdefault(loose_key(group).strip(".,;:"), group)) != group:

@@ -12,7 +12,6 @@ import numpy as np
 import pandas as pd
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.formatting.rule import Rule
 from openpyxl.styles import Alignment, Font, NamedStyle, PatternFill
 from openpyxl.styles.differential import DifferentialStyle
@@ -25,7 +24,7 @@ from sam.numerics.arrays import Floats
 from sam.reports.formatting import heading
 from sam.reports.report import PERCENT
 from sam.reports.writers.progress import tracked
-from sam.reports.writers.sheet_xml import Formula, copy_with_results
+from sam.reports.writers.sheet_xml import Formula, copy_with_results, stored_text
 
 _SHADE = PatternFill("solid", fgColor="E8EDF3")
 ROSE, FELL, WORKED_OUT = "A9D0F0", "FBCF9A", "D9D9D9"
@@ -225,7 +224,7 @@ class Book:
 
 
 def _text(sheet: Any, text: Any, style: str | None = None) -> Any:
-    shown = "" if pd.isna(text) else ILLEGAL_CHARACTERS_RE.sub(" ", show(text))
+    shown = "" if pd.isna(text) else stored_text(show(text))
     cell = WriteOnlyCell(sheet, shown or None)
     if shown:
         cell.data_type = "s"
@@ -271,7 +270,7 @@ def _matrix_rows(
         return int(cell.style_id)
 
     def text(at: str, own: int, content: str) -> str:
-        shown = escape(ILLEGAL_CHARACTERS_RE.sub(" ", content)[:_LONGEST_TEXT], {"\r": "&#13;"})
+        shown = escape(stored_text(content[:_LONGEST_TEXT]), {"\r": "&#13;"})
         return f'<c r="{at}" s="{own}" t="inlineStr"><is><t xml:space="preserve">{shown}</t></is></c>'
 
     label_style, mark_style = (_text(sheet, "", x).style_id for x in ("heading", "mark"))

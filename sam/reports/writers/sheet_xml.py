@@ -13,6 +13,13 @@ from typing import IO
 from xml.sax.saxutils import escape
 
 _CELL = re.compile(r'<c r="([A-Z]+[0-9]+)"([^>]*)>(<f>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>')
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_AS_IF_ESCAPED = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
+
+
+def stored_text(text: str) -> str:
+    """Text as a cell must hold it. A reader takes `_x0041_` for A, unless its first `_` is itself escaped."""
+    return _AS_IF_ESCAPED.sub("_x005F_", _NOT_IN_XML.sub(" ", text))
 
 
 @dataclass(frozen=True)
@@ -48,6 +55,6 @@ def _filled(sheet: str, values: Mapping[str, float | str]) -> str:
     def cell(found: re.Match[str]) -> str:
         at, attributes, formula = found.groups()
         kind = ' t="str"' * isinstance(values[at], str)
-        return f'<c r="{at}"{attributes}{kind}>{formula}<v>{escape(str(values[at]))}</v></c>'
+        return f'<c r="{at}"{attributes}{kind}>{formula}<v>{escape(stored_text(str(values[at])))}</v></c>'
 
     return _CELL.sub(cell, sheet)
