@@ -1,17 +1,25 @@
-"""How a result shows in a notebook: its headline, its main table and its warnings."""
+"""How a result shows at the prompt and in a notebook: its headline, its main table and its warnings."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import wraps
 from html import escape
+from typing import TypeVar
 
 import pandas as pd
 
-from sam.wording import figure
+from sam.wording import figure, printable
 
+T = TypeVar("T")
 _MOST_ROWS, _MOST_COLUMNS, _MOST_NOTES = 30, 12, 5
 
 
 def _rounded(x: float) -> str:
     return figure(round(x, 6 if abs(x) < 100 else 2) or x)
+
+
+def plain_text(method: Callable[[T], str]) -> Callable[[T], str]:
+    """For a `__repr__` that shows labels, which may hold characters that a terminal would obey."""
+    return wraps(method)(lambda self: printable(method(self)))
 
 
 def as_html(

@@ -2,8 +2,17 @@
 
 from typing import Any, Literal
 
+from sam.wording import printable
 
-class SamError(Exception):
+
+class _Message(Exception):
+    """Python prints errors and warnings itself, and they quote labels and files."""
+
+    def __str__(self) -> str:
+        return printable(super().__str__())
+
+
+class SamError(_Message):
     """A call or a table that can't be used. The message says where, and what to do."""
 
 
@@ -39,5 +48,5 @@ class ConvergenceError(SamError):
     """A solver stopped short of its tolerance, though no conflict was found in the problem."""
 
 
-class SamWarning(UserWarning):
+class SamWarning(_Message, UserWarning):
     """The result stands, but rests on something that its user should look at."""

@@ -4,6 +4,14 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 
+# A terminal obeys these: they move the cursor, recolour, or reverse the text that follows.
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202d\u202e]")
+
+
+def printable(text: str, *, keep: str = "\n") -> str:
+    """With each control character spelt out, as in `\\x1b`."""
+    return _CONTROLS.sub(lambda found: found[0] if found[0] in keep else ascii(found[0])[1:-1], text)
+
 
 def figure(value: float) -> str:
     """A number with thousands marks, to about eight digits, with no trailing zeros."""

@@ -13,7 +13,7 @@ import pandas as pd
 from sam.accounts.alignment import joined, lines, stacked
 from sam.accounts.operands import as_frame
 from sam.accounts.vectors import Vectors
-from sam.display import as_html
+from sam.display import as_html, plain_text
 from sam.errors import SamError, SamWarning
 from sam.labels import places_of, require_unique, show, some_positions
 from sam.numerics.arrays import Flags, Floats
@@ -244,6 +244,7 @@ class Converter:
         ends += " to " + plural(len(self.commodities), "commodity", "commodities")
         return f"Converter from {ends}"
 
+    @plain_text
     def __repr__(self) -> str:
         return f"{self._summary()}\n{stacked(self.shares, self.direct)!r}"
 

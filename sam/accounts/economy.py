@@ -12,7 +12,7 @@ from sam.accounts.alignment import joined, stacked, unused
 from sam.accounts.roles import ROLES, ROW, USES, VALUE_ADDED, Recognition, Roles, declare, with_role
 from sam.accounts.selection import Picker
 from sam.accounts.source import Source, name_cell
-from sam.display import as_html
+from sam.display import as_html, plain_text
 from sam.errors import InfeasibleError, SamError
 from sam.labels import among, loose_key, show
 from sam.numerics.arrays import Flags, Floats
@@ -118,6 +118,7 @@ class Economy:
         unit = f" ({self.unit})" if self.unit else ""
         return [self._summary() + unit, *shown, *self.notes]
 
+    @plain_text
     def __repr__(self) -> str:
         return "\n".join(self._lines())
 

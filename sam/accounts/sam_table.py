@@ -13,7 +13,7 @@ import pandas as pd
 from sam.accounts.operands import as_square, by_account, numbers_by_account
 from sam.accounts.selection import Picker
 from sam.accounts.source import Source, column_headings, name_cell
-from sam.display import as_html
+from sam.display import as_html, plain_text
 from sam.errors import SamError
 from sam.type_aliases import LargeTable, TableLike, Texts, VectorLike
 from sam.wording import count, figure
@@ -121,6 +121,7 @@ class SAM:
         total = figure(float(np.sum(self.flows.to_numpy())))
         return f"SAM of {count(len(self.accounts), 'account')}, grand total {total}{unit}"
 
+    @plain_text
     def __repr__(self) -> str:
         return f"{self._summary()}\n{self.flows!r}"
 

@@ -21,7 +21,7 @@ from sam.analysis.propensities import average, marginal_for
 from sam.analysis.pyatt_round import Decomposition, decompose
 from sam.analysis.shocks import picked, push, rises, supply_led
 from sam.balancing.check import check, largest_gaps
-from sam.display import as_html
+from sam.display import as_html, plain_text
 from sam.errors import InfeasibleError, LabelError, SamError, SamWarning
 from sam.labels import show
 from sam.numerics.arrays import Ints
@@ -240,6 +240,7 @@ class AccountMultipliers:
             f"{listing(map(show, self.exogenous), 12)}."
         )
 
+    @plain_text
     def __repr__(self) -> str:
         return "\n".join([self.summary, *self.notes, repr(self.matrix)])
 

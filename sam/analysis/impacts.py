@@ -6,7 +6,7 @@ from typing import Generic
 import pandas as pd
 
 from sam.accounts.operands import for_display
-from sam.display import as_html
+from sam.display import as_html, plain_text
 from sam.type_aliases import VectorT
 
 
@@ -38,6 +38,7 @@ class Impact(Generic[VectorT]):
     displaced: VectorT
     totals: VectorT
 
+    @plain_text
     def __repr__(self) -> str:
         return f"Impact, in all:\n{self.totals}"
 
@@ -65,6 +66,7 @@ class AccountImpact(Generic[VectorT]):
     leakages: VectorT
     displaced: VectorT
 
+    @plain_text
     def __repr__(self) -> str:
         return f"Change in totals:\n{self.totals}\nLeakages:\n{self.leakages}"
 
@@ -92,6 +94,7 @@ class Prices:
     unit_costs: pd.Series | None = None
     deflators: pd.Series | None = None
 
+    @plain_text
     def __repr__(self) -> str:
         deflators = "" if self.deflators is None else f"\nDeflators:\n{self.deflators}"
         return f"Prices:\n{self.prices}{deflators}"

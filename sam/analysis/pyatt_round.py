@@ -10,7 +10,7 @@ from sam.accounts.concordance import group_some
 from sam.accounts.operands import is_whole
 from sam.accounts.sam_table import SAM
 from sam.analysis.hawkins_simon import solving
-from sam.display import as_html
+from sam.display import as_html, plain_text
 from sam.errors import SamError
 from sam.numerics.arrays import Flags, Floats
 from sam.numerics.linear_system import System
@@ -51,6 +51,7 @@ class Decomposition:
         sums = {name: getattr(self, name).sum() for name in ("transfer", "open_loop", "closed_loop")}
         return f"Decomposition over {count(self.groups.nunique(), 'group')}. Column sums:", pd.DataFrame(sums)
 
+    @plain_text
     def __repr__(self) -> str:
         return "{}\n{!r}".format(*self._summary())
 

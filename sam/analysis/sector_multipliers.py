@@ -31,7 +31,7 @@ from sam.analysis.impacts import Impact, Prices
 from sam.analysis.shocks import picked, push, rises, supply_led
 from sam.analysis.type_ii import Households
 from sam.analysis.valuation import IMPORTED, NOT_MADE, has_imports
-from sam.display import as_html
+from sam.display import as_html, plain_text
 from sam.errors import LabelError, SamError, SamWarning
 from sam.labels import among, places_of, show
 from sam.numerics.arrays import Floats, Ints
@@ -362,6 +362,7 @@ class SectorMultipliers:
             f"{output.min():.3f} ({show(output.idxmin())}) to {output.max():.3f} ({show(output.idxmax())})."
         )
 
+    @plain_text
     def __repr__(self) -> str:
         return "\n".join([self.summary, *self.notes, "Effects per unit of final demand:", repr(self.effects)])
 

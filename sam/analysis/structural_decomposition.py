@@ -12,7 +12,7 @@ from sam.accounts.economy import Economy, nouns_of
 from sam.accounts.roles import declare
 from sam.analysis.direct_requirements import DirectRequirements, Measure
 from sam.analysis.hawkins_simon import require_productive, solving
-from sam.display import as_html
+from sam.display import as_html, plain_text
 from sam.errors import SamError
 from sam.labels import places_of, positions
 from sam.numerics.arrays import Floats
@@ -39,6 +39,7 @@ class Change:
     parts: pd.DataFrame
     notes: tuple[str, ...]
 
+    @plain_text
     def __repr__(self) -> str:
         whole = pd.concat([self.parts.sum(), pd.Series({"total": self.after.sum() - self.before.sum()})])
         return "\n".join(

@@ -9,7 +9,7 @@ import pandas as pd
 from sam.accounts.sam_layout import SamLayout
 from sam.accounts.sam_table import SAM
 from sam.balancing.methods import METHODS
-from sam.display import as_html
+from sam.display import as_html, plain_text
 from sam.numerics.out_of_core import places
 from sam.type_aliases import TableT
 from sam.wording import count, figure, percent
@@ -109,6 +109,7 @@ class Balanced(Generic[TableT]):
             "the standard errors explain."
         )
 
+    @plain_text
     def __repr__(self) -> str:
         changes = self.changes.head(5)
         largest = ["Largest changes:", changes.to_string(index=False)] if len(changes) else []

@@ -17,7 +17,7 @@ from sam.accounts.source import total_address
 from sam.balancing.findings import Finding
 from sam.balancing.gaps import Gaps, measure
 from sam.balancing.likely_causes import likely_causes
-from sam.display import as_html
+from sam.display import as_html, plain_text
 from sam.errors import SamError
 from sam.labels import show
 from sam.numerics.arrays import Flags
@@ -60,6 +60,7 @@ class Check:
             return f"Unknown cells leave the balance of {unknown} open."
         return f"Out of balance in {int((status == 'gap').sum()):,} of {count(len(status), 'account')}."
 
+    @plain_text
     def __repr__(self) -> str:
         lines = [f"- {finding}" for finding in self.findings]
         gaps = [f"- {finding}" for finding in self.findings if finding.kind == "gap"]

@@ -7,7 +7,7 @@ from dataclasses import KW_ONLY, dataclass, field, fields
 from typing import Any, TypeAlias
 
 from sam.accounts.operands import as_number, is_real
-from sam.display import as_html
+from sam.display import as_html, plain_text
 from sam.errors import SamError
 from sam.labels import suggest
 from sam.numerics.arrays import Floats
@@ -215,6 +215,7 @@ class Knowledge:
         )
         return listing(stated) or "nothing"
 
+    @plain_text
     def __repr__(self) -> str:
         return f"Knowledge: {self.summary}"
 

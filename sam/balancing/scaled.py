@@ -7,7 +7,7 @@ import pandas as pd
 
 from sam.accounts.operands import for_display
 from sam.accounts.sam_table import SAM
-from sam.display import as_html
+from sam.display import as_html, plain_text
 from sam.errors import ConvergenceError, SamError
 from sam.numerics.arrays import Floats
 from sam.numerics.program import TOLERANCE
@@ -77,6 +77,7 @@ class Scaled(Generic[TableT, VectorT]):
             f"The largest miss is {self.residual:.1e} of a total."
         )
 
+    @plain_text
     def __repr__(self) -> str:
         return "\n".join([self.summary, *(f"Warning: {text}" for text in self.warnings)])
 

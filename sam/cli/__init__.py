@@ -11,6 +11,7 @@ from sam.cli.aggregate import aggregate
 from sam.cli.balance import balance
 from sam.cli.check import check
 from sam.cli.example import example
+from sam.cli.failures import guarded
 from sam.cli.grow import grow
 from sam.cli.multipliers import multipliers
 from sam.cli.options import with_groups
@@ -49,7 +50,9 @@ for command in (
 ):
     # Given outright, the first sentence is wrapped in the list of commands instead of being cut short.
     summary = " ".join((command.__doc__ or "").partition("\n\n")[0].split())
-    app.command("round" if command is round_table else None, short_help=summary)(with_groups(command))
+    app.command("round" if command is round_table else None, short_help=summary)(
+        guarded(with_groups(command))
+    )
 
 
 def _print_version(asked: bool) -> None:

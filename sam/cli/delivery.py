@@ -1,6 +1,5 @@
 """Run a command: its warnings and errors become messages, and its report is shown and written."""
 
-import json
 import sys
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,11 +8,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
-import typer
-
+from sam.cli.failures import warned
 from sam.cli.options import option, switch
-from sam.errors import ConvergenceError, InfeasibleError, NotProductiveError, SamError, SamWarning
+from sam.cli.streams import answer, tell
+from sam.errors import SamWarning
 from sam.reports.writers.progress import showing, tracked
+from sam.wording import printable
 
 if TYPE_CHECKING:
     from sam.reports.report import Report
@@ -23,14 +23,14 @@ _SLOW_TO_WRITE = 250_000
 
 
 @contextmanager
-def running(as_json: bool = False, *, hold: bool = False) -> Iterator[list[str]]:
+def running(*, hold: bool = False) -> Iterator[list[str]]:
     """Yields the list of warnings so far. Each is also printed as it comes; with `hold`, after the answer."""
-    messages: list[str] = []
+    messages = warned.get()
     show_others = warnings.showwarning
 
     def show(message: Warning | str, category: type[Warning], *where: Any) -> None:
         if not issubclass(category, SamWarning):
-            show_others(message, category, *where)
+            show_others(printable(str(message)), category, *where)
         elif str(message) not in messages:
             messages.append(str(message))
             if not hold:
@@ -40,24 +40,10 @@ def running(as_json: bool = False, *, hold: bool = False) -> Iterator[list[str]]
         warnings.simplefilter("always", SamWarning)
         warnings.showwarning = show  # type: ignore[assignment]
         try:
-            try:
-                yield messages
-            finally:
-                for message in messages * hold:
-                    tell(f"Warning: {message}")
-        except SamError as error:
-            tell(f"Error: {error}")
-            if as_json:
-                fault = {"kind": type(error).__name__, "message": str(error)}
-                print(json.dumps({"error": fault, "warnings": messages}))
-            data_fails = isinstance(error, InfeasibleError | NotProductiveError | ConvergenceError)
-            raise typer.Exit(1 if data_fails else 2) from None
-
-
-def tell(message: str) -> None:
-    """A message or a word on progress, which is no part of the result."""
-    sys.stdout.flush()
-    print(message, file=sys.stderr)
+            yield messages
+        finally:
+            for message in messages * hold:
+                tell(f"Warning: {message}")
 
 
 def progress(items: Sequence[T], work: str) -> Iterable[T]:
@@ -83,7 +69,7 @@ class _Delivery:
         from sam.reports.report import Report
         from sam.reports.writers import by_suffix, json_record, terminal
 
-        with running(self.as_json, hold=hold) as messages:
+        with running(hold=hold) as messages:
             self.require_writable(inputs)
             yield (result := Report())
             result.warnings, output = messages, self.files.get("output")
@@ -98,7 +84,7 @@ class _Delivery:
             for path in filter(None, self.files.values()):
                 by_suffix.write(result, path)
             if self.as_json:
-                print(json_record.as_json(result, self.files | saved))
+                answer(json_record.as_json(result, self.files | saved))
             elif written := " and ".join(str(path) for path in (self.files | saved).values() if path):
                 tell(f"Wrote {written}.")
             elif "output" in self.files:

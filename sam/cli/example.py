@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from sam.cli.delivery import running
+from sam.cli.streams import answer
 
 
 def example(
@@ -17,8 +18,8 @@ def example(
 
     with running():
         if name is not None:
-            print(copy_table(name, folder))
+            answer(str(copy_table(name, folder)))
             return
         for table in bundled_tables():
-            print(f"{table.name} ({table.path.name})\n  {table.about}\n  Origin: {table.origin}\n")
-        print("Copy one with: sam example NAME [FOLDER]")
+            answer(f"{table.name} ({table.path.name})\n  {table.about}\n  Origin: {table.origin}\n")
+        answer("Copy one with: sam example NAME [FOLDER]")

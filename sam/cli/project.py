@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import sam
-from sam.cli.delivery import OutputAndPage, tell
+from sam.cli.delivery import OutputAndPage
 from sam.cli.inputs import Input
 from sam.cli.options import option, switch
+from sam.cli.streams import tell
 from sam.cli.table_options import TablesInput
 from sam.cli.year_options import chosen, parse_years, read_series
 from sam.wording import count, listing

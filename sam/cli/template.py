@@ -4,9 +4,10 @@ from pathlib import Path
 from typing import Annotated
 
 import sam
-from sam.cli.delivery import running, tell
+from sam.cli.delivery import running
 from sam.cli.inputs import Input
 from sam.cli.options import option
+from sam.cli.streams import tell
 
 
 def template(

@@ -6,9 +6,10 @@ from typing import Annotated
 import typer
 
 import sam
-from sam.cli.delivery import OutputAndPage, tell
+from sam.cli.delivery import OutputAndPage
 from sam.cli.model_options import ModelInput, parse_rate
 from sam.cli.options import option, switch
+from sam.cli.streams import tell
 
 
 class Objective(StrEnum):

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from sam.display import as_html
+from sam.display import as_html, plain_text
 from sam.dynamics import adjustment
 from sam.dynamics.controls import Control
 from sam.dynamics.datasets import as_dataset, checked, simulated
@@ -353,6 +353,7 @@ class DynamicModel:
         lines += [f"Simultaneous: {listing(names, 20)}" for names in self.blocks if len(names) > 1]
         return [*lines, f"Exogenous: {listing(given, 50)}", *model.notes]
 
+    @plain_text
     def __repr__(self) -> str:
         return "\n".join(self._outline())
 

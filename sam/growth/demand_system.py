@@ -13,7 +13,7 @@ import pandas as pd
 from sam.accounts.alignment import joined
 from sam.accounts.operands import as_number
 from sam.accounts.vectors import labels_of
-from sam.display import as_html
+from sam.display import as_html, plain_text
 from sam.errors import InfeasibleError, SamError, SamWarning
 from sam.growth.growth_arguments import amounts, vector
 from sam.labels import require_unique, show, some_positions
@@ -306,6 +306,7 @@ class DemandSystem:
     def _notes(self) -> list[str]:
         return []
 
+    @plain_text
     def __repr__(self) -> str:
         return "\n".join([self._headline(), repr(self._table()), *self._notes()])
 

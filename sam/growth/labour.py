@@ -12,7 +12,7 @@ import pandas as pd
 from sam.accounts.operands import as_frame, as_number
 from sam.accounts.vectors import labels_of
 from sam.balancing.ras import ras
-from sam.display import as_html
+from sam.display import as_html, plain_text
 from sam.errors import SamError, SamWarning
 from sam.growth.growth_arguments import amounts, matrix, rates, vector
 from sam.growth.labour_rules import Ces, by_productivity, by_returns
@@ -234,6 +234,7 @@ class Labour:
     def _table(self) -> pd.DataFrame:
         return pd.DataFrame({"employment": self.employment, "productivity_growth": self.productivity_growth})
 
+    @plain_text
     def __repr__(self) -> str:
         return f"{self._headline()}\n{self._table()!r}"
 

@@ -21,7 +21,7 @@ from sam.accounts.operands import as_frame, is_labelled
 from sam.accounts.supply_use import SupplyUse
 from sam.accounts.vectors import is_bare
 from sam.analysis.hawkins_simon import require_productive, solving
-from sam.display import as_html
+from sam.display import as_html, plain_text
 from sam.errors import ConvergenceError, InfeasibleError, SamError, SamWarning
 from sam.growth.growth_arguments import Technology, amounts, depreciation_rates, rates
 from sam.growth.trade import Trade, TradeFlows
@@ -105,6 +105,7 @@ class SteadyState(Generic[Vector, Table]):
     def _table(self) -> pd.DataFrame:
         return pd.DataFrame({x: pd.Series(getattr(self, x)) for x in ("output", "investment", "imports")})
 
+    @plain_text
     def __repr__(self) -> str:
         return "\n".join([self.summary, repr(self._table()), *(f"Warning: {text}" for text in self.warnings)])
 

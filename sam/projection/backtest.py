@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.operands import as_number, is_whole
-from sam.display import as_html
+from sam.display import as_html, plain_text
 from sam.errors import SamError, SamWarning
 from sam.numerics.arrays import Flags, Floats, ratio
 from sam.numerics.out_of_core import negatives
@@ -66,6 +66,7 @@ class Backtest(FromTables):
             return text
         return f"{text} In all, the default's error is {own.mean() / unchanged:.3f} times that of no change."
 
+    @plain_text
     def __repr__(self) -> str:
         return f"{self.summary}\n{self.means.round(4).to_string()}"
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 from sam.accounts.economy import Economy
 from sam.accounts.operands import as_number
-from sam.display import as_html
+from sam.display import as_html, plain_text
 from sam.errors import SamError, SamWarning
 from sam.numerics.arrays import Floats
 from sam.projection.bands import band
@@ -102,6 +102,7 @@ class Projection(FromTables, Generic[TableT, VectorT]):
             f"Projected {rows:,} by {columns:,} coefficients to {listing(step.year for step in self._steps)}."
         )
 
+    @plain_text
     def __repr__(self) -> str:
         return "\n".join([self.summary, *self.notes, *(f"Warning: {text}" for text in self.warnings)])
 

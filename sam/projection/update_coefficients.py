@@ -19,7 +19,7 @@ from sam.accounts.supply_use import SupplyUse
 from sam.accounts.vectors import Vectors, labels_in
 from sam.balancing.ras import Rescale, Totals, ras
 from sam.balancing.scaled import Scaled
-from sam.display import as_html
+from sam.display import as_html, plain_text
 from sam.errors import SamError, SamWarning
 from sam.labels import among, places_of, show
 from sam.numerics.arrays import Floats, ratio
@@ -76,6 +76,7 @@ class Updated(FromTables, Generic[TableT, VectorT]):
         steps = count(self.iterations, "step")
         return f"Updated {rows:,} by {columns:,} coefficients by {self.method}, in {steps}."
 
+    @plain_text
     def __repr__(self) -> str:
         return "\n".join([self.summary, *(f"Warning: {text}" for text in self.warnings)])
 

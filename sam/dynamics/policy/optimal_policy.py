@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.operands import as_number
-from sam.display import as_html
+from sam.display import as_html, plain_text
 from sam.dynamics.datasets import simulated
 from sam.dynamics.dynamic_model import DynamicModel, specification_of
 from sam.dynamics.policy.loss import (
@@ -97,6 +97,7 @@ class Policy:
     def _table(self) -> pd.DataFrame:
         return pd.concat([self.instruments, self.targets], axis=1).rename(columns=show)
 
+    @plain_text
     def __repr__(self) -> str:
         table = self._table().to_string(max_rows=30, float_format=lambda x: f"{x:,.6g}")
         return f"{self._headline()}\n{table}"

@@ -15,7 +15,7 @@ import pandas as pd
 from sam.accounts.gdp import explain_roles
 from sam.accounts.operands import as_number
 from sam.accounts.sam_table import SAM
-from sam.display import as_html
+from sam.display import as_html, plain_text
 from sam.errors import ConvergenceError, SamError, SamWarning
 from sam.growth.cambridge.assumption_checks import assumption_checks
 from sam.growth.cambridge.diagnostics import diagnostics, notes
@@ -99,6 +99,7 @@ class Growth:
         shown = [[_shown(str(name), x) for x in row] for name, row in totals.iterrows()]
         return pd.DataFrame(shown, totals.index, totals.columns)
 
+    @plain_text
     def __repr__(self) -> str:
         said = (f"Warning: {text}" for text in self.warnings)
         table = self._totals().to_string()

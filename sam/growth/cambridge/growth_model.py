@@ -11,7 +11,7 @@ import pandas as pd
 from sam.accounts.input_output import InputOutput
 from sam.accounts.sam_table import SAM
 from sam.accounts.supply_use import SupplyUse
-from sam.display import as_html
+from sam.display import as_html, plain_text
 from sam.errors import SamError
 from sam.growth.cambridge.assumptions import Assumed, Statement
 from sam.growth.cambridge.base_year import Base, calibrate
@@ -168,6 +168,7 @@ class GrowthModel:
         n, m = self._state.base.tables.use.shape
         return f"Growth model of {n:,} commodities and {m:,} industries"
 
+    @plain_text
     def __repr__(self) -> str:
         names = dict.fromkeys(statement.name for statement in self._state.assumed.statements)
         return f"{self._headline()}\nAssumed: {listing(names, 50)}"

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from sam.display import as_html
+from sam.display import as_html, plain_text
 from sam.errors import ConvergenceError, SamError
 from sam.growth.cambridge.grow import Growth
 from sam.growth.cambridge.variables import Variables
@@ -64,6 +64,7 @@ class Transition:
         found = self.dataset
         return found[[name for name, x in found.items() if x.dims == ("year",)]].to_dataframe()
 
+    @plain_text
     def __repr__(self) -> str:
         said = (f"Warning: {text}" for text in self.warnings)
         return "\n".join([self.summary, repr(self._totals()), *self.notes, *said])

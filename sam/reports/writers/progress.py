@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
+from sam.wording import printable
+
 T = TypeVar("T")
 _PATIENCE = 1.0
 _shown: ContextVar[Any] = ContextVar("progress", default=None)
@@ -48,7 +50,7 @@ def tracked(items: Iterable[T], total: int, work: str) -> Iterator[T]:
     if (display := _shown.get()) is None:
         yield from items
         return
-    task = display.add_task(work, total=total)
+    task = display.add_task(printable(work), total=total)
     for item in items:
         yield item
         display.advance(task)

@@ -15,7 +15,7 @@ from sam.accounts.source import Source
 from sam.labels import show
 from sam.reports.report import Excerpt, Report
 from sam.reports.writers.excerpts import excerpts
-from sam.wording import count, figure, listing
+from sam.wording import count, figure, listing, printable
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 8, 10, 32
 
@@ -34,13 +34,17 @@ def _console() -> Console:
 
 
 def _say(text: str = "", style: str = "") -> None:
-    _console().print(text, style=style, soft_wrap=True)
+    _console().print(printable(text), style=style, soft_wrap=True)
+
+
+def _one_line(text: str) -> str:
+    return printable(text, keep="")
 
 
 def _show_list(title: str, lines: Sequence[str]) -> None:
     if lines:
         _say(f"\n{title}", "bold")
-        _say("\n".join(f"  {line}" for line in lines))
+        _say("\n".join(f"  {_one_line(line)}" for line in lines))
 
 
 def _show_excerpt(excerpt: Excerpt) -> None:
@@ -48,9 +52,11 @@ def _show_excerpt(excerpt: Excerpt) -> None:
     _say(f"\n{excerpt.caption}" * bool(excerpt.caption), "bold")
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for k, heading in enumerate(excerpt.headings):
-        table.add_column(heading, justify="left" if k < excerpt.labels else "right", overflow="fold")
+        table.add_column(
+            _one_line(heading), justify="left" if k < excerpt.labels else "right", overflow="fold"
+        )
     for row in excerpt.rows:
-        table.add_row(*row)
+        table.add_row(*map(_one_line, row))
     _console().print(table)
     if excerpt.note:
         _say(excerpt.note)
@@ -105,7 +111,7 @@ def show_used(used: Sequence[str]) -> None:
 
 
 def _ends(labels: pd.Index) -> str:
-    return f"{show(labels[0])} to {show(labels[-1])}"
+    return _one_line(f"{show(labels[0])} to {show(labels[-1])}")
 
 
 def _show_cells(
