@@ -159,7 +159,7 @@ def set_fields(table: Economy, **fields: Any) -> None:
 def rebuilt(table: E, **fields: Any) -> E:
     """The table with some fields replaced by others that are lined up already."""
     twin = copy.copy(table)
-    set_fields(twin, **fields)
+    set_fields(twin, **{name: dict(x) for name, x in vars(table).items() if isinstance(x, dict)} | fields)
     return twin
 
 

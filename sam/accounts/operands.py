@@ -1,7 +1,8 @@
 """Turn what callers pass into labelled floats of our own."""
 
 from collections.abc import Mapping
-from typing import Any, TypeGuard
+from copy import deepcopy
+from typing import Any, TypeGuard, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,8 @@ from sam.labels import positions, require_unique, show, some_positions
 from sam.numerics.arrays import Floats, Ints
 from sam.numerics.out_of_core import is_lazy, sums
 from sam.wording import count
+
+T = TypeVar("T")
 
 
 def _from_xarray(data: Any) -> Any:
@@ -88,6 +91,12 @@ def square_order(rows: pd.Index, columns: pd.Index, what: str, noun: str) -> Int
         )
     require_unique(rows, "rows")
     return None if columns.equals(rows) else positions(columns, rows, what="columns", against="rows")
+
+
+def snapshot(value: T) -> T:
+    """An argument that is kept as it was given, out of reach of the caller's later edits."""
+    editable = isinstance(value, list | tuple | set | dict) or hasattr(value, "shape")
+    return deepcopy(value) if editable else cast(T, dict(value)) if isinstance(value, Mapping) else value
 
 
 def is_real(value: object) -> bool:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from sam.accounts.alignment import joined, stacked
 from sam.accounts.concordance import group_labels
-from sam.accounts.economy import E, nouns_of, rebuilt, rounding_of
+from sam.accounts.economy import E, copied, nouns_of, rebuilt, rounding_of
 from sam.accounts.input_output import InputOutput
 from sam.accounts.supply_use import SupplyUse
 from sam.errors import SamError
@@ -61,7 +61,7 @@ def merge_sectors(table: E, concordance: Any, industries: Any) -> E:
             groups[k]: texts[x] for x, k in zip(labels, codes, strict=True) if sizes[k] == 1 and x in texts
         }
         fields[name] = {label: text for label, text in texts.items() if label not in labels} | alone
-    return rebuilt(table, **fields)
+    return copied(rebuilt(table, **fields))
 
 
 def _groupings(table: E, concordance: Any, industries: Any) -> tuple[Grouping, Grouping]:

@@ -34,7 +34,10 @@ class Rectangle:
 
     @classmethod
     def of(cls, table: Any, what: str, *, borrow: bool = False) -> "Rectangle":
-        """To `borrow` is to use a large table where it is, and to take a dask array."""
+        """To `borrow` is to use a large table where it is, and to take a dask array.
+
+        What is to outlive the call must be `detached`.
+        """
         data: Any = table.flows if isinstance(table, SAM) else table
         labels, owned = data.axes if isinstance(data, pd.DataFrame) else None, True
         if labels and _is_sparse_frame(data):
@@ -79,6 +82,22 @@ class Rectangle:
             )
         return self if self.owned else replace(self, values=self.values.copy(order="K"), owned=True)
 
+    def detached(self) -> "Rectangle":
+        """With nothing that the caller could still edit. `given` keeps its kind and its labels."""
+        given = self.given
+        values = self.values.copy() if is_lazy(self.values) else self.own("").values
+        if isinstance(given, SAM):
+            given = deepcopy(given)
+        elif isinstance(given, pd.DataFrame):
+            given = pd.DataFrame()
+            given.attrs = deepcopy(self.given.attrs)
+        elif sparse.issparse(given):
+            given = type(given)((1, 1))
+        else:
+            given = given.copy(data=values) if hasattr(given, "dims") else values
+        labels = self.labels[0].copy(), self.labels[1].copy()
+        return replace(self, values=values, labels=labels, given=given, owned=True)
+
     def unknown(self) -> bool:
         return not self.finite and bool(np.isnan(sums(self.values, 0)).any())
 
@@ -116,7 +135,7 @@ class Rectangle:
             return pd.Series(values, index=self.labels[axis])
         if hasattr(self.given, "dims"):
             one = self.given.isel({self.given.dims[1 - axis]: 0}, drop=True)
-            return type(one)(values, one.coords, one.dims, one.name)
+            return type(one)(values, one.coords, one.dims, one.name).copy()
         return values
 
 

@@ -59,8 +59,10 @@ class Leontief(Generic[TableT, VectorT]):
     ----------
     coefficients : DataFrame, DataArray, array, sparse matrix or InputOutput
         `A[i, j]`, input i per unit of output j; or a table, with any imports that its flows include. A dask
-        array is never gathered. From 1,000 sectors the table is used where it is, so make a new model if you
-        edit it.
+        array is never gathered.
+    copy : bool
+        By default the model keeps its own copy, which later edits to `coefficients` don't reach. False saves
+        that memory: a large table is used where it is, and must not be edited while the model is in use.
 
     Attributes
     ----------
@@ -85,20 +87,31 @@ class Leontief(Generic[TableT, VectorT]):
 
     @overload
     def __init__(
-        self: Leontief[pd.DataFrame, pd.Series], coefficients: InputOutput | pd.DataFrame
+        self: Leontief[pd.DataFrame, pd.Series],
+        coefficients: InputOutput | pd.DataFrame,
+        *,
+        copy: bool = True,
     ) -> None: ...
     @overload
-    def __init__(self: Leontief[xr.DataArray, xr.DataArray], coefficients: xr.DataArray) -> None: ...
+    def __init__(
+        self: Leontief[xr.DataArray, xr.DataArray], coefficients: xr.DataArray, *, copy: bool = True
+    ) -> None: ...
     @overload
-    def __init__(self: Leontief[Floats, Floats], coefficients: Unlabelled | LargeTable) -> None: ...
-    def __init__(self, coefficients: InputOutput | TableLike | Unlabelled | LargeTable) -> None:
+    def __init__(
+        self: Leontief[Floats, Floats], coefficients: Unlabelled | LargeTable, *, copy: bool = True
+    ) -> None: ...
+    def __init__(
+        self, coefficients: InputOutput | TableLike | Unlabelled | LargeTable, *, copy: bool = True
+    ) -> None:
         if isinstance(coefficients, SupplyUse):
             raise SamError(
                 "Make and use tables have no one matrix of coefficients. Pass sam.symmetric_table(tables), "
                 "or call sam.multipliers(tables)."
             )
         table = coefficients.coefficients if isinstance(coefficients, InputOutput) else coefficients
-        self._given = given = Rectangle.of(table, "table of coefficients", borrow=True)
+        given = Rectangle.of(table, "table of coefficients", borrow=True)
+        # An input-output table's coefficients were worked out just now, and are ours alone.
+        self._given = given = given.detached() if copy and table is coefficients else given
         self._order = square_order(*given.labels, "coefficients", "sector")
         A = given.values if self._order is None else given.values[:, self._order]
         if given.unknown():
@@ -273,7 +286,7 @@ class Leontief(Generic[TableT, VectorT]):
         if sparse.issparse(A):
             bordered = sparse.block_array([[A, column[:, None]], [row[None], None]], format="csr")
             return Leontief(Rectangle(bordered, (labels, labels), None).table(bordered))
-        return Leontief(pd.DataFrame(np.block([[A, column[:, None]], [row, 0]]), labels, labels))
+        return Leontief(pd.DataFrame(np.block([[A, column[:, None]], [row, 0]]), labels, labels), copy=False)
 
     def ghosh_inverse(self, output: VectorLike) -> TableT:
         """`G = x^-1 (I - A)^-1 x`. Primary inputs times `G` are output.

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.optimize import linear_sum_assignment
 
 from sam.accounts.alignment import joined, per_unit, refilled, stacked
-from sam.accounts.economy import has_role, recast, require_known, rounding_of
+from sam.accounts.economy import copied, has_role, recast, require_known, rounding_of
 from sam.accounts.identities import closed
 from sam.accounts.input_output import InputOutput
 from sam.accounts.roles import declare
@@ -74,7 +74,7 @@ def total_requirements(tables: SupplyUse, by: Axes = "industry-by-commodity") ->
             "table's. Call sam.multipliers(tables, domestic=False), which takes it to basic prices."
         )
     B, D = tables.coefficients, tables.market_shares
-    inverse: pd.DataFrame = Leontief(D @ B if by == _REQUIREMENTS[2] else B @ D).inverse()
+    inverse: pd.DataFrame = Leontief(D @ B if by == _REQUIREMENTS[2] else B @ D, copy=False).inverse()
     return D @ inverse if by == _REQUIREMENTS[0] else inverse
 
 
@@ -131,7 +131,7 @@ def symmetric_table(tables: SupplyUse, model: Model = "B", *, domestic: bool = F
     require_unique(joined(table.sectors, table.final_demand.columns), "sectors and final-demand columns")
     if name in ("A", "C"):
         _report_negatives(table, plain, name)
-    return table
+    return copied(table)
 
 
 def _require_pair(tables: Any) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, fields
 from typing import Any, TypeAlias
 
-from sam.accounts.operands import as_number, is_real
+from sam.accounts.operands import as_number, is_real, snapshot
 from sam.display import as_html, plain_text
 from sam.errors import SamError
 from sam.labels import suggest
@@ -137,6 +137,8 @@ class Constraint:
             raise SamError(
                 "A constraint's first argument is its name, as in Constraint('GDP', cells, value)."
             )
+        for name in ("cells", "of"):
+            object.__setattr__(self, name, snapshot(getattr(self, name)))
         for name in ("equals", "lower", "upper"):
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, as_number(value, f"{title_of(self)}: {name}"))

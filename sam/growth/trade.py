@@ -7,7 +7,7 @@ from dataclasses import KW_ONLY, dataclass
 import numpy as np
 import pandas as pd
 
-from sam.accounts.operands import as_number
+from sam.accounts.operands import as_number, snapshot
 from sam.display import as_html
 from sam.errors import SamError
 from sam.growth.growth_arguments import Technology, amounts, rates, vector
@@ -93,6 +93,8 @@ class Trade:
     complementary_prices: NumberOrVector = 1.0
 
     def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            object.__setattr__(self, name, snapshot(value))
         if (self.shares is None) == (self.balance is None) or (self.balance is None) != (self.slopes is None):
             raise SamError(
                 "Give one rule for imports: shares; or balance, with the slopes that share the money out."

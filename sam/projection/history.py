@@ -60,7 +60,7 @@ class TableForm:
     def of(cls, table: Any, what: str) -> TableForm:
         if isinstance(table, Economy):
             require_known(table, only=(table.use, getattr(table, "make", table.use)))
-        return cls(Rectangle.of(getattr(table, "coefficients", table), what))
+        return cls(Rectangle.of(getattr(table, "coefficients", table), what).detached())
 
     @property
     def labels(self) -> tuple[pd.Index, pd.Index]:

@@ -90,7 +90,7 @@ def _leontief(n, link):
         return np.abs((x - A.to_numpy() @ x - f.to_numpy()) / x).max()
 
     ours, job = (
-        cost(lambda: sam.Leontief(A).output(f)),
+        cost(lambda: sam.Leontief(A, copy=False).output(f)),
         f"Output for one demand, {n:,} sectors, linkage {link}",
     )
     theirs = cost(lambda: pymrio.calc_L(A) @ f)

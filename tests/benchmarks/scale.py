@@ -37,7 +37,7 @@ def _ras(n):
 
 def _output(n):
     A = framed(coefficients(n, 0.01))
-    return lambda: sam.Leontief(A).output(np.ones(n))
+    return lambda: sam.Leontief(A, copy=False).output(np.ones(n))
 
 
 def solvers():

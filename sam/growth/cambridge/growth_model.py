@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from copy import deepcopy
 from dataclasses import replace
 from typing import Any, TypeAlias
 
@@ -100,7 +101,7 @@ class GrowthModel:
         if growth is None and assumptions.get("gdp_growth") is None:
             raise SamError("Give growth, the rate a year of demand, such as 0.03; or a target, gdp_growth.")
         statements = statements_of(Assumed(base.axes, ()), "replace", {"growth": growth, **assumptions})
-        self._state = calibrated(base, statements, demand_system)
+        self._state = calibrated(base, statements, deepcopy(demand_system))
 
     def _changed(self, change: str, given: dict[str, Any]) -> GrowthModel:
         return model_with(self._state.changed(statements_of(self._state.assumed, change, given)))
