@@ -1,6 +1,6 @@
 """Turn what callers pass into labelled floats of our own."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from copy import deepcopy
 from typing import Any, TypeGuard, TypeVar, cast
 
@@ -117,14 +117,26 @@ def oriented(data: Any, table: Any, what: str, axis: int | None = None) -> Any:
     """If both are DataArrays, `data` with its dimensions in the table's order. Totals lie along `axis`."""
     if not (hasattr(data, "dims") and hasattr(table, "dims")) or len(table.dims) != 2:
         return data
+    if data.dims == table.dims and axis is None:
+        return data
     wanted = table.dims if axis is None else (table.dims[axis],)
-    if set(data.dims) == set(wanted):
+    if sorted(map(str, data.dims)) == sorted(map(str, wanted)):
         return data.transpose(*wanted)
     if any(dim in table.dims and dim != own for dim, own in zip(data.dims, wanted, strict=False)):
         raise LabelError(
             f"The dimensions of the {what} are {data.dims}, and must be {wanted}. Check which is which."
         )
     return data
+
+
+def distinct_dims(data: Any, what: str) -> tuple[Hashable, ...]:
+    """A DataArray's dimensions, where they must be told apart. xarray allows one name twice."""
+    if len(set(data.dims)) < len(data.dims):
+        raise LabelError(
+            f"The dimensions of the {what} are {data.dims}. Give each its own name, as in "
+            "xarray.DataArray(array.to_pandas(), dims=['row', 'column'])."
+        )
+    return tuple(data.dims)
 
 
 def is_labelled(data: Any) -> bool:

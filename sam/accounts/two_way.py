@@ -134,6 +134,8 @@ class Rectangle:
         if isinstance(self.given, pd.DataFrame | SAM):
             return pd.Series(values, index=self.labels[axis])
         if hasattr(self.given, "dims"):
+            if len(set(self.given.dims)) == 1:
+                return type(self.given)(pd.Series(values, self.labels[axis]), dims=self.given.dims[:1])
             one = self.given.isel({self.given.dims[1 - axis]: 0}, drop=True)
             return type(one)(values, one.coords, one.dims, one.name).copy()
         return values

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from sam.accounts.operands import as_frame, as_number, is_labelled
+from sam.accounts.operands import as_frame, as_number, distinct_dims, is_labelled
 from sam.errors import LabelError, SamError
 from sam.labels import positions, require_unique, show, some_positions
 from sam.numerics.arrays import Floats
@@ -136,7 +136,7 @@ def _as_columns(data: Any, labels: pd.Index, what: str) -> tuple[pd.DataFrame, A
         return as_frame(data, what), data.columns, ()
     if hasattr(data, "dims") and data.ndim:
         known = set(labels)
-        along = max(data.dims, key=lambda d: (len(known & set(data.indexes.get(d, ()))), d == labels.name))
+        along = max(distinct_dims(data, what), key=lambda d: (len(known & set(data.indexes.get(d, ()))), d == labels.name))
         turned = data.transpose(along, ...)
         frame = pd.DataFrame(turned.to_numpy().reshape(turned.shape[0], -1), index=data.indexes.get(along))
         return as_frame(frame, what), turned, data.dims

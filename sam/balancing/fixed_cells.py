@@ -71,18 +71,6 @@ def clear(Z: Any, rows: Ints, columns: Ints) -> None:
         Z.eliminate_zeros()
 
 
-def require_known(prior: Rectangle) -> None:
-    if prior.unknown():
-        rows, columns, values = nonzero(prior.values)
-        unknown = np.flatnonzero(np.isnan(values))
-        names = (prior.name(rows[k], columns[k]) for k in unknown[:6])
-        raise InfeasibleError(
-            f"Can't scale a table with {count(len(unknown), 'unknown cell')}: "
-            f"{listing(names, total=len(unknown), joiner='; ')}. Enter an estimate for each, or fix its "
-            "value."
-        )
-
-
 def net_totals(totals: Floats, at: Ints, values: Floats) -> Floats:
     """What the fixed cells leave of each total. If that is only rounding error, they leave nothing."""
     left = totals - np.bincount(at, values, minlength=len(totals))

@@ -21,12 +21,12 @@ from sam.balancing.fixed_cells import (
     has_cells,
     net_totals,
     nonzero,
-    require_known,
 )
 from sam.balancing.ipf import fit_margins
 from sam.balancing.knowledge import Knowledge
 from sam.balancing.ras_program import Margins
 from sam.balancing.scaled import Scaled, ScalingInputs, require_met
+from sam.balancing.suppressed_cells import fill_suppressed
 from sam.balancing.zeroing import describe_zeroing
 from sam.errors import InfeasibleError, SamError, SamWarning
 from sam.labels import show, suggest
@@ -91,6 +91,7 @@ def ras(
     ----------
     prior : DataFrame, DataArray, array, sparse matrix or SAM
         Of any shape. A dask array, bare or in a DataArray, is never gathered, and the result is one too.
+        An unknown cell (NaN) is worked out from the totals, if they are the table's own and determine it.
     row_totals, column_totals : Series, DataArray, dict or array, optional
         NaN marks a free total, and a dict may give only some. Totals include the fixed cells.
     fixed : dict, list or table, optional
@@ -170,10 +171,13 @@ def _scale(
     rows, columns, values = fixed_cells(prior, oriented(fixed, prior.given, "fixed cells"))
     if len(values):
         clear(prior.values, rows, columns)
-    require_known(prior)
+    u, v = (net_totals(total, at, values) for total, at in zip(totals, (rows, columns), strict=True))
+    messages = []
+    if prior.unknown():
+        prior = prior.own("cells are unknown")
+        messages.append(fill_suppressed(prior, (u, v)))
     N = negatives(prior.values)
     method = "RAS" if N is None else "GRAS"
-    u, v = (net_totals(total, at, values) for total, at in zip(totals, (rows, columns), strict=True))
     zero = (totals[0] == 0) & (u == 0), (totals[1] == 0) & (v == 0)
     closed = np.full(len(u), np.nan), np.full(len(v), np.nan)
     if has_cells(prior.values, *zero):
@@ -182,10 +186,11 @@ def _scale(
         N = negatives(prior.values)
 
     room = np.empty_like(prior.values) if isinstance(prior.values, np.ndarray) else None
-    factors, messages = scale(prior.values, u, v, N, room), list[str]()
+    factors = scale(prior.values, u, v, N, room)
     if not factors.converged or _has_vanishing_cells(prior.values, factors, N, room):
         prior = prior.own("sweeps can't meet its totals, or all but wipe out some cells")
-        factors, messages = _by_newton(prior, (u, v), len(values) > 0, factors, allow_zeroing)
+        factors, zeroed = _by_newton(prior, (u, v), len(values) > 0, factors, allow_zeroing)
+        messages += zeroed
         N = negatives(prior.values)
     r, s = _normalised(factors, totals, prior.values, N)
     table = apply_factors(prior.values, factors.rows, factors.columns, N, room)
