@@ -136,7 +136,10 @@ def _as_columns(data: Any, labels: pd.Index, what: str) -> tuple[pd.DataFrame, A
         return as_frame(data, what), data.columns, ()
     if hasattr(data, "dims") and data.ndim:
         known = set(labels)
-        along = max(distinct_dims(data, what), key=lambda d: (len(known & set(data.indexes.get(d, ()))), d == labels.name))
+        along = max(
+            distinct_dims(data, what),
+            key=lambda d: (len(known & set(data.indexes.get(d, ()))), d == labels.name),
+        )
         turned = data.transpose(along, ...)
         frame = pd.DataFrame(turned.to_numpy().reshape(turned.shape[0], -1), index=data.indexes.get(along))
         return as_frame(frame, what), turned, data.dims

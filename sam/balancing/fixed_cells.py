@@ -12,7 +12,7 @@ from sam.balancing.arguments import values_stated
 from sam.balancing.knowledge import Knowledge
 from sam.errors import InfeasibleError, SamError
 from sam.numerics.arrays import Flags, Floats, Ints
-from sam.wording import count, figure, listing
+from sam.wording import figure
 
 
 def fixed_cells(prior: Rectangle, fixed: Any) -> tuple[Ints, Ints, Floats]:

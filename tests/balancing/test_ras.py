@@ -226,3 +226,42 @@ def test_margins_that_cannot_be_met(cube):
         sam.ras(cube, margins=[cube.sel(year=2020).sum("region")])
     with pytest.raises(sam.SamError, match="margins="):
         sam.ras(cube, by_year, by_region)
+
+
+@pytest.mark.parametrize("kind", [np.array, sparse.csr_array])
+@pytest.mark.parametrize("totals", [([80, 60], None), (None, [60, 80]), ([80, 60], [60, 80])])
+def test_a_suppressed_cell_is_what_the_totals_leave(kind, totals):
+    with pytest.warns(sam.SamWarning, match=r"\(row 0, column 1\) is 60"):
+        result = sam.ras(kind([[20, np.nan], [40, 20]]), *totals)
+    np.testing.assert_allclose(sparse.csr_array(result.table).toarray(), [[20, 60], [40, 20]])
+
+
+def test_suppressed_cells_are_worked_out_in_turn(run, text_file):
+    table = text_file(",a,b,c,Total\na,(D),(D),5,85\nb,40,(D),7,67\nTotal,60,80,12,152\n")
+    found = run("ras", table, "--json").json["table"]["values"]
+    np.testing.assert_allclose(found, [[20, 60, 5], [40, 20, 7]])
+
+
+@pytest.mark.parametrize(
+    ("first", "totals", "why"),
+    [
+        ([np.nan, np.nan], [80, 60], "don't"),
+        ([20, np.nan], [88, 66], "differ"),
+        ([20, np.nan], [9, 60], "differ"),
+    ],
+)
+def test_a_suppressed_cell_is_not_guessed(first, totals, why):
+    with pytest.raises(sam.InfeasibleError, match=f"The totals {why}"):
+        sam.ras([first, [40, 20]], totals)
+
+
+@pytest.mark.filterwarnings("ignore:Duplicate dimension")
+def test_one_name_for_both_axes():
+    flows = xr.DataArray([[20.0, 60], [40, 20]], {"s": ["a", "b"]}, ("s", "s"))
+    result = sam.ras(flows, {"a": 160})
+    np.testing.assert_allclose(result.table, [[40, 120], [40, 20]])
+    assert result.row_factors.sel(s="a") == pytest.approx(2)
+    model = sam.Leontief(flows.copy(data=flows.to_numpy() / [100, 200]))
+    np.testing.assert_allclose(model.output_multipliers(), [13 / 6, 11 / 6])
+    with pytest.raises(sam.LabelError, match="Give each its own name"):
+        model.output(flows)

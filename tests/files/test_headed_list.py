@@ -110,3 +110,29 @@ def test_a_code_and_a_name_may_share_a_heading(read, kind, rows):
     with pytest.warns(sam.SamWarning, match="stands twice. Only column [AD] was read"):
         found = read(kind, rows)
     assert found == read(kind, LISTS[kind])
+
+
+@pytest.mark.parametrize(
+    "layout",
+    ["{header}\n,,$m\n{lines}", "{header}\n{lines}Total,,12.5\n", "```csv\n{header}\n{lines}```\n"],
+)
+def test_units_a_total_or_a_code_fence_change_nothing(text_file, layout):
+    path = text_file(layout.format(header="Row,Column,Value", lines="a,b,5\nb,a,7.5\n"))
+    assert [x.value for x in sam.read_knowledge(path).fixed] == [5, 7.5]
+
+
+def test_a_last_line_that_is_not_the_sum_is_not_passed_over(text_file):
+    with pytest.raises(sam.ReadError, match="B4: Column is empty"):
+        sam.read_knowledge(text_file("Row,Column,Value\na,b,5\nb,a,7.5\nTotal,,9\n"))
+
+
+def test_a_keyword_may_end_in_a_full_stop(read):
+    for kind in ("Roles", "Controls"):
+        header, line = LISTS[kind]
+        assert read(kind, [header, [line[0], f"{line[1]}.", *line[2:]]]) == read(kind, LISTS[kind])
+
+
+def test_the_command_refuses_two_columns_of_values(run, text_file):
+    listed = text_file("Year,What,Row,Column,Value,Value\n2030,coefficient,crops,goods,0.1,0.2\n")
+    result = run("project", TABLES / "island-years.xlsx", "--year", 2030, "--assumptions", listed)
+    assert result.exit_code == 2 and "F1: the heading Value stands twice" in result.stderr

@@ -53,6 +53,8 @@ def write_text(table: pd.DataFrame, corner: str, path: Path) -> None:
 def read_text(data: bytes, file: str, encoding: str | None) -> Grid:
     text, warnings = decode(data, file, encoding)
     text = text.replace("\r\r\n", "\n")
+    # Text that was copied from a web page may keep its code fence.
+    text = re.sub(r"(?m)^```\w*(?=\r?$)", "", text) if text.lstrip().startswith("```") else text
     if declared := re.match(r'"?sep=(.)"?(?:\r\n|\r|\n)', text, re.IGNORECASE):
         text, separator = text[declared.end() :], declared[1]
     else:

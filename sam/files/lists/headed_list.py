@@ -10,8 +10,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
 from sam.accounts.selection import Written
 from sam.errors import ReadError, SamWarning
+from sam.files.detect.total_words import says_only_total
 from sam.files.formats.numbers import CellKind
 from sam.files.lists.entry_sheet import Cell, EntrySheet
 from sam.labels import loose_key, suggest
@@ -111,10 +114,13 @@ def read_lines(
         )
     headings = _headings(page, header, form)
     columns = _columns(page, header, form, headings)
-    lines = []
+    lines: list[ListLine] = []
     for row in range(header + 1, len(grid.rows)):
         strays = tuple((row, k) for k in page.filled(row) if headings.get(k) is None)
-        if is_entry(line := ListLine(page, {heading: (row, k) for heading, k in columns.items()}, strays)):
+        line = ListLine(page, {heading: (row, k) for heading, k in columns.items()}, strays)
+        if row == header + 1 and _holds_units(line, form):
+            continue
+        if is_entry(line) and not (row == len(grid.rows) - 1 and _is_total(line, lines, form)):
             page.require_width(row, header)
             lines.append(line)
     _check_strays(page, header, form, [at for line in lines for at in line.strays])
@@ -122,6 +128,30 @@ def read_lines(
         at for line in lines for x, at in line.cells.items() if x in form.figures or x.isdecimal()
     )
     return lines
+
+
+def _holds_units(line: ListLine, form: Form) -> bool:
+    """Whether it names nothing, and has only dashes, or words over the columns of figures."""
+    kinds = {x: line.page.grid.kinds[line.cells[x]] for x in line.filled}
+    return not line.strays and all(
+        kind == CellKind.ZERO_MARK
+        or (x in form.figures and kind == CellKind.TEXT and not line.page.is_number(line.cells[x]))
+        for x, kind in kinds.items()
+    )
+
+
+def _is_total(line: ListLine, above: list[ListLine], form: Form) -> bool:
+    """Whether its one word is Total, and one of its figures is the sum of those above."""
+    grid = line.page.grid
+    words = [line.text(x) for x in line.filled if not line.page.is_number(line.cells[x])]
+    if len(above) < 2 or len(words) != 1 or not says_only_total(words[0]):
+        return False
+    return any(
+        np.isclose(values[line.cells[x]], np.nansum([values[other.cells[x]] for other in above]))
+        for values in (grid.point, grid.comma)
+        for x in line.filled
+        if x in form.figures
+    )
 
 
 def _headings(page: EntrySheet, row: int, form: Form) -> dict[int, str | None]:

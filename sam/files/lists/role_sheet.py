@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from typing import Any
+from unicodedata import normalize
 
 from sam.accounts.recognition.account_roles import ACCOUNT_ROLES
 from sam.accounts.roles import AUTO, ROLES, require_mapping, require_role
@@ -24,7 +25,9 @@ def is_roles_sheet(grid: Grid) -> bool:
 
 def spelt(role: str) -> str:
     """A role as it may be typed: `Value added`, `value_added`, `labor`."""
-    plain = "-".join(role.lower().replace("_", " ").split()).replace("labor", "labour")
+    plain = "-".join(normalize("NFKC", role).lower().rstrip(".").replace("_", " ").split()).replace(
+        "labor", "labour"
+    )
     return plain if plain in (*ROLES, *ACCOUNT_ROLES) else role
 
 

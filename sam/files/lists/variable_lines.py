@@ -17,7 +17,7 @@ from sam.wording import listing
 
 
 def key_of(text: str) -> str:
-    return loose_key(text.replace("_", " ").replace("-", " ")).replace("labor", "labour")
+    return loose_key(text.replace("_", " ").replace("-", " ")).replace("labor", "labour").rstrip(".")
 
 
 @dataclass(frozen=True)

@@ -208,7 +208,9 @@ def _is_entry(line: ListLine) -> bool:
 
 def _kind(line: ListLine) -> str:
     text = line.text("What")
-    kind = next((kind for kind in KINDS if loose_key(kind) == loose_key(text.replace("-", " "))), None)
+    kind = next(
+        (kind for kind in KINDS if loose_key(kind) == loose_key(text.replace("-", " ").rstrip("."))), None
+    )
     if kind is None:
         raise line.fault(
             "What", f"{text!r} is nothing that can be stated{suggest(text, KINDS)}. Use {listing(KINDS, 12)}."
