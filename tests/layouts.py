@@ -45,6 +45,7 @@ class Laid:
     rows: list
     flows: np.ndarray
     choices: dict
+    labels: list
 
 
 def lay_out(seed):
@@ -149,4 +150,4 @@ def lay_out(seed):
         [[], ["Notes"], ["1. Provisional figures"]],
         [[], [], ["GDP", 1234.5], ["Imports", 321.0, 0.26]],
     )
-    return Laid([*above, *(indent + row for row in rows), *below], flows, choices)
+    return Laid([*above, *(indent + row for row in rows), *below], flows, choices, levels[top[-1]])

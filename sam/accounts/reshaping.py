@@ -91,6 +91,8 @@ def aggregate(
         unit=given.unit,
         printed_receipts=summed(given.printed_receipts),
         printed_outlays=summed(given.printed_outlays),
+        target_receipts=summed(given.target_receipts),
+        target_outlays=summed(given.target_outlays),
     )
 
 
@@ -153,4 +155,6 @@ def split(table: SamLike, account: Hashable, shares: Mapping[Any, float] | pd.Se
         unit=given.unit,
         printed_receipts=copied(given.printed_receipts, weighted=True),
         printed_outlays=copied(given.printed_outlays, weighted=True),
+        target_receipts=copied(given.target_receipts, weighted=True),
+        target_outlays=copied(given.target_outlays, weighted=True),
     )

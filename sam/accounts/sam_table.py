@@ -38,6 +38,8 @@ class SAM:
         Such as "millions of pounds". It is only shown.
     printed_receipts, printed_outlays : Series, dict or array, optional
         The row and column totals printed beside the table, one for each account.
+    target_receipts, target_outlays : Series, dict or array, optional
+        The totals that the rows and the columns are meant to have, for `balance(table, totals="targets")`.
     source : Source, optional
         Where the table was read from, so that messages can name its cells. The readers set this.
 
@@ -45,7 +47,7 @@ class SAM:
     ----------
     flows : DataFrame
         The payments.
-    descriptions, groups, printed_receipts, printed_outlays : Series or None
+    descriptions, groups, printed_receipts, printed_outlays, target_receipts, target_outlays : Series or None
         By account.
     unit : str or None
         As given.
@@ -71,6 +73,8 @@ class SAM:
     unit: str | None
     printed_receipts: pd.Series | None
     printed_outlays: pd.Series | None
+    target_receipts: pd.Series | None
+    target_outlays: pd.Series | None
     source: Source | None
 
     def __init__(
@@ -82,6 +86,8 @@ class SAM:
         unit: str | None = None,
         printed_receipts: VectorLike | None = None,
         printed_outlays: VectorLike | None = None,
+        target_receipts: VectorLike | None = None,
+        target_outlays: VectorLike | None = None,
         source: Source | None = None,
     ) -> None:
         frame = as_square(flows, "flows", "account")
@@ -92,6 +98,8 @@ class SAM:
             ("groups", groups, by_account),
             ("printed_receipts", printed_receipts, numbers_by_account),
             ("printed_outlays", printed_outlays, numbers_by_account),
+            ("target_receipts", target_receipts, numbers_by_account),
+            ("target_outlays", target_outlays, numbers_by_account),
         ):
             fields[name] = None if data is None else convert(data, accounts, name.replace("_", " "))
         for name, value in fields.items():

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from sam.accounts.operands import some_totals
 from sam.accounts.sam_table import SAM
@@ -26,11 +27,28 @@ def resolve_totals(table: SAM, totals: Any, warn: Callable[[str], None]) -> tupl
     if totals == "mean":
         rows, columns = _either(table.receipts.to_numpy(), table.outlays.to_numpy())
         return totals, (rows + columns) / 2
+    targets = (table.target_receipts, table.target_outlays)
+    has_targets = any(line is not None for line in targets)
     if totals == "file":
-        return totals, _printed(table, warn)
+        try:
+            return totals, _agreed(table, (table.printed_receipts, table.printed_outlays), "printed", warn)
+        except InfeasibleError:
+            if not has_targets:
+                raise
+        found = resolve_totals(table, "targets", warn)
+        warn("The printed row and column totals disagree, so the target totals beside them were used.")
+        return found
+    if totals == "targets":
+        if not has_targets:
+            raise SamError(
+                f"No target totals stand beside {table.source or 'this table'}. Put them in a last row or "
+                "column named Target, or use --totals file for the printed totals."
+            )
+        return totals, _agreed(table, targets, "target", warn)
     raise SamError(
         f"{totals!r} is not a choice of totals. Use 'free', 'file' for those printed beside the table, "
-        "or 'mean' for the average of each account's receipts and outlays."
+        "'targets' for its line of target totals, or 'mean' for the "
+        "average of each account's receipts and outlays."
     )
 
 
@@ -39,12 +57,12 @@ def _either(rows: Floats, columns: Floats) -> tuple[Floats, Floats]:
     return np.where(np.isnan(rows), columns, rows), np.where(np.isnan(columns), rows, columns)
 
 
-def _printed(table: SAM, warn: Callable[[str], None]) -> Floats:
-    """The printed totals. A row's and a column's that differ only by rounding are averaged."""
+def _agreed(
+    table: SAM, lines: tuple[pd.Series | None, pd.Series | None], kind: str, warn: Callable[[str], None]
+) -> Floats:
+    """The "printed" or "target" totals. A row's and a column's that differ only by rounding are averaged."""
     blank = np.full(len(table.accounts), np.nan)
-    rows, columns = (
-        blank if p is None else p.to_numpy() for p in (table.printed_receipts, table.printed_outlays)
-    )
+    rows, columns = (blank if p is None else p.to_numpy() for p in lines)
     rows, columns = _either(rows, columns)
     remedy = "Use --totals mean (in Python, totals='mean'), or leave the totals free."
     if np.isnan(rows).all():
@@ -59,7 +77,7 @@ def _printed(table: SAM, warn: Callable[[str], None]) -> Floats:
         worst = np.argsort(-np.nan_to_num(apart))[: (apart > 0).sum()]
         pairs = (f"{show(table.accounts[k])} ({figure(rows[k])} and {figure(columns[k])})" for k in worst)
         raise InfeasibleError(
-            f"The printed row and column totals disagree for {count(len(worst), 'account')}: "
+            f"The {kind} row and column totals disagree for {count(len(worst), 'account')}: "
             f"{listing(pairs, 5)}. A balanced table has one total for each account, so make them agree. Or: "
             f"{remedy}"
         )

@@ -37,7 +37,7 @@ from sam.type_aliases import CellValues, TableLike, VectorLike
 from sam.wording import count, figure, listing
 
 Method: TypeAlias = Literal["entropy", "coefficients", "least-squares"]
-Totals: TypeAlias = 'Literal["free", "file", "mean"] | VectorLike'
+Totals: TypeAlias = 'Literal["free", "file", "targets", "mean"] | VectorLike'
 Errors: TypeAlias = "float | str | Mapping[Any, float | str] | pd.Series | TableLike"
 
 
@@ -88,10 +88,10 @@ def balance(
         does.
     method : {"entropy", "coefficients", "least-squares"}
         The first two keep zeros and signs. Least squares gives standard errors and a test of the data.
-    totals : {"free", "file", "mean"}, dict or Series, optional
-        By default the accounts' totals are free. "file" fixes them at those printed beside the table, and
-        "mean" at the average of receipts and outlays. Or give a dict of some, or a Series with NaN for free
-        ones.
+    totals : {"free", "file", "targets", "mean"}, dict or Series, optional
+        By default the accounts' totals are free. "file" fixes them at those printed beside the table,
+        "targets" at its line of target totals, and "mean" at the average of receipts and outlays. Or give a
+        dict of some, or a Series with NaN for free ones.
     fixed : dict, list or table, optional
         `{(row, column): value}`. A value of None, or a plain list of cells and blocks, keeps them as they
         are. A table of values, with NaN for free cells, also serves. `Constraint` says how blocks are named.

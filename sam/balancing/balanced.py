@@ -17,6 +17,7 @@ from sam.wording import count, figure, percent
 _TOTALS = {
     "free": "free totals",
     "file": "the printed totals",
+    "targets": "the target totals",
     "mean": "mean totals",
     "given": "the given totals",
 }
@@ -35,7 +36,7 @@ class Balanced(Generic[TableT]):
     method : str
         The method used.
     totals : str
-        The rule for the totals: "free", "file", "mean" or "given".
+        The rule for the totals: "free", "file", "targets", "mean" or "given".
     iterations : int
         The solver's steps.
     residual : float

@@ -27,8 +27,8 @@ def balance(
         str,
         option(
             "RULE",
-            "free: the accounts' totals may move. file: meet those printed beside the table. mean: meet "
-            "the average of each account's receipts and outlays.",
+            "free: the accounts' totals may move. file: meet those printed beside the table. targets: meet "
+            "its row or column named Target. mean: meet the average of each account's receipts and outlays.",
         ),
     ] = "free",
     knowledge: Annotated[

@@ -12,6 +12,7 @@ _TOTAL = (
 _CHECK = (
     r"checks?|chk|diff\w*|dif|gaps?|errors?|(?:im|un)?balances?|control\w*|test|targets?|[ée]carts?|saldo"
 )
+_TARGET = r"targets?|controls?|contr[ôo]le|desired|required|objetivos?|metas?|cibles?|ziel|soll|hedef|目标"
 _FILLER = r"grand|general|général|rows?|col\w*|all|of|oth|other"
 
 
@@ -20,6 +21,7 @@ def _word(pattern: str) -> re.Pattern[str]:
 
 
 _TOTAL_WORD, _CHECK_WORD, _FILLER_WORD = _word(_TOTAL), _word(_CHECK), _word(_FILLER)
+_TARGET_WORD = _word(_TARGET)
 _CODE = re.compile(r"(?:no|nr|n°|num|number|#|id|code|codes|c[óo]digo|index|order)\.?", re.IGNORECASE)
 
 
@@ -32,6 +34,11 @@ def says_only_total(label: str) -> bool:
     return mentions_total(label) and not re.search(
         r"[^\W\d_]", _FILLER_WORD.sub("", _TOTAL_WORD.sub("", label))
     )
+
+
+def says_only_target(label: str) -> bool:
+    """`Target` or `Control totals`, but not `Pest control`."""
+    return bool(_TARGET_WORD.search(label)) and says_only_total(_TARGET_WORD.sub(" total ", label))
 
 
 def mentions_check(label: str) -> bool:

@@ -72,6 +72,7 @@ def read_sam(
     found = _read(Path(path), sheet, cells, decimal, encoding, square=True)
     source, unit = source_of(found)
     receipts, outlays = (_series(totals, found.rows) for totals in found.totals(found.grid.values))
+    row_targets, column_targets = (_series(totals, found.rows) for totals in found.targets())
     return SAM(
         frame_of(found),
         descriptions=found.descriptions,
@@ -79,6 +80,8 @@ def read_sam(
         unit=unit,
         printed_receipts=receipts,
         printed_outlays=outlays,
+        target_receipts=row_targets,
+        target_outlays=column_targets,
         source=source,
     )
 

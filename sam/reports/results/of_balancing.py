@@ -24,6 +24,7 @@ _FIGURE = "#,##0.00##"
 _TOTALS = {
     "free": "free: only receipts equal to outlays was required",
     "file": "file: fixed at the totals printed beside the table",
+    "targets": "targets: fixed at the target totals beside the table",
     "mean": "mean: fixed at the average of each account's receipts and outlays",
     "given": "given: fixed where a total was stated, and free elsewhere",
 }

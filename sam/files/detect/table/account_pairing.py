@@ -32,8 +32,11 @@ class Pairing:
         return self.shared + self.renamed + self.lone
 
 
-def pair_lines(rows: Side, columns: Side, names: dict[TableLine, str]) -> Pairing:
-    """Pair by label, then what is left by position. A line at an edge joins only if the sums want it."""
+def pair_lines(rows: Side, columns: Side, names: dict[TableLine, str], given: bool) -> Pairing:
+    """Pair by label, then what is left by position. A line at an edge joins only if the sums want it.
+
+    `given`: the user named the range, so nothing in it is scratch work.
+    """
     down, across = (
         [
             line
@@ -45,7 +48,7 @@ def pair_lines(rows: Side, columns: Side, names: dict[TableLine, str]) -> Pairin
     pairs = pair_spellings([names[line] for line in down], [names[line] for line in across])
     pairing = Pairing([(down[i], across[j]) for i, j in sorted(pairs.items())])
     _release_check(rows, columns, pairing)
-    for axis, side in enumerate((rows, columns)):
+    for axis, side in enumerate(() if given else (rows, columns)):
         _release_scraps(side, [line for pair in pairing.shared if (line := pair[axis])])
     edges = _Edges(rows, columns, pairing)
     for left_down, left_across in _leftovers(rows, columns, pairing.shared):
@@ -76,6 +79,7 @@ def pair_lines(rows: Side, columns: Side, names: dict[TableLine, str]) -> Pairin
 def _release_scraps(side: Side, paired: list[TableLine]) -> None:
     """Scratch work past a blank line may seem to belong, if it shares a word with the other side's."""
     last = max((line.at for line in paired), default=np.inf)
+    last = max(last, side.total.at) if side.total else last
     apart = False
     for line in sorted([*side.lines, *(line for line, _ in side.aside)], key=lambda line: line.at):
         apart = line.at > last and (apart or line.gap > 0)
@@ -88,9 +92,8 @@ def _any_valued(lines: list[TableLine]) -> bool:
 
 def _touches(side: Side, line: TableLine) -> bool:
     """Whether an optional line has numbers, and only such lines between it and the core."""
-    if not (line.optional and line.valued):
+    if not (line.optional and line.valued and (core := side.core)):
         return False
-    core = side.core
     if line.at > core[-1].at:
         between = [other for other in side.lines if core[-1].at < other.at <= line.at]
     else:
@@ -165,7 +168,7 @@ class _Edges:
     def candidates(self, side: Side, lines: list[TableLine]) -> list[TableLine]:
         """Without checks, unlabelled strays, and what lies away from the table."""
         used = {line.key for line in side.core}
-        first, chosen = side.core[0].at, []
+        first, chosen = min((line.at for line in side.core), default=0), []
         for line in lines:
             if line.optional:
                 if line.valued and (

@@ -53,6 +53,34 @@ def recurring_anchors(grid: Grid) -> list[Anchor]:
     ]
 
 
+def straddles(grid: Grid, anchor: Anchor) -> bool:
+    """Whether an anchor joins the header of one table to the row labels of another."""
+    header, stub = anchor.header, anchor.stub
+    down, across = _firsts(grid, header, stub), _firsts(grid.T, stub, header)
+    shared = down.keys() & across.keys()
+    rows, columns = (np.sort([places[key] for key in shared]) for places in (down, across))
+    return bool(shared) and (_parted(grid, header, rows, columns) or _parted(grid.T, stub, columns, rows))
+
+
+def _firsts(grid: Grid, header: int, stub: int) -> dict[str, int]:
+    """The row in which each of a column's labels first comes, among the first few hundred."""
+    labelled = header + 1 + np.flatnonzero(grid.kinds[header + 1 :, stub])[:500]
+    return {grid.key(at, stub): at for at in labelled[::-1].tolist()}
+
+
+def _parted(grid: Grid, header: int, rows: Ints, columns: Ints) -> bool:
+    """Whether a blank line parts a header from these rows, with figures before it or labels after it."""
+    between = np.arange(header + 1, rows[0] + 1)
+    kinds = grid.kinds[np.ix_(between, columns)]
+    filled = kinds.any(axis=1) | (between == rows[0])
+    lines, kinds = between[filled], kinds[filled]
+    breaks = np.flatnonzero(np.diff(grid.spacing[lines], prepend=grid.spacing[header]) > 1)
+    if not len(breaks):
+        return False
+    figures = (kinds[: breaks[-1]] == CellKind.NUMBER).any(axis=1).sum()
+    return bool(figures >= 2 or len(lines) - breaks[0] > 1)
+
+
 def _repeated(keys: Ints) -> list[Ints]:
     order = np.flatnonzero(np.bincount(keys)[keys] > 1)
     order = order[np.argsort(keys[order], kind="stable")]
@@ -79,7 +107,21 @@ def _possible_codes(grid: Grid) -> Flags:
         # Scratch work may lie in line with the codes.
         if np.mean(values >= 0) >= 0.6 and len(np.unique(values)) >= 0.3 * len(values):
             codes[row] = numbers[row] & (grid.point[row] > 0)
+    codes |= _rising_runs(grid, numbers)
     return codes
+
+
+def _rising_runs(grid: Grid, numbers: Flags) -> Flags:
+    """Whole numbers that rise evenly along a row, with no figures above: codes, whatever lies in line."""
+    tops = numbers.copy()
+    tops[1:] &= ~numbers[:-1] | (np.diff(grid.spacing) > 1)[:, None]
+    runs = np.zeros(numbers.shape, dtype=bool)
+    rows, columns = np.nonzero(tops[:, :-2] & tops[:, 1:-1] & tops[:, 2:])
+    first, second, third = (grid.point[rows, columns + k] for k in range(3))
+    even = (first > 0) & (first % 1 == 0) & (second > first) & (third - second == second - first)
+    for k in range(3):
+        runs[rows[even], columns[even] + k] = True
+    return runs
 
 
 def corner_anchors(grid: Grid) -> Iterator[Anchor]:

@@ -19,6 +19,7 @@ class Rank(IntEnum):
     SECONDARY = 1
     LIST = 2
     UNFIT = 3
+    NO_TABLE = 4
 
 
 @dataclass(eq=False)
@@ -46,6 +47,8 @@ class FoundTable:
     column_descriptions: list[str] | None = None
     row_totals: dict[str, tuple[int, int]] = field(default_factory=dict)
     column_totals: dict[str, tuple[int, int]] = field(default_factory=dict)
+    row_targets: dict[str, tuple[int, int]] = field(default_factory=dict)
+    column_targets: dict[str, tuple[int, int]] = field(default_factory=dict)
     aside: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -62,9 +65,16 @@ class FoundTable:
 
     def totals(self, values: Floats) -> tuple[Floats, Floats]:
         """The printed totals of the rows and of the columns; NaN where there is none."""
+        return self._margins(values, self.row_totals, self.column_totals)
+
+    def targets(self) -> tuple[Floats, Floats]:
+        """The totals that the rows and the columns are meant to have; NaN where there is none."""
+        return self._margins(self.grid.values, self.row_targets, self.column_targets)
+
+    def _margins(self, values: Floats, *places: dict[str, tuple[int, int]]) -> tuple[Floats, Floats]:
         rows, columns = (
             np.array([values[at[x]] if x in at and self.grid.kinds[at[x]] else np.nan for x in labels])
-            for at, labels in ((self.row_totals, self.rows), (self.column_totals, self.columns))
+            for at, labels in zip(places, (self.rows, self.columns), strict=True)
         )
         return rows, columns
 

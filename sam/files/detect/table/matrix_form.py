@@ -7,18 +7,27 @@ from sam.files.detect.table.account_pairing import Pair, Pairing, account_gaps, 
 from sam.files.detect.table.found import FoundTable, Rank
 from sam.files.detect.table.naming import Levels, Names, name_accounts, name_side, repeated_label
 from sam.files.detect.table.sides import Side, TableLine
+from sam.files.detect.table.targets import offer_targets, separate_targets
 from sam.files.detect.table.total_lines import separate_sums
 from sam.files.formats.numbers import CellKind
 from sam.labels import is_code_of, loose_key
 from sam.wording import count, listing
 
+_OUTSIDE = "figures outside the range"
+
 
 def assemble(rows: Side, columns: Side, *, square: bool, given: bool) -> FoundTable | None:
     """`square` asks for a SAM; `given` says that the user named the range."""
     recurs = 2 * sum(line.matched for line in rows.core) > max(len(rows.core), len(columns.core))
+    if square:
+        separate_targets(rows, columns)
     warnings = separate_sums(rows, columns, square=square or recurs, given=given)
+    for side in (rows, columns):
+        side.total = side.total or side.target
     if given:
         for side in (rows, columns):
+            end = side.total.at if side.total else 0
+            side.set_aside([x for x in side.lines if x.optional and x.valued and x.at < end], _OUTSIDE)
             side.lines = side.core
     if not rows.core or not columns.core:
         return None
@@ -29,7 +38,7 @@ def assemble(rows: Side, columns: Side, *, square: bool, given: bool) -> FoundTa
     if found:
         found.warnings[:0] = warnings
         found.aside = [*_aside(rows), *_aside(columns)]
-        found.notes += notes
+        found.notes += notes + offer_targets(rows, columns)
         if max(len(rows.levels), len(columns.levels)) > 1:
             lines = [side.grid.T.line_name(level) for side in (rows, columns) for level in side.levels]
             found.notes.append(f"Labels were read from {listing(lines, 16)}.")
@@ -60,7 +69,7 @@ def _found(
         [
             *at[at >= 0].tolist(),
             *other.levels,
-            *(line.at for line, reason in side.aside if reason in ("totals", "checks")),
+            *(line.at for line, reason in side.aside if reason in ("totals", "targets", "checks")),
         ]
         for side, other, at in ((rows, columns, at_rows), (columns, rows, at_columns))
     ]
@@ -73,13 +82,17 @@ def _found(
         found.row_totals = {name: (line.at, columns.total.at) for name, line in down.items() if line}
     if rows.total:
         found.column_totals = {name: (rows.total.at, line.at) for name, line in across.items() if line}
+    if columns.target:
+        found.row_targets = {name: (line.at, columns.target.at) for name, line in down.items() if line}
+    if rows.target:
+        found.column_targets = {name: (rows.target.at, line.at) for name, line in across.items() if line}
     return found
 
 
 def _aside(side: Side) -> list[str]:
     reasons: dict[str, list[str]] = {}
     for line, reason in sorted(side.aside, key=lambda entry: entry[0].at):
-        if reason in ("totals", "subtotals", "checks", "headings"):
+        if reason in ("totals", "targets", "subtotals", "checks", "headings", _OUTSIDE):
             reasons.setdefault(reason, []).append(side.name(line))
     return [f"{reason} in {listing(names, 6)}" for reason, names in reasons.items()]
 
@@ -174,14 +187,14 @@ def _square(rows: Side, columns: Side, given: bool) -> FoundTable | None:
             found.fault, found.rank = fault, Rank.FITS if recurring >= 0.6 else Rank.UNFIT
         return found
     names = dict(zip(down.lines + across.lines, row_names.labels + column_names.labels, strict=True))
-    pairing = pair_lines(rows, columns, names)
+    pairing = pair_lines(rows, columns, names, given)
     accounts = _in_order(pairing.accounts)
     labels = [_account_name(rows, pair, names) for pair in accounts]
     row_lines, column_lines = [row for row, _ in accounts], [column for _, column in accounts]
     found = _found(
         rows, columns, dict(zip(labels, row_lines, strict=True)), dict(zip(labels, column_lines, strict=True))
     )
-    if found is None:
+    if found is None or len(found.rows) < len(labels):
         return None
     renamed = set(pairing.renamed)
     in_file = sorted(
@@ -279,12 +292,16 @@ def _judge(found: FoundTable, rows: Side, columns: Side, pairing: Pairing, given
         found.fault = _unlabelled(rows, blank)
     if len(pairing.lone) > max(1, len(pairing.accounts) // 4) or (pairing.lone and len(pairing.shared) < 2):
         size = len(pairing.shared) + len(pairing.renamed)
+        # Lines that only their position paired are no accounts either, in a table that is no SAM.
+        odd = pairing.renamed + pairing.lone
+        alone = [side.name(line) for k, side in enumerate((rows, columns)) for x in odd if (line := x[k])]
+        unpaired = f" These have no partner: {listing(alone, 8)}." if pairing.shared else ""
         found.rank = Rank.UNFIT
         found.fault = (
             f"the table in {found.cells} has {count(size + len(lone_rows), 'row')} and "
             f"{count(size + len(lone_columns), 'column')}, with {count(len(pairing.shared), 'label')} in "
-            "common. A SAM has a row and a column for each account. Give its range with --cells. A use "
-            "table goes to sam multipliers with --make, and any other to sam ras or sam.read_table."
+            f"common.{unpaired} A SAM has a row and a column for each account. Give its range with --cells. "
+            "A use table goes to sam multipliers with --make, and any other to sam ras or sam.read_table."
         )
     elif pairing.lone and (lone_rows or stray_rows) and (lone_columns or stray_columns):
         lone_rows, lone_columns = lone_rows + stray_rows, lone_columns + stray_columns

@@ -171,6 +171,9 @@ def _walk(side: Side, top: int, other: list[TableLine], across: list[int], recur
         line.matched = recurs and unused[line.key] > 0
         again = len(header) > 1 and all(grid.key(at, column) == key for column, key in header)
         if (again and not line.matched) or ((again or not line.matched) and is_wall(grid, at, cells)):
+            # Where the header has served other rows, the labels that recur further down are another table's.
+            if not again and not seen and any(line.label and line.valued for line in lines):
+                break
             walled = True
             continue
         if walled and line.label:
@@ -198,7 +201,7 @@ def _walk(side: Side, top: int, other: list[TableLine], across: list[int], recur
         belongs = line.matched if recurs else bool(line.label and line.valued)
         if end and not line.valued and grid.spacing[at] - grid.spacing[lines[end - 1].at] > 2:
             # A lone word well past the table may match one on the other side by chance.
-            belongs = False
+            belongs, line.matched, line.key = False, False, ""
         if end:
             score -= max(0, line.gap - 3) / 2
         score += 1 if belongs else -0.5 * bool(end) * (line.valued or recurs is False)

@@ -1,27 +1,26 @@
 """Find every table in a grid, and choose one from those of a whole file."""
 
 import re
-from collections import Counter, deque
+from collections import deque
 from itertools import islice
 
 import numpy as np
 
 from sam.addresses import Range
 from sam.errors import ReadError
-from sam.files.detect.table.anchors import Anchor, corner_anchors, recurring_anchors
+from sam.files.detect.table.anchors import Anchor, corner_anchors, recurring_anchors, straddles
 from sam.files.detect.table.found import FoundTable, Rank
 from sam.files.detect.table.long_form import find_long
 from sam.files.detect.table.matrix_form import assemble
 from sam.files.detect.table.outline import outline
 from sam.files.detect.table.ranges import outline_range
-from sam.files.detect.table.sides import Side
+from sam.files.detect.table.ranking import figures_for_labels, is_workings, rank_list, rank_matrix
 from sam.files.formats.grid import Grid
 from sam.files.formats.numbers import CellKind
 from sam.wording import count
 
 _MOST_TRIES = 60
 _MOST_ANCHORS = 20_000
-_MEASUREMENT = re.compile(r"-?[0-9]+\.[0-9]{6,}")
 
 
 def find_tables(grid: Grid, *, square: bool, cells: Range | None) -> list[FoundTable]:
@@ -32,6 +31,8 @@ def find_tables(grid: Grid, *, square: bool, cells: Range | None) -> list[FoundT
     if min(height, width) < 2:
         return []
     lists = find_long(grid, square=square)
+    for table in lists if square else ():
+        rank_list(table)
     sound = [table for table in lists if table.rank == Rank.FITS and not table.fault]
     if any(table.region == Range(0, 0, height - 1, width - 1) for table in sound):
         return sound
@@ -39,7 +40,7 @@ def find_tables(grid: Grid, *, square: bool, cells: Range | None) -> list[FoundT
     taken = [table.region for table in matrices if table.rank < Rank.UNFIT and (square or not table.fault)]
     doubtful = [table for table in lists if table not in sound and not any(map(table.block.overlaps, taken))]
     found = doubtful + sound + matrices
-    if square and all(table.rank == Rank.UNFIT for table in found):
+    if square and all(table.rank >= Rank.UNFIT for table in found):
         found += _labelled_once(grid)
     return found
 
@@ -47,8 +48,10 @@ def find_tables(grid: Grid, *, square: bool, cells: Range | None) -> list[FoundT
 def _matrices(grid: Grid, claimed: list[Range], square: bool) -> list[FoundTable]:
     """The tables in matrix form outside the regions already claimed."""
     found = []
-    for source in (recurring_anchors, corner_anchors):
-        fresh = (anchor for anchor in islice(source(grid), _MOST_ANCHORS) if not _inside(anchor, claimed))
+    recurring = recurring_anchors(grid)
+    straddling = {anchor for anchor in recurring[: 3 * _MOST_TRIES] if straddles(grid, anchor)}
+    for source in (sorted(recurring, key=straddling.__contains__), corner_anchors(grid)):
+        fresh = (anchor for anchor in islice(source, _MOST_ANCHORS) if not _inside(anchor, claimed))
         for first in islice(fresh, _MOST_TRIES):
             # One header can serve several blocks below it, and one column of labels several beside it.
             anchors = deque([first])
@@ -60,9 +63,12 @@ def _matrices(grid: Grid, claimed: list[Range], square: bool) -> list[FoundTable
                 table = assemble(rows, columns, square=square, given=False)
                 if table is None or (anchor is first and any(map(table.block.overlaps, claimed))):
                     continue
-                _demote(table, square, by_chance=anchor.recurs and _recur_by_chance(rows, columns))
+                rank_matrix(
+                    table, square, by_chance=anchor.recurs and figures_for_labels(rows, columns, square)
+                )
+                table.rank = max(table.rank, Rank.SECONDARY if first in straddling else Rank.FITS)
                 found.append(table)
-                if table.rank == Rank.UNFIT:
+                if table.rank >= Rank.UNFIT:
                     continue
                 claimed.append(table.region)
                 if rows.repeat is not None and anchor.beside == first.beside:
@@ -113,51 +119,6 @@ def _in_range(grid: Grid, cells: Range, square: bool) -> list[FoundTable]:
     return [table] if table else []
 
 
-def _recur_by_chance(rows: Side, columns: Side) -> bool:
-    """Whether the supposed labels are a row and a column of the table itself, which share some figures."""
-    codes = []
-    for side in (rows, columns):
-        if side.primary is None or not side.core:
-            return False
-        at = np.array([line.at for line in side.core])
-        kinds = side.grid.kinds[at, side.primary]
-        if 2 * np.isin(kinds, (CellKind.TEXT, CellKind.UNKNOWN_MARK)).sum() > (kinds != CellKind.BLANK).sum():
-            return False
-        named = at[(kinds != CellKind.BLANK) & (kinds != CellKind.ZERO_MARK)]
-        codes.append(Counter(side.grid.key(k, side.primary) for k in named))
-    del codes[0]["0"]
-    return (codes[0] & codes[1]).total() < 0.5 * min(len(rows.core), len(columns.core))
-
-
-def _demote(table: FoundTable, square: bool, *, by_chance: bool) -> None:
-    """Tables that people keep beside a SAM: empty forms, coefficients, and inverses of coefficients."""
-    if table.rank == Rank.UNFIT:
-        return
-    kinds = table.take(table.grid.kinds)
-    if (
-        not np.isin(kinds, (CellKind.NUMBER, CellKind.ERROR)).any()
-        or (kinds == CellKind.TEXT).sum() > 2 * (kinds == CellKind.NUMBER).sum()
-    ):
-        table.rank = Rank.UNFIT
-        table.fault = (
-            f"the block in {table.cells} has hardly any numbers. Give the table's range with --cells."
-        )
-    elif by_chance or any(_MEASUREMENT.fullmatch(label) for label in table.rows + table.columns):
-        table.rank = Rank.UNFIT
-        table.fault = (
-            f"the block in {table.cells} has figures for labels. Give the table's range with --cells."
-        )
-    elif square and not table.fault:
-        values = np.nan_to_num(table.take(table.grid.values))
-        sums, diagonal = values.sum(axis=0), values.diagonal()
-        shares = (np.abs(sums) <= 1.02).all() or np.allclose(sums[sums != 0], 100, atol=1)
-        inverse = 0.5 <= np.median(diagonal) <= 3 and np.abs(values).max() < 20 and (diagonal > 0).all()
-        if (shares or inverse) and not (kinds == CellKind.ERROR).any():
-            table.rank = Rank.SECONDARY
-    if table.grid.hidden:
-        table.rank = max(table.rank, Rank.SECONDARY)
-
-
 def choose(tables: list[FoundTable], file: str, *, square: bool) -> FoundTable:
     """The one clear candidate. Raises if there is none, or several, or if it has a fault."""
     if not tables:
@@ -170,13 +131,15 @@ def choose(tables: list[FoundTable], file: str, *, square: bool) -> FoundTable:
     best = min(table.rank for table in tables)
     rivals = sorted((table for table in tables if table.rank == best), key=_size, reverse=True)
     largest = rivals[0]
-    if best == Rank.UNFIT:
+    if best >= Rank.UNFIT:
         raise ReadError(
             f"No {'SAM' if square else 'table'} was found in {largest.grid.where}: {largest.fault}",
             holds="nothing",
         )
     distinct: list[FoundTable] = []
     for table in (table for table in tables if table.rank == best and not _is_scrap(table, largest, square)):
+        if square and any(is_workings(table, main) for main in rivals[:_MOST_TRIES]):
+            continue
         if not any(_same(table, other) for other in distinct):
             distinct.append(table)
     if len(distinct) > 1:
@@ -189,6 +152,8 @@ def choose(tables: list[FoundTable], file: str, *, square: bool) -> FoundTable:
     chosen = distinct[0]
     if chosen.fault:
         raise ReadError(f"{chosen.grid.where}: {chosen.fault}")
+    if chosen.grid.hidden:
+        chosen.notes.append("This sheet is hidden in the workbook. No visible sheet holds a better table.")
     passed = [
         table for table in tables if table is not chosen and table.rank <= Rank.SECONDARY and _size(table) > 1
     ]

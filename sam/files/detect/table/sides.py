@@ -34,6 +34,7 @@ class Side:
     primary: int | None
     lines: list[TableLine] = field(default_factory=list)
     total: TableLine | None = None
+    target: TableLine | None = None
     aside: list[tuple[TableLine, str]] = field(default_factory=list)
     repeat: int | None = None
 

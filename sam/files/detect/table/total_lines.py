@@ -7,6 +7,7 @@ from sam.files.detect.table.sides import Side, TableLine
 from sam.files.detect.total_words import mentions_check, mentions_total, says_only_total
 from sam.numerics.arrays import Floats
 from sam.numerics.printed_precision import printed_step
+from sam.wording import listing
 
 # Totals are sought among this many last lines of the core, and past it.
 _TAIL = 8
@@ -38,9 +39,15 @@ def separate_sums(rows: Side, columns: Side, *, square: bool, given: bool) -> li
                     f"{sums.side.name(total)} equals the sum of the others and was taken for a total. If it "
                     "is not, give the range with --cells."
                 )
+        if given and total and (missed := sums.left_out(total)):
+            warnings.append(
+                f"{sums.side.name(total)} also adds up {listing(map(sums.side.name, missed), 5)}, outside "
+                "the range given, so its totals were not kept. If the range is too short, widen it."
+            )
+            total = None
         if given:
             sums.subtotals = {k: run for k, run in sums.subtotals.items() if _hinted(sums.lines[k])}
-        sums.apply(total)
+        sums.apply(total, given)
     for side in (rows, columns):
         for line in side.core:
             if says_only_total(line.label) and line.valued and len(side.core) > 1:
@@ -138,7 +145,9 @@ class _Sums:
         result = self._fit(k, cells.sum(axis=0), (cells != 0).sum(axis=0))
         members, n = int(self.filled[base].sum()), result.entries
         blank = not np.nan_to_num(self.values[k]).any()
-        if says_only_total(line.label):
+        if self._is_detached(k):
+            agrees = result.near >= max(2, 0.8 * n) and (_hinted(line) or result.mostly(0.8, 2))
+        elif says_only_total(line.label):
             # It may be out of date, or be formulas with no stored results. At the end, it may hold targets.
             last = members > 1 and not any(map(self._is_account, range(k + 1, self.end)))
             agrees = bool(base) and (blank or last or result.loose >= 0.5 * n)
@@ -152,6 +161,12 @@ class _Sums:
         if agrees:
             self.fits[line] = result
         return agrees
+
+    def _is_detached(self, k: int) -> bool:
+        """Whether a line lies in other work, past a blank line. Its name is then not evidence enough."""
+        past = self.lines[self.end : k + 1]
+        spacing = min(line.gap for line in self.lines[self.start + 1 : self.end] or self.lines)
+        return any(line.gap > spacing for line in past[:-1]) or any(line.gap > spacing + 2 for line in past)
 
     def _base(self, k: int, first: int) -> list[int]:
         return [i for i in range(first, k) if i not in self.subtotals or max(self.subtotals[i]) >= k]
@@ -210,7 +225,17 @@ class _Sums:
         k, own = self.lines.index(total), self.corner.get(total.key)
         return own is None or bool(np.isclose(self.values[k, own], self.values[:k, own].sum(), rtol=0.02))
 
-    def apply(self, total: TableLine | None) -> None:
+    def left_out(self, total: TableLine) -> list[TableLine]:
+        """The lines past the core that a total takes in, if it fits better with them than without."""
+        k = self.lines.index(total)
+        past = [i for i in range(self.end, k) if self.filled[i] and i not in self.subtotals]
+        without, whole = (
+            self.values[base].sum(axis=0) for base in (self._base(min(k, self.end), 0), self._base(k, 0))
+        )
+        misses = [np.nansum(np.abs(self.values[k] - sums)) for sums in (without, whole)]
+        return [self.lines[i] for i in past] if misses[1] < misses[0] else []
+
+    def apply(self, total: TableLine | None, given: bool) -> None:
         side = self.side
         k = self.lines.index(total) if total else len(self.lines)
         leading = k <= self.start
@@ -218,7 +243,7 @@ class _Sums:
             side.set_aside(self.lines[k + 1 :], "beyond the totals")
             self.subtotals = {i: run for i, run in self.subtotals.items() if i < k}
             covers_all = self._is_total_of(k, self._base(k, 0))
-            for line in self.lines[0 if covers_all else self.start : k]:
+            for line in () if given else self.lines[0 if covers_all else self.start : k]:
                 line.optional = line.optional and not (self.fits.get(total) and self.fits[total].tight)
         side.set_aside(
             [
