@@ -130,10 +130,13 @@ def levels_at(grid: Grid, primary: int, numbers_from: int, rows: range) -> list[
     for column in range(primary - 1, max(-1, primary - MOST_LEVELS), -1):
         kinds = grid.kinds[sample, column]
         numbers = grid.point[sample, column][kinds == CellKind.NUMBER]
+        gap = grid.T.spacing[column + 1] - grid.T.spacing[column] - 1
         data = len(numbers) > (kinds == CellKind.TEXT).sum() and (
-            np.mean(numbers != np.round(numbers)) > 0.5 or (numbers <= 0).sum() > 1
+            np.mean(numbers != np.round(numbers)) > 0.5
+            or (numbers <= 0).sum() > 1
+            or (gap and (np.diff(numbers) < 0).sum() > 0.2 * len(numbers))
         )
-        if grid.T.spacing[column + 1] - grid.T.spacing[column] > 2 or np.count_nonzero(kinds) < 2 or data:
+        if gap > 1 or np.count_nonzero(kinds) < 2 or data:
             break
         levels.insert(0, column)
     return levels
