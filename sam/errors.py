@@ -19,11 +19,11 @@ class SamError(_Message):
 class ReadError(SamError):
     """A file can't be opened, or no single table can be made out in it.
 
-    `holds` is "nothing" if no table of the kind wanted was found, and "sam" if what was found looks like a
-    SAM.
+    `holds` is "nothing" if no table of the kind wanted was found, "sam" if what was found looks like a SAM,
+    and "choice" if `where` does not pick out one of the file's tables.
     """
 
-    def __init__(self, *message: object, holds: Literal["nothing", "sam"] | None = None) -> None:
+    def __init__(self, *message: object, holds: Literal["nothing", "sam", "choice"] | None = None) -> None:
         super().__init__(*message)
         self.holds = holds
 

@@ -1,6 +1,5 @@
 """`sam balance`."""
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, cast
 
 import sam
@@ -76,8 +75,7 @@ def balance(
         known = knowledge_from(named, source.file, own_sheet, source.mark, source.encoding)
         used, constraints = [f"{place}: {part.summary}" for part in known for place in part.sources], []
         if macro:
-            path, sheet = source.locate(macro)
-            summary = replace(source, file=path, sheet=sheet, cells=None).read_sam()
+            summary = source.beside(macro).read_sam()
             groups, origin = source.read_groups(concordance, table)
             constraints = sam.macro_constraints(
                 table, summary, groups, std=standard_error(macro_std), scale=macro_scale

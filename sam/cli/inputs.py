@@ -1,9 +1,9 @@
 """The file that a command reads, and the other files and sheets that its flags name."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import typer
 
@@ -11,7 +11,21 @@ import sam
 from sam.cli.options import option
 from sam.cli.wrong_kind import doubt_sam, explained
 
-_FILES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods", ".csv", ".tsv", ".txt", ".parquet", ".nc")
+_FILES = (
+    ".xlsx",
+    ".xlsm",
+    ".xlsb",
+    ".xls",
+    ".ods",
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".parquet",
+    ".nc",
+    ".json",
+    ".gz",
+    ".zip",
+)
 
 
 class Decimal(StrEnum):
@@ -27,7 +41,9 @@ def file_argument(metavar: str, text: str) -> Any:
 class Input:
     file: Annotated[
         Path,
-        file_argument("FILE", "A workbook (xlsx, xlsm, xlsb, xls, ods); or CSV, TSV, Parquet or netCDF."),
+        file_argument(
+            "FILE", "A workbook (xlsx, xlsm, xlsb, xls, ods); CSV, TSV, JSON-stat, Parquet or netCDF."
+        ),
     ]
     sheet: Annotated[str | None, option("NAME", "The sheet, if several hold a table.")] = None
     cells: Annotated[str | None, option("RANGE", "The range of the numbers, such as C6:AI38.")] = None
@@ -36,6 +52,16 @@ class Input:
         typer.Option(case_sensitive=False, help="The decimal mark, if the file leaves it in doubt."),
     ] = None
     encoding: Annotated[str | None, option("NAME", "A text file's encoding, such as cp1251.")] = None
+    where: Annotated[
+        list[str] | None,
+        option(
+            "NAME=VALUE", "Which table of a list or a stack, such as Year=2014. May be repeated.", "--where"
+        ),
+    ] = None
+    zero: Annotated[
+        list[str] | None,
+        option("MARK", "A mark that stands for zero, such as a dot. May be repeated.", "--zero"),
+    ] = None
 
     @property
     def mark(self) -> Literal[".", ","] | None:
@@ -44,7 +70,33 @@ class Input:
     @property
     def options(self) -> dict[str, Any]:
         """The keywords of `read_sam` and `read_table`."""
-        return {"sheet": self.sheet, "cells": self.cells, "decimal": self.mark, "encoding": self.encoding}
+        return {
+            "sheet": self.sheet,
+            "cells": self.cells,
+            "decimal": self.mark,
+            "encoding": self.encoding,
+            "where": self._choices(),
+            "zero": self.zero,
+        }
+
+    def _choices(self) -> dict[str, str]:
+        from sam.files.detect.choice import IfOffered
+
+        choices: dict[str, str] = {}
+        for text in self.where or ():
+            name, mark, value = (part.strip() for part in text.partition("="))
+            if not (name and mark):
+                raise sam.SamError(f"--where {text}: give a name and a value, as in --where Year=2014.")
+            if choices.setdefault(name, IfOffered(value) if isinstance(text, IfOffered) else value) != value:
+                raise sam.SamError(f"--where gives {name} twice. One table is read at a time, so keep one.")
+        return choices
+
+    def beside(self, text: str) -> Self:
+        """Another table, read as this one is. It need not have all that --where names."""
+        from sam.files.detect.choice import IfOffered
+
+        path, sheet = self.locate(text)
+        return replace(self, file=path, sheet=sheet, cells=None, where=list(map(IfOffered, self.where or ())))
 
     def locate(self, text: str) -> tuple[Path, str | None]:
         """The file and sheet meant by `FILE`, `FILE!SHEET`, or the name of a `SHEET` in the main file."""

@@ -68,15 +68,16 @@ def project(
     """Project coefficients to other years, update them to newer totals, or back-test the methods.
 
     FILE has a sheet for each year, holding a symmetric table or, with --make, a use table. For one file a
-    year, write {year} in its name, and in that of the make table. A SOURCE is a file, a sheet of FILE, or
-    OTHERFILE!SHEET.
+    year, write {year} in its name, and in that of the make table. The years may also be stacked on one sheet,
+    or listed in long form. A SOURCE is a file, a sheet of FILE, or OTHERFILE!SHEET.
     """
+    from sam.files.read.opening import kept_open
     from sam.files.read.projection_assumptions import projection_arguments
-    from sam.files.read.series import find_years, in_year
+    from sam.files.read.series import YEAR_KEY, find_years, in_year
     from sam.projection.backtest import USUAL_DAMPINGS
     from sam.reports.results import of_projection
 
-    with out.reporting() as report:
+    with out.reporting() as report, kept_open():
         wanted = parse_years(years or (), "--year")
         if not (wanted or backtest):
             raise sam.SamError("Say which year to project to with --year, or ask for --backtest.")
@@ -92,10 +93,16 @@ def project(
             "--primary-inputs": source.primary_inputs,
         }
         _refuse(options_for_tables, not coefficients, "is for whole tables, not for --coefficients")
-        every = find_years(source.file, source.sheet)
+        every = find_years(source.file, source.sheet, source.encoding, source.options["where"])
         inputs = {
-            year: replace(source, file=path, sheet=sheet, make=in_year(source.make, year))
-            for year, (path, sheet) in every.items()
+            year: replace(
+                source,
+                file=path,
+                sheet=sheet,
+                make=in_year(source.make, year),
+                where=[f"{YEAR_KEY}={year}"] * keyed + (source.where or []),
+            )
+            for year, (path, sheet, keyed) in every.items()
         }
         out.require_writable([path for own in inputs.values() for path in own.files(assumptions)])
         places = chosen(every, history)

@@ -24,7 +24,7 @@ def _attempt(file: Path, read: Callable[[], Any]) -> Any:
 
 
 def _marks(options: dict[str, Any]) -> dict[str, Any]:
-    return {name: options.get(name) for name in ("decimal", "encoding")}
+    return {name: options.get(name) for name in ("decimal", "encoding", "where", "zero")}
 
 
 def _misfit(gaps: Any, receipts: Any) -> float:

@@ -1,7 +1,6 @@
 """Read a series of tables, a year at a time."""
 
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import sam
@@ -44,8 +43,8 @@ def read_series(
     """Input-output tables, or `coefficients` alone."""
     from sam.files.read.series import read_by_year
 
-    def read(year: int, file: Path, _: str | None) -> Any:
+    def read(year: int, _: "Place") -> Any:
         own = inputs[year]
-        return sam.read_table(file, **own.options) if coefficients else own.balanced(own.read_tables())[0]
+        return sam.read_table(own.file, **own.options) if coefficients else own.balanced(own.read_tables())[0]
 
     return read_by_year(progress(list(places.items()), "Reading tables"), read)

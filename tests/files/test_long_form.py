@@ -40,7 +40,7 @@ def test_a_cell_given_twice_names_both_places(read):
 
 
 def test_two_years_in_one_list(read):
-    with pytest.raises(sam.ReadError, match=r"differ in column A \('2018' and '2019'\)"):
+    with pytest.raises(sam.ReadError, match="--where year=2018\n  --where year=2019"):
         read([["year", "row", "col", "value"], *([year, *line] for year in (2018, 2019) for line in LINES)])
 
 

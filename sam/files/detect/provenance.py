@@ -18,7 +18,7 @@ def frame_of(found: FoundTable) -> pd.DataFrame:
 def source_of(found: FoundTable) -> tuple[Source, str | None]:
     grid, placed = found.grid, found.grid.names is None
     if grid.undecided:
-        raise ReadError(grid.undecided)
+        raise ReadError(grid.undecided, holds="choice")
     title, unit = title_and_unit(found)
     shape = (len(found.rows), len(found.columns))
     totals = {

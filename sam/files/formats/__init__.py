@@ -2,18 +2,24 @@
 
 import contextlib
 import os
+import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from sam.errors import ReadError
-from sam.files.formats.archive import Archive, Chooser, damage_reported
-from sam.files.formats.delimited import read_text
+from sam.files.formats.archive import Archive, Chooser, damage_reported, gunzipped
+from sam.files.formats.cell_list import CellList
+from sam.files.formats.decoding import decode
+from sam.files.formats.delimited import Text
 from sam.files.formats.grid import Grid
+from sam.files.formats.json_stat import read_json_stat
 from sam.files.formats.limits import MOST_BYTES
 from sam.files.formats.ods import read_ods
 from sam.files.formats.package import Package
 from sam.files.formats.parquet_netcdf import kind_of
+from sam.files.formats.pymrio_folder import Folder, folder_at, read_pymrio
 from sam.files.formats.writing import note_read
 from sam.files.formats.xls import read_xls
 from sam.files.formats.xlsb import read_xlsb
@@ -22,6 +28,8 @@ from sam.labels import loose_key, suggest
 from sam.wording import listing
 
 _SUPPORTED = "Save the table as xlsx, xlsm, xlsb, xls, ods, CSV or TSV."
+_JSON = re.compile(rb'\{\s*["}]|\[\s*[\[{]')
+Sheet = Grid | Text | CellList
 
 
 def as_path(path: Any) -> Path:
@@ -34,16 +42,32 @@ def read_grids(
     path: Path, sheet: str | Chooser | None, encoding: str | None, *, percents: bool = False
 ) -> Iterator[Grid]:
     """One grid for each sheet, or for those chosen. Looking for `percents` takes a second pass."""
+    for one in read_sheets(path, sheet, encoding, percents=percents):
+        if isinstance(one, CellList):
+            raise ReadError(f"{path.name} is a JSON-stat file, which serves only for a table. {_SUPPORTED}")
+        yield one.grid() if isinstance(one, Text) else one
+
+
+def read_sheets(
+    path: Path, sheet: str | Chooser | None, encoding: str | None, *, percents: bool = False
+) -> Iterator[Sheet]:
+    """As `read_grids`, but a text file is left to be split, and JSON-stat gives lists."""
     note_read(path)
     if kind := kind_of(path):
         if callable(sheet):
             return
-        raise ReadError(
-            f"{path.name} is a {kind} file, which serves only for a SAM or one plain table. In Python, "
-            f"sam.read_table reads each block for sam.InputOutput or sam.SupplyUse. Otherwise: {_SUPPORTED}"
-        )
+        raise ReadError(f"{path.name} is a {kind} file, which serves only for a table. {_SUPPORTED}")
+    if path.is_dir():
+        fault = f"{path} is a folder, and not one that pymrio saved. Give a workbook or a CSV file."
+        yield from _read_folder(folder_at(path, _contents), sheet, fault)
+        return
     data, file = _contents(path), path.name
     choose = sheet if callable(sheet) else _chooser(file, sheet)
+    if data.startswith(b"\x1f\x8b"):
+        if callable(sheet):
+            return
+        data = gunzipped(data, file)
+    start = data[:4096].lstrip(b"\xef\xbb\xbf\xff\xfe \r\n\t").replace(b"\0", b"")
     with damage_reported(file):
         if data.startswith(b"PK\x03\x04"):
             archive = Archive(data, file)
@@ -52,28 +76,37 @@ def read_grids(
             elif archive.has("content.xml"):
                 yield from read_ods(archive, choose, percents)
             else:
-                raise ReadError(
-                    f"{file} is a zip archive but not a workbook. Unpack it if need be. {_SUPPORTED}"
-                )
+                fault = f"{file} is a zip archive but not a workbook. Unpack it if need be. {_SUPPORTED}"
+                yield from _read_folder(Folder(file, archive.names, archive.read), sheet, fault)
         elif data.startswith(b"\xd0\xcf\x11\xe0"):
             yield from read_xls(data, file, choose, percents)
-        elif (
-            data.lstrip(b"\xef\xbb\xbf \r\n\t")[:6]
-            .lower()
-            .startswith((b"<?xml", b"<html", b"<!doct", b"<table", b"%pdf"))
-        ):
+        elif start[:6].lower().startswith((b"<?xml", b"<html", b"<!doct", b"<table", b"%pdf")):
             raise ReadError(f"{file} holds HTML, XML or PDF, not a workbook. {_SUPPORTED}")
         elif path.suffix.lower() in (".xlsx", ".xlsm", ".xlsb", ".ods"):
             raise ReadError(
                 f"{file} is damaged, or is not the kind of workbook that its name says. "
                 "If it is a text file, rename it to end in .csv; otherwise get a fresh copy."
             )
+        elif callable(sheet):
+            return
+        elif _JSON.match(start):
+            yield from read_json_stat(decode(data, file, encoding)[0], file, choose)
         elif sheet is not None:
-            if callable(sheet):
-                return
             raise ReadError(f"{file} is a text file, which has no sheets. Leave out the sheet's name.")
         else:
-            yield read_text(data, file, encoding)
+            yield Text(data, file, encoding)
+
+
+def _read_folder(folder: Folder, sheet: str | Chooser | None, fault: str) -> Iterator[Grid]:
+    """Where it holds several tables, each one's own folder is chosen as a sheet is."""
+    if not (places := folder.systems):
+        raise ReadError(fault)
+    if len(places) == 1 and sheet is not None and not callable(sheet):
+        raise ReadError(f"{folder.name} holds one table, and has no sheets. Leave out the sheet's name.")
+    choose = sheet if callable(sheet) else _chooser(folder.name, sheet)
+    with damage_reported(folder.name):
+        for place in choose(places) if len(places) > 1 else places * (sheet is None):
+            yield replace(read_pymrio(folder, place), sheet=place if len(places) > 1 else None)
 
 
 def sheet_names(path: Path) -> list[str]:
@@ -95,8 +128,6 @@ def has_sheet(path: Path, name: str) -> bool:
 
 
 def _contents(path: Path) -> bytes:
-    if path.is_dir():
-        raise ReadError(f"{path} is a folder. Give the path of a workbook or a CSV file.")
     try:
         size = path.stat().st_size
         with path.open("rb") as stream:

@@ -1,7 +1,9 @@
 """The zip container of xlsx, xlsb and ods workbooks, opened with care."""
 
+import gzip
 import io
 import zipfile
+import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -32,6 +34,23 @@ def damage_reported(file: str) -> Iterator[None]:
         ) from error
 
 
+def gunzipped(data: bytes, file: str) -> bytes:
+    """A gzip file's own record of its size can't be trusted, so it is inflated only up to the limits."""
+    most, parts = min(MOST_BYTES, max(SMALL_BYTES, MOST_INFLATION * len(data))), []
+    try:
+        with gzip.open(io.BytesIO(data)) as stream:
+            while (part := stream.read(2**24)) and (most := most - len(part)) >= 0:
+                parts.append(part)
+    except (OSError, EOFError, zlib.error) as error:
+        raise ReadError(f"{file} is damaged or incomplete ({error}). Download it again.") from None
+    if most < 0:
+        raise ReadError(
+            f"{file} would inflate past the limits, which are {MOST_BYTES // 2**20:,} MB and "
+            f"{MOST_INFLATION} times its size. Download fewer tables."
+        )
+    return b"".join(parts)
+
+
 class Archive:
     """Python's zipfile never inflates a part past its declared size, so those sizes can be trusted."""
 
@@ -48,6 +67,10 @@ class Archive:
                 f"limits are {MOST_BYTES // 2**20:,} MB and {MOST_INFLATION} times. Copy the table alone to "
                 "a new workbook, or save it as Parquet or netCDF."
             )
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._parts)
 
     def has(self, name: str) -> bool:
         return name.lower() in self._parts

@@ -204,6 +204,16 @@ def _as_text(value: Any) -> str:
     return str(value)
 
 
+def as_label(value: Any) -> str:
+    """A value of any type as one line of text; empty if it is missing."""
+    if isinstance(value, bytes):
+        value = value.decode(errors="replace")
+    if not isinstance(value, str):
+        missing = value is None or value is pd.NA or value != value
+        return "" if missing else f"{value:.15g}" if isinstance(value, float) else _as_text(value)
+    return _UNPRINTABLE.sub(" ", value).strip()
+
+
 def build_grid(
     cells: Sequence[Sequence[Any]], rows: Sequence[int], columns: Sequence[int], file: str, sheet: str | None
 ) -> Grid:

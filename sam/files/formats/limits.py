@@ -6,6 +6,9 @@ from sam.errors import ReadError, SamError
 
 MOST_BYTES = 2**30
 MOST_CELLS = 30_000_000
+# A list of cells has a few columns of labels, and perhaps one of values for each year.
+MOST_LIST_COLUMNS = 120
+MOST_LIST_FIELDS = 10 * MOST_CELLS
 # Real workbooks inflate 5 to 100 times. Small files may inflate as they like.
 MOST_INFLATION = 300
 SMALL_BYTES = 2**25
@@ -17,6 +20,14 @@ def require_cells(rows: int, columns: int, where: str) -> None:
             f"{where} has entries in {rows:,} rows and {columns:,} columns, past the limit of {MOST_CELLS:,} "
             "cells (a SAM of about 5,400 accounts). Copy the table alone to a new file, or save it as "
             "Parquet or netCDF."
+        )
+
+
+def require_fields(fields: int, where: str) -> None:
+    if fields > MOST_LIST_FIELDS:
+        raise ReadError(
+            f"{where} has {fields:,} entries, past the limit of {MOST_LIST_FIELDS:,} for a list. Download "
+            "fewer countries or years."
         )
 
 

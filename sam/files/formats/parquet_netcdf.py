@@ -1,19 +1,26 @@
 """Parquet and netCDF, for tables too large for a sheet. Their labels keep their levels and types."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from sam.accounts.operands import as_frame
 from sam.errors import ReadError, SamError
-from sam.labels import require_unique, suggest
+from sam.files.formats.cell_list import CellList, Records, dimension_of
+from sam.files.formats.grid import as_label
+from sam.files.formats.limits import MOST_CELLS, MOST_LIST_COLUMNS, require_fields
+from sam.labels import loose_key, require_unique, show, suggest
 from sam.wording import listing
+
+if TYPE_CHECKING:
+    import xarray
 
 PARQUET, NETCDF = "Parquet", "netCDF"
 SUFFIXES = {".parquet": PARQUET, ".nc": NETCDF}
@@ -155,46 +162,123 @@ def _read_parquet(path: Path) -> tuple[pd.DataFrame, Facts, None]:
         frame.columns = _labels(own["columns"])[order]
     elif isinstance(frame.index, pd.RangeIndex):
         texts = next((k for k, dtype in enumerate(frame.dtypes) if dtype.kind in "iuf"), frame.shape[1])
+        if not texts and _heads_columns(frame.iloc[:, 0], frame.columns):
+            texts = 1
         if not texts:
             raise ReadError(f"{path.name} has no labels for its rows. Put them in a first column, as text.")
         frame = frame.set_index(list(frame.columns[:texts]))
+    if not own and frame.index.dtype.kind in "iuf" and _heads_columns(frame.index, frame.columns):
+        # Parquet keeps codes as numbers in the rows, and can only keep them as text in the columns.
+        spelt = {loose_key(str(x)): str(x) for x in frame.columns}
+        codes = [spelt.get(loose_key(as_label(x)), as_label(x)) for x in frame.index]
+        frame.index = pd.Index(codes, name=frame.index.name)
     frame.attrs = {}
     return frame, own, None
 
 
-def _read_netcdf(path: Path, wanted: str | None) -> tuple[pd.DataFrame, Facts, str | None]:
+def _heads_columns(codes: Any, columns: pd.Index) -> bool:
+    """Whether most of these numbers recur as the columns' texts."""
+    texts = {loose_key(x) for x in columns if isinstance(x, str)}
+    return 2 * sum(loose_key(as_label(x)) in texts for x in codes[:1000].tolist()) > len(codes[:1000])
+
+
+def read_listed(path: Path, kind: str, variable: str | None) -> Records | CellList | None:
+    """Columns that may list cells, or a variable of more than two dimensions. None for a matrix."""
+    require_library(kind)
+    with _damage_reported(path, kind):
+        if kind == NETCDF:
+            return _listed_netcdf(path, variable)
+        from pyarrow import parquet
+
+        with parquet.ParquetFile(path) as file:
+            rows, columns = file.metadata.num_rows, file.metadata.num_columns
+            if columns > MOST_LIST_COLUMNS or _KEY.encode() in (file.schema_arrow.metadata or {}):
+                return None
+            require_fields(rows * columns, path.name)
+            return _records(file.read().to_pandas(), path)
+
+
+def _records(frame: pd.DataFrame, path: Path) -> Records:
+    # Lines that were filtered keep their old numbers, which are no labels.
+    numbered = frame.index.name is None and frame.index.dtype.kind in "iu" and frame.shape[1] > 2
+    levels = [] if numbered else [frame.index.get_level_values(k) for k in range(frame.index.nlevels)]
+    columns: list[Any] = [*levels, *(column for _, column in frame.items())]
+    return Records(path.name, None, [as_label(x.name) for x in columns], [x.array for x in columns])
+
+
+def _listed_netcdf(path: Path, wanted: str | None) -> Records | CellList | None:
+    with _dataset(path) as data:
+        if len(data.dims) == 1 and len(data.variables) > 2:
+            require_fields(sum(x.size for x in data.variables.values()), path.name)
+            return _records(data.to_dataframe(), path)
+        array, variable = _variable(data, path, wanted)
+        if array.ndim == 2:
+            return None
+        if array.size > MOST_CELLS:
+            raise ReadError(
+                f"{path.name} has {array.size:,} cells, past the limit of {MOST_CELLS:,} for more than two "
+                "dimensions. Take one table out of it with xarray's sel."
+            )
+        dimensions = []
+        for axis, dim in enumerate(array.dims):
+            shape = [-1 if k == axis else 1 for k in range(array.ndim)]
+            own = dimension_of(str(dim), _coordinate_labels(array, dim, path).to_flat_index().map(show))
+            dimensions.append(replace(own, at=np.broadcast_to(own.at.reshape(shape), array.shape).ravel()))
+        captions = tuple(as_label(array.attrs.get(name)) for name in ("long_name", "units"))
+        values = [array.to_numpy().astype(float).ravel()]
+    return CellList(path.name, variable, dimensions, values, captions=captions, null_is_unknown=True)
+
+
+def _dataset(path: Path) -> "xarray.Dataset":
     import xarray
 
     with path.open("rb") as stream:
         engine = "scipy" if stream.read(3) == b"CDF" else "h5netcdf"
-    with xarray.open_dataset(path, engine=engine, decode_times=False, decode_timedelta=False) as data:
-        tables = [str(name) for name, x in data.items() if x.ndim == 2 and x.dtype.kind in "iuf"]
-        chosen = tables if wanted is None else [name for name in tables if name == wanted]
-        if not tables:
-            raise ReadError(
-                f"{path.name} has no variable of two dimensions. Take one table out of it with xarray's sel."
-            )
-        if len(chosen) != 1:
-            fault = f"no table {wanted!r}{suggest(wanted, tables)}" if wanted else f"{len(tables)} tables"
-            raise ReadError(
-                f"{path.name} has {fault}. Its variables of two dimensions are: {listing(tables)}. "
-                "Name one with --sheet (in Python, sheet=)."
-            )
-        array = data[chosen[0]].load()
-    array = array.transpose(*_AXES) if set(array.dims) == set(_AXES) else array
-    own, axes = json.loads(array.attrs.get(_KEY, "{}")), []
-    for dim in array.dims:
-        levels = [dim] if dim in array.coords else [x for x in array.coords if array[x].dims == (dim,)]
-        if not levels:
-            raise ReadError(f"{path.name}: the dimension {dim!r} has no labels. Give it a coordinate.")
-        levels = sorted(levels, key=str) if own else levels
-        values = [
-            [x.decode() if isinstance(x, bytes) else x for x in array[k].values.tolist()] for k in levels
-        ]
-        axes.append(_labels(values, levels))
-    own.setdefault("unit", array.attrs.get("units"))
-    return (
-        pd.DataFrame(array.to_numpy(), axes[0], axes[1], copy=False),
-        own,
-        chosen[0] if len(tables) > 1 else None,
+    return xarray.open_dataset(path, engine=engine, decode_times=False, decode_timedelta=False)
+
+
+def _variable(
+    data: "xarray.Dataset", path: Path, wanted: str | None
+) -> tuple["xarray.DataArray", str | None]:
+    """And its name, if there are several. One of two dimensions comes before any of more."""
+    tables = [str(name) for name, x in data.items() if x.ndim >= 2 and x.dtype.kind in "iuf"]
+    chosen = (
+        [x for x in tables if data[x].ndim == 2] or tables
+        if wanted is None
+        else [wanted] * (wanted in tables)
     )
+    if not tables:
+        raise ReadError(f"{path.name} has no variable of two dimensions or more, and so no table.")
+    if len(chosen) != 1:
+        fault = f"no table {wanted!r}{suggest(wanted, tables)}" if wanted else f"{len(tables)} tables"
+        raise ReadError(
+            f"{path.name} has {fault}. Its variables of two dimensions or more are: {listing(tables)}. "
+            "Name one with --sheet (in Python, sheet=)."
+        )
+    return data[chosen[0]], chosen[0] if len(tables) > 1 else None
+
+
+def _coordinate_labels(array: "xarray.DataArray", dim: Hashable, path: Path) -> pd.Index:
+    import xarray
+
+    levels = [dim] if dim in array.coords else [x for x in array.coords if array[x].dims == (dim,)]
+    if not levels:
+        raise ReadError(f"{path.name}: the dimension {dim!r} has no labels. Give it a coordinate.")
+    levels = sorted(levels, key=str) if _KEY in array.attrs else levels
+    if " since " in str(array[levels[0]].attrs.get("units")):
+        dates = xarray.decode_cf(xarray.Dataset({"dates": array[levels[0]].variable.to_base_variable()}))
+        return pd.Index([str(x)[:10] for x in dates["dates"].values], name=levels[0])
+    values = [[x.decode() if isinstance(x, bytes) else x for x in array[k].values.tolist()] for k in levels]
+    return _labels(values, levels)
+
+
+def _read_netcdf(path: Path, wanted: str | None) -> tuple[pd.DataFrame, Facts, str | None]:
+    with _dataset(path) as data:
+        array, variable = _variable(data, path, wanted)
+        array = array.load()
+    array = array.transpose(*_AXES) if set(array.dims) == set(_AXES) else array
+    own = json.loads(array.attrs.get(_KEY, "{}"))
+    own.setdefault("unit", array.attrs.get("units"))
+    own["dimensions"] = [str(dim) for dim in array.dims]
+    rows, columns = (_coordinate_labels(array, dim, path) for dim in array.dims)
+    return pd.DataFrame(array.to_numpy(), rows, columns, copy=False), own, variable

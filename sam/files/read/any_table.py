@@ -13,6 +13,7 @@ from sam.files.formats import sheet_names
 from sam.files.read.attempts import Attempt, attempt
 from sam.files.read.input_output_tables import read_input_output, read_supply_use
 from sam.files.read.large_tables import sam_as_text
+from sam.files.read.opening import kept_open
 from sam.files.read.tables import read_sam
 
 
@@ -26,6 +27,7 @@ def _nearly_balances(table: SAM | None) -> bool:
     )
 
 
+@kept_open()
 def read_any(path: Path, options: dict[str, Any], roles: Any, *, expect_sam: bool) -> SAM | Economy:
     """`options` are those of `read_sam`, and `roles` those of an input-output table.
 
@@ -46,10 +48,12 @@ def read_any(path: Path, options: dict[str, Any], roles: Any, *, expect_sam: boo
         return sectors.take()
     accounts = accounts or as_sam()
     source = accounts.table.source if accounts.table else None
-    if _nearly_balances(accounts.table) or (source and source.form == "long"):
+    if _nearly_balances(accounts.table) or (
+        source and source.form == "long" and sectors.error.holds in ("sam", "nothing")
+    ):
         return accounts.take()
     # A file with several SAMs needs a choice among them, whatever else might be made of it.
-    several = isinstance(accounts.error, ReadError) and accounts.error.holds is None
+    several = isinstance(accounts.error, ReadError) and accounts.error.holds in (None, "choice")
     if sectors.error.holds == "sam" and (several or source):
         return accounts.take()
     if expect_sam and len(sheet_names(path)) > 1:

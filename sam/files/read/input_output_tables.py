@@ -300,7 +300,7 @@ def _import_matrix(
 
     def search() -> tuple[Blocks, list[str]]:
         named = name if name is not None or file.name == own.file else _namesake(file, sheet or own.sheet)
-        sheets = books.sheets(file, named, None)
+        sheets = books.sheets(file, named, None, imports=True)
         tried = [(one.grid, find_imports(use, one)) for one in sheets]
         found = [result for _, result in tried if not isinstance(result, str)]
         if name is None:

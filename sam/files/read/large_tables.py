@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +12,30 @@ import pandas as pd
 from sam.accounts.sam_table import SAM
 from sam.accounts.source import Source, stored_labels
 from sam.errors import LabelError, ReadError, SamWarning
+from sam.files.detect.long.axes import orientation
+from sam.files.detect.long.headings import side_named
 from sam.files.detect.total_words import says_only_total
-from sam.files.formats.parquet_netcdf import PARQUET, read_stored
-from sam.labels import show
+from sam.files.formats.parquet_netcdf import PARQUET, Facts, read_stored
+from sam.labels import pair_spellings, show
 from sam.numerics.out_of_core import sums
 from sam.wording import count, listing
+
+
+def upright(
+    path: Path, kind: str, variable: str | None, *, goods: bool
+) -> tuple[pd.DataFrame, Facts, str | None, tuple[str, ...]]:
+    """As `read_stored`, with a note if the order of a netCDF variable's dimensions is not rows, columns."""
+    frame, facts, variable = read_stored(path, kind, variable)
+    if "format" in facts or not (names := facts.get("dimensions")):
+        return frame, facts, variable, ()
+    way, reason = side_named(names[0], goods=False) - side_named(names[1], goods=False), ""
+    if goods:
+        rows, columns = ([[show(x)] for x in labels] for labels in frame.axes)
+        way, reason = orientation((names[:1], names[1:]), (rows, columns))
+    if way >= 0:
+        return frame, facts, variable, ()
+    note = f"The rows are the dimension {names[1]!r}, and the columns {names[0]!r}{reason and ', '}{reason}."
+    return frame.T, facts, variable, (note,)
 
 
 def large_table(path: Path, kind: str, options: Mapping[str, str | None]) -> pd.DataFrame:
@@ -26,7 +46,7 @@ def large_table(path: Path, kind: str, options: Mapping[str, str | None]) -> pd.
         raise ReadError(
             f"{path.name} is a {kind} file, which has no use for {listing(idle)}. Leave that out."
         )
-    frame, facts, variable = read_stored(path, kind, options.get("sheet"))
+    frame, facts, variable, notes = upright(path, kind, options.get("sheet"), goods=False)
     texts = {
         name: dict(zip(frame.index, facts[name], strict=True))
         if len(facts.get(name) or ()) == len(frame)
@@ -64,7 +84,7 @@ def large_table(path: Path, kind: str, options: Mapping[str, str | None]) -> pd.
         "matrix",
         None,
         tuple(aside),
-        (),
+        notes,
         {},
         ({}, {}),
         none,
@@ -80,6 +100,13 @@ def large_table(path: Path, kind: str, options: Mapping[str, str | None]) -> pd.
 
 def large_sam(frame: pd.DataFrame) -> SAM:
     facts, frame.attrs = frame.attrs, {}
+    rows, columns = ([show(x) for x in labels] for labels in frame.axes)
+    if frame.index.nlevels == 1 and set(frame.index) != set(frame.columns):
+        pairs = pair_spellings(rows, columns)
+        frame = frame.rename(columns={frame.columns[j]: frame.index[i] for i, j in pairs.items()})
+        if spelt := [f"{rows[i]!r} / {columns[j]!r}" for i, j in pairs.items() if rows[i] != columns[j]]:
+            note = f"Spelt differently as row and as column, and taken for one account: {listing(spelt, 5)}."
+            facts["source"] = replace(facts["source"], notes=(*facts["source"].notes, note))
 
     def by_account(name: str) -> pd.Series | None:
         return (
@@ -97,8 +124,7 @@ def large_sam(frame: pd.DataFrame) -> SAM:
             source=facts["source"],
         )
     except LabelError as error:
-        long = " If it lists one cell a line, pivot it first." * (frame.shape[1] == 1)
-        raise ReadError(f"{facts['source']} holds no SAM. {error}{long}") from None
+        raise ReadError(f"{facts['source']} holds no SAM. {error}") from None
 
 
 def as_text(frame: pd.DataFrame) -> pd.DataFrame:

@@ -1,23 +1,241 @@
-"""Open a file as the grids in which tables are looked for."""
+"""Open a file as the grids in which tables are looked for: lists pivoted, and stacks taken apart."""
 
+import re
 from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 
-from sam.files.formats import read_grids
+from sam.addresses import Range, parse_range
+from sam.errors import ReadError
+from sam.files.detect.choice import Choice, IfOffered
+from sam.files.detect.long.headings import is_time, year_in
+from sam.files.detect.long.narrowing import narrow
+from sam.files.detect.long.pivot import pivot
+from sam.files.detect.long.records import cell_list_of, records_of, value_headings
+from sam.files.detect.stacks import Stack, find_stack
+from sam.files.detect.table.found import FoundTable, Rank
+from sam.files.formats import Sheet, read_sheets
+from sam.files.formats.cell_list import CellList, Dimension, Records
+from sam.files.formats.delimited import Text
 from sam.files.formats.grid import Grid
+from sam.files.formats.labelled_grid import grid_of_frame
+from sam.files.formats.parquet_netcdf import kind_of, read_listed
+from sam.files.formats.writing import note_read
+from sam.files.lists.side_sheets import is_side_sheet, marks_a_result
+from sam.files.read.large_tables import upright
 from sam.type_aliases import Marks, Where
+
+_ABOUT_RANGES = re.compile(r" ?(?:If|To|Give)\b(?:[^.]|\.(?! ))*--(?:cells|primary-inputs)\b.*?\.(?= |$)")
+
+
+class Opened:
+    """One sheet, and what it turns out to hold. Nothing is worked out until it is asked for."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self._sheet, self.name = sheet, None if isinstance(sheet, Text) else sheet.sheet
+
+    @cached_property
+    def grid(self) -> Grid | None:
+        """None where the format has no other layout than a list."""
+        sheet = self._sheet
+        return sheet.grid() if isinstance(sheet, Text) else sheet if isinstance(sheet, Grid) else None
+
+    @cached_property
+    def cells(self) -> CellList | None:
+        sheet = self._sheet
+        if isinstance(sheet, CellList):
+            return sheet
+        # A long list is filtered before any grid is made of it.
+        if isinstance(sheet, Text) and (start := sheet.head()) and (head := records_of(start)):
+            values = value_headings(head.headings)
+            if values and (records := sheet.records(head, values[0])) and (cells := cell_list_of(records)):
+                return cells
+        records = None if self.grid is None or self.grid.names else records_of(self.grid)
+        return None if records is None else cell_list_of(records)
+
+    @cached_property
+    def stacks(self) -> list[Stack]:
+        grids = () if self.grid is None else (self.grid, self.grid.T)
+        return [stack for grid in grids if (stack := find_stack(grid))]
+
+    def is_whole(self, table: FoundTable) -> bool:
+        """Whether a table that was found in the sheet as it lies is more than a piece of a stack."""
+        if table.form == "long":
+            if self.cells is None:
+                return not any(stack.keys for stack in self.stacks)
+            # Where it lies beside the values, a column of years passes for more of them.
+            return table.rank == Rank.FITS or self.cells.across is not None
+        block = table.block
+        for stack in (stack for stack in self.stacks if stack.keys):
+            first, last = (block.left, block.right) if stack.grid.turned else (block.top, block.bottom)
+            inside = (first <= stack.body) & (stack.body <= last)
+            if inside.any() and any(len(key.take(inside).used) < len(key.used) for key in stack.keys):
+                return False
+        return True
+
+    @property
+    def dimensions(self) -> list[Dimension]:
+        cells = self.cells
+        return [*cells.dimensions, *filter(None, [cells.across])] if cells else []
+
+
+_kept: ContextVar[dict[object, list[Opened]] | None] = ContextVar("kept", default=None)
+
+
+@contextmanager
+def kept_open() -> Iterator[None]:
+    """Within this, a file that is read again straight away, or with one or two others, is opened once."""
+    token = _kept.set({} if (kept := _kept.get()) is None else kept)
+    try:
+        yield
+    finally:
+        _kept.reset(token)
 
 
 class Opener:
     """What one reading was told of its files, which may be several."""
 
     def __init__(self, encoding: str | None, where: Where | None, zero: Marks | None) -> None:
-        self.encoding, self._where = encoding, dict(where or {})
-        self._zero = {zero} if isinstance(zero, str) else set(zero or ())
+        self.encoding, self.choice = encoding, Choice.asked(where)
+        self.zero = {str(mark).strip() for mark in ([zero] if isinstance(zero, str) else zero or ())}
+        self._files: dict[str, None] = {}
+        self._opened = {} if (kept := _kept.get()) is None else kept
+        # Faults in sheets that were passed over, and open choices, by the sheet's place.
+        self._pending: dict[str, ReadError] = {}
+        self._given: list[Grid] = []
 
-    def grids(self, file: Path, sheet: str | None) -> Iterator[Grid]:
-        """One for each sheet, in which input-output tables are looked for."""
-        return (grid.with_zeros(self._zero) for grid in read_grids(file, sheet, self.encoding))
+    def open(self, file: Path, sheet: str | None) -> list[Opened]:
+        self._files[file.name] = None
+        kept, key = self._opened, (file, sheet, self.encoding)
+        if key not in kept:
+            kept[key] = [Opened(one) for one in _sheets(file, sheet, self.encoding)]
+        kept[key] = kept.pop(key)
+        for old in list(kept)[:-3]:
+            del kept[old]
+        return kept[key]
+
+    def must_select(self, file: Path, kind: str, variable: str | None, *, square: bool) -> bool:
+        """Whether a Parquet or netCDF file holds a list, or has a table to choose, and is no plain matrix."""
+        if any(not isinstance(value, IfOffered) for value in self.choice.wanted.values()):
+            return True
+        cells = _stored_list(file, kind, variable)
+        listed = None if cells is None else narrow(cells, Choice({}), goods=False)
+        # One column of figures by region and sector is a table as it stands.
+        return listed is not None and (square or listed.axes.sure or listed.cells.declared)
+
+    def grids(
+        self, file: Path, sheet: str | None, cells: str | None = None, *, imports: bool = False
+    ) -> Iterator[Grid]:
+        """One for each sheet, in which input-output tables are looked for.
+
+        `cells` may choose a table of a stack. With `imports`, a list's imported flows are chosen.
+        """
+        sheets, block = self.open(file, sheet), None if cells is None else parse_range(cells)
+        plain = [one.grid for one in sheets if len(sheets) > 1 and one.grid]
+        ours, self.choice.imports = any(map(marks_a_result, plain)), imports
+        for one in sheets:
+            grid = None
+            if not (ours or (plain and is_side_sheet(one.name))):
+                grid = self.select(one, block, goods=True, square=False, alone=len(sheets) == 1)
+            if grid is None and one.grid is not None and one.grid.where not in self._pending:
+                grid = one.grid
+            if grid is not None:
+                if grid.names and block and len(sheets) == 1:
+                    raise ReadError(
+                        f"{grid.where} is read by its labels, and has no use for a range of cells."
+                    )
+                self._given.append(grid)
+                # A list beside a matrix is most often a copy of it, or figures that go with it.
+                lower = grid.pivoted and bool(plain) and not self.choice.names(one.dimensions)
+                yield replace(grid, hidden=grid.hidden or lower).with_zeros(self.zero)
+
+    def select(
+        self, one: Opened, cells: Range | None, *, goods: bool, square: bool, alone: bool
+    ) -> Grid | None:
+        """The table chosen from a list or a stack; None if the sheet is neither.
+
+        Unless the sheet is `alone`, its faults wait until it is known that no other sheet serves.
+        """
+        try:
+            grid = self._select(one, cells, goods, square)
+        except ReadError as error:
+            if alone or one.grid is None:
+                raise
+            self._pending[one.grid.where] = error
+            return None
+        if grid is not None and grid.undecided:
+            self._pending[grid.where] = ReadError(grid.undecided, holds="choice")
+            if alone:
+                raise self._pending[grid.where]
+        return grid
+
+    def _select(self, one: Opened, cells: Range | None, goods: bool, square: bool) -> Grid | None:
+        if one.cells is not None and (listed := narrow(one.cells, self.choice, goods=goods)):
+            return pivot(listed, goods=goods, square=square)
+        if one.grid is None:
+            assert one.cells is not None
+            raise ReadError(
+                f"{one.cells.where} holds no table: it needs figures under two dimensions, each with several "
+                f"values. Its dimensions are {', '.join(x.name for x in one.dimensions)}."
+            )
+        grid = None
+        for stack in one.stacks:
+            self.choice.note_offer(stack.dimensions)
+            if stack.keys or self.choice.names(stack.fixed):
+                # Keys may stand both beside the table and above it.
+                own = stack if grid is None else find_stack(grid.T)
+                grid = own.choose(self.choice, cells) if own else grid
+        return grid
+
+    def years(self, file: Path, sheet: str | None) -> list[int]:
+        """Those for which the file lists or stacks a table, of what was asked for."""
+        years: set[int | None] = set()
+        for one in (one for one in self.open(file, sheet) if not is_side_sheet(one.name)):
+            if one.cells is not None and (listed := narrow(one.cells, self.choice, goods=True)):
+                found = [x.take(listed.figures) for x in listed.axes.others if not x.attribute]
+            else:
+                found = [x for stack in one.stacks for x in stack.left_by(self.choice)]
+            years |= {year_in(x.codes[k]) for x in found if is_time(x) for k in x.used}
+        return sorted(filter(None, years))
+
+    @contextmanager
+    def explaining(self) -> Iterator[None]:
+        """Where no table is found, a choice that was left open is the likely cause."""
+        try:
+            yield
+        except ReadError as error:
+            for where, pending in self._pending.items():
+                if error.holds == "nothing" or str(error).startswith(where):
+                    raise pending from None
+            if not self._given or any(grid.names is None for grid in self._given):
+                raise
+            raise ReadError(_ABOUT_RANGES.sub("", str(error)), holds=error.holds) from None
 
     def finish(self) -> None:
         """Called once every file of the reading has been opened."""
+        if self.choice.wanted.keys() - self.choice.answered:
+            for error in self._pending.values():
+                raise error
+        self.choice.require_answered(" or ".join(self._files))
+
+
+def _stored_list(file: Path, kind: str, variable: str | None) -> CellList | None:
+    listed = read_listed(file, kind, variable)
+    return cell_list_of(listed) if isinstance(listed, Records) else listed
+
+
+def _sheets(file: Path, sheet: str | None, encoding: str | None) -> Iterator[Sheet]:
+    if (kind := kind_of(file)) is None:
+        yield from read_sheets(file, sheet, encoding)
+        return
+    note_read(file)
+    cells = _stored_list(file, kind, sheet)
+    if cells is not None and (cells.declared or narrow(cells, Choice({}), goods=True)):
+        yield cells
+    else:
+        frame, facts, variable, notes = upright(file, kind, sheet, goods=True)
+        captions, texts = [facts.get("unit") or ""], facts.get("descriptions")
+        yield replace(grid_of_frame(frame, file.name, variable, captions, texts), notes=notes)

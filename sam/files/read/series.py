@@ -1,4 +1,4 @@
-"""Read a series of tables: one sheet a year, or one file a year."""
+"""Read a series of tables: one sheet a year, one file a year, or years listed or stacked in one."""
 
 import glob
 import re
@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Collection, Iterable
 from numbers import Integral
 from pathlib import Path
-from typing import Any, Literal, TypeVar, overload
+from typing import Any, Literal, NamedTuple, TypeVar, overload
 
 import pandas as pd
 
@@ -15,19 +15,27 @@ from sam.accounts.supply_use import SupplyUse
 from sam.errors import ReadError, SamError, SamWarning
 from sam.files.formats import as_path, sheet_names
 from sam.files.read.input_output_tables import read_input_output, read_supply_use
+from sam.files.read.opening import Opener, kept_open
 from sam.files.read.projection_assumptions import is_like_assumptions
 from sam.files.read.tables import read_table
-from sam.type_aliases import DecimalMark, FilePath, RoleChoice
+from sam.type_aliases import DecimalMark, FilePath, Marks, RoleChoice, Where
 from sam.wording import listing
 
 T = TypeVar("T")
-# A file, and a sheet of it.
-Place = tuple[Path, str | None]
-YEAR = "{year}"
+YEAR, YEAR_KEY = "{year}", "years"
 FOUR_DIGITS = r"(?<!\d)(1[89]\d\d|2[01]\d\d)(?!\d)"
 _REMEDY = (
-    f"Name each sheet after its year, or put {YEAR} where the year stands in the file's or the sheet's name."
+    f"Name each sheet after its year, or put {YEAR} where the year stands in the file's or the sheet's name. "
+    "On one sheet, give each line's year in a column headed Year."
 )
+
+
+class Place(NamedTuple):
+    """Where a year's table is. It is `keyed` if the year has to be chosen there, among others."""
+
+    file: Path
+    sheet: str | None
+    keyed: bool = False
 
 
 @overload
@@ -46,6 +54,8 @@ def read_series(
     roles: RoleChoice = ...,
     decimal: DecimalMark | None = ...,
     encoding: str | None = ...,
+    where: Where | None = ...,
+    zero: Marks | None = ...,
 ) -> dict[int, InputOutput]: ...
 @overload
 def read_series(
@@ -63,6 +73,8 @@ def read_series(
     roles: RoleChoice = ...,
     decimal: DecimalMark | None = ...,
     encoding: str | None = ...,
+    where: Where | None = ...,
+    zero: Marks | None = ...,
 ) -> dict[int, SupplyUse]: ...
 @overload
 def read_series(
@@ -80,6 +92,8 @@ def read_series(
     roles: RoleChoice = ...,
     decimal: DecimalMark | None = ...,
     encoding: str | None = ...,
+    where: Where | None = ...,
+    zero: Marks | None = ...,
 ) -> dict[int, pd.DataFrame]: ...
 def read_series(
     path: FilePath,
@@ -96,11 +110,14 @@ def read_series(
     roles: RoleChoice = None,
     decimal: DecimalMark | None = None,
     encoding: str | None = None,
+    where: Where | None = None,
+    zero: Marks | None = None,
 ) -> dict[int, InputOutput] | dict[int, SupplyUse] | dict[int, pd.DataFrame]:
     """Read the tables of several years, as a history for `project_coefficients` and `backtest`.
 
     A workbook has a sheet for each year, with the year in its name. For one file a year, write `{year}` where
-    the year stands in the file's name. `{year}` may also stand in `sheet`, `make` and `make_sheet`.
+    the year stands in the file's name. `{year}` may also stand in `sheet`, `make` and `make_sheet`. The
+    years may instead be stacked on one sheet under a key column, or be a dimension of a file in long form.
 
     Parameters
     ----------
@@ -124,6 +141,10 @@ def read_series(
         The decimal mark of numbers stored as text.
     encoding : str, optional
         The encoding of text files, such as `"cp1251"`.
+    where : dict, optional
+        Which tables to read from a file that lists or stacks several for each year, such as `{"geo": "NL"}`.
+    zero : str or list of str, optional
+        Marks that stand for zero, such as `"."`.
 
     Returns
     -------
@@ -139,21 +160,19 @@ def read_series(
     >>> list(sam.read_series("island-years.xlsx", years=range(2015, 2025)))
     [2016, 2020, 2024]
     """
-    options: dict[str, Any] = {"cells": cells, "decimal": decimal, "encoding": encoding}
+    options: dict[str, Any] = {"cells": cells, "decimal": decimal, "encoding": encoding, "zero": zero}
     blocks: dict[str, Any] = {"final_demand": final_demand, "primary_inputs": primary_inputs, "roles": roles}
     if make is None and (make_sheet or make_cells):
         raise SamError("Arguments make_sheet and make_cells need make, the file of the make tables.")
     if coefficients and (given := [name for name, x in (blocks | {"make": make}).items() if x is not None]):
         raise SamError(f"Argument {given[0]} is for whole tables, not for coefficients=True. Leave one out.")
-    places = find_years(as_path(path), sheet)
-    if years is not None:
-        wanted = list(years) if isinstance(years, Iterable) else [years]
-        if not wanted or not all(isinstance(year, Integral) for year in wanted):
-            raise SamError(f"Argument years is {years!r}. Give whole numbers, such as [2016, 2020].")
-        required = () if isinstance(years, range) else wanted
-        places = choose_years(places, wanted, required, "Argument years")
+    wanted = [] if years is None else list(years) if isinstance(years, Iterable) else [years]
+    if years is not None and not (wanted and all(isinstance(year, Integral) for year in wanted)):
+        raise SamError(f"Argument years is {years!r}. Give whole numbers, such as [2016, 2020].")
 
-    def read(year: int, file: Path, name: str | None) -> Any:
+    def read(year: int, place: Place) -> Any:
+        file, name, keyed = place
+        options["where"] = {**({YEAR_KEY: str(year)} if keyed else {}), **(where or {})}
         if coefficients:
             return read_table(file, sheet=name, **options)
         if make is None:
@@ -165,7 +184,13 @@ def read_series(
         }
         return read_supply_use(str(as_path(make)).replace(YEAR, str(year)), file, **own, **options, **blocks)
 
-    return read_by_year(places.items(), read)
+    with kept_open():
+        places = find_years(as_path(path), sheet, encoding, where)
+        if wanted:
+            places = choose_years(
+                places, wanted, () if isinstance(years, range) else wanted, "Argument years"
+            )
+        return read_by_year(places.items(), read)
 
 
 def choose_years(
@@ -179,16 +204,14 @@ def choose_years(
     return {year: place for year, place in places.items() if year in wanted}
 
 
-def read_by_year(
-    places: Iterable[tuple[int, Place]], read: Callable[[int, Path, str | None], T]
-) -> dict[int, T]:
-    """Call `read(year, file, sheet)` for each. Messages name the year, and one that recurs is given once."""
+def read_by_year(places: Iterable[tuple[int, Place]], read: Callable[[int, Place], T]) -> dict[int, T]:
+    """Call `read(year, place)` for each. Messages name the year, and one that recurs is given once."""
     tables: dict[int, T] = {}
     warned: dict[str, tuple[str, list[int]]] = {}
     for year, place in places:
         with warnings.catch_warnings(record=True, action="always", category=SamWarning) as caught:
             try:
-                tables[year] = read(year, *place)
+                tables[year] = read(year, place)
             except SamError as error:
                 raise type(error)(f"For {year}: {error}") from None
         for text in (str(warning.message) for warning in caught):
@@ -203,12 +226,13 @@ def in_year(text: str | None, year: int) -> str | None:
     return None if text is None else text.replace(YEAR, str(year))
 
 
-def find_years(file: Path, sheet: str | None) -> dict[int, Place]:
+def find_years(file: Path, sheet: str | None, encoding: str | None, where: Where | None) -> dict[int, Place]:
     """Each year's file and sheet, in order. `{year}` in either name stands for the year."""
     if YEAR in file.name:
         names = (path.name for path in file.parent.glob(glob.escape(file.name).replace(YEAR, "*")))
         found = {
-            year: (file.with_name(name), in_year(sheet, year)) for year, name in _matching(file.name, names)
+            year: Place(file.with_name(name), in_year(sheet, year))
+            for year, name in _matching(file.name, names)
         }
         if not found:
             raise ReadError(
@@ -223,6 +247,11 @@ def find_years(file: Path, sheet: str | None) -> dict[int, Place]:
         dated = _matching(sheet, sheets)
     else:
         dated = [(int(year), sheet) for year in re.findall(FOUR_DIGITS, sheet)[:1]]
+    # One sheet's name may give the first of many years that are stacked on it.
+    if len(dated) <= 1 and YEAR not in (sheet or ""):
+        inside = Opener(encoding, where, None).years(file, dated[0][1] if dated else sheet)
+        if len(inside) > len(dated):
+            return dict.fromkeys(inside, Place(file, dated[0][1] if dated else sheet, keyed=True))
     if not dated:
         own = f" Its sheets are {listing(map(repr, sheets), 12)}." if sheets else ""
         raise ReadError(f"No years were found in {file.name}.{own} {_REMEDY}")
@@ -233,7 +262,7 @@ def find_years(file: Path, sheet: str | None) -> dict[int, Place]:
             f"{file.name} has several sheets for one year: {listing(map(repr, twice), 4)}. Say which hold "
             f"the tables, as in --sheet '{example}' (in Python, with sheet=)."
         )
-    return {year: (file, name) for year, name in sorted(dated)}
+    return {year: Place(file, name) for year, name in sorted(dated)}
 
 
 def _matching(pattern: str, names: Iterable[str]) -> list[tuple[int, str]]:

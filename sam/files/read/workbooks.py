@@ -30,7 +30,7 @@ class Workbooks:
     def __init__(self, decimal: str | None, opener: Opener) -> None:
         require_mark(decimal)
         self._decimal, self.opener = decimal, opener
-        self._grids: dict[tuple[Path, str | None], list[Grid]] = {}
+        self._grids: dict[tuple[Path, str | None, str | None, bool], list[Grid]] = {}
         self._marks: dict[tuple[str, str | None], str] = {}
 
     def sheets(
@@ -39,15 +39,17 @@ class Workbooks:
         name: str | None,
         cells: str | None,
         outer: tuple[str | None, str | None] = (None, None),
+        *,
+        imports: bool = False,
     ) -> list[Sheet]:
         name = None if name is None else str(name)
-        if (file, name) not in self._grids:
-            grids = list(self.opener.grids(file, name))
+        if (key := (file, name, cells, imports)) not in self._grids:
+            grids = list(self.opener.grids(file, name, cells, imports=imports))
             ours = name is None and any(map(marks_a_result, grids))
             passed = beside_result([grid.sheet for grid in grids]) if ours else set()
-            self._grids[file, name] = [grid for grid in grids if grid.sheet not in passed]
+            self._grids[key] = [grid for grid in grids if grid.sheet not in passed]
         sheets, misses = [], []
-        for grid in self._grids[file, name]:
+        for grid in self._grids[key]:
             if min(grid.kinds.shape) > 1 and not is_roles_sheet(grid):
                 mark = self._marks.get((grid.file, grid.sheet)) or self._decimal or likely_marks(grid)[0]
                 sheet = Sheet(replace(grid, decimal=mark, hidden=grid.hidden and name is None), cells, outer)
@@ -79,7 +81,8 @@ class Workbooks:
 
     def settle(self, search: Callable[[], T], blocks: Callable[[T], list[Blocks]]) -> T:
         """The search goes by arithmetic, so it is made again if a sheet has another decimal mark."""
-        found = search()
+        with self.opener.explaining():
+            found = search()
         if reason := self._by_identities(search, blocks, found):
             found = search()
         settled = [

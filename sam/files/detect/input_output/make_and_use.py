@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sam.addresses import Range
 from sam.files.detect.input_output.blocks import Blocks, Sheet, best_endings, cross, misfit
 from sam.files.detect.input_output.edges import Edge, Ending
 from sam.files.detect.input_output.flow_pairing import Match
@@ -147,8 +148,9 @@ def _twins(use: Blocks, makers: Edge, supply: list[int]) -> str | None:
 
 def find_imports(blocks: Blocks, imports: Sheet) -> tuple[Blocks, list[str]] | str:
     """The import matrix, and the use table's names for its columns; or why there is none on this sheet."""
-    spans = (blocks.rows.core, blocks.columns.core)
-    matches = _matches(Sheet(blocks.rows.grid, blocks.span(*spans)), imports, as_supply=True)
+    grid, down, across = blocks.rows.grid, blocks.rows.core, blocks.columns.core
+    flows = grid.on_sheet(Range(min(down), min(across), max(down), max(across)))
+    matches = _matches(Sheet(grid, str(flows)), imports, as_supply=True)
     if matches is None:
         return "its labels are not those of the use table. Label the import matrix as the use table."
     commodities, industries = matches

@@ -1,6 +1,5 @@
 """Tables in long form: one line for each cell, with its row, its column and its value."""
 
-import re
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -8,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from sam.addresses import Range, column_letters
+from sam.files.detect.long.headings import side_named
 from sam.files.detect.table.fit import fit
 from sam.files.detect.table.found import FoundTable, Rank
 from sam.files.detect.total_words import mentions_total, says_only_total
 from sam.files.formats.grid import Grid
+from sam.files.formats.labelled_grid import LABELS
 from sam.files.formats.limits import require_cells
 from sam.files.formats.numbers import CellKind
 from sam.labels import loose_key
@@ -20,11 +21,6 @@ from sam.numerics.printed_precision import printed_step
 from sam.wording import listing
 
 _MOST_COLUMNS = 40
-_ROW_WORD = re.compile(r"(?<![a-z])(rows?|to|rece[ip][a-z]*|recipient|payee|fila|ligne|zeile|linha)(?![a-z])")
-_COLUMN_WORD = re.compile(
-    r"(?<![a-z])(cols?|column[as]?|from|pay(er|ing|s|ments?)|(spend|expend|outlay)[a-z]*|colonne|spalte|coluna)"
-    r"(?![a-z])"
-)
 
 
 @dataclass(frozen=True)
@@ -76,6 +72,33 @@ def find_long(grid: Grid, *, square: bool, cells: Range | None = None) -> list[F
     return found
 
 
+def pivoted_table(grid: Grid, *, square: bool) -> FoundTable:
+    """The table of a grid that was pivoted from a list. It needs no search."""
+    assert grid.names is not None
+    down, across = (
+        np.flatnonzero(np.array(own)[at] != LABELS)
+        for own, at in zip(grid.names, (grid.rows, grid.columns), strict=True)
+    )
+    rows, columns = (
+        [grid.names[0][k] for k in grid.rows[down]],
+        [grid.names[1][k] for k in grid.columns[across]],
+    )
+    header = int(np.flatnonzero(grid.kinds[:, across[0]])[0])
+    region = Range(header, 0, int(down[-1]), int(across[-1]))
+    # A cell that is not listed is no blank to report.
+    at = np.where(grid.kinds[np.ix_(down, across)] == CellKind.BLANK, -1, down[:, None])
+    found = FoundTable(grid, "long", region, rows, columns, at, across[None, :])
+    _separate_totals(found, square)
+    found.headings = {label: label for label in found.columns}
+    if across[0] > 1:
+        texts = {label: grid.label(k, 1) for label, k in zip(rows, down.tolist(), strict=True)}
+        found.descriptions = [texts[label] for label in found.rows]
+    if down[0] > header + 1 and not square:
+        texts = {label: grid.label(header + 1, k) for label, k in zip(columns, across.tolist(), strict=True)}
+        found.column_descriptions = [texts[label] for label in found.columns]
+    return found
+
+
 def _has_numbers(grid: Grid, lines: Ints, column: int) -> bool:
     return bool((grid.kinds[lines, column] == CellKind.NUMBER).mean() >= 0.2)
 
@@ -95,9 +118,8 @@ def _roles(grid: Grid, header: int | None, first: int, second: int) -> int:
     """Headings that say the first column holds the rows, less those that say otherwise: -2 to 2."""
     if header is None:
         return 0
-    one, two = (re.sub(r"(?<=[a-z])(?=[A-Z])", " ", grid.label(header, c)).lower() for c in (first, second))
-    hints = [bool(_ROW_WORD.search(text)) - bool(_COLUMN_WORD.search(text)) for text in (one, two)]
-    return hints[0] - hints[1]
+    one, two = (side_named(grid.label(header, c), goods=False) for c in (first, second))
+    return one - two
 
 
 def _keys(grid: Grid, down: range, first: int, second: int, numbers: list[int], square: bool) -> _Keys | None:
@@ -178,7 +200,7 @@ def _end(grid: Grid, lines: Ints, values: list[int], recurs: Flags) -> int:
     return end
 
 
-def _spellings(rows: list[str], columns: list[str], square: bool) -> dict[str, str]:
+def spellings(rows: list[str], columns: list[str], square: bool) -> dict[str, str]:
     """Each variant's first spelling. Two spellings that each have a row and a column stay two accounts."""
     both = set(rows) & set(columns) if square else set()
     first: dict[str, str] = {}
@@ -205,7 +227,7 @@ def _table(grid: Grid, keys: _Keys, outer: _Keys | None, value: int, square: boo
         f"Long form: {roles[0]} in column {letters[0]}, {roles[1]} in {letters[1]}, values in {letters[2]}."
     )
     down, across = (pd.Series(_labels(grid, lines, *side), dtype=object) for side in sides)
-    same = _spellings(list(down.unique()), list(across.unique()), square) if square else {}
+    same = spellings(list(down.unique()), list(across.unique()), square) if square else {}
     if same:
         down, across = (side.map(lambda label: same.get(label, label)) for side in (down, across))
         notes.append(
@@ -237,7 +259,7 @@ def _table(grid: Grid, keys: _Keys, outer: _Keys | None, value: int, square: boo
             f"{grid.line_name(keys.header)} was taken for headings, though it holds a number."
         )
     _check_unlabelled(found, keys, value)
-    _separate_totals(found, value, square)
+    _separate_totals(found, square)
     found.headings = {label: label for label in found.columns}
     if outer and not join and square:
         found.descriptions = _descriptions(
@@ -299,7 +321,7 @@ def _check_unlabelled(found: FoundTable, keys: _Keys, value: int) -> None:
             )
 
 
-def _separate_totals(found: FoundTable, value: int, square: bool) -> None:
+def _separate_totals(found: FoundTable, square: bool) -> None:
     """A matrix is often melted with its totals still in it."""
     values = found.take(found.grid.values)
     step = printed_step(values)
@@ -323,19 +345,20 @@ def _separate_totals(found: FoundTable, value: int, square: bool) -> None:
             else None
         )
     row, column = totals
-    at = found.at_rows
+    at = np.stack(np.broadcast_arrays(found.at_rows, found.at_columns), axis=-1)
     if column is not None:
         found.row_totals = {
-            x: (int(r), value) for x, r in zip(found.rows, at[:, column], strict=True) if r >= 0
+            x: (r, c) for x, (r, c) in zip(found.rows, at[:, column].tolist(), strict=True) if r >= 0
         }
         found.aside.append(f"totals in the lines with column {found.columns[column]!r}")
     if row is not None:
         found.column_totals = {
-            x: (int(r), value) for x, r in zip(found.columns, at[row], strict=True) if r >= 0
+            x: (r, c) for x, (r, c) in zip(found.columns, at[row].tolist(), strict=True) if r >= 0
         }
         found.aside.append(f"totals in the lines with row {found.rows[row]!r}")
     gone = [{k for k in (totals if square else [own]) if k is not None} for own in totals]
-    found.at_rows = np.delete(np.delete(at, list(gone[0]), axis=0), list(gone[1]), axis=1)
+    at = np.delete(np.delete(at, list(gone[0]), axis=0), list(gone[1]), axis=1)
+    found.at_rows, found.at_columns = at[..., 0], at[..., 1]
     found.rows, found.columns = (
         [x for k, x in enumerate(labels) if k not in out]
         for labels, out in zip((found.rows, found.columns), gone, strict=True)

@@ -1,0 +1,91 @@
+"""Keep the lines of a list that were asked for, and find what still tells its tables apart."""
+
+import re
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sam.files.detect.choice import Choice, Chosen
+from sam.files.detect.long.axes import Axes, find_axes
+from sam.files.detect.long.headings import is_time, kind_of_name
+from sam.files.formats.cell_list import CellList, Dimension, combined
+from sam.files.formats.grid import as_label
+from sam.files.formats.numbers import CellKind, interpret
+from sam.numerics.arrays import Flags
+
+_FLAGGED = re.compile(r"\s*(:|[-+−]?[\d.,][\d.,\s]*(?:[eE][-+]?\d+)?)(?:(?<=:)|\s)\s*[a-zA-Z@|]{1,6}\s*")
+
+
+@dataclass(frozen=True)
+class Listed:
+    """The lines of a list that a choice leaves. `figures` marks those that hold a number."""
+
+    cells: CellList
+    figures: Flags
+    axes: Axes
+    keys: list[Dimension]
+    chosen: Chosen
+
+
+def narrow(cells: CellList, choice: Choice, *, goods: bool) -> Listed | None:
+    """None if the list holds no table. `goods` says that an input-output table is wanted."""
+    chosen = choice.of([*cells.dimensions, *([cells.across] if cells.across else [])], cells.where)
+    kept = [places[x.at] for x, places in chosen.places.items() if x is not cells.across]
+    whole, cells = cells, cells.take(np.flatnonzero(np.all(kept, axis=0))) if kept else cells
+    if (across := whole.across) is not None:
+        cells = cells.melted(np.flatnonzero(chosen.places.get(across, np.ones(len(across.codes)))[across.at]))
+    figures = has_figures(cells.values[0])
+    if not figures.any():
+        if chosen.places:
+            raise chosen.without_figures(*_all_figures(whole))
+        return None
+    # Several columns of figures are most often a matrix.
+    doubtful = across is not None and not cells.declared and not is_time(across)
+    axes = find_axes(cells.dimensions[: -1 if doubtful else None], goods=goods)
+    if axes is None:
+        return None
+    if doubtful:
+        crossed = combined([*axes.rows, *axes.columns], len(figures))[1] > len(axes.rows[-1].used)
+        if not (axes.sure and crossed):
+            return None
+        axes = replace(axes, others=[*axes.others, cells.dimensions[-1]])
+    return Listed(cells, figures, axes, _keys(axes, len(figures)), chosen)
+
+
+def _all_figures(cells: CellList) -> tuple[list[Dimension], Flags]:
+    cells = cells.melted(np.arange(len(cells.values)))
+    return list(cells.dimensions), has_figures(cells.values[0])
+
+
+def has_figures(values: NDArray[Any]) -> Flags:
+    if values.dtype != object:
+        return np.asarray(np.isfinite(values))
+    at, distinct = pd.factorize(values)
+    numbers = np.isfinite(pd.to_numeric(distinct, errors="coerce").astype(float))
+    numbers[~numbers] = [interpret(unflagged(x))[0] == CellKind.NUMBER for x in distinct[~numbers]]
+    figures: Flags = np.append(numbers, False)[at]
+    return figures
+
+
+def unflagged(value: Any) -> str:
+    text = as_label(value)
+    return found[1] if (found := _FLAGGED.fullmatch(text)) else text
+
+
+def _keys(axes: Axes, size: int) -> list[Dimension]:
+    """Time, place, and the other dimensions without which some cell would be given twice."""
+    cells, others = (
+        [*axes.rows, *axes.columns],
+        [x for x in axes.others if not x.attribute and len(x.used) > 1],
+    )
+    # A column that numbers the lines tells everything apart, and chooses nothing.
+    keys = [x for x in others if len(x.used) <= size / 3]
+    most = combined([*cells, *keys], size)[1]
+    for key in sorted(keys, key=lambda x: (bool(kind_of_name(x.name)), -keys.index(x))):
+        fewer = [x for x in keys if x is not key]
+        if kind_of_name(key.name) not in ("time", "place") and combined([*cells, *fewer], size)[1] == most:
+            keys = fewer
+    return keys
