@@ -50,3 +50,7 @@ class ConvergenceError(SamError):
 
 class SamWarning(_Message, UserWarning):
     """The result stands, but rests on something that its user should look at."""
+
+
+class GapWarning(SamWarning):
+    """Input-output tables are out of balance. Commands whose subject that is leave it out."""

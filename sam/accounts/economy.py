@@ -18,6 +18,8 @@ from sam.labels import among, loose_key, show
 from sam.numerics.arrays import Flags, Floats
 from sam.wording import count, listing
 
+_PRIVATE = ("rounding", "recognition", "summed")
+
 
 @dataclass(frozen=True)
 class Nouns:
@@ -61,7 +63,6 @@ class Economy:
         raise NotImplementedError
 
     def _blocks(self) -> Iterator[tuple[pd.DataFrame, Source | None]]:
-        """Every block of cells, and the sheet that it was read from."""
         source = self.sources[0] if self.sources else None
         if self.import_matrix is not None:
             yield self.import_matrix, self.sources[-1] if self.sources else None
@@ -136,6 +137,16 @@ def outputs_of(table: Economy) -> tuple[Floats, Floats]:
     return table._outputs()  # noqa: SLF001
 
 
+def summed_axis(table: Economy) -> int | None:
+    """0 if output was worked out from the rows, 1 if from the columns, and None if it was given."""
+    return getattr(table, "_summed", None)
+
+
+def blocks_of(table: Economy) -> Iterator[tuple[pd.DataFrame, Source | None]]:
+    """Every block of cells, and the sheet that it was read from."""
+    return table._blocks()  # noqa: SLF001
+
+
 def rounding_of(table: Economy) -> tuple[Floats, Floats]:
     """The gap that rounding explains in each row's identity, and in each column's."""
     return table._rounding  # noqa: SLF001
@@ -151,9 +162,9 @@ def nouns_of(table: Economy) -> Nouns:
 
 
 def set_fields(table: Economy, **fields: Any) -> None:
-    """Fill in a table that is still being made. `rounding` and `recognition` are kept private."""
+    """Fill in a table that is still being made. The fields in `_PRIVATE` get an underscore."""
     for name, value in fields.items():
-        object.__setattr__(table, f"_{name}" if name in ("rounding", "recognition") else name, value)
+        object.__setattr__(table, f"_{name}" if name in _PRIVATE else name, value)
 
 
 def rebuilt(table: E, **fields: Any) -> E:
@@ -233,7 +244,7 @@ def undeclared(table: Economy) -> list[str]:
 
 
 def require_known(table: Economy, only: Sequence[pd.DataFrame] = ()) -> None:
-    for block, source in table._blocks():  # noqa: SLF001
+    for block, source in blocks_of(table):
         if (not only or any(block is x for x in only)) and (unknown := block.isna().to_numpy()).any():
             cells = (name_cell(source, block.index[i], block.columns[j]) for i, j in np.argwhere(unknown)[:4])
             raise InfeasibleError(

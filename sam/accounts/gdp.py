@@ -54,6 +54,13 @@ def gdp_parts(table: Economy) -> pd.DataFrame:
     return parts.drop(index="margins", errors="ignore")
 
 
+def without_role(table: Economy) -> list[str]:
+    """The lines that GDP can't be told without: final demand counts whatever its role, unless it deducts."""
+    lines = _lines(table)
+    doubtful = (lines["role"] == _UNKNOWN) & ((lines["spending"] < 0) | (lines["income"] != 0))
+    return list(map(show, lines.loc[doubtful, "label"]))
+
+
 def lacks_final_imports(table: Economy) -> bool:
     """Whether only industries import, as in a table of domestic use that has no corner under final demand."""
     rows = has_role(table, table.primary_inputs.index, "imports")

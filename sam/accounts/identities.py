@@ -18,15 +18,17 @@ from sam.accounts.economy import (
     with_row,
 )
 from sam.accounts.roles import VALUE_ADDED, declare
-from sam.errors import SamWarning
+from sam.errors import GapWarning, SamWarning
 from sam.labels import show
 from sam.numerics.arrays import Floats
-from sam.numerics.printed_precision import NEGLIGIBLE, allowance, cell_steps, printed_step
+from sam.numerics.printed_precision import NEGLIGIBLE, allowance, cell_steps, dust_limit, printed_step
 from sam.numerics.program import TOLERANCE
-from sam.wording import figure, listing
+from sam.wording import figure, listing, percent
 
 # From this many cells on, some of a row's empty cells will be amounts too small to print.
 _LONG = 30
+# Publishers' own gaps come to no more than these shares of all output, and of a line's.
+_SLIGHT, _SLIGHT_LINE = 0.005, 0.05
 
 
 def sides(table: Economy) -> tuple[tuple[Floats, Floats], tuple[Floats, Floats]]:
@@ -60,6 +62,7 @@ def rounding(table: Economy, by_row: Floats, by_column: Floats) -> tuple[Floats,
 def identities(table: Economy) -> pd.DataFrame:
     """One line for each identity that the table's blocks let us test."""
     tested = (table.final_demand.shape[1], len(table.primary_inputs))
+    dust = dust_limit(table.use.to_numpy(), outputs_of(table)[1])
     frames = [
         pd.DataFrame(
             {
@@ -68,7 +71,10 @@ def identities(table: Economy) -> pd.DataFrame:
                 "supply": supply,
                 "use": use,
                 "gap": supply - use,
-                "rounding": rounding_of(table)[axis],
+                "rounding": np.maximum(
+                    rounding_of(table)[axis],
+                    np.where(np.abs(supply) + np.abs(use) <= dust, np.abs(supply - use), 0),
+                ),
                 "noise": TOLERANCE * (np.abs(table.use.to_numpy()).sum(axis=1 - axis) + np.abs(supply)),
             }
         ).iloc[: None if tested[axis] else 0]
@@ -84,31 +90,69 @@ def failures(table: Economy) -> pd.DataFrame:
     return failed.iloc[np.argsort(-failed["gap"].abs().to_numpy(), kind="stable")]
 
 
+def statement_of(table: Economy, axis: int) -> str:
+    supplied = table.other_supply.shape[1] > 0
+    return ("rows add up to " + ("supply" if supplied else "output"), "columns add up to output")[axis]
+
+
 def describe(table: Economy, failed: pd.DataFrame) -> Iterator[str]:
     for axis, label, supply, use in zip(
         *(failed[c] for c in ("axis", "label", "supply", "use")), strict=True
     ):
         has, against = (("supply", "use"), ("output", "inputs"))[axis]
-        noun = nouns_of(table).lines[axis]
-        yield f"{noun} {show(label)} has {has} {figure(supply)} against {against} {figure(use)}"
+        noun, share = nouns_of(table).lines[axis], abs(supply - use) / (abs(supply) or abs(use))
+        yield (
+            f"{noun} {show(label)} has {has} {figure(supply)} against {against} {figure(use)} "
+            f"({percent(share)} apart)"
+        )
 
 
-def list_failures(table: Economy) -> str:
+def _share_of_output(table: Economy, failed: pd.DataFrame) -> float:
+    return float(failed["gap"].abs().sum() / (np.nansum(np.abs(outputs_of(table)[1])) or np.nan))
+
+
+def size_of_gaps(table: Economy, failed: pd.DataFrame) -> str:
+    share = _share_of_output(table, failed)
+    size = f"by {figure(failed['gap'].abs().sum())} in all"
+    return size if np.isnan(share) else f"{size}, or {percent(share)} of output"
+
+
+def is_slight(table: Economy) -> bool:
+    """Whether any gaps are as small as those that publishers leave, in all and line by line."""
     failed = failures(table)
-    return listing(describe(table, failed.head(5)), total=len(failed), joiner="; ")
+    own = failed["gap"].abs() <= np.maximum(
+        _SLIGHT_LINE * failed["supply"].abs(), _SLIGHT**2 * np.nansum(outputs_of(table)[1])
+    )
+    return bool(own.all() and _share_of_output(table, failed) <= _SLIGHT)
+
+
+def remedy_for_gaps(table: Economy) -> str:
+    if not table.sources:
+        return ""
+    if is_slight(table):
+        return (
+            "Gaps so small are often the publisher's own, though a small line left out would cause them too."
+        )
+    return (
+        "If its publisher's table balances, a line was misread: check the blocks found, and give their "
+        "ranges with --final-demand and --primary-inputs."
+    )
+
+
+def list_failures(table: Economy, most: int = 5) -> str:
+    failed = failures(table)
+    return listing(describe(table, failed.head(most)), total=len(failed), joiner="; ")
 
 
 def warn_of_faults(table: Economy, hint: str = "") -> None:
     """Called by a constructor, so the warnings point at the constructor's caller."""
-    if failed := list_failures(table):
-        remedy = hint or "Balancing removes the gaps: --balance, or sam.balance in Python."
-        if table.sources and not hint:
-            remedy = (
-                "If its publisher's table balances, a line was misread: check the blocks found, and give "
-                f"their ranges with --final-demand and --primary-inputs. {remedy}"
-            )
-        message = f"The table is out of balance by more than rounding explains: {failed}. {remedy}"
-        warnings.warn(message, SamWarning, stacklevel=3)
+    if len(failed := failures(table)):
+        remedy = f"{remedy_for_gaps(table)} Balancing removes the gaps: --balance, or sam.balance in Python."
+        message = (
+            f"The table is out of balance {size_of_gaps(table, failed)}: {list_failures(table, 3)}. "
+            f"{hint or remedy.strip()}"
+        )
+        warnings.warn(message, GapWarning, stacklevel=3)
     rows = table.primary_inputs.index
     for label in rows[has_role(table, rows, *VALUE_ADDED)]:
         if re.match(r"(total )?import(s|ed|aciones|ations|e)?\b", show(label), re.IGNORECASE):

@@ -139,6 +139,7 @@ class InputOutput(Economy):
         by_row, by_column = rounding(self, *[x[:, None] if output is not None else np.zeros((len(x), 0))] * 2)
         # An output that is a row's sum brings that row's rounding into its column's identity.
         set_fields(self, rounding=(by_row, by_column + by_row * (output is None and rows)))
+        set_fields(self, summed=None if output is not None else int(not rows))
         warn_of_faults(self)
 
     def _outputs(self) -> tuple[Floats, Floats]:

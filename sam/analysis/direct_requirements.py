@@ -15,6 +15,7 @@ from sam.accounts.operands import numbers_by_account
 from sam.accounts.roles import ROLES, ROW, VALUE_ADDED
 from sam.accounts.supply_use import SupplyUse
 from sam.accounts.vectors import Vectors
+from sam.analysis.dust import without_dust
 from sam.analysis.hawkins_simon import require_productive, solving
 from sam.analysis.valuation import restated, split_purchases
 from sam.errors import SamError
@@ -33,6 +34,7 @@ class DirectRequirements:
     """
 
     def __init__(self, given: Economy, *, domestic: bool) -> None:
+        given = without_dust(given, domestic=domestic)
         self.given, self.domestic = given, domestic
         self.table = table = closed(restated(given, domestic=domestic))
         self.commodities, self.industries = table.use.axes

@@ -7,6 +7,8 @@ from typing import overload
 import numpy as np
 
 from sam.accounts.economy import Economy
+from sam.accounts.one_square import unfolded
+from sam.accounts.operands import numbers_by_account
 from sam.accounts.sam_table import SamLike, as_sam
 from sam.analysis.account_multipliers import AccountMultipliers, usual_exogenous
 from sam.analysis.sector_multipliers import SectorMultipliers
@@ -114,6 +116,11 @@ def multipliers(
         )
     if household_income is not None and not induced:
         raise SamError("Household income matters only for type II multipliers. Add --induced (induced=True).")
+    sectors, table = table.use.columns, unfolded(table)
+    if employment is not None and len(table.use.columns) < len(sectors) == len(employment):
+        employment = numbers_by_account(employment, sectors, "employment figures", "sectors")[
+            table.use.columns
+        ]
     return SectorMultipliers(
         table,
         domestic=bool(domestic),

@@ -11,8 +11,10 @@ from sam.accounts.alignment import joined, per_unit, refilled, stacked
 from sam.accounts.economy import copied, has_role, recast, require_known, rounding_of
 from sam.accounts.identities import closed
 from sam.accounts.input_output import InputOutput
+from sam.accounts.one_square import unfolded
 from sam.accounts.roles import declare
 from sam.accounts.supply_use import SupplyUse
+from sam.analysis.dust import without_dust
 from sam.analysis.leontief import Leontief
 from sam.analysis.valuation import has_imports, restated
 from sam.balancing.ras import ras
@@ -62,7 +64,7 @@ def total_requirements(tables: SupplyUse, by: Axes = "industry-by-commodity") ->
     >>> sam.total_requirements(tables)["crops"].round(2).to_dict()
     {'farming': 1.13, 'factories': 0.28, 'builders': 0.04, 'offices': 0.29}
     """
-    _require_pair(tables)
+    tables = _pair_in(tables)
     if by not in _REQUIREMENTS:
         raise SamError(
             f"{by!r} is no choice for by{suggest(by, _REQUIREMENTS)}. Use {listing(_REQUIREMENTS)}."
@@ -110,7 +112,7 @@ def symmetric_table(tables: SupplyUse, model: Model = "B", *, domestic: bool = F
     >>> sam.symmetric_table(tables, "D", domestic=True).output.to_dict()
     {'farming': 200.0, 'factories': 800.0, 'builders': 300.0, 'offices': 1200.0}
     """
-    _require_pair(tables)
+    tables = _pair_in(tables)
     name = next((name for name in MODELS if name.lower() == str(model).lower()), None)
     if name is None:
         raise SamError(
@@ -122,7 +124,7 @@ def symmetric_table(tables: SupplyUse, model: Model = "B", *, domestic: bool = F
             f"{declare('imports')}. If the use table holds only home-made commodities already, don't ask "
             "for a domestic table."
         )
-    plain = restated(tables, domestic=domestic)
+    plain = restated(without_dust(tables, domestic=domestic), domestic=domestic)
     per_unit(stacked(plain.use, plain.primary_inputs), plain.industry_output.to_numpy(), "industry")
     fields = _by_industry(plain, name) if name in ("C", "D") else _by_product(plain, name)
     notes = (f"Model {name.capitalize()}: {MODELS[name]}.", *plain.notes, *fields.pop("notes", ()))
@@ -134,12 +136,14 @@ def symmetric_table(tables: SupplyUse, model: Model = "B", *, domestic: bool = F
     return copied(table)
 
 
-def _require_pair(tables: Any) -> None:
+def _pair_in(tables: Any) -> SupplyUse:
+    tables = unfolded(tables) if isinstance(tables, InputOutput) else tables
     if not isinstance(tables, SupplyUse):
         raise SamError(
             f"This takes make and use tables, not a {type(tables).__name__}. Pass sam.SupplyUse(make, use), "
             "or what sam.read_supply_use returns."
         )
+    return tables
 
 
 def _inverse(shares: pd.DataFrame, model: str) -> Floats:

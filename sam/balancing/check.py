@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sam.accounts.economy import Economy, nouns_of, outputs_of
+from sam.accounts.economy import Economy, nouns_of, summed_axis
 from sam.accounts.identities import describe, failures, identities
 from sam.accounts.sam_table import SAM, SamLike, as_sam, cell_address, cell_name
 from sam.accounts.source import total_address
@@ -22,6 +22,8 @@ from sam.errors import SamError
 from sam.labels import show
 from sam.numerics.arrays import Flags
 from sam.wording import count, figure, listing
+
+_IDENTITY = ["statement", "status", "gap", "share", "where", "message"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,6 +40,11 @@ class Check:
         Receipts, outlays, gap, rounding (the most that it explains) and status, worst gap first.
     findings : tuple of Finding
         The gaps, their likely causes, and anything else of note.
+    identities : DataFrame or None
+        For input-output tables, a line for each of "rows", "columns", "make-use" (for a pair), "totals" and
+        "gdp". It has the statement; its status, which is "holds", "rounding", "fails" or "untested"; the
+        largest gap, and where that is; the gaps' share of output; and a message. An identity that holds by
+        construction is untested.
     """
 
     balanced: bool
@@ -45,11 +52,14 @@ class Check:
     accounts: pd.DataFrame
     findings: tuple[Finding, ...]
     _table: SAM | Economy
+    identities: pd.DataFrame | None = None
 
     @property
     def summary(self) -> str:
         """The conclusion in one sentence."""
         status = self.accounts["status"]
+        if self.identities is not None:
+            return _conclusion(self.identities["status"], status)
         if self.balanced:
             return "Balanced: every account's receipts equal its outlays."
         if self.within_rounding:
@@ -66,10 +76,46 @@ class Check:
         gaps = [f"- {finding}" for finding in self.findings if finding.kind == "gap"]
         if len(gaps) > 10:
             lines = [*gaps[:10], f"- and {len(gaps) - 10:,} smaller gaps", *lines[len(gaps) :]]
-        return "\n".join([self.summary, *lines])
+        return "\n".join([self.summary, *identity_messages(self), *lines])
 
     def _repr_html_(self) -> str:
-        return as_html(self.summary, self.accounts, notes=map(str, self.findings))
+        return as_html(
+            self.summary, self.accounts, notes=[*identity_messages(self), *map(str, self.findings)]
+        )
+
+
+def _conclusion(tests: pd.Series, lines: pd.Series) -> str:
+    if failed := int((lines == "gap").sum()):
+        return f"Out of balance in {failed:,} of {len(lines):,} rows and columns."
+    if unknown := int((lines == "unknown").sum()):
+        return f"Unknown cells leave the balance of {unknown:,} of {len(lines):,} rows and columns open."
+    if (tests[["rows", "columns"]] == "untested").all():
+        return "Nothing shows whether the table balances, since its output was worked out from its own cells."
+    verdict = "Balanced" if (lines == "balanced").all() else "Balanced within rounding"
+    if (tests == "fails").any():
+        return f"{verdict} in its rows and columns, but not every identity holds."
+    return f"{verdict}: every identity that could be tested holds."
+
+
+def identity_messages(result: Check) -> list[str]:
+    return [] if result.identities is None else list(result.identities["message"])
+
+
+def line_gaps(result: Check) -> pd.DataFrame:
+    """For input-output tables: each line's total, its cells' sum, the sum's excess, and its status.
+
+    Lines that add up by construction are left out.
+    """
+    table, accounts = checked_table(result), result.accounts
+    assert isinstance(table, Economy)
+    nouns = [f"{noun} " for noun in nouns_of(table).lines]
+    is_row = accounts.index.str.startswith(nouns[0])
+    total, cells = (
+        accounts[own].where(is_row, accounts[other])
+        for own, other in (("outlays", "receipts"), ("receipts", "outlays"))
+    )
+    lines = pd.DataFrame({"total": total, "cells": cells, "gap": cells - total, "status": accounts["status"]})
+    return lines if (axis := summed_axis(table)) is None else lines[is_row == bool(axis)]
 
 
 def checked_table(result: Check) -> SAM | Economy:
@@ -98,7 +144,8 @@ def check(table: SamLike | Economy) -> Check:
     Returns
     -------
     Check
-        Whether the table balances, each account's gap, and the findings. Print it to read them.
+        Whether the table balances, each account's gap, the findings and, for input-output tables, the result
+        of each identity. Print it to read them.
 
     Examples
     --------
@@ -141,7 +188,10 @@ def _verdict(table: SAM | Economy, accounts: pd.DataFrame, *findings: Finding) -
 
 
 def _check_identities(table: Economy) -> Check:
-    every, failed = identities(table), failures(table)
+    from sam.accounts.proof import prove
+    from sam.balancing.input_output_findings import other_findings
+
+    every, failed, found = identities(table), failures(table), prove(table)
     if every.empty:
         raise SamError("There is nothing to check. Give the table its final demand or its primary inputs.")
 
@@ -158,11 +208,12 @@ def _check_identities(table: Economy) -> Check:
         for name, text in zip(names(failed), describe(table, failed), strict=True)
     ]
     findings += [finding for finding in _gap_findings(accounts) if finding.kind == "rounding"]
-    for axis, (noun, output) in enumerate(zip(nouns_of(table).lines, outputs_of(table), strict=True)):
-        if len(idle := table.use.axes[axis][output == 0]) and (axis or noun == "commodity"):
-            message = f"No output: {noun} {listing(map(show, idle))}."
-            findings.append(Finding("no-output", message, tuple(f"{noun} {show(x)}" for x in idle)))
-    return _verdict(table, accounts, *findings)
+    tests = pd.DataFrame(
+        [[getattr(x, name) for name in _IDENTITY] for x in found],
+        pd.Index([x.name for x in found], name="identity"),
+        _IDENTITY,
+    )
+    return replace(_verdict(table, accounts, *findings, *other_findings(table)), identities=tests)
 
 
 def _gap_findings(accounts: pd.DataFrame) -> Iterator[Finding]:

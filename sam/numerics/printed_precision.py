@@ -65,6 +65,12 @@ def _coarsest(sizes: Floats, decade: int) -> float:
     return 0.0
 
 
+def dust_limit(flows: Floats, output: Floats) -> float:
+    """The most that a sector can hold and yet be empty: next to nothing, or too little to be printed."""
+    total = float(np.nansum(np.abs(output)))
+    return max(1e-8 * total, min(1e-6 * total, printed_step(flows) / 2))
+
+
 def allowance(steps: Floats, squared_steps: Floats) -> Floats:
     """The largest error that rounding explains in a sum, given its terms' summed steps and squared steps.
 

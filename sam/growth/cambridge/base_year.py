@@ -13,10 +13,12 @@ from sam.accounts.construction import recognised
 from sam.accounts.economy import Economy, aliases, copied, has_role, outputs_of, recognition_of, undeclared
 from sam.accounts.identities import completed, list_failures
 from sam.accounts.input_output import InputOutput
+from sam.accounts.one_square import unfolded
 from sam.accounts.operands import as_frame
 from sam.accounts.roles import declare
 from sam.accounts.sam_table import SAM
 from sam.accounts.supply_use import SupplyUse
+from sam.analysis.dust import without_dust
 from sam.analysis.valuation import require_supply_roles, strip_prices
 from sam.balancing.from_sam import from_sam
 from sam.errors import InfeasibleError, SamError, SamWarning
@@ -109,10 +111,15 @@ def calibrate(
     skills: Any = None,
 ) -> Base:
     tables = from_sam(tables) if isinstance(tables, SAM) else tables
+    own = getattr(tables, "notes", ())
+    if isinstance(tables, Economy):
+        # Figures that are given for every sector of a square say that it is meant as one.
+        by_sector = (np.shape(x)[-1:] for x in (capital, working_stocks, employment, skills))
+        tables = tables if tables.use.shape[1:] in by_sector else unfolded(tables)
+        tables = without_dust(tables, domestic=False)
     table, notes, wear = _checked(tables, recognise=capital is None), list[str](), None
     given = table
-    if recognition_of(table):
-        notes += table.notes
+    notes += table.notes if recognition_of(table) else table.notes[len(own) :]
     if capital is None:
         table, capital, wear, how = estimate_capital(table)
         notes.append(how)
