@@ -64,7 +64,9 @@ def sorted_square(table: Economy) -> tuple[SupplyUse | None, str]:
         (adds & final).any()
         and not Z[np.ix_(sellers, sellers)].any()
         and np.abs(Z[np.ix_(final, final)]).sum() < _MARGINS * output[sellers].sum()
-        and not (table.primary_inputs.loc[:, final].any(axis=1) & table.primary_inputs.loc[:, sellers].any(axis=1)).any()
+        and not (
+            table.primary_inputs.loc[:, final].any(axis=1) & table.primary_inputs.loc[:, sellers].any(axis=1)
+        ).any()
         and output[sellers].sum() > _RESOLD * output.sum()
     )
     makers = sellers if unknown else makers

@@ -65,7 +65,7 @@ def in_brief(found: Sequence[Identity]) -> list[str]:
     # The other identities need more than a table must have.
     untested = [x.statement + x.brief for x in found[:2] if x.status == "untested"]
     rounded = ", within rounding" * bool(named("rounding"))
-    lines = ((f"Holds{rounded}", held), ("Fails", failed), ("Not tested", untested))
+    lines = ((f"Holds{rounded}", held), ("Does not hold", failed), ("Not tested", untested))
     return [f"{title}: {'; '.join(own)}." for title, own in lines if own]
 
 
@@ -132,16 +132,21 @@ def _against(
 
 
 def printed_totals(table: Economy) -> list[PrintedTotal]:
-    """Those of every sheet that can be set against their parts."""
+    """Those of every sheet that can be set against their parts, but for the outputs of the columns' test."""
+    output = None if isinstance(table, SupplyUse) or summed_axis(table) is not None else outputs_of(table)[1]
     return [
-        x for source in table.sources for x in totals_of(source) if np.isfinite(x.printed + x.parts).any()
+        x
+        for source in table.sources
+        for x in totals_of(source)
+        if np.isfinite(x.printed + x.parts).any()
+        and not (x.is_row and output is not None and np.array_equal(x.printed, output))
     ]
 
 
 def _printed(table: Economy) -> Identity:
     name, statement = "totals", "printed totals equal their parts"
     if not (totals := printed_totals(table)):
-        return _untested(name, statement, "none were read")
+        return _untested(name, statement, "none were read, apart from any outputs")
     scope = f" in {count(len(totals), 'line')} of totals"
     return _against(table, name, statement, totals, "its parts add up to {}", scope)
 

@@ -1,6 +1,7 @@
 """Lay input-output tables out as the accounts of a SAM, and read them back."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -84,6 +85,26 @@ class SamLayout:
             groups=self.groups,
             unit=self.table.unit,
         )
+
+    def open_sam(self) -> SAM:
+        """The tables as they stand, with the closing cells unknown."""
+        return self.as_sam(np.where(self.closing, np.nan, self.cells(self.table)))
+
+    def address(self, row: object, column: object) -> str | None:
+        """Where the cell between two of these accounts is on the sheet of the use table or the flows."""
+        table, places = self.table, self._lines
+        if not table.sources or row not in places[0] or column not in places[1]:
+            return None
+        return table.sources[0].address(places[0][row], places[1][column])
+
+    @cached_property
+    def _lines(self) -> list[dict[object, object]]:
+        table = self.table
+        sides = (
+            ((*self.sellers, *self.inputs), (*table.use.index, *table.primary_inputs.index)),
+            ((*self.buyers, *self.demand), (*table.use.columns, *table.final_demand.columns)),
+        )
+        return [{self.labels[k]: x for k, x in zip(*side, strict=True)} for side in sides]
 
     def read_back(self, like: E, flows: Floats) -> E:
         """The tables that these cells make. An import matrix moves with the uses, then the imports."""

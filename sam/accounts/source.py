@@ -1,13 +1,13 @@
 """Where a table came from."""
 
 from collections.abc import Collection, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from sam.addresses import address, sheet_of
+from sam.addresses import address, parse_range, sheet_of
 from sam.labels import show
 from sam.numerics.arrays import Flags, Floats, Ints
 
@@ -97,13 +97,42 @@ def column_headings(source: Source | None) -> dict[str, str]:
 
 
 def regions_of(source: Source) -> tuple[Region, ...]:
-    """The blocks of an input-output table, and the lines that were set aside. Some may be on other sheets."""
+    """The blocks of a table, and the lines that were set aside. Some may be on other sheets."""
     return source._regions  # noqa: SLF001
+
+
+def square_regions(source: Source) -> tuple[Region, ...]:
+    """Likewise for a SAM that is laid out as a matrix: its cells, its totals, and the lines between."""
+    if source.form != "matrix" or not source.cells:
+        return ()
+    rows, columns = (
+        tuple(np.unique(at[at >= 0]).tolist())
+        for at in (source._sheet_rows.max(axis=1), source._sheet_columns.max(axis=0))  # noqa: SLF001
+    )
+    totals = [(line, parse_range(at)) for (_, line), at in source._total_addresses.items()]  # noqa: SLF001
+    below = tuple({at.top for line, at in totals if line == "column"})
+    beside = tuple({at.left for line, at in totals if line == "row"})
+    down, across = (
+        tuple(sorted({*range(own[0], own[-1])} - {*own, *more}))
+        for own, more in ((rows, below), (columns, beside))
+    )
+    return (
+        Region("Accounts", "flows", source.where, rows, columns),
+        Region("Column totals", "total", source.where, below, columns),
+        Region("Row totals", "total", source.where, rows, beside),
+        Region("Set aside, or empty", "aside", source.where, down, columns),
+        Region("Set aside, or empty", "aside", source.where, rows, across),
+    )
 
 
 def totals_of(source: Source) -> tuple[PrintedTotal, ...]:
     """The totals and subtotals that are printed around an input-output table."""
     return source._printed  # noqa: SLF001
+
+
+def without_totals(source: Source) -> Source:
+    """For a table whose cells have changed since, so that the file's totals say nothing of it."""
+    return replace(source, _printed=())
 
 
 def stated_years(source: Source) -> tuple[int, ...]:

@@ -91,7 +91,8 @@ def balance(
     totals : {"free", "file", "targets", "mean"}, dict or Series, optional
         By default the accounts' totals are free. "file" fixes them at those printed beside the table,
         "targets" at its line of target totals, and "mean" at the average of receipts and outlays. Or give a
-        dict of some, or a Series with NaN for free ones.
+        dict of some, or a Series with NaN for free ones. For input-output tables, "file" fixes the outputs
+        that were given.
     fixed : dict, list or table, optional
         `{(row, column): value}`. A value of None, or a plain list of cells and blocks, keeps them as they
         are. A table of values, with NaN for free cells, also serves. `Constraint` says how blocks are named.
@@ -142,21 +143,23 @@ def balance(
         oriented(data, table, "table of cells") for data in (fixed, std, lower, upper)
     )
 
-    def solve_for(prior: SAM, closing: Flags | None = None) -> Balanced:
+    def solve_for(
+        prior: SAM, totals: Any, closing: Flags | None = None, more: tuple[Constraint, ...] = ()
+    ) -> Balanced:
         labels = (prior.accounts, prior.accounts)
         stated = (knowledge or Knowledge()) + Knowledge(
             fixed=values_stated(fixed, labels, "fixed"),
             errors=errors_stated(std, prior.accounts),
             lower=values_stated(lower, labels, "lower"),
             upper=values_stated(upper, labels, "upper"),
-            constraints=constraints_stated(constraints),
+            constraints=constraints_stated(constraints) + more,
         )
         return balance_sam(prior, stated, method, totals, closing, keep_signs, allow_zeroing)
 
     if isinstance(table, Economy):
-        return balance_tables(table, solve_for)
+        return balance_tables(table, totals, solve_for)
     # A copy, so that the result's account of changes survives later edits to the caller's table.
-    return solve_for(SAM(**vars(as_sam(table))))
+    return solve_for(SAM(**vars(as_sam(table))), totals)
 
 
 def balance_sam(

@@ -90,7 +90,7 @@ def _conclusion(tests: pd.Series, lines: pd.Series) -> str:
     if unknown := int((lines == "unknown").sum()):
         return f"Unknown cells leave the balance of {unknown:,} of {len(lines):,} rows and columns open."
     if (tests[["rows", "columns"]] == "untested").all():
-        return "Nothing shows whether the table balances, since its output was worked out from its own cells."
+        return "Nothing shows whether the table balances: neither its rows nor its columns could be tested."
     verdict = "Balanced" if (lines == "balanced").all() else "Balanced within rounding"
     if (tests == "fails").any():
         return f"{verdict} in its rows and columns, but not every identity holds."
@@ -184,7 +184,8 @@ def _accounts(labels: pd.Index, receipts: Any, outlays: Any, rounding: Any, nois
 def _verdict(table: SAM | Economy, accounts: pd.DataFrame, *findings: Finding) -> Check:
     status = accounts["status"]
     balanced, nearly = (status == "balanced").all(), status.isin(["balanced", "rounding"]).all()
-    return Check(bool(balanced), bool(nearly), accounts, findings, deepcopy(table))
+    tested = not accounts.empty
+    return Check(bool(balanced) and tested, bool(nearly) and tested, accounts, findings, deepcopy(table))
 
 
 def _check_identities(table: Economy) -> Check:
@@ -192,7 +193,7 @@ def _check_identities(table: Economy) -> Check:
     from sam.balancing.input_output_findings import other_findings
 
     every, failed, found = identities(table), failures(table), prove(table)
-    if every.empty:
+    if every.empty and not table.sources:
         raise SamError("There is nothing to check. Give the table its final demand or its primary inputs.")
 
     def names(lines: pd.DataFrame) -> list[str]:
@@ -202,7 +203,9 @@ def _check_identities(table: Economy) -> Check:
         ]
 
     sides = np.where(every["axis"] == 0, [every["use"], every["supply"]], [every["supply"], every["use"]])
-    accounts = _accounts(pd.Index(names(every)), sides[0], sides[1], every["rounding"], every["noise"])
+    accounts = _accounts(
+        pd.Index(names(every), dtype=str), sides[0], sides[1], every["rounding"], every["noise"]
+    )
     findings = [
         Finding("gap", f"{text[0].upper()}{text[1:]}.", (name,))
         for name, text in zip(names(failed), describe(table, failed), strict=True)

@@ -3,22 +3,32 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from sam.accounts.economy import Economy, copied, rounding_of
+from sam.accounts.economy import Economy, copied, nouns_of, outputs_of, rebuilt, rounding_of, summed_axis
 from sam.accounts.identities import sides
 from sam.accounts.input_output import InputOutput
+from sam.accounts.proof import stated_outputs
 from sam.accounts.sam_layout import SamLayout
 from sam.accounts.sam_table import SAM
+from sam.accounts.source import without_totals
+from sam.accounts.supply_use import SupplyUse
+from sam.balancing.account_totals import resolve_totals
 from sam.balancing.balanced import Balanced
+from sam.balancing.knowledge import Constraint
 from sam.errors import SamError, SamWarning
 from sam.labels import show
 from sam.numerics.arrays import Flags
+from sam.numerics.program import TOLERANCE
 from sam.wording import listing
 
 
-def balance_tables(tables: Economy, solve: Callable[[SAM, Flags], Balanced]) -> Balanced:
+def balance_tables(
+    tables: Economy, totals: Any, solve: Callable[[SAM, Any, Flags, tuple[Constraint, ...]], Balanced]
+) -> Balanced:
     """The cells that close the circuit are unknown, so they cost nothing to move and bind nothing."""
     if not tables.final_demand.shape[1] or not len(tables.primary_inputs):
         raise SamError(
@@ -27,10 +37,20 @@ def balance_tables(tables: Economy, solve: Callable[[SAM, Flags], Balanced]) -> 
         )
     prior = copied(tables)
     layout = SamLayout(prior)
-    flows = np.where(layout.closing, np.nan, layout.cells(prior))
-    result = solve(layout.as_sam(flows), layout.closing)
+    draft, rule = layout.open_sam(), totals if isinstance(totals, str) else None
+    if rule == "file":
+        result = replace(solve(draft, None, layout.closing, _given_outputs(layout)), totals=rule)
+    elif rule == "mean" and (means := _mean_outputs(layout, draft)) is not None:
+        result = solve(draft, means, layout.closing, ())
+        note = (
+            "Final demand and primary inputs have different sums, so only the totals of the "
+            f"{nouns_of(prior).plurals[1]} were fixed."
+        )
+        result = replace(result, totals=rule, notes=(*result.notes, note))
+    else:
+        result = solve(draft, totals, layout.closing, ())
     table = layout.read_back(prior, result.table.flows.to_numpy())
-    if isinstance(prior, InputOutput):
+    if isinstance(prior, InputOutput) and rule != "file":
         (supply, use), (output, inputs) = sides(prior)
         apart = np.minimum(
             np.abs(supply - use) - rounding_of(prior)[0], np.abs(output - inputs) - rounding_of(prior)[1]
@@ -38,10 +58,41 @@ def balance_tables(tables: Economy, solve: Callable[[SAM, Flags], Balanced]) -> 
         if (apart > 0).any():
             message = (
                 f"The output given for {listing(map(show, prior.sectors[apart > 0]))} fits neither its row "
-                "nor its column, and was replaced by the balanced sum. To meet it, state it among the "
-                "totals."
+                "nor its column, and was replaced by the balanced sum. To meet it, add --totals file (in "
+                "Python, totals='file')."
             )
             warnings.warn(message, SamWarning, stacklevel=3)
             result = replace(result, warnings=(*result.warnings, message))
     result = result if result.std is None else replace(result, std=result.std.iloc[:-1, :-1])
-    return replace(result, table=table, prior=prior)
+    return replace(
+        result, table=rebuilt(table, sources=tuple(map(without_totals, table.sources))), prior=prior
+    )
+
+
+def _given_outputs(layout: SamLayout) -> tuple[Constraint, ...]:
+    """Each column's inputs must come to the output that the table prints for it."""
+    table = layout.table
+    if isinstance(table, SupplyUse):
+        outputs = next((x.printed for x in stated_outputs(table) if x.is_row), None)
+    else:
+        outputs = outputs_of(table)[1] if summed_axis(table) is None else None
+    if outputs is None:
+        raise SamError(
+            "No outputs are printed below the table. Use --totals mean (in Python, totals='mean'), or leave "
+            "the totals free."
+        )
+    inputs = [f"group:{layout.groups[lines[0]]}" for lines in (layout.sellers, layout.inputs)]
+    return tuple(
+        Constraint(f"Output of {layout.labels[k]}", (inputs, [layout.labels[k]]), float(x))
+        for k, x in zip(layout.buyers, outputs, strict=True)
+        if np.isfinite(x)
+    )
+
+
+def _mean_outputs(layout: SamLayout, draft: SAM) -> pd.Series | None:
+    """The columns' mean totals, if all the accounts' can't be met at once."""
+    means = resolve_totals(draft, "mean", lambda _: None)[1]
+    paid, spent = (np.nansum(means[closing]) for closing in (layout.closing[layout.pool], layout.demand))
+    if abs(paid - spent) <= TOLERANCE * abs(spent):
+        return None
+    return pd.Series(means, draft.accounts).where(np.isin(np.arange(len(means)), layout.buyers))

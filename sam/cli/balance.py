@@ -1,18 +1,20 @@
 """`sam balance`."""
 
-from typing import TYPE_CHECKING, Annotated, cast
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import sam
 from sam.cli.delivery import OutputAndPage
-from sam.cli.inputs import Input, standard_error
+from sam.cli.inputs import standard_error
 from sam.cli.options import AllowZeroing, Concordance, option, switch
+from sam.cli.table_options import DraftInput
 
 if TYPE_CHECKING:
     from sam.balancing.balance import Method, Totals
 
 
 def balance(
-    source: Input,
+    source: DraftInput,
     out: OutputAndPage,
     method: Annotated[
         str,
@@ -53,9 +55,10 @@ def balance(
         float, option("FACTOR", "Multiply the macro SAM, if it is in another unit.")
     ] = 1.0,
 ) -> None:
-    """Balance a SAM, with all that you know about it.
+    """Balance a SAM or input-output tables, with all that you know about them.
 
-    A SOURCE is a file, a sheet of FILE, or OTHERFILE!SHEET.
+    FILE is a SAM or a symmetric input-output table; with --make, it is a use table. A SOURCE is a file, a
+    sheet of FILE, or OTHERFILE!SHEET.
     """
     from sam.files.formats.limits import require_room
     from sam.files.read.knowledge_sheets import knowledge_from
@@ -64,13 +67,16 @@ def balance(
     with out.reporting(source.files(*(knowledge or ()), macro, concordance)) as report:
         if not macro and (concordance or macro_std or macro_scale != 1):
             raise sam.SamError("--concordance, --macro-std and --macro-scale need a macro SAM. Add --macro.")
-        table = source.read_sam()
-        assert table.source is not None
-        require_room(out.output, len(table.accounts) + 1, len(table.accounts) + 1)
+        table: Any = source.read_draft()
+        is_sam = isinstance(table, sam.SAM)
+        if not is_sam:
+            _require_fit(table, out.output, macro)
+        rows, columns = (table.flows if is_sam else table.to_frame()).shape
+        require_room(out.output, rows + 1, columns + 1)
         out.show(table)
         named, own_sheet = (
             [source.locate(text) for text in knowledge or ()],
-            None if ignore_sheets else table.source.sheet,
+            None if ignore_sheets else (table.source if is_sam else table.sources[0]).sheet,
         )
         known = knowledge_from(named, source.file, own_sheet, source.mark, source.encoding)
         used, constraints = [f"{place}: {part.summary}" for part in known for place in part.sources], []
@@ -93,3 +99,17 @@ def balance(
             allow_zeroing=allow_zeroing,
         )
         add_balance(report, result, used)
+        if not is_sam and out.output and out.output.suffix.lower() != ".xlsx":
+            report.notes.append("Only a workbook keeps the roles, the descriptions and any import matrix.")
+
+
+def _require_fit(tables: Any, output: Path | None, macro: str | None) -> None:
+    if macro:
+        raise sam.SamError(
+            f"--macro is for a SAM, and {tables.sources[0].where} holds input-output tables. State the "
+            "national accounts as totals or constraints, with --knowledge."
+        )
+    if isinstance(tables, sam.SupplyUse) and output and output.suffix.lower() != ".xlsx":
+        raise sam.SamError(
+            f"{output.name} can hold one table, and make and use are two. End its name in .xlsx."
+        )

@@ -102,13 +102,13 @@ class _Delivery:
             if kind := parquet_netcdf.SUFFIXES.get(output.suffix.lower()):
                 parquet_netcdf.require_library(kind)
 
-    def show(self, table: Any, used: Sequence[str] = ()) -> None:
+    def show(self, table: Any, used: Sequence[str] = (), *, full: bool = False) -> None:
         """Say what was read, before the work starts."""
         from sam.reports.writers import terminal
 
         if not self.as_json:
             if table is not None:
-                terminal.show_reading(table)
+                terminal.show_reading(table, full=full)
             terminal.show_used(used)
 
 

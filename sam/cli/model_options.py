@@ -10,7 +10,7 @@ import sam
 from sam.cli.delivery import OutputAndPage
 from sam.cli.inputs import file_argument
 from sam.cli.options import option
-from sam.cli.table_options import TablesInput, parse_roles
+from sam.cli.table_options import TablesInput, parse_roles, taken_apart
 
 if TYPE_CHECKING:
     from sam.reports.report import Report
@@ -64,7 +64,7 @@ class ModelInput(TablesInput):
                     raise sam.SamError(
                         f"-o and --save-model both name {out.output}. Give each a file of its own."
                     )
-            yield (model := self._read_model(keep_year)), report
+            yield (model := self._read_model(keep_year, out)), report
             if self.scenario:
                 report.title += f": {self.scenario}"
                 report.notes.insert(0, f"The central case here is the scenario {self.scenario!r}.")
@@ -81,7 +81,7 @@ class ModelInput(TablesInput):
                 flags[name] = (parse_rate(given, flag) if isinstance(given, str) else given, flag)
         return flags
 
-    def _read_model(self, keep_year: bool) -> "sam.GrowthModel":
+    def _read_model(self, keep_year: bool, out: OutputAndPage) -> "sam.GrowthModel":
         """With `keep_year`, --year leaves a workbook's own target year as it is."""
         from sam.files.read.model.from_table import model_of
         from sam.files.read.model.model_workbook import is_model, read_workbook
@@ -105,6 +105,7 @@ class ModelInput(TablesInput):
             )
         if "gdp_growth" in flags and "year" not in flags:
             raise sam.SamError("--gdp-growth needs a target year. Add it, as in --year 2035.")
+        out.show(taken_apart(table))
         capital = self.locate(self.capital) if self.capital else None
         return model_of(table, flags, roles=roles, balance=self.balance, capital=capital, decimal=decimal)
 

@@ -7,7 +7,7 @@ import sam
 from sam.cli.delivery import OutputAndPage
 from sam.cli.options import Concordance, option, switch
 from sam.cli.shock_options import is_source, rises, scenarios
-from sam.cli.table_options import TablesInput, TablesWithImports, parse_roles
+from sam.cli.table_options import TablesInput, TablesWithImports, parse_roles, taken_apart
 
 if TYPE_CHECKING:
     from sam.accounts.economy import Economy
@@ -122,7 +122,7 @@ def multipliers(
             if marked
             else source.read_any("domestic" if domestic else "total", expect_sam=False)
         )
-        out.show(table)
+        out.show(table := taken_apart(table))
         report.describe(table)
         held = _names(constrained, "--constrained")
         models: list[Any]

@@ -1,5 +1,6 @@
 """The flags that say where input-output tables are, and the reading that they ask for."""
 
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -8,10 +9,12 @@ import sam
 from sam.cli.inputs import Input
 from sam.cli.options import option, switch
 from sam.cli.wrong_kind import explained
+from sam.errors import GapWarning
 
 if TYPE_CHECKING:
     from sam.accounts.economy import Economy
 
+_Imports = Annotated[str | None, option("SOURCE", "An import matrix.")]
 _ROLES = (
     "Override what is recognised; repeat for each role. Rows: labour, surplus, depreciation, taxes, "
     "value-added, product-taxes, imports, other, employment. Columns: households, non-profits, "
@@ -21,7 +24,7 @@ _ROLES = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class TablesInput(Input):
+class _Blocks(Input):
     make: Annotated[
         str | None, option("SOURCE", "The make or supply table. The file is then the use table.")
     ] = None
@@ -33,7 +36,6 @@ class TablesInput(Input):
         str | None, option("RANGE", "The range of the primary inputs, if they are not found.")
     ] = None
     roles: Annotated[list[str] | None, option("ROLE=LABELS", _ROLES, "--role")] = None
-    balance: Annotated[bool, switch("--balance", "Balance the tables first, by cross-entropy.")] = False
 
     @property
     def _imports(self) -> str | None:
@@ -78,6 +80,27 @@ class TablesInput(Input):
                 make, self.file, make_sheet=make_sheet, make_cells=self.make_cells, **options
             )
 
+
+@dataclass(frozen=True, kw_only=True)
+class DraftInput(_Blocks):
+    """For the commands whose subject is the gaps."""
+
+    imports: _Imports = None
+
+    def read_draft(self) -> "Economy | sam.SAM":
+        from sam.files.read.drafts import read_draft
+
+        with warnings.catch_warnings(action="ignore", category=GapWarning):
+            if self.placed or self.roles:
+                return self.read_tables(True)
+            with explained(self.file, self.options):
+                return read_draft(self.file, self.options, {"auto": True})
+
+
+@dataclass(frozen=True, kw_only=True)
+class TablesInput(_Blocks):
+    balance: Annotated[bool, switch("--balance", "Balance the tables first, by cross-entropy.")] = False
+
     def balanced(self, table: Any) -> tuple[Any, list[str]]:
         """The table to work on, and what was done to it."""
         if not self.balance:
@@ -88,7 +111,16 @@ class TablesInput(Input):
 
 @dataclass(frozen=True, kw_only=True)
 class TablesWithImports(TablesInput):
-    imports: Annotated[str | None, option("SOURCE", "An import matrix.")] = None
+    imports: _Imports = None
+
+
+def taken_apart(table: "Economy | sam.SAM") -> Any:
+    """Make and use tables, if the file sets them in one square."""
+    if isinstance(table, sam.SAM):
+        return table
+    from sam.accounts.one_square import sorted_square
+
+    return sorted_square(table)[0] or table
 
 
 def parse_roles(texts: list[str] | None) -> dict[str, Any]:

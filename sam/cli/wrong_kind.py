@@ -27,13 +27,10 @@ def _marks(options: dict[str, Any]) -> dict[str, Any]:
     return {name: options.get(name) for name in ("decimal", "encoding", "where", "zero")}
 
 
-def _misfit(gaps: Any, receipts: Any) -> float:
-    return float(gaps.abs().sum() / (receipts.abs().sum() or 1))
-
-
 def _input_output_misfit(file: Path, sheet: str | None, options: dict[str, Any]) -> float:
-    found = _attempt(file, lambda: sam.check(sam.read_input_output(file, sheet=sheet, **_marks(options))))
-    return float("inf") if found is None else _misfit(found.accounts["gap"], found.accounts["receipts"])
+    from sam.files.read.drafts import tables_misfit
+
+    return tables_misfit(_attempt(file, lambda: sam.read_input_output(file, sheet=sheet, **_marks(options))))
 
 
 def doubt_sam(table: "sam.SAM", file: Path, options: dict[str, Any]) -> None:
@@ -41,12 +38,14 @@ def doubt_sam(table: "sam.SAM", file: Path, options: dict[str, Any]) -> None:
     assert table.source is not None
     if options.get("cells") or not table.source.cells or len(table.accounts) > _MOST_ACCOUNTS:
         return
-    misfit = _misfit(table.gaps, table.receipts)
+    from sam.files.read.drafts import sam_misfit
+
+    misfit = sam_misfit(table)
     if misfit > 0.01 and _input_output_misfit(file, table.source.sheet, options) < 0.1 * misfit:
         warnings.warn(
             f"{table.source.where} looks like an input-output table, not a SAM: its rows and columns add up "
-            "only with final demand and primary inputs kept apart. Give it to sam multipliers without "
-            "--exogenous, adding --balance if need be.",
+            "only with final demand and primary inputs kept apart. Give it to sam check or sam balance, "
+            "or to sam multipliers without --exogenous.",
             sam.SamWarning,
             stacklevel=2,
         )
@@ -60,7 +59,7 @@ def _as_pair(file: Path, options: dict[str, Any]) -> str:
     use, make = (source.sheet for source in pair.sources[:2])
     return (
         f"{file.name} holds a use table on sheet {use!r} and a make table on sheet {make!r}. Give it to sam "
-        f"multipliers or sam symmetric, with --make {quoted(make)}."
+        f"check, balance, multipliers or symmetric, with --make {quoted(make)}."
     )
 
 

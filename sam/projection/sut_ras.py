@@ -83,7 +83,7 @@ def update_jointly(
     )
     # The gaps of this prior come from growth, so there are no typing errors to look for.
     return balance_tables(
-        table, lambda prior, closing: balance_sam(prior, knowledge, closing=closing, draft=False)
+        table, None, lambda prior, _, closing, __: balance_sam(prior, knowledge, closing=closing, draft=False)
     )
 
 

@@ -6,7 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from sam.accounts.economy import Economy
 from sam.accounts.operands import as_frame
+from sam.accounts.sam_layout import SamLayout
 from sam.accounts.sam_table import SAM, as_sam
 from sam.accounts.source import Source
 from sam.errors import SamError
@@ -117,13 +119,13 @@ def write_table(table: "SAM | TableLike", path: FilePath) -> None:
     write(report, target)
 
 
-def write_template(table: SAM, path: FilePath) -> None:
+def write_template(table: SAM | Economy, path: FilePath) -> None:
     """Write the sheets on which to state what is known of a SAM: fixed cells, totals, errors and constraints.
 
     Parameters
     ----------
-    table : SAM
-        The SAM, whose accounts the sheets offer.
+    table : SAM, InputOutput or SupplyUse
+        The table whose accounts the sheets offer. Those of input-output tables are named as in `to_sam`.
     path : str or path
         Ends in .xlsx. A file that exists is not replaced, since it may hold someone's work.
 
@@ -141,4 +143,4 @@ def write_template(table: SAM, path: FilePath) -> None:
 
     target = _target(path, "write_template")
     require_new(target, [])
-    save_template(as_sam(table), target)
+    save_template(SamLayout(table).open_sam() if isinstance(table, Economy) else as_sam(table), target)

@@ -7,7 +7,7 @@ from sam.files.formats.grid import Grid
 from sam.files.lists.knowledge_forms import form_named
 
 ABOUT, MADE_BY, CHECK = "About", "Made by", "Check"
-POSTERIOR, MET = "Posterior errors", "Constraints met"
+POSTERIOR, MET, IDENTITIES = "Posterior errors", "Constraints met", "Identities"
 CHANGES, ACCOUNTS, SUSPECTS, FACTORS = "Changes", "Accounts", "Suspects", "Factors"
 COEFFICIENTS, IMPORTS, EMPLOYMENT, ROLES = "Coefficients", "Imports", "Employment", "Roles"
 # The sheets after the first in a workbook of many results, by their tables' keys in JSON.
@@ -46,6 +46,7 @@ RESULTS = (
     ACCOUNTS,
     SUSPECTS,
     FACTORS,
+    IDENTITIES,
     IMPORTS,
     EMPLOYMENT,
     ROLES,

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sam.balancing.balanced import Balanced, fails_test, flows_of
-from sam.balancing.check import Check, check
+from sam.balancing.check import Check, check, line_gaps
 from sam.reports.charts import changes
 from sam.reports.charts.bars_and_lines import bars, intervals
 from sam.reports.charts.chart import Chart, Setting, amount, amounts, typical_margin
@@ -16,6 +16,8 @@ _MOST_CELLS = 20
 
 
 def gaps(result: Check, setting: Setting, when: str = "") -> Chart:
+    if result.identities is not None:
+        return _gaps_of_lines(result, setting, when)
     title, accounts = f"Gaps by account{when}", result.accounts
     out = accounts.loc[accounts["status"].isin(["gap", "rounding"]), ["gap", "receipts", "outlays", "status"]]
     if out.empty:
@@ -41,6 +43,25 @@ def gaps(result: Check, setting: Setting, when: str = "") -> Chart:
         out is real and (accounts["status"] == "rounding").any()
     )
     return Chart(title, finding, drawing, caption + cut, accounts[["receipts", "outlays", "gap"]])
+
+
+def _gaps_of_lines(result: Check, setting: Setting, when: str) -> Chart:
+    title, lines = f"Gaps by row and column{when}", line_gaps(result)
+    out = lines[lines["status"] == ("rounding" if result.within_rounding else "gap")]
+    if out.empty:
+        return Chart(title, "No row or column is known to have a gap.")
+    shown, cut = setting.largest(out[["gap"]])
+    faint = np.full(len(shown), result.within_rounding)
+    drawing = bars(
+        shown, setting.names(shown.index), setting.in_unit("Cells less total"), sign="+", faint=faint
+    )
+    caption = "A bar to the right means that the line's cells add up to more than its output or supply. " + (
+        "Rounding explains them all."
+        if result.within_rounding
+        else "Gaps that rounding explains are left out."
+    )
+    finding = f"The largest gap{when} is {amount(abs(shown['gap'].iloc[0]))}, in {shown.index[0]}."
+    return Chart(title, finding, drawing, caption + cut, lines[["total", "cells", "gap"]])
 
 
 def totals(result: Check, setting: Setting) -> Chart:

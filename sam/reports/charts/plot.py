@@ -12,8 +12,8 @@ from sam.accounts.sam_table import SAM
 from sam.analysis.account_multipliers import AccountMultipliers
 from sam.analysis.impacts import AccountImpact, Impact, Prices
 from sam.analysis.sector_multipliers import SectorMultipliers
-from sam.balancing.balanced import Balanced
-from sam.balancing.check import Check, check
+from sam.balancing.balanced import Balanced, flows_of
+from sam.balancing.check import Check, check, checked_table
 from sam.errors import SamError, SamWarning
 from sam.growth.cambridge.grow import Growth, solution_of
 from sam.growth.transition.best_path import Transition
@@ -25,6 +25,7 @@ from sam.reports.charts import balancing_charts, growth_charts, multiplier_chart
 from sam.reports.charts.bars_and_lines import MOST_SERIES
 from sam.reports.charts.changes import MOST_LINES
 from sam.reports.charts.chart import WIDTH, Chart, Setting, literal
+from sam.reports.charts.sheet_map import sheet_maps
 from sam.wording import listing
 
 if TYPE_CHECKING:
@@ -81,12 +82,15 @@ def page_charts(result: Any, setting: Setting) -> list[Chart]:
     charts = [draw(result, setting) for draw in kinds.values()]
     if isinstance(result, Check):
         gaps, totals = charts
-        return [gaps, replace(totals, finding="")] if gaps.drawing else [totals]
+        maps = sheet_maps(table := checked_table(result))
+        if isinstance(table, Economy):
+            return [*maps, replace(gaps, finding="")] if not result.within_rounding else maps
+        return [gaps, replace(totals, finding=""), *maps] if gaps.drawing else [totals, *maps]
     if isinstance(result, Balanced):
         changes, cells, gaps = charts
         if not changes.drawing:
             return [balancing_charts.totals(check(result.table), setting)]
-        if not MOST_LINES < (size := len(result.table.accounts)) <= _MOST_OVERVIEWED:
+        if not MOST_LINES < (size := len(flows_of(result)[0])) <= _MOST_OVERVIEWED:
             return [gaps, changes, cells]
         whole = balancing_charts.heat(result, replace(setting, most=size))
         return [gaps, changes, replace(whole, title="The whole table"), cells]

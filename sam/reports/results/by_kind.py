@@ -46,14 +46,6 @@ def _add_scaled(report: Report, result: Scaled) -> None:
         of_balancing.add_ras(report, result, inputs.prior)
 
 
-def _add_balanced(report: Report, result: Balanced) -> None:
-    if isinstance(result.table, SAM):
-        of_balancing.add_balance(report, result)
-    else:
-        report.conclude("Balanced tables", result.summary, result.notes, result.warnings)
-        of_tables.add_input_output(report, result.table)
-
-
 def _add_leontief(report: Report, model: Leontief) -> None:
     report.conclude("Leontief model", repr(model).splitlines()[0])
     report.add(
@@ -70,7 +62,7 @@ _KINDS: dict[type, Callable[[Report, Any], None]] = {
     Economy: of_tables.add_input_output,
     pd.DataFrame: of_tables.add_frame,
     Check: of_check.add_check,
-    Balanced: _add_balanced,
+    Balanced: of_balancing.add_balance,
     Scaled: _add_scaled,
     Leontief: _add_leontief,
     AccountMultipliers: of_multipliers.add_sam_multipliers,

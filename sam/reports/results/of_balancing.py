@@ -1,4 +1,4 @@
-"""A balanced SAM, and a table that was scaled to its totals."""
+"""A balanced SAM or input-output tables, and a table that was scaled to its totals."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
@@ -7,17 +7,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sam.accounts.sam_layout import SamLayout
+from sam.accounts.sam_table import SAM
 from sam.accounts.source import Source
-from sam.balancing.balanced import Balanced, changes_between
+from sam.balancing.balanced import Balanced, changes_between, flows_of
 from sam.balancing.methods import METHODS
 from sam.balancing.scaled import Scaled, scaling_inputs
 from sam.files.lists.side_sheets import ACCOUNTS, CHANGES, FACTORS, MET, POSTERIOR, SUSPECTS
 from sam.labels import show
 from sam.reports.formatting import decimals_for, fixed
 from sam.reports.report import PERCENT, Excerpt, Report
-from sam.reports.results.of_tables import add_cells, by_account, grand_total
+from sam.reports.results.of_tables import add_blocks, add_cells, by_account, grand_total
 from sam.wording import count
 
+# What knows the address of a cell.
+_Located = Source | SamLayout | None
 _MOST_UNKNOWNS, _MOST_SUSPECTS = 20, 5
 _MOST_SAVED_CHANGES, _MOST_SAVED_SUSPECTS = 100_000, 1000
 _FIGURE = "#,##0.00##"
@@ -32,38 +36,30 @@ _TOTALS = {
 
 def add_balance(report: Report, result: Balanced, used: Sequence[str] = ()) -> None:
     """`used` describes the knowledge that went into it."""
-    prior, table, source, suspects = result.prior, result.table, result.prior.source, result.suspects
-    report.describe(prior)
-    report.conclude("Balanced SAM", result.summary, result.notes, result.warnings)
+    (before, after), suspects, is_sam = flows_of(result), result.suspects, isinstance(result.prior, SAM)
+    source: _Located = result.prior.source if is_sam else SamLayout(result.prior)
+    report.describe(result.prior)
+    report.conclude(
+        "Balanced SAM" if is_sam else "Balanced tables", result.summary, result.notes, result.warnings
+    )
     report.findings += filter(None, [result.verdict])
     report.pictured.append(result)
-    report.accounts = prior
-    caption = "The row receives and the column pays. Cells hold more decimals than they show"
-    places = add_cells(
-        report, "Balanced", table.flows, caption, like=prior, prior=prior.flows, balances=table.accounts
-    )
+    if is_sam:
+        report.accounts = like = result.prior
+        caption = "The row receives and the column pays. Cells hold more decimals than they show"
+        places = add_cells(report, "Balanced", after, caption, like=like, prior=before, balances=after.index)
+    else:
+        like, places = None, add_blocks(report, result.table, result.prior)
     if result.std is not None:
         caption = (
             "Each balanced cell's standard error. 95% of true cells lie within 1.96 of them, if the stated "
             "errors are right"
         )
         errors = decimals_for(result.std.to_numpy())
-        report.add("std", caption, result.std, sheet=POSTERIOR, like=prior, money=True, decimals=errors)
+        report.add("std", caption, result.std, sheet=POSTERIOR, like=like, money=True, decimals=errors)
     changes = _add_changes(report, lambda: result.changes, source, places)
-    columns = {
-        "description": prior.descriptions,
-        "group": prior.groups,
-        **{
-            f"{name}_before": x
-            for name, x in (("receipts", prior.receipts), ("outlays", prior.outlays), ("gap", prior.gaps))
-        },
-        **{"receipts": table.receipts, "outlays": table.outlays, "gap": table.gaps},
-    }
-    accounts = by_account(pd.DataFrame(columns, index=prior.accounts))
-    caption = "Each account's receipts, outlays and gap, before and after"
-    report.add(
-        "accounts", caption, accounts, sheet=ACCOUNTS, records=True, decimals=places, forms={"gap": "0.00"}
-    )
+    if is_sam:
+        _add_accounts(report, result.prior, result.table, places)
     caption = (
         "Each total and constraint, before and after, and how far it gave way. A share is shown as a fraction"
     )
@@ -90,7 +86,10 @@ def add_balance(report: Report, result: Balanced, used: Sequence[str] = ()) -> N
     ]
     names = ("totals", "chi_square", "degrees_of_freedom", "p_value")
     more = {name: getattr(result, name) for name in names} | {"std": None, "suspects": None}
-    report.record = lambda: _record(result, prior.flows, table.flows, used) | more
+    # Input-output tables have the grand total of their main sheet, as they do in every other result.
+    whole = (before, after) if is_sam else (result.prior.to_frame(), result.table.to_frame())
+    more |= {} if is_sam else {"sectors": list(result.table.use.index)}
+    report.record = lambda: _record(result, whole[0], whole[1], used) | more
 
     def excerpts(most: int) -> Iterator[Excerpt]:
         unknown = changes()["before"].isna()
@@ -101,6 +100,23 @@ def add_balance(report: Report, result: Balanced, used: Sequence[str] = ()) -> N
             yield _suspects(suspects, source)
 
     report.excerpts = excerpts
+
+
+def _add_accounts(report: Report, prior: SAM, table: SAM, places: int) -> None:
+    columns = {
+        "description": prior.descriptions,
+        "group": prior.groups,
+        **{
+            f"{name}_before": x
+            for name, x in (("receipts", prior.receipts), ("outlays", prior.outlays), ("gap", prior.gaps))
+        },
+        **{"receipts": table.receipts, "outlays": table.outlays, "gap": table.gaps},
+    }
+    accounts = by_account(pd.DataFrame(columns, index=prior.accounts))
+    caption = "Each account's receipts, outlays and gap, before and after"
+    report.add(
+        "accounts", caption, accounts, sheet=ACCOUNTS, records=True, decimals=places, forms={"gap": "0.00"}
+    )
 
 
 def add_ras(report: Report, result: Scaled, prior: pd.DataFrame, used: Sequence[str] = ()) -> None:
@@ -150,7 +166,7 @@ def _record(
 
 
 def _add_changes(
-    report: Report, find: Callable[[], pd.DataFrame], source: Source | None, places: int
+    report: Report, find: Callable[[], pd.DataFrame], source: _Located, places: int
 ) -> Callable[[], pd.DataFrame]:
     changes = cache(find)
     caption = f"Up to {_MOST_SAVED_CHANGES:,} cells that moved, largest first, with their input addresses"
@@ -167,7 +183,7 @@ def _add_changes(
     return changes
 
 
-def _with_addresses(cells: pd.DataFrame, source: Source | None) -> pd.DataFrame:
+def _with_addresses(cells: pd.DataFrame, source: _Located) -> pd.DataFrame:
     """A list of cells, with each one's address in the file after its row and column."""
     labels = zip(cells["row"], cells["column"], strict=True)
     addresses = [source.address(*cell) if source and not pd.isna(cell[0]) else None for cell in labels]
@@ -184,7 +200,7 @@ def _more(listed: pd.DataFrame, most: int) -> str:
     return f"and {len(listed) - most:,} more; the workbook lists them." * (len(listed) > most)
 
 
-def _unknowns(unknowns: pd.DataFrame, source: Source | None) -> Iterator[Excerpt]:
+def _unknowns(unknowns: pd.DataFrame, source: _Located) -> Iterator[Excerpt]:
     if len(unknowns):
         decimals = decimals_for(unknowns["after"].to_numpy())
         lines: Iterable[Any] = _with_addresses(unknowns.head(_MOST_UNKNOWNS), source).itertuples()
@@ -194,7 +210,7 @@ def _unknowns(unknowns: pd.DataFrame, source: Source | None) -> Iterator[Excerpt
         )
 
 
-def _changes(changes: pd.DataFrame, source: Source | None) -> Iterator[Excerpt]:
+def _changes(changes: pd.DataFrame, source: _Located) -> Iterator[Excerpt]:
     if changes.empty:
         return
     shown = _with_addresses(changes, source)
@@ -232,7 +248,7 @@ def _constraints(constraints: pd.DataFrame, most: int) -> Iterator[Excerpt]:
     yield Excerpt("Constraints", headings, rows, 1, _more(ordered, most))
 
 
-def _suspects(suspects: pd.DataFrame, source: Source | None) -> Excerpt:
+def _suspects(suspects: pd.DataFrame, source: _Located) -> Excerpt:
     lines: Iterable[Any] = _with_addresses(suspects.head(_MOST_SUSPECTS), source).itertuples()
     rows = [
         [

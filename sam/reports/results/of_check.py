@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
+from sam.accounts.economy import Economy
+from sam.accounts.identities import remedy_for_gaps
 from sam.accounts.sam_table import SAM
-from sam.balancing.check import Check, checked_table
+from sam.balancing.check import Check, checked_table, identity_messages, line_gaps
 from sam.balancing.findings import Finding
 from sam.balancing.likely_causes import KINDS
-from sam.files.lists.side_sheets import ACCOUNTS
+from sam.files.lists.side_sheets import ACCOUNTS, IDENTITIES
 from sam.labels import show
 from sam.reports.formatting import decimals_for, fixed
 from sam.reports.report import Excerpt, Report
@@ -37,7 +39,9 @@ def add_check(report: Report, result: Check, *, everything: bool = True) -> None
         totals[_MOST_MINOR:] = [f"and {len(totals) - _MOST_MINOR:,} more; --all lists them."]
     report.lists = {"Printed totals": totals, "Also found": others, "Likely causes": causes}
     report.highlights = causes[:_MOST_CAUSES]
-    if causes:
+    if not isinstance(table, SAM):
+        _add_identities(report, result, table)
+    elif causes:
         report.advice = (
             "Mend any typing errors in your file first, since balancing would spread them over the table."
         )
@@ -48,13 +52,44 @@ def add_check(report: Report, result: Check, *, everything: bool = True) -> None
     accounts = by_account(result.accounts)
     caption = "Each account's gap, and the most that rounding explains"
     report.add("accounts", caption, accounts, sheet=ACCOUNTS, records=True, money=True)
-    report.excerpts = lambda _: _gaps(result, everything)
+    if result.identities is not None:
+        tests = result.identities.reset_index()
+        report.add("identities", "Each identity, and whether it holds", tests, sheet=IDENTITIES, records=True)
+    report.excerpts = lambda _: (_gaps if isinstance(table, SAM) else _lines)(result, everything)
     report.record = lambda: {
         "balanced": result.balanced,
         "within_rounding": result.within_rounding,
         "grand_total": grand_total(table.flows if isinstance(table, SAM) else table.to_frame()),
         "findings": [_finding(finding) for finding in result.findings],
     }
+
+
+def _add_identities(report: Report, result: Check, table: Economy) -> None:
+    report.findings += identity_messages(result)
+    report.notes += table.notes
+    report.explain(table)
+    if (result.accounts["status"] == "gap").any():
+        report.findings.append(f"{remedy_for_gaps(table)} To remove the gaps, run sam balance.".strip())
+
+
+def _lines(result: Check, everything: bool) -> Iterator[Excerpt]:
+    lines = line_gaps(result)
+    lines = lines if everything else lines[lines["status"].isin(["gap", "unknown"])]
+    if len(shown := lines if everything else lines.head(_MOST_GAPS)):
+        decimals = min(decimals_for(shown[["total", "cells"]].to_numpy()), 4)
+        rows = [
+            [
+                str(name),
+                *(fixed(x, decimals) for x in (total, cells, gap * (status != "balanced"))),
+                f"{gap / abs(total):+z.2%}" if total and status in ("gap", "rounding") else "",
+                _STATUS[status],
+            ]
+            for name, total, cells, gap, status in shown.itertuples()
+        ]
+        more = f"and {len(lines) - len(shown):,} more; --all lists them." * (len(shown) < len(lines))
+        yield Excerpt(
+            "", ["Line", "Output or supply", "Sum of cells", "Gap", "%", "Within rounding"], rows, 1, more
+        )
 
 
 def _finding(finding: Finding) -> dict[str, Any]:

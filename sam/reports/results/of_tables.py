@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sam.accounts.economy import Economy
 from sam.accounts.gdp import listed_roles
 from sam.accounts.input_output import InputOutput
 from sam.accounts.sam_table import SAM
@@ -90,14 +91,25 @@ def add_sam(
 def add_input_output(report: Report, table: SupplyUse | InputOutput, notes: Sequence[str] = ()) -> None:
     report.describe(table)
     report.conclude("Input-output table", f"{repr(table).splitlines()[0]}.", [*notes, *table.notes])
+    places = add_blocks(report, table)
+    _show_if_small(report, whole := table.to_frame(), places)
+    report.record = lambda: {"grand_total": grand_total(whole), "sectors": list(table.use.index)}
+
+
+def add_blocks(report: Report, table: SupplyUse | InputOutput, prior: Economy | None = None) -> int:
+    """The sheets that the tables can be read from again, shaded against any `prior`. Returns the decimals."""
     whole, is_pair = table.to_frame(), isinstance(table, SupplyUse)
     # Without final demand or primary inputs, a sector's row and column are not meant to agree.
     checked = not (is_pair or table.final_demand.empty or table.primary_inputs.empty)
     caption = "The row sells and the column buys. Imports among the columns are a deduction"
     places = add_cells(
-        report, "Use" if is_pair else "Table", whole, caption, balances=table.use.index if checked else None
+        report,
+        "Use" if is_pair else "Table",
+        whole,
+        caption,
+        balances=table.use.index if checked else None,
+        prior=None if prior is None else prior.to_frame(),
     )
-    _show_if_small(report, whole, places)
     money: dict[str, Any] = {"money": True, "decimals": places}
     if isinstance(table, SupplyUse):
         report.add("make", "What each industry makes of each commodity", table.make, **money)
@@ -125,4 +137,4 @@ def add_input_output(report: Report, table: SupplyUse | InputOutput, notes: Sequ
     caption = "What the other rows and columns hold. sam multipliers reads this sheet"
     report.add("", caption, listed_roles(table), sheet=ROLES, records=True)
     report.roles = table.roles
-    report.record = lambda: {"grand_total": grand_total(whole), "sectors": list(table.use.index)}
+    return places

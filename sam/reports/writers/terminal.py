@@ -2,20 +2,16 @@
 
 import os
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
-import pandas as pd
 from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from sam.accounts.economy import Economy, recognition_of
-from sam.accounts.sam_table import SAM
-from sam.accounts.source import Source
-from sam.labels import show
 from sam.reports.report import Excerpt, Report
 from sam.reports.writers.excerpts import excerpts
-from sam.wording import count, figure, listing, printable
+from sam.reports.writers.reading import Read, reading
+from sam.wording import printable
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 8, 10, 32
 
@@ -69,59 +65,23 @@ def show_report(report: Report) -> None:
         _show_list("Caveats", first)
     elif first:
         _say("\n".join(f"  {note}" for note in first))
+    for excerpt in excerpts(report, _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT):
+        _show_excerpt(excerpt)
     _show_list(
         f"Recognised in {report.sources[0].where}" if report.sources else "Recognised", report.recognition
     )
-    for excerpt in excerpts(report, _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT):
-        _show_excerpt(excerpt)
     for title, lines in (report.lists | {"Also assumed": report.notes[len(first) :]}).items():
         _show_list(title, lines)
     _say()
 
 
-def show_reading(table: SAM | Economy | pd.DataFrame | Mapping[int, Economy | pd.DataFrame]) -> None:
+def show_reading(table: Read, *, full: bool = False) -> None:
     """Said before the work starts, so that a misreading shows even if the work fails."""
-    if isinstance(table, Mapping):
-        _say(f"Found {count(len(table), 'table')}: {listing(table, 30)}. The last one:")
-        show_reading(table[max(table)])
-    elif isinstance(table, Economy):
-        for source in table.sources:
-            _show_source(f"Read {source.where}.", source, {})
-        # Recognised roles are listed with the result.
-        _say("\n".join([*repr(table).splitlines()[: 1 if recognition_of(table) else None], ""]))
-    elif isinstance(table, SAM):
-        kept = {
-            "descriptions": table.descriptions,
-            "groups": table.groups,
-            "row totals": table.printed_receipts,
-            "column totals": table.printed_outlays,
-        }
-        names = ", ".join(name for name, data in kept.items() if data is not None)
-        facts = {"Unit": table.unit, "Accounts": _ends(table.accounts), "Kept": names}
-        _show_cells(table.flows, table.source, count(len(table.accounts), "account"), facts)
-    else:
-        facts = {"Unit": table.attrs["unit"], "Rows": _ends(table.index), "Columns": _ends(table.columns)}
-        shape = f"{count(table.shape[0], 'row')} and {count(table.shape[1], 'column')}"
-        _show_cells(table, table.attrs["source"], shape, facts)
+    for lines in reading(table, full=full):
+        _say("\n  ".join(map(_one_line, lines)))
+    _say()
 
 
 def show_used(used: Sequence[str]) -> None:
     if used:
         _say("\n  ".join(["Using", *used]) + "\n")
-
-
-def _ends(labels: pd.Index) -> str:
-    return _one_line(f"{show(labels[0])} to {show(labels[-1])}")
-
-
-def _show_cells(
-    cells: pd.DataFrame, source: Source | None, size: str, facts: Mapping[str, str | None]
-) -> None:
-    assert source is not None
-    _show_source(f"Read {source}: {size}, grand total {figure(cells.to_numpy().sum())}.", source, facts)
-    _say()
-
-
-def _show_source(first: str, source: Source, facts: Mapping[str, str | None]) -> None:
-    every = {"Title": source.title, **facts, "Set aside": "; ".join(source.set_aside)}
-    _say("\n  ".join([first, *(f"{name}: {text}" for name, text in every.items() if text), *source.notes]))
