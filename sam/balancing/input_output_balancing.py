@@ -25,6 +25,9 @@ from sam.numerics.arrays import Flags
 from sam.numerics.program import TOLERANCE
 from sam.wording import listing
 
+# The outputs that a table prints are its only targets.
+_PRINTED = ("file", "targets")
+
 
 def balance_tables(
     tables: Economy, totals: Any, solve: Callable[[SAM, Any, Flags, tuple[Constraint, ...]], Balanced]
@@ -38,7 +41,7 @@ def balance_tables(
     prior = copied(tables)
     layout = SamLayout(prior)
     draft, rule = layout.open_sam(), totals if isinstance(totals, str) else None
-    if rule == "file":
+    if rule in _PRINTED:
         result = replace(solve(draft, None, layout.closing, _given_outputs(layout)), totals=rule)
     elif rule == "mean" and (means := _mean_outputs(layout, draft)) is not None:
         result = solve(draft, means, layout.closing, ())
@@ -50,7 +53,7 @@ def balance_tables(
     else:
         result = solve(draft, totals, layout.closing, ())
     table = layout.read_back(prior, result.table.flows.to_numpy())
-    if isinstance(prior, InputOutput) and rule != "file":
+    if isinstance(prior, InputOutput) and rule not in _PRINTED:
         (supply, use), (output, inputs) = sides(prior)
         apart = np.minimum(
             np.abs(supply - use) - rounding_of(prior)[0], np.abs(output - inputs) - rounding_of(prior)[1]

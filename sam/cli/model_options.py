@@ -10,6 +10,7 @@ import sam
 from sam.cli.delivery import OutputAndPage
 from sam.cli.inputs import file_argument
 from sam.cli.options import option
+from sam.cli.streams import tell
 from sam.cli.table_options import TablesInput, parse_roles, taken_apart
 
 if TYPE_CHECKING:
@@ -85,6 +86,7 @@ class ModelInput(TablesInput):
         """With `keep_year`, --year leaves a workbook's own target year as it is."""
         from sam.files.read.model.from_table import model_of
         from sam.files.read.model.model_workbook import is_model, read_workbook
+        from sam.reports.writers.reading import as_text
 
         flags, roles, decimal = self._flags(), parse_roles(self.roles), self.mark
         placed = self.placed or self.sheet or self.cells
@@ -105,7 +107,9 @@ class ModelInput(TablesInput):
             )
         if "gdp_growth" in flags and "year" not in flags:
             raise sam.SamError("--gdp-growth needs a target year. Add it, as in --year 2035.")
-        out.show(taken_apart(table))
+        if not out.as_json:
+            # A plan's first line is its answer, so this goes with the messages.
+            tell(as_text(taken_apart(table)))
         capital = self.locate(self.capital) if self.capital else None
         return model_of(table, flags, roles=roles, balance=self.balance, capital=capital, decimal=decimal)
 

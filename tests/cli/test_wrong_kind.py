@@ -34,7 +34,7 @@ def here(run, tmp_path):
         ("symmetric island.xlsx --make britain-1962-draft.xlsx", "sheet 'Draft' looks like a SAM"),
         ("multipliers island-years.xlsx --sheet 2024 --make island.xlsx", "It needs no --make"),
         ("multipliers island.xlsx", "with --make Make"),
-        ("check island.xlsx", "a use table on sheet 'Use'"),
+        ("round island.xlsx", "a use table on sheet 'Use'"),
         ("grow britain-1962.csv", "sam example growth"),
         ("project britain-1962.csv --year 2030", "Name each sheet after its year"),
     ],
@@ -44,8 +44,8 @@ def test_the_message(here, line, words):
     assert result.exit_code == 2 and words in result.stderr
 
 
-def test_an_input_output_table_is_not_balanced_as_a_sam_without_a_word(here):
-    assert "looks like an input-output table" in here("balance island-years.xlsx --sheet 2024").stderr
+def test_an_input_output_table_is_not_taken_for_a_sam_without_a_word(here):
+    assert "looks like an input-output table" in here("round island-years.xlsx --sheet 2024").stderr
     assert "looks like an input" not in here("balance britain-1962-draft.xlsx").stderr
 
 

@@ -68,7 +68,7 @@ def read_draft(path: Path, options: dict[str, Any], roles: Any) -> SAM | Economy
         if asking or (misfit > _FAR and _holds(rivals[0]) == "nothing" and source.set_aside):
             message = f"{source.where} was read as a SAM. If it is an input-output table: {rivals[0].error}"
             warnings.warn(message, SamWarning, stacklevel=2)
-    elif asking and not (several and _has_sam(path, options, sheets)):
+    elif asking and (unfound or (not _has_sam(path, options, sheets) if several else _asks(asking))):
         return asking.take()
     elif unfound and _holds(rivals[0]) == "nothing":
         raise ReadError(f"{accounts.error}\n{rivals[0].error}", holds="nothing")
@@ -79,12 +79,19 @@ def _holds(reading: Attempt[object]) -> str | None:
     return getattr(reading.error, "holds", None)
 
 
-def _has_sam(path: Path, options: dict[str, Any], sheets: Sequence[str | None]) -> bool:
-    def misfit(sheet: str | None) -> float:
-        own: dict[str, Any] = options | {"sheet": sheet}
-        return sam_misfit(attempt(lambda: read_sam(path, **own)).table)
+def _asks(reading: Attempt[object]) -> bool:
+    """Whether the reader found several tables, and offers the flags that choose among them."""
+    return "--where" in str(reading.error) or "--cells" in str(reading.error)
 
-    return any(misfit(sheet) < _ROUGH for sheet in sheets)
+
+def _has_sam(path: Path, options: dict[str, Any], sheets: Sequence[str | None]) -> bool:
+    def is_sam(sheet: str | None) -> bool:
+        own: dict[str, Any] = options | {"sheet": sheet}
+        return sam_misfit(attempt(lambda: read_sam(path, **own)).table) < _ROUGH and isinstance(
+            attempt(lambda: read_draft(path, own, None)).table, SAM
+        )
+
+    return any(map(is_sam, sheets))
 
 
 def _buys_own_output(table: Economy) -> bool:

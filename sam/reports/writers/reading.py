@@ -11,18 +11,23 @@ from sam.accounts.sam_table import SAM
 from sam.accounts.source import Source
 from sam.balancing.gaps import measure
 from sam.labels import show
-from sam.wording import count, figure, listing, percent
+from sam.wording import count, figure, listing, percent, printable
 
 Read: TypeAlias = SAM | Economy | pd.DataFrame | Mapping[int, Economy | pd.DataFrame]
 # Of all that is set aside, only another table is a choice that no identity can confirm.
 _RIVALS = ("tables", "another table")
 
 
-def reading(table: Read, *, full: bool) -> Iterator[list[str]]:
-    """Each item is a line, and those to set in under it. Only the `full` account lists what was set aside."""
+def as_text(table: Read, *, full: bool = False) -> str:
+    """Only the `full` account lists what was set aside."""
+    return "".join("\n  ".join(printable(x, keep="") for x in lines) + "\n" for lines in _reading(table, full))
+
+
+def _reading(table: Read, full: bool) -> Iterator[list[str]]:
+    """Each item is a line, and those to set in under it."""
     if isinstance(table, Mapping):
         yield [f"Found {count(len(table), 'table')}: {listing(table, 30)}. The last one:"]
-        yield from reading(table[max(table)], full=full)
+        yield from _reading(table[max(table)], full)
     elif isinstance(table, Economy):
         yield from _of_tables(table, full)
     elif isinstance(table, SAM):

@@ -10,7 +10,7 @@ from rich.table import Table
 
 from sam.reports.report import Excerpt, Report
 from sam.reports.writers.excerpts import excerpts
-from sam.reports.writers.reading import Read, reading
+from sam.reports.writers.reading import Read, as_text
 from sam.wording import printable
 
 _MOST_ROWS, _MOST_COLUMNS, _LONGEST_TEXT = 8, 10, 32
@@ -77,9 +77,7 @@ def show_report(report: Report) -> None:
 
 def show_reading(table: Read, *, full: bool = False) -> None:
     """Said before the work starts, so that a misreading shows even if the work fails."""
-    for lines in reading(table, full=full):
-        _say("\n  ".join(map(_one_line, lines)))
-    _say()
+    _say(as_text(table, full=full))
 
 
 def show_used(used: Sequence[str]) -> None:
