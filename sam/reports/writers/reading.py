@@ -20,7 +20,9 @@ _RIVALS = ("tables", "another table")
 
 def as_text(table: Read, *, full: bool = False) -> str:
     """Only the `full` account lists what was set aside."""
-    return "".join("\n  ".join(printable(x, keep="") for x in lines) + "\n" for lines in _reading(table, full))
+    return "".join(
+        "\n  ".join(printable(x, keep="") for x in lines) + "\n" for lines in _reading(table, full)
+    )
 
 
 def _reading(table: Read, full: bool) -> Iterator[list[str]]:
