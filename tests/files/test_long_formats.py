@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose
 
 import sam
 from sam.accounts.source import stated_years
-from sam.files.formats import archive, delimited
+from sam.files.formats import archive, long_text
 from tests.files import long_forms as forms
 from tests.files.long_forms import FORMS, SECTORS, TABLE, eurostat, melt
 
@@ -55,8 +55,8 @@ def test_one_table_is_chosen_in_every_form(saved, write):
 
 @pytest.mark.parametrize("write", [forms.bulk, forms.sdmx, forms.sdmx_pairs, forms.tidy])
 def test_a_long_file_is_filtered_before_a_grid_is_made(saved, monkeypatch, write):
-    monkeypatch.setattr(delimited, "_LONG_BYTES", 0)
-    monkeypatch.setattr(delimited.Text, "grid", None)
+    monkeypatch.setattr(long_text, "_LONG_BYTES", 0)
+    monkeypatch.setattr(long_text.Text, "grid", None)
     assert_is_the_table(sam.read_input_output(saved(eurostat(), write), where={"geo": "BE", "time": 2019}), 3)
 
 
@@ -151,7 +151,7 @@ def test_imports_are_taken_from_the_same_list(saved):
     total["P6"] = total["P6"].fillna(0).sub(total["P7"]).iloc[:3]
     path = saved(pd.concat([melt(total).assign(stk_flow="TOTAL"), melt(imported).assign(stk_flow="IMP")]))
     found = sam.read_input_output(path, imports=path, roles="auto", where={"stk_flow": "TOTAL"})
-    assert_allclose(found.imports[found.sectors], FLOWS / 10)
+    assert_allclose(found.import_matrix[found.sectors], FLOWS / 10)
 
 
 def test_a_withheld_figure_is_unknown_and_a_null_is_zero(text_file):

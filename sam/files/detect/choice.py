@@ -43,6 +43,15 @@ class Choice:
     def names(self, dimensions: Sequence[Dimension]) -> bool:
         return any(_named(name, dimensions) for name in self.wanted)
 
+    def words(self, dimensions: Sequence[Dimension]) -> tuple[str, ...]:
+        """Words that every wanted line holds, country first. A reading may want other years or flows."""
+        named = ((_named(name, dimensions), value) for name, value in self.wanted.items())
+        kinds = {
+            value: kind_of_name(x.name) for x, value in named if x and not is_time(x) and value.isascii()
+        }
+        words = [value for value, kind in kinds.items() if kind != "flow" and value[:1].isalpha()]
+        return tuple(sorted(words, key=lambda value: kinds[value] != "place"))
+
     def note_offer(self, dimensions: Sequence[Dimension]) -> None:
         shown = (x for x in dimensions if not x.attribute and len(x.used) <= _MOST_VALUES)
         self.offered |= {f"{x.name} ({listing((x.codes[k] for k in x.used), 6)})": None for x in shown}

@@ -12,10 +12,10 @@ from sam.errors import ReadError
 from sam.files.formats.archive import Archive, Chooser, damage_reported, gunzipped
 from sam.files.formats.cell_list import CellList
 from sam.files.formats.decoding import decode
-from sam.files.formats.delimited import Text
 from sam.files.formats.grid import Grid
 from sam.files.formats.json_stat import read_json_stat
 from sam.files.formats.limits import MOST_BYTES
+from sam.files.formats.long_text import Text
 from sam.files.formats.ods import read_ods
 from sam.files.formats.package import Package
 from sam.files.formats.parquet_netcdf import kind_of
@@ -61,6 +61,8 @@ def read_sheets(
         fault = f"{path} is a folder, and not one that pymrio saved. Give a workbook or a CSV file."
         yield from _read_folder(folder_at(path, _contents), sheet, fault)
         return
+    if callable(sheet) and _is_text(path):
+        return
     data, file = _contents(path), path.name
     choose = sheet if callable(sheet) else _chooser(file, sheet)
     if data.startswith(b"\x1f\x8b"):
@@ -95,6 +97,15 @@ def read_sheets(
             raise ReadError(f"{file} is a text file, which has no sheets. Leave out the sheet's name.")
         else:
             yield Text(data, file, encoding)
+
+
+def _is_text(path: Path) -> bool:
+    """Whether its name and its first bytes agree that it has no sheets, which spares reading it all."""
+    with contextlib.suppress(OSError):
+        if path.suffix.lower() in (".csv", ".tsv", ".txt", ".gz", ".json") and path.is_file():
+            with path.open("rb") as stream:
+                return stream.read(2) not in (b"PK", b"\xd0\xcf", b"")
+    return False
 
 
 def _read_folder(folder: Folder, sheet: str | Chooser | None, fault: str) -> Iterator[Grid]:

@@ -1,27 +1,24 @@
 """CSV and TSV files."""
 
-import contextlib
 import csv
 import io
 import itertools
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from sam.errors import ReadError
-from sam.files.formats.cell_list import Records
 from sam.files.formats.decoding import decode
 from sam.files.formats.grid import Grid, build_grid
-from sam.files.formats.limits import require_cells, require_fields
+from sam.files.formats.limits import require_cells
 from sam.files.formats.numbers import UNKNOWN, CellKind, interpret
 from sam.labels import show
 
-_HEAD_BYTES, _LONG_BYTES = 2**15, 2**18
 _SEPARATORS = "\t;,|"
 _FORMULA_START = re.compile(r"'*[=+\-@]")
 
@@ -51,63 +48,6 @@ def write_text(table: pd.DataFrame, corner: str, path: Path) -> None:
             writer.writerow(
                 [label, *(UNKNOWN if math.isnan(x) else repr(x).removesuffix(".0") for x in line)]
             )
-
-
-@dataclass(frozen=True)
-class Text:
-    """A text file that has not been split yet. A long list is split far faster than a grid is made."""
-
-    data: bytes
-    file: str
-    encoding: str | None
-
-    def grid(self) -> Grid:
-        return read_text(self.data, self.file, self.encoding)
-
-    def head(self) -> Grid | None:
-        """The first lines of a long file."""
-        if len(self.data) > _LONG_BYTES and b"sep=" not in self.data[:10].lower():
-            with contextlib.suppress(ReadError):
-                return read_text(
-                    self.data[: self.data.rfind(b"\n", 0, _HEAD_BYTES) + 1], self.file, self.encoding
-                )
-        return None
-
-    def records(self, head: Records, first_value: int) -> Records | None:
-        """The whole of the list that starts with `head`; None unless every line is like the first."""
-        assert head.lines is not None and head.separator is not None
-        text, warnings = decode(self.data, self.file, self.encoding)
-        data, separator, headings = text.encode(), head.separator, list(head.headings)
-        if first_value == 1 and separator == "\t" and b'"' not in data:
-            # A bulk file has commas between its labels, and tabs between its values.
-            data, separator, headings = (
-                data.replace(b"\t", b","),
-                ",",
-                [*headings[0].split(","), *headings[1:]],
-            )
-        require_fields(data.count(separator.encode()) + data.count(b"\n"), self.file)
-        first = len(headings) - len(head.headings) + first_value
-        try:
-            frame = pd.read_csv(
-                io.BytesIO(data),
-                sep=separator,
-                header=None,
-                skiprows=int(head.lines[0]),
-                dtype={k: "category" if k < first else object for k in range(len(headings))},
-                na_filter=False,
-                skip_blank_lines=False,
-                skipinitialspace=True,
-            )
-        except ValueError:
-            return None
-        if frame.shape[1] != len(headings):
-            return None
-        lines = np.arange(len(frame)) + head.lines[0]
-        # Files that were joined end to end repeat their headings.
-        if (again := (frame[0] == headings[0]).to_numpy() & (frame[1] == headings[1]).to_numpy()).any():
-            frame, lines = frame[~again], lines[~again]
-        columns = [frame[k].array if k < first else frame[k].to_numpy() for k in range(len(headings))]
-        return replace(head, headings=headings, columns=columns, lines=lines, warnings=warnings)
 
 
 def read_text(data: bytes, file: str, encoding: str | None) -> Grid:

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
-from functools import cached_property
 from pathlib import Path
 
 from sam.addresses import Range, parse_range
@@ -14,72 +13,20 @@ from sam.files.detect.choice import Choice, IfOffered
 from sam.files.detect.long.headings import is_time, year_in
 from sam.files.detect.long.narrowing import narrow
 from sam.files.detect.long.pivot import pivot
-from sam.files.detect.long.records import cell_list_of, records_of, value_headings
-from sam.files.detect.stacks import Stack, find_stack
-from sam.files.detect.table.found import FoundTable, Rank
+from sam.files.detect.long.records import cell_list_of
+from sam.files.detect.stacks import find_stack
 from sam.files.formats import Sheet, read_sheets
-from sam.files.formats.cell_list import CellList, Dimension, Records
-from sam.files.formats.delimited import Text
+from sam.files.formats.cell_list import CellList, Records
 from sam.files.formats.grid import Grid
 from sam.files.formats.labelled_grid import grid_of_frame
 from sam.files.formats.parquet_netcdf import kind_of, read_listed
 from sam.files.formats.writing import note_read
 from sam.files.lists.side_sheets import is_side_sheet, marks_a_result
 from sam.files.read.large_tables import upright
+from sam.files.read.opened_sheet import Opened
 from sam.type_aliases import Marks, Where
 
 _ABOUT_RANGES = re.compile(r" ?(?:If|To|Give)\b(?:[^.]|\.(?! ))*--(?:cells|primary-inputs)\b.*?\.(?= |$)")
-
-
-class Opened:
-    """One sheet, and what it turns out to hold. Nothing is worked out until it is asked for."""
-
-    def __init__(self, sheet: Sheet) -> None:
-        self._sheet, self.name = sheet, None if isinstance(sheet, Text) else sheet.sheet
-
-    @cached_property
-    def grid(self) -> Grid | None:
-        """None where the format has no other layout than a list."""
-        sheet = self._sheet
-        return sheet.grid() if isinstance(sheet, Text) else sheet if isinstance(sheet, Grid) else None
-
-    @cached_property
-    def cells(self) -> CellList | None:
-        sheet = self._sheet
-        if isinstance(sheet, CellList):
-            return sheet
-        # A long list is filtered before any grid is made of it.
-        if isinstance(sheet, Text) and (start := sheet.head()) and (head := records_of(start)):
-            values = value_headings(head.headings)
-            if values and (records := sheet.records(head, values[0])) and (cells := cell_list_of(records)):
-                return cells
-        records = None if self.grid is None or self.grid.names else records_of(self.grid)
-        return None if records is None else cell_list_of(records)
-
-    @cached_property
-    def stacks(self) -> list[Stack]:
-        grids = () if self.grid is None else (self.grid, self.grid.T)
-        return [stack for grid in grids if (stack := find_stack(grid))]
-
-    def is_whole(self, table: FoundTable) -> bool:
-        """Whether a table that was found in the sheet as it lies is more than a piece of a stack."""
-        if table.form == "long":
-            if self.cells is None:
-                return not any(stack.keys for stack in self.stacks)
-            # Where it lies beside the values, a column of years passes for more of them.
-            return table.rank == Rank.FITS or self.cells.across is not None
-        block = table.block
-        for stack in (stack for stack in self.stacks if stack.keys):
-            first, last = (block.left, block.right) if stack.grid.turned else (block.top, block.bottom)
-            inside = (first <= stack.body) & (stack.body <= last)
-            if inside.any() and any(len(key.take(inside).used) < len(key.used) for key in stack.keys):
-                return False
-        return True
-
-    @property
-    def dimensions(self) -> list[Dimension]:
-        cells = self.cells
-        return [*cells.dimensions, *filter(None, [cells.across])] if cells else []
 
 
 _kept: ContextVar[dict[object, list[Opened]] | None] = ContextVar("kept", default=None)
@@ -173,7 +120,7 @@ class Opener:
         return grid
 
     def _select(self, one: Opened, cells: Range | None, goods: bool, square: bool) -> Grid | None:
-        if one.cells is not None and (listed := narrow(one.cells, self.choice, goods=goods)):
+        if listed := one.listed(self.choice, goods=goods):
             return pivot(listed, goods=goods, square=square)
         if one.grid is None:
             assert one.cells is not None
@@ -194,7 +141,7 @@ class Opener:
         """Those for which the file lists or stacks a table, of what was asked for."""
         years: set[int | None] = set()
         for one in (one for one in self.open(file, sheet) if not is_side_sheet(one.name)):
-            if one.cells is not None and (listed := narrow(one.cells, self.choice, goods=True)):
+            if listed := one.listed(self.choice, goods=True):
                 found = [x.take(listed.figures) for x in listed.axes.others if not x.attribute]
             else:
                 found = [x for stack in one.stacks for x in stack.left_by(self.choice)]

@@ -25,7 +25,8 @@ from sam.files.formats.parquet_netcdf import kind_of
 from sam.files.formats.writing import note_read
 from sam.files.lists.side_sheets import ACCOUNTS, beside_result, is_side_sheet, marks_a_result, restore_texts
 from sam.files.read.large_tables import as_text, large_sam, large_table
-from sam.files.read.opening import Opened, Opener
+from sam.files.read.opened_sheet import Opened
+from sam.files.read.opening import Opener
 from sam.labels import loose_key
 from sam.numerics.arrays import Floats
 from sam.type_aliases import DecimalMark, FilePath, Marks, Where
@@ -286,9 +287,10 @@ def _in_sheet(
             raise
         return tables
     # With nothing to choose, only a heading over its values makes a list of what the search turned down.
-    unheaded = chosen and chosen.pivoted and one.cells and not one.cells.headed and not chosen.undecided
-    if tables is not None and (chosen is None or unheaded):
-        return tables
+    if tables is not None:
+        headed = one.cells is None or one.cells.headed
+        if chosen is None or (chosen.pivoted and not headed and not chosen.undecided):
+            return tables
     if chosen is None:
         return search(one.grid) if one.grid else []
     if chosen.names and block:

@@ -21,7 +21,7 @@ from sam.labels import loose_key
 _MOST_HEAD, _SAMPLE = 30, 300
 _CODE_AND_LABEL = re.compile(r"([^\s:]+): ?(\S.*)")
 # Eurostat heads its bulk files with all the dimensions in one cell: `unit,geo\TIME_PERIOD`.
-_BULK = re.compile(r"[\w,]*\w\\\w+")
+_BULK = re.compile(r"[\w, ]*\w\\\w[\w ]*")
 
 
 def records_of(grid: Grid) -> Records | None:
@@ -78,7 +78,12 @@ def value_headings(headings: Sequence[str]) -> list[int]:
     """The columns that their headings declare to hold the values: one so named, or one for each year."""
     bulk = [k for k, text in enumerate(headings) if _BULK.fullmatch(text)]
     if bulk:
-        return list(range(bulk[0] + 1, len(headings)))
+        packed = "," in headings[bulk[0]]
+        return [
+            k
+            for k in range(len(headings))
+            if k > bulk[0] or (k < bulk[0] and (packed or year_in(headings[k])))
+        ]
     named = [k for k, text in enumerate(headings) if kind_of_name(text.partition(":")[0]) == "value"]
     coded = [k for k in named if _is_sdmx([headings[k]])]
     return coded[:1] or named or [k for k, text in enumerate(headings) if year_in(text)]
@@ -98,15 +103,18 @@ def cell_list_of(records: Records) -> CellList | None:
         values, named = _value_columns(records, values)
     if not values or len(headings) - len(values) < 2:
         return None
+    # SDMX has its dimensions before the values and its attributes after, unless the columns were moved.
+    times = [k for k, text in enumerate(headings) if kind_of_name(text.partition(":")[0]) == "time"]
+    last = values[0] if sdmx and values[0] > max([1, *times]) else len(headings)
     dimensions = []
     for k in (k for k in range(len(headings)) if k not in values):
         name, title = headings[k].partition("\\")[0] if bulk else headings[k], ""
         if sdmx and (both := _CODE_AND_LABEL.fullmatch(name)):
             name, title = both.groups()
-        attribute = kind_of_name(name) in ("flag", "message") or (sdmx and k > values[0])
+        attribute = kind_of_name(name) in ("flag", "message") or k > last
         # With a column of labels for each of codes, that of the values is empty.
         if not (sdmx and kind_of_name(name) == "value"):
-            dimension = _split_codes(dimension_of(name, columns[k]))
+            dimension = _split_codes(dimension_of(name, columns[k]), sdmx)
             dimensions.append(replace(_filled_down(dimension, attribute), title=title, attribute=attribute))
     titles, across = [headings[k] for k in values], None
     yearly = all(map(year_in, titles))
@@ -185,12 +193,17 @@ def _value_columns(records: Records, declared: list[int]) -> tuple[list[int], bo
     return figures or codes[-1:], False
 
 
-def _split_codes(dimension: Dimension) -> Dimension:
-    """`NL:Netherlands` as a code and a label, if every value is so written."""
-    found = [_CODE_AND_LABEL.fullmatch(code) for code in dimension.codes]
-    if any(code and not both for code, both in zip(dimension.codes, found, strict=True)):
+def _split_codes(dimension: Dimension, sdmx: bool) -> Dimension:
+    """`NL:Netherlands` as a code and a label, if every value is so written; or in SDMX, most."""
+    if kind_of_name(dimension.name) == "time":
+        # A spreadsheet may have grouped the digits of a year.
+        years = [re.sub(r"^([12])[,. '](\d{3})$", r"\1\2", code) for code in dimension.codes]
+        dimension = replace(dimension, codes=years) if len(set(years)) == len(years) else dimension
+    found = {code: _CODE_AND_LABEL.fullmatch(code) for code in dimension.codes}
+    if sum(not both for code, both in found.items() if code) > sdmx * len(found) / 3:
         return dimension
-    codes, labels = ([both[k] if both else "" for both in found] for k in (1, 2))
+    codes = [both[1] if both else code for code, both in found.items()]
+    labels = [both[2] if both else "" for both in found.values()]
     return replace(dimension, codes=codes, labels=labels) if len(set(codes)) == len(codes) else dimension
 
 
@@ -209,7 +222,7 @@ def _with_labels(dimensions: list[Dimension], sdmx: bool) -> list[Dimension]:
     """A column of codes and one of their labels make one dimension."""
     paired = sdmx and any(x.name.upper() == "STRUCTURE_NAME" for x in dimensions)
     merged: list[Dimension] = []
-    rest = list(dimensions)
+    rest = dimensions[::-1] if paired and kind_of_name(dimensions[-1].name) == "message" else list(dimensions)
     while rest:
         own = rest.pop(0)
         twins = [x for x in rest if stem(own.name) and stem(x.name) == stem(own.name)]
