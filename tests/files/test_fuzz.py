@@ -14,6 +14,7 @@ import openpyxl
 import pytest
 
 import sam
+from tests.clutter import clutter
 from tests.conftest import ROOT
 from tests.files.test_sheets import ROUGH, SHEETS
 from tests.layouts import lay_out
@@ -112,6 +113,34 @@ def test_any_layout_with_any_habits_and_scraps_around_it(tmp_path, seed):
     path = save_text(tmp_path / "t", *book.values(), separator=pick(rng, ",;\t"))
     with suppress(sam.ReadError):
         np.testing.assert_allclose(sam.read_sam(path).flows, laid.flows, err_msg=f"{habits} {laid.choices}")
+
+
+@seeds(80)
+def test_a_sam_among_notes_ledgers_and_workings(tmp_path, seed):
+    """It is found, with no totals but its own; or, now and then, the reader asks or warns."""
+    rng, laid = np.random.default_rng(seed), lay_out(50_000 + seed)
+    book, added = clutter(rng, laid.rows, laid.labels, laid.flows)
+    path = save_xlsx(tmp_path / "t", book) if len(book) > 1 else save_text(tmp_path / "t", book["Table"])
+    with suppress(sam.ReadError, sam.SamWarning), warnings.catch_warnings(action="error"):
+        table = sam.read_sam(path)
+        np.testing.assert_allclose(table.flows, laid.flows, err_msg=f"{added} {laid.choices}")
+        for printed, sums in (
+            (table.printed_receipts, table.receipts),
+            (table.printed_outlays, table.outlays),
+        ):
+            assert printed is None or np.allclose(printed.fillna(0), sums, atol=1e-3), added
+
+
+def test_clutter_seldom_stops_the_reader(tmp_path):
+    stopped = 0
+    for seed in range(100, 200):
+        laid = lay_out(seed)
+        book, _ = clutter(np.random.default_rng(seed), laid.rows, laid.labels, laid.flows)
+        try:
+            sam.read_sam(save_text(tmp_path / "t", book["Table"]))
+        except sam.ReadError:
+            stopped += 1
+    assert stopped <= 2
 
 
 def damaged(rng, rows):

@@ -70,6 +70,8 @@ def _firsts(grid: Grid, header: int, stub: int) -> dict[str, int]:
 
 def _parted(grid: Grid, header: int, rows: Ints, columns: Ints) -> bool:
     """Whether a blank line parts a header from these rows, with figures before it or labels after it."""
+    # One label far ahead of the rest is the word for a total.
+    rows = rows[1:] if len(rows) > 2 and grid.spacing[rows[1]] - grid.spacing[rows[0]] > 2 else rows
     between = np.arange(header + 1, rows[0] + 1)
     kinds = grid.kinds[np.ix_(between, columns)]
     filled = kinds.any(axis=1) | (between == rows[0])
@@ -107,12 +109,13 @@ def _possible_codes(grid: Grid) -> Flags:
         # Scratch work may lie in line with the codes.
         if np.mean(values >= 0) >= 0.6 and len(np.unique(values)) >= 0.3 * len(values):
             codes[row] = numbers[row] & (grid.point[row] > 0)
-    codes |= _rising_runs(grid, numbers)
+    codes |= rising_runs(grid)
     return codes
 
 
-def _rising_runs(grid: Grid, numbers: Flags) -> Flags:
+def rising_runs(grid: Grid) -> Flags:
     """Whole numbers that rise evenly along a row, with no figures above: codes, whatever lies in line."""
+    numbers = grid.kinds == CellKind.NUMBER
     tops = numbers.copy()
     tops[1:] &= ~numbers[:-1] | (np.diff(grid.spacing) > 1)[:, None]
     runs = np.zeros(numbers.shape, dtype=bool)

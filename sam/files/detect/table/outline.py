@@ -132,9 +132,7 @@ def levels_at(grid: Grid, primary: int, numbers_from: int, rows: range) -> list[
         numbers = grid.point[sample, column][kinds == CellKind.NUMBER]
         gap = grid.T.spacing[column + 1] - grid.T.spacing[column] - 1
         data = len(numbers) > (kinds == CellKind.TEXT).sum() and (
-            np.mean(numbers != np.round(numbers)) > 0.5
-            or (numbers <= 0).sum() > 1
-            or (gap and (np.diff(numbers) < 0).sum() > 0.2 * len(numbers))
+            np.mean(numbers != np.round(numbers)) > 0.5 or (numbers <= 0).sum() > 1 or gap
         )
         if gap > 1 or np.count_nonzero(kinds) < 2 or data:
             break

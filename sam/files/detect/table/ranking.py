@@ -20,20 +20,23 @@ def figures_for_labels(rows: Side, columns: Side, square: bool) -> bool:
 
     True codes label nearly every line, or else run in order.
     """
-    codes, spans, rising = [], [], False
+    codes, spans, rising, worded = [], [], False, []
     for side in (rows, columns):
         if side.primary is None or not side.core:
             return False
         at = np.array([line.at for line in side.core])
         kinds = side.grid.kinds[at, side.primary]
-        if 2 * np.isin(kinds, (CellKind.TEXT, CellKind.UNKNOWN_MARK)).sum() > (kinds != CellKind.BLANK).sum():
-            return False
+        worded.append(
+            2 * np.isin(kinds, (CellKind.TEXT, CellKind.UNKNOWN_MARK)).sum() > np.count_nonzero(kinds)
+        )
         named = at[(kinds != CellKind.BLANK) & (kinds != CellKind.ZERO_MARK)]
         codes.append(Counter(side.grid.key(k, side.primary) for k in named))
         passed = [x for x, reason in side.aside if not reason and x.valued and at[0] < x.at < at[-1]]
         spans.append(len(at) + len(passed))
         steps = np.diff(side.grid.values[named, side.primary])
         rising = rising or (len(steps) > 0 and np.mean(steps < 0) <= 0.2)
+    if all(worded):
+        return False
     del codes[0]["0"]
     shared = (codes[0] & codes[1]).total()
     return shared < (0.5 * min(spans) if rising or not square else 0.8 * max(spans))
@@ -99,6 +102,18 @@ def _imbalance(values: Floats) -> float:
     gross = np.abs(values).sum(axis=0) + np.abs(values).sum(axis=1)
     gaps = np.abs(values.sum(axis=0) - values.sum(axis=1))
     return float(np.median(gaps[gross > 0] / gross[gross > 0])) if gross.any() else 1.0
+
+
+def is_better_alone(alone: FoundTable, table: FoundTable | None) -> bool:
+    """Whether a SAM reads better without the labelled blocks near it. They may be its own further pages."""
+    if alone.fault or alone.rank >= Rank.UNFIT:
+        return False
+    if table is None or table.rank >= Rank.UNFIT or alone.cells == table.cells:
+        return True
+    if table.fault:
+        return alone.rank > Rank.FITS or _imbalance(_values(alone)) <= _FAR
+    own, whole = _imbalance(_values(alone)), _imbalance(_values(table))
+    return len(alone.rows) >= len(table.rows) or own < whole
 
 
 def is_workings(table: FoundTable, main: FoundTable) -> bool:

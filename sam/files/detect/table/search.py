@@ -12,9 +12,17 @@ from sam.files.detect.table.anchors import Anchor, corner_anchors, recurring_anc
 from sam.files.detect.table.found import FoundTable, Rank
 from sam.files.detect.table.long_form import find_long
 from sam.files.detect.table.matrix_form import assemble
+from sam.files.detect.table.neighbours import Neighbours
 from sam.files.detect.table.outline import outline
 from sam.files.detect.table.ranges import outline_range
-from sam.files.detect.table.ranking import figures_for_labels, is_workings, rank_list, rank_matrix
+from sam.files.detect.table.ranking import (
+    figures_for_labels,
+    is_better_alone,
+    is_workings,
+    rank_list,
+    rank_matrix,
+)
+from sam.files.detect.table.sides import Side
 from sam.files.formats.grid import Grid
 from sam.files.formats.numbers import CellKind
 from sam.wording import count
@@ -48,7 +56,7 @@ def find_tables(grid: Grid, *, square: bool, cells: Range | None) -> list[FoundT
 def _matrices(grid: Grid, claimed: list[Range], square: bool) -> list[FoundTable]:
     """The tables in matrix form outside the regions already claimed."""
     found = []
-    recurring = recurring_anchors(grid)
+    recurring, neighbours = recurring_anchors(grid), Neighbours(grid)
     straddling = {anchor for anchor in recurring[: 3 * _MOST_TRIES] if straddles(grid, anchor)}
     for source in (sorted(recurring, key=straddling.__contains__), corner_anchors(grid)):
         fresh = (anchor for anchor in islice(source, _MOST_ANCHORS) if not _inside(anchor, claimed))
@@ -57,15 +65,12 @@ def _matrices(grid: Grid, claimed: list[Range], square: bool) -> list[FoundTable
             anchors = deque([first])
             while anchors:
                 anchor = anchors.popleft()
-                if not (sides := outline(grid, anchor)):
+                if not (outlined := _at(grid, anchor, square, neighbours)):
                     continue
-                rows, columns = sides
-                table = assemble(rows, columns, square=square, given=False)
-                if table is None or (anchor is first and any(map(table.block.overlaps, claimed))):
+                table, rows, columns = outlined
+                # A further block that has a header of its own is found by that.
+                if any(map(table.block.overlaps, claimed if anchor is first else neighbours.of(first))):
                     continue
-                rank_matrix(
-                    table, square, by_chance=anchor.recurs and figures_for_labels(rows, columns, square)
-                )
                 table.rank = max(table.rank, Rank.SECONDARY if first in straddling else Rank.FITS)
                 found.append(table)
                 if table.rank >= Rank.UNFIT:
@@ -76,6 +81,25 @@ def _matrices(grid: Grid, claimed: list[Range], square: bool) -> list[FoundTable
                 if columns.repeat is not None:
                     anchors.append(anchor._replace(beside=columns.repeat))
     return found
+
+
+def _at(
+    grid: Grid, anchor: Anchor, square: bool, neighbours: Neighbours | None = None
+) -> tuple[FoundTable, Side, Side] | None:
+    """The table at an anchor. One that fails, or reaches its neighbours, is sought again without them."""
+    found = None
+    if (sides := outline(grid, anchor)) and (table := assemble(*sides, square=square, given=False)):
+        rank_matrix(table, square, by_chance=anchor.recurs and figures_for_labels(*sides, square))
+        found = (table, *sides)
+    if not (square and neighbours and anchor.recurs and (others := neighbours.of(anchor))):
+        return found
+    if found and not (found[0].fault or found[0].warnings or any(map(found[0].region.overlaps, others))):
+        return found
+    alone = _at(neighbours.without(others), anchor, square)
+    if not (alone and is_better_alone(alone[0], found[0] if found else None)):
+        return found
+    alone[0].grid = grid
+    return alone
 
 
 def _labelled_once(grid: Grid) -> list[FoundTable]:

@@ -78,6 +78,7 @@ class _Sums:
         self.subtotals: dict[int, list[int]] = {}
         core = [k for k, line in enumerate(self.lines) if not line.optional]
         self.start, self.end = core[0], core[-1] + 1
+        self.spacing = min(line.gap for line in self.lines[self.start + 1 : self.end] or self.lines)
         # Scratch work beyond the core may be of any size.
         self.largest = np.abs(np.nan_to_num(self.values[core])).max()
         self._scan(list(range(min(self.end + _TAIL, len(self.lines)))))
@@ -145,7 +146,8 @@ class _Sums:
         result = self._fit(k, cells.sum(axis=0), (cells != 0).sum(axis=0))
         members, n = int(self.filled[base].sum()), result.entries
         blank = not np.nan_to_num(self.values[k]).any()
-        if self._is_detached(k):
+        stray = k >= self.end and line.gap > self.spacing and 0 < np.count_nonzero(self.values[k]) < n / 2
+        if stray or self.is_detached(k):
             agrees = result.near >= max(2, 0.8 * n) and (_hinted(line) or result.mostly(0.8, 2))
         elif says_only_total(line.label):
             # It may be out of date, or be formulas with no stored results. At the end, it may hold targets.
@@ -162,11 +164,10 @@ class _Sums:
             self.fits[line] = result
         return agrees
 
-    def _is_detached(self, k: int) -> bool:
+    def is_detached(self, k: int) -> bool:
         """Whether a line lies in other work, past a blank line. Its name is then not evidence enough."""
         past = self.lines[self.end : k + 1]
-        spacing = min(line.gap for line in self.lines[self.start + 1 : self.end] or self.lines)
-        return any(line.gap > spacing for line in past[:-1]) or any(line.gap > spacing + 2 for line in past)
+        return any(x.gap > self.spacing for x in past[:-1]) or any(x.gap > self.spacing + 2 for x in past)
 
     def _base(self, k: int, first: int) -> list[int]:
         return [i for i in range(first, k) if i not in self.subtotals or max(self.subtotals[i]) >= k]
@@ -286,7 +287,8 @@ def _agree_on_totals(both: tuple[_Sums, _Sums], totals: list[TableLine | None]) 
         if total is None or not total.matched:
             continue
         hinted = mentions_total(total.label)
-        namesake = next((line for line in both[that].lines[::-1] if line.key == total.key), None)
+        near = [line for k, line in enumerate(both[that].lines) if not both[that].is_detached(k)]
+        namesake = next((line for line in near[::-1] if line.key == total.key), None)
         if twin is not None and (twin.key == total.key or hinted):
             # Three accounts that all pay each other the same look just like two accounts and their totals.
             if not hinted and sums.fits[total].entries < 3 and not sums.corner_fits(total):
@@ -294,5 +296,5 @@ def _agree_on_totals(both: tuple[_Sums, _Sums], totals: list[TableLine | None]) 
         elif twin is None and namesake and (says_only_total(total.label) or sums.fits[total].tight >= 4):
             totals[that] = namesake
             both[that].fits[namesake] = sums.fits[total]
-        else:
+        elif namesake:
             totals[this] = None

@@ -1,0 +1,75 @@
+"""Blocks that have labels of their own, and so are no part of a table that lies in line with them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sam.addresses import Range
+from sam.files.detect.table.anchors import Anchor, rising_runs
+from sam.files.formats.grid import Grid
+from sam.files.formats.numbers import CellKind
+from sam.numerics.arrays import Flags
+
+
+class Neighbours:
+    """A sheet's blocks that stand clear of each other, with labels above their numbers and to their left."""
+
+    def __init__(self, grid: Grid) -> None:
+        self.grid, self.blocks = grid, _labelled_blocks(grid)
+
+    def of(self, anchor: Anchor) -> list[Range]:
+        """The blocks other than the one in which this anchor lies."""
+        corner = Range(anchor.header, anchor.stub, anchor.header, anchor.stub)
+        homes = [block for block in self.blocks if block.overlaps(corner)]
+        return [block for block in self.blocks if not any(map(block.overlaps, homes))]
+
+    def without(self, blocks: list[Range]) -> Grid:
+        """The grid with these blocks blank."""
+        grid = self.grid
+        gone = np.zeros(grid.kinds.shape, dtype=bool)
+        for top, left, bottom, right in blocks:
+            gone[top : bottom + 1, left : right + 1] = True
+        point = np.where(gone, 0.0, grid.point)
+        return replace(
+            grid,
+            kinds=np.where(gone, CellKind.BLANK, grid.kinds).astype(np.int8),
+            point=point,
+            comma=point if grid.comma is grid.point else np.where(gone, 0.0, grid.comma),
+            text_ids=np.where(gone, -1, grid.text_ids).astype(np.int32),
+        )
+
+
+def _labelled_blocks(grid: Grid) -> list[Range]:
+    if all(np.diff(side.spacing).max() == 1 for side in (grid, grid.T)):
+        return []
+    from scipy import ndimage
+
+    # The grid leaves out blank lines, so one is put back wherever there were any.
+    down, across = (
+        np.cumsum(np.diff(side.spacing, prepend=side.spacing[0]).clip(max=2)) for side in (grid, grid.T)
+    )
+    filled = np.zeros((down[-1] + 1, across[-1] + 1), dtype=bool)
+    filled[np.ix_(down, across)] = grid.kinds != CellKind.BLANK
+    blocks: list[Range] = []
+    for rows, columns in ndimage.find_objects(ndimage.label(filled, np.ones((3, 3)))[0]):
+        if min(rows.stop - rows.start, columns.stop - columns.start) >= 3:
+            top, bottom = np.searchsorted(down, [rows.start, rows.stop - 1]).tolist()
+            left, right = np.searchsorted(across, [columns.start, columns.stop - 1]).tolist()
+            blocks.append(Range(top, left, bottom, right))
+    if len(blocks) < 2:
+        return []
+    numbers = grid.kinds == CellKind.NUMBER
+    heads, stubs = (
+        (grid.kinds == CellKind.TEXT) | runs for runs in (rising_runs(grid), rising_runs(grid.T).T)
+    )
+    cells = [np.s_[top : bottom + 1, left : right + 1] for top, left, bottom, right in blocks]
+    return [
+        block
+        for block, at in zip(blocks, cells, strict=True)
+        if _headed(heads[at], numbers[at]) and _headed(stubs[at].T, numbers[at].T)
+    ]
+
+
+def _headed(labels: Flags, numbers: Flags) -> bool:
+    """Whether two or more columns have a label and, further down, a number."""
+    return bool((np.logical_or.accumulate(labels, axis=0)[:-1] & numbers[1:]).any(axis=0).sum() >= 2)
