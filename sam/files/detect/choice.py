@@ -8,7 +8,7 @@ import numpy as np
 from sam.accounts.recognition.vocabulary import meaning
 from sam.addresses import Range
 from sam.errors import ReadError
-from sam.files.detect.long.headings import is_time, kind_of_name, name_key, year_in
+from sam.files.detect.long.headings import is_time, kind_of_name, name_key, time_among, year_in
 from sam.files.detect.long.records import labels_from
 from sam.files.detect.table.search import quoted
 from sam.files.formats.cell_list import Dimension, combined
@@ -103,7 +103,7 @@ def _named(name: str, dimensions: Sequence[Dimension]) -> Dimension | None:
         [x for x in dimensions if x.name == name]
         or [x for x in dimensions if key and key in (name_key(x.name), name_key(x.title))]
         or [x for x in dimensions if kind and kind_of_name(x.name) == kind]
-        or [x for x in dimensions if kind == "time" and not x.attribute and is_time(x)]
+        or [x for x in dimensions if kind == "time" and x is time_among(dimensions)]
     )
     return found[0] if found else None
 
@@ -150,7 +150,7 @@ class Chosen:
         named = {x.name for x in self.places}
         # Spellings of one value were chosen together.
         keys = [x for x in keys if x.name not in named or len({loose_key(x.codes[k]) for k in x.used}) > 1]
-        tables, _ = combined(keys, len(figures))
+        tables = combined(keys, len(figures))
         on_offer, sizes = np.unique(tables[figures], return_counts=True)
         lines = np.flatnonzero(tables == on_offer[sizes.argmax()])
         notes = [f"Chosen: {listing(self._asked)}."] if self.places else []
@@ -204,7 +204,5 @@ class Chosen:
 
 def year_of(dimensions: Sequence[Dimension]) -> int | None:
     """The year that holds for all the lines."""
-    years = {
-        year_in(x.codes[x.at[0]]) for x in dimensions if not x.attribute and len(x.used) == 1 and is_time(x)
-    }
-    return years.pop() if len(years) == 1 else None
+    time = time_among(dimensions)
+    return year_in(time.codes[time.at[0]]) if time and len(time.used) == 1 else None

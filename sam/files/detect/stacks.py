@@ -12,7 +12,7 @@ import numpy as np
 from sam.addresses import Range, column_letters
 from sam.files.detect.choice import Choice, names_imports, year_of
 from sam.files.detect.long.headings import is_time, kind_of_name, year_in
-from sam.files.formats.cell_list import Dimension, combined, dimension_of
+from sam.files.formats.cell_list import Dimension, combinations_of, combined, dimension_of
 from sam.files.formats.grid import Grid
 from sam.files.formats.numbers import CellKind
 from sam.labels import loose_key
@@ -59,7 +59,7 @@ class Stack:
             raise chosen.without_figures(self.dimensions, self.figures)
         if cells is not None:
             inside = np.isin(self.body, grid.T.within(cells)[1] if grid.turned else grid.within(cells)[0])
-            tables, _ = combined(self.keys, len(self.body))
+            tables = combined(self.keys, len(self.body))
             if self.keys and len(own := np.unique(tables[inside & kept])) == 1:
                 kept &= tables == own[0]
             elif self.keys and inside.any() and not len(own):
@@ -174,7 +174,7 @@ def _beside(grid: Grid, label: int, levels: range) -> Stack | None:
     # A description of a key is no second key.
     for key in keys[::-1]:
         fewer = [x for x in keys if x is not key]
-        keys = fewer if combined(fewer, len(body))[1] == combined(keys, len(body))[1] else keys
+        keys = fewer if combinations_of(fewer, len(body)) == combinations_of(keys, len(body)) else keys
     fixed = [x for x in named if len(x.used) == 1 and x.codes[x.at[0]]]
     if keys:
         # A line of its own below them all, such as a grand total, belongs to no table.

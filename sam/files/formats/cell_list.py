@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -33,7 +34,7 @@ class Dimension:
     def take(self, lines: Ints | Flags) -> "Dimension":
         return replace(self, at=self.at[lines])
 
-    @property
+    @cached_property
     def used(self) -> Ints:
         """The places of the codes that some line has."""
         return np.flatnonzero(np.bincount(self.at, minlength=len(self.codes)))
@@ -50,15 +51,30 @@ def dimension_of(name: str, cells: Any) -> Dimension:
     return Dimension(name, list(codes), [""] * len(codes), places.astype(np.int32)[at])
 
 
-def combined(dimensions: Sequence[Dimension], size: int) -> tuple[Ints, int]:
-    """Each line's place among the distinct combinations of these dimensions' values, and their number."""
+def combined(dimensions: Sequence[Dimension], size: int) -> Ints:
+    """Each line's place among the distinct combinations of these dimensions' values."""
+    return pd.factorize(_numbered(dimensions, size)[0])[0]
+
+
+def combinations_of(dimensions: Sequence[Dimension], size: int) -> int:
+    """How many distinct combinations of their values the lines have."""
+    places, most = _numbered(dimensions, size)
+    if most > 32 * size:
+        return len(pd.unique(places))
+    seen = np.zeros(most, dtype=bool)
+    seen[places] = True
+    return int(np.count_nonzero(seen))
+
+
+def _numbered(dimensions: Sequence[Dimension], size: int) -> tuple[Ints, int]:
     places, most = np.zeros(size, dtype=np.intp), 1
-    for dimension in dimensions:
+    for dimension in (x for x in dimensions if len(x.codes) > 1):
         if most * len(dimension.codes) > 2**62:
             places, most = pd.factorize(places)[0], size
-        places, most = places * len(dimension.codes) + dimension.at, most * len(dimension.codes)
-    places, distinct = pd.factorize(places)
-    return places, len(distinct)
+        places *= len(dimension.codes)
+        places += dimension.at
+        most *= len(dimension.codes)
+    return places, most
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from sam.errors import ReadError
 from sam.files.detect.choice import Choice
+from sam.files.detect.long.headings import is_time
 from sam.files.detect.long.narrowing import Listed, narrow
 from sam.files.detect.long.records import cell_list_of, records_of, value_headings
 from sam.files.detect.stacks import Stack, find_stack
@@ -73,8 +74,8 @@ class Opened:
         if table.form == "long":
             if self.cells is None:
                 return not any(stack.keys for stack in self.stacks)
-            # Where it lies beside the values, a column of years passes for more of them.
-            return table.rank == Rank.FITS or self.cells.across is not None
+            # The search takes years, in a column or as headings, for rival columns of values.
+            return table.rank == Rank.FITS or not (self.cells.across is None or is_time(self.cells.across))
         block = table.block
         for stack in (stack for stack in self.stacks if stack.keys):
             first, last = (block.left, block.right) if stack.grid.turned else (block.top, block.bottom)

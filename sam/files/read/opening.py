@@ -10,7 +10,7 @@ from pathlib import Path
 from sam.addresses import Range, parse_range
 from sam.errors import ReadError
 from sam.files.detect.choice import Choice, IfOffered
-from sam.files.detect.long.headings import is_time, year_in
+from sam.files.detect.long.headings import time_among, year_in
 from sam.files.detect.long.narrowing import narrow
 from sam.files.detect.long.pivot import pivot
 from sam.files.detect.long.records import cell_list_of
@@ -142,10 +142,11 @@ class Opener:
         years: set[int | None] = set()
         for one in (one for one in self.open(file, sheet) if not is_side_sheet(one.name)):
             if listed := one.listed(self.choice, goods=True):
-                found = [x.take(listed.figures) for x in listed.axes.others if not x.attribute]
+                found = [x.take(listed.figures) for x in listed.axes.others]
             else:
                 found = [x for stack in one.stacks for x in stack.left_by(self.choice)]
-            years |= {year_in(x.codes[k]) for x in found if is_time(x) for k in x.used}
+            if time := time_among(found):
+                years |= {year_in(time.codes[k]) for k in time.used}
         return sorted(filter(None, years))
 
     @contextmanager

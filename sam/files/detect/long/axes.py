@@ -9,7 +9,7 @@ import numpy as np
 from sam.accounts.recognition.vocabulary import meaning
 from sam.files.detect.long.headings import COLUMN, ROW, is_time, kind_of_name, side_named, side_of_class
 from sam.files.detect.long.records import labels_from, mean_length
-from sam.files.formats.cell_list import Dimension, combined
+from sam.files.formats.cell_list import Dimension, combinations_of
 from sam.labels import loose_key
 from sam.numerics.arrays import Ints
 
@@ -59,7 +59,7 @@ def find_axes(dimensions: Sequence[Dimension], *, goods: bool) -> Axes | None:
 
     def crossed(a: Dimension, b: Dimension) -> bool:
         most = max(len(a.used), len(b.used))
-        return combined([a, b], size)[1] > most or (named(a, b) and len(a.used) == len(b.used))
+        return combinations_of([a, b], size) > most or (named(a, b) and len(a.used) == len(b.used))
 
     pairs = sorted(combinations(varying, 2), key=merit, reverse=True)
     main = next((pair for pair in pairs if crossed(*pair)), None)
@@ -83,7 +83,7 @@ def find_axes(dimensions: Sequence[Dimension], *, goods: bool) -> Axes | None:
         if a in rest and b in rest:
             levels = {ROW: [*levels[ROW], a], COLUMN: [*levels[COLUMN], b]}
             rest = [x for x in rest if x not in (a, b)]
-    for x in [x for x in rest if x in varying and sides[x] and is_new(x)]:
+    for x in [x for x in rest if x in varying and sides[x] and len(x.used) < size / 2 and is_new(x)]:
         levels[sides[x]].append(x)
         rest.remove(x)
     rows, columns = (_outermost_first(side, dimensions, rest) for side in levels.values())

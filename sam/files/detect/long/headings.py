@@ -1,6 +1,8 @@
 """What the name of a column or of a dimension usually means. These lists are model-labelled."""
 
 import re
+from collections.abc import Sequence
+from functools import lru_cache
 
 from sam.accounts.recognition.vocabulary import words_of
 from sam.files.formats.cell_list import Dimension
@@ -21,7 +23,7 @@ _KINDS = {
     "place": _any("geo refarea referencearea country cou location"),
     "unit": _any("units? unitmeasure unitofmeasure uom"),
     "flow": _any("stkflow stockorflow"),
-    "scale": _any("unitmult unitmultiplier powercode scalarfactor"),
+    "scale": _any("unitmult unitmultiplier power scalar(?:factor)?"),
     "currency": _any("currency"),
     "transaction": _any("transaction transact sto"),
     "value": _any("obsvalue observationvalue datavalue values? val amount valor valore valeur wert waarde"),
@@ -60,10 +62,14 @@ def name_key(name: str) -> str:
     return "".join(words_of(name))
 
 
+@lru_cache(maxsize=1024)
 def kind_of_name(name: str) -> str | None:
     """Such as "time" for `Year` and `TIME_PERIOD`."""
-    key = name_key(name)
-    return next((kind for kind, pattern in _KINDS.items() if pattern.fullmatch(key)), None)
+    key, short = name_key(name), stem(name)
+    fits = (
+        kind for kind, x in _KINDS.items() if x.fullmatch(key) or (kind != "value" and x.fullmatch(short))
+    )
+    return next(fits, None)
 
 
 def year_in(code: str) -> int | None:
@@ -74,6 +80,12 @@ def year_in(code: str) -> int | None:
 def is_time(dimension: Dimension) -> bool:
     codes = [dimension.codes[k] for k in dimension.used[:200]]
     return kind_of_name(dimension.name) == "time" or (len(codes) < 200 and all(map(year_in, codes)))
+
+
+def time_among(dimensions: Sequence[Dimension]) -> Dimension | None:
+    """The one that is named as time, or else the first whose values are years."""
+    found = [x for x in dimensions if not x.attribute and is_time(x)]
+    return min(found, key=lambda x: kind_of_name(x.name) != "time", default=None)
 
 
 def stem(name: str) -> str:
@@ -97,4 +109,4 @@ def side_named(name: str, *, goods: bool) -> int:
 
 def side_of_class(name: str) -> int:
     """Supply and use tables have products for rows, and industries for columns."""
-    return _side(_words(name), _CLASSES)
+    return _side(_words(name)[:4], _CLASSES)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from sam.files.detect.choice import Choice, Chosen
 from sam.files.detect.long.axes import Axes, find_axes
 from sam.files.detect.long.headings import is_time, kind_of_name
-from sam.files.formats.cell_list import CellList, Dimension, combined
+from sam.files.formats.cell_list import CellList, Dimension, combinations_of
 from sam.files.formats.grid import as_label
 from sam.files.formats.numbers import CellKind, interpret
 from sam.numerics.arrays import Flags
@@ -48,7 +48,7 @@ def narrow(cells: CellList, choice: Choice, *, goods: bool) -> Listed | None:
     if axes is None:
         return None
     if doubtful:
-        crossed = combined([*axes.rows, *axes.columns], len(figures))[1] > len(axes.rows[-1].used)
+        crossed = combinations_of([*axes.rows, *axes.columns], len(figures)) > len(axes.rows[-1].used)
         if not (axes.sure and crossed):
             return None
         axes = replace(axes, others=[*axes.others, cells.dimensions[-1]])
@@ -83,9 +83,12 @@ def _keys(axes: Axes, size: int) -> list[Dimension]:
     )
     # A column that numbers the lines tells everything apart, and chooses nothing.
     keys = [x for x in others if len(x.used) <= size / 3]
-    most = combined([*cells, *keys], size)[1]
+    most = combinations_of([*cells, *keys], size)
     for key in sorted(keys, key=lambda x: (bool(kind_of_name(x.name)), -keys.index(x))):
         fewer = [x for x in keys if x is not key]
-        if kind_of_name(key.name) not in ("time", "place") and combined([*cells, *fewer], size)[1] == most:
+        if (
+            kind_of_name(key.name) not in ("time", "place")
+            and combinations_of([*cells, *fewer], size) == most
+        ):
             keys = fewer
     return keys

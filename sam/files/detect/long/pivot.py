@@ -116,7 +116,7 @@ def _upright(axes: Axes) -> tuple[Axes, str, list[str]]:
 
 def _lines(levels: list[Dimension]) -> tuple[Ints, dict[str, str]]:
     """Each line's place among one side's labels, and those with their descriptions. Levels are joined."""
-    at, _ = combined(levels, len(levels[0].at))
+    at = combined(levels, len(levels[0].at))
     first, inner = np.unique(at, return_index=True)[1], levels[-1]
     order = np.lexsort([x.at[first] for x in levels[::-1]])
     first, at = first[order], np.argsort(order)[at]

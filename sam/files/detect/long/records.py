@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 
 from sam.addresses import column_letters
 from sam.files.detect.long.headings import kind_of_name, side_named, stem, year_in
-from sam.files.formats.cell_list import CellList, Dimension, Records, combined, dimension_of
+from sam.files.formats.cell_list import CellList, Dimension, Records, combinations_of, dimension_of
 from sam.files.formats.grid import Grid, as_label
 from sam.files.formats.limits import MOST_LIST_COLUMNS
 from sam.files.formats.numbers import CellKind, interpret
 from sam.labels import loose_key
 
-_MOST_HEAD, _SAMPLE = 30, 300
+_MOST_HEAD, _SAMPLE, _MOST_MEASURES = 30, 300, 6
 _CODE_AND_LABEL = re.compile(r"([^\s:]+): ?(\S.*)")
 # Eurostat heads its bulk files with all the dimensions in one cell: `unit,geo\TIME_PERIOD`.
 _BULK = re.compile(r"[\w, ]*\w\\\w[\w ]*")
@@ -44,7 +44,7 @@ def records_of(grid: Grid) -> Records | None:
     return Records(
         grid.file,
         grid.sheet,
-        [headings[c] or f"column_{column_letters(int(grid.columns[c]))}" for c in kept],
+        [headings[c] or column_letters(int(grid.columns[c])) for c in kept],
         [cells[:, c] for c in kept],
         grid.rows[lines],
         tuple(grid.label(*at) for at in above),
@@ -169,8 +169,10 @@ def _value_columns(records: Records, declared: list[int]) -> tuple[list[int], bo
         kinds = Counter(interpret(text)[0] for text in sample)
         if kinds[CellKind.NUMBER] < kinds[CellKind.TEXT] or not (kinds[CellKind.NUMBER] or k in declared):
             continue
+        # Codes may be numbers, with words for the lines beyond the sectors.
+        worded = kinds[CellKind.TEXT] >= max(2, len(sample) / 50) and len(set(sample)) <= len(sample) / 3
         sided = side_named(heading, goods=True) and len(set(sample)) <= 0.8 * len(sample)
-        if k not in declared and (sided or kind_of_name(heading)):
+        if k not in declared and (worded or sided or kind_of_name(heading)):
             continue
         distinct = pd.unique(column) if k not in declared else ()
         counted = len(distinct) == size and all(text.isdecimal() for text in sample)
@@ -184,7 +186,7 @@ def _value_columns(records: Records, declared: list[int]) -> tuple[list[int], bo
     own = [k for k in declared if k in figures]
     if own and len(figures) - len(own) <= 2:
         return own, not year_in(records.headings[own[0]])
-    if len(figures) + len(codes) > 4 and codes:
+    if len(figures) > _MOST_MEASURES or (codes and len(figures) + len(codes) > 4):
         return [], False
     # A stub of labels that never repeat marks a matrix.
     stub = 0 not in figures and not as_label(records.columns[0][0]).isdecimal()
@@ -245,7 +247,7 @@ def mean_length(dimension: Dimension) -> float:
 
 def labels_from(codes: Dimension, labels: Dimension) -> list[str] | None:
     """The value of `labels` that goes with each code; None if some code has several."""
-    if combined([codes, labels], len(codes.at))[1] != len(codes.used):
+    if combinations_of([codes, labels], len(codes.at)) != len(codes.used):
         return None
     places = np.full(len(codes.codes), len(labels.codes))
     places[codes.at] = labels.at
