@@ -89,7 +89,7 @@ class ModelInput(TablesInput):
         from sam.reports.writers.reading import as_text
 
         flags, roles, decimal = self._flags(), parse_roles(self.roles), self.mark
-        placed = self.placed or self.sheet or self.cells
+        placed = self.placed or self.sheet or self.cells or self.where
         if not placed and is_model(self.file):
             if self.capital or self.save_model:
                 raise sam.SamError(

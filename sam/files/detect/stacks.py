@@ -18,7 +18,7 @@ from sam.files.formats.numbers import CellKind
 from sam.labels import loose_key
 from sam.numerics.arrays import Flags, Ints
 
-_MOST_LEVELS = 8
+_MOST_LEVELS, _MOST_TABLES = 8, 1000
 _PREFIX = re.compile(r"[\W_]+")
 
 
@@ -215,22 +215,24 @@ def _named(grid: Grid, column: Dimension, place: int, body: Ints) -> Dimension:
 
 def _is_key(key: Dimension, labels: Dimension, header: Sequence[Sequence[str]]) -> bool:
     """Whether the same labels recur under each of its values, and not as parts of one table."""
-    values = [k for k in key.used if (key.at == k).sum() > 1] if len(key.used) <= len(key.at) / 2 + 1 else []
-    sets = [set(labels.at[key.at == k].tolist()) for k in values]
-    if len(values) < 2 or min(map(len, sets)) < 2:
+    values = np.flatnonzero(np.bincount(key.at) > 1).tolist()
+    if not 2 <= len(values) <= _MOST_TABLES or len(key.used) > len(key.at) / 2 + 1:
         return False
-    fullest, codes = max(sets, key=len), [key.codes[k] for k in values]
-    if all(map(year_in, codes)) or kind_of_name(key.name) == "time":
-        return all(len(own & fullest) >= 0.5 * len(own) for own in sets) or not _heads(codes, header)
-    if any(len(own & fullest) < 0.8 * len(fullest) for own in sets) or _heads(codes, header):
+    sets, codes = [set(labels.at[key.at == k].tolist()) for k in values], [key.codes[k] for k in values]
+    fullest, kind = max(sets, key=len), kind_of_name(key.name)
+    if min(map(len, sets)) < 2:
+        return False
+    if all(map(year_in, codes)) or kind in ("time", "flow"):
+        return all(2 * len(own & fullest) >= len(own) for own in sets) or not _heads(codes, header)
+    if any(len(own & fullest) < max(0.8 * len(own), 0.4 * len(fullest)) for own in sets) or _heads(
+        codes, header
+    ):
         return False
     # Value added comes once, after imports or after other regions' products, and counts for them all.
     if len(values) < len(key.used) or not any(labels.at[-1] in own for own in sets[:-1]):
         return False
-    repeats = any(
-        2 * len(set(filter(None, line))) <= sum(map(bool, line)) > 2 and all(line) for line in header[-1:]
-    )
-    return not (repeats or (len(codes) == 2 and any(map(names_imports, codes))))
+    repeats = any(all(line) and 2 * len(set(line)) <= len(line) > 2 for line in header[-1:])
+    return not repeats and sum(not names_imports(code) for code in codes) > 1
 
 
 def _heads(codes: list[str], header: Sequence[Sequence[str]]) -> bool:

@@ -11,7 +11,7 @@ from sam.errors import ReadError
 from sam.files.formats.archive import Chooser
 from sam.files.formats.cell_list import WITHHELD, CellList, Dimension
 from sam.files.formats.grid import as_label
-from sam.files.formats.limits import MOST_CELLS
+from sam.files.formats.limits import MOST_LIST_COLUMNS, require_fields
 
 _CONFIDENTIAL = {"c", "x", "q", "(d)"}
 
@@ -58,13 +58,12 @@ def _cells(dataset: Any, file: str, sheet: str | None) -> CellList:
     for name, size, (codes, _) in zip(names, sizes, categories, strict=True):
         if size != len(codes):
             raise ValueError(f"{name!r} declares {size:,} categories, and lists {len(codes):,}")
-    if not names or (most := math.prod(sizes)) >= 2**62:
+    if not 0 < len(names) <= MOST_LIST_COLUMNS or (most := math.prod(sizes)) >= 2**62:
         raise ValueError("its dimensions make no cells, or more than can be counted")
     values, status = dataset["value"], dataset.get("status")
     if isinstance(values, list) and len(values) != most:
         raise ValueError(f"its dimensions make {most:,} cells, and it has {len(values):,} values")
-    if len(values) > MOST_CELLS:
-        raise ReadError(f"{file} is past the limit of {MOST_CELLS:,} values. Download fewer tables.")
+    require_fields(len(values) * (len(names) + 1), file)
     cells = {k: x for k, x in _by_place(values) if x is not None}
     for k, flag in _by_place(status):
         if str(flag).lower() in _CONFIDENTIAL:
@@ -89,7 +88,7 @@ def _scalar(value: Any) -> float | str:
 def _by_place(entries: Any) -> Iterator[tuple[int, Any]]:
     if isinstance(entries, dict):
         return ((int(k), x) for k, x in entries.items())
-    # One status may stand for every cell, and then says nothing of any.
+    # A single status stands for every cell, and so marks none out.
     return enumerate(entries if isinstance(entries, list) and len(entries) > 1 else ())
 
 

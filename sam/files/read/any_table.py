@@ -38,7 +38,7 @@ def read_any(path: Path, options: dict[str, Any], roles: Any, *, expect_sam: boo
         return attempt(lambda: sam_as_text(read_sam(path, **options)))
 
     # A pipe can be read only once.
-    if not path.is_file():
+    if not (path.is_file() or path.is_dir()):
         return as_sam().take() if expect_sam else read_input_output(path, **options, roles=roles)
     accounts = as_sam() if expect_sam else None
     if accounts and _nearly_balances(accounts.table):

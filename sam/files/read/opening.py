@@ -26,7 +26,10 @@ from sam.files.read.large_tables import upright
 from sam.files.read.opened_sheet import Opened
 from sam.type_aliases import Marks, Where
 
-_ABOUT_RANGES = re.compile(r" ?(?:If|To|Give)\b(?:[^.]|\.(?! ))*--(?:cells|primary-inputs)\b.*?\.(?= |$)")
+# A sentence or a clause that advises a range of cells.
+_ABOUT_RANGES = re.compile(
+    r" (?:If|To|Give)\b[^.]*--(?:cells|primary-inputs)\b[^.]*\.|[,;] or give[^.]*--cells[^.]*"
+)
 
 
 _kept: ContextVar[dict[object, list[Opened]] | None] = ContextVar("kept", default=None)
