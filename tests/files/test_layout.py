@@ -212,6 +212,23 @@ def test_wrong_ranges(read, cells, message):
         read(plain(), cells=cells)
 
 
+@pytest.mark.parametrize("cells", [None, "B2:E5"])
+def test_labels_on_the_right(read, cells):
+    table = read([row[::-1] for row in with_totals("Total")], cells=cells)
+    np.testing.assert_array_equal(table.flows, FLOWS)
+    assert (table.source.cells, table.source.address("agr", "man")) == ("B2:E5", "D2")
+
+
+def test_dashes_under_the_header_are_no_row(read):
+    header, *rows = with_totals("Total")
+    np.testing.assert_array_equal(read([header, [None, *"-----"], *rows]).flows, FLOWS)
+
+
+def test_years_under_one_word(text_file):
+    table = sam.read_table(text_file("Good,Tonnes,,\n,2019,2020,2021\ngrain,5,80,7\nflour,2,0,41\n"))
+    assert table.to_dict("list") == {"2019": [5, 2], "2020": [80, 0], "2021": [7, 41]}
+
+
 def test_a_rectangular_table(text_file):
     path = text_file(
         "Use table (€ million),,,,,\nCode,Product,farms,mills,shops,Total\n"

@@ -77,7 +77,13 @@ class Grid:
     @cached_property
     def spacing(self) -> Ints:
         """As `rows`, but closed up over other tables' rows, so that only blank rows show as jumps."""
-        return self.rows - np.searchsorted(self.skipped[self.turned], self.rows)
+        places = self.rows - np.searchsorted(self.skipped[self.turned], self.rows)
+        return places if len(places) < 2 or places[0] < places[-1] else places[0] - places
+
+    @property
+    def mirrored(self) -> "Grid":
+        """The columns from right to left, as Arabic and Hebrew sheets run. They keep their addresses."""
+        return replace(self.part(range(len(self.rows)), range(len(self.columns))[::-1]), widths=None)
 
     @cached_property
     def _cleaned(self) -> dict[int, str]:
@@ -165,13 +171,15 @@ class Grid:
         return ((across, down) if self.turned else (down, across)) in self.percents
 
     def on_sheet(self, cells: Range) -> Range:
-        rows, columns = self.rows[[cells.top, cells.bottom]], self.columns[[cells.left, cells.right]]
+        rows, columns = self.rows[[cells.top, cells.bottom]], np.sort(self.columns[[cells.left, cells.right]])
         return Range(int(rows[0]), int(columns[0]), int(rows[1]), int(columns[1]))
 
     def within(self, cells: Range) -> tuple[range, range]:
         """The grid's rows and columns that lie in a range of the sheet."""
         rows = np.searchsorted(self.rows, [cells.top, cells.bottom + 1])
-        columns = np.searchsorted(self.columns, [cells.left, cells.right + 1])
+        columns = np.searchsorted(np.sort(self.columns), [cells.left, cells.right + 1])
+        if len(self.columns) and self.columns[0] > self.columns[-1]:
+            columns = len(self.columns) - columns[::-1]
         return range(*rows), range(*columns)
 
     def line_name(self, row: int) -> str:

@@ -146,10 +146,14 @@ def _labels_over_numbers(grid: Grid) -> Flags:
     height = len(kinds)
     labels = kinds == CellKind.TEXT
     # A row of rising whole numbers with nothing above it is a header: years, or numbered sectors.
+    figures = kinds == CellKind.NUMBER
+    unlabelled = figures[np.arange(height), (kinds > 0).argmax(axis=1)]
     for row in np.flatnonzero(
-        (np.diff(grid.spacing, prepend=-2) > 1) | (np.roll((kinds > 0).sum(axis=1), 1) < 2)
+        (np.diff(grid.spacing, prepend=-2) > 1)
+        | (np.roll((kinds > 0).sum(axis=1), 1) < 2)
+        | (unlabelled & (figures.sum(axis=1) > 1) & ~np.roll(figures.any(axis=1), 1))
     ):
-        numbers = np.flatnonzero(kinds[row] == CellKind.NUMBER)
+        numbers = np.flatnonzero(figures[row])
         values = grid.point[row, numbers]
         rising = len(values) and (values == np.round(values)).all() and (np.diff(values) > 0).all()
         if rising and not labels[max(0, row - 2) : row, numbers[1:] if len(numbers) > 1 else numbers].any():

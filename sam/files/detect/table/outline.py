@@ -169,6 +169,9 @@ def _walk(side: Side, top: int, other: list[TableLine], across: list[int], recur
         line = side.line(at)
         line.gap, blank = line.gap + blank, 0
         line.valued = grid.kinds.item(at, across[0]) == CellKind.NUMBER or has_values(grid, at, cells)
+        if not line.label and np.isin(grid.kinds[at, cells], (CellKind.BLANK, CellKind.ZERO_MARK)).all():
+            # Dashes with no label rule off a header, or stand for units.
+            line.valued = False
         line.matched = recurs and unused[line.key] > 0
         again = len(header) > 1 and all(grid.key(at, column) == key for column, key in header)
         if (again and not line.matched) or ((again or not line.matched) and is_wall(grid, at, cells)):

@@ -36,6 +36,27 @@ def outline_range(grid: Grid, cells: Range) -> tuple[Side, Side]:
     return rows, columns
 
 
+def labelled_on_right(grid: Grid, cells: Range, *, recurring: bool = True) -> bool:
+    """Whether a range's rows have no word in them or to their left, and have labels to their right.
+
+    `recurring` asks that those stand above the columns too. Otherwise any words will do.
+    """
+    down, across = grid.within(cells)
+    words = grid.kinds[down.start : down.stop] == CellKind.TEXT
+    if min(len(down), len(across)) < 2 or words[:, : across.stop].any() or grid.columns[0] > grid.columns[-1]:
+        return False
+    headers = [{grid.key(row, c) for c in across} - {""} for row in range(down.start)[-MOST_LEVELS:]]
+
+    def recurs(column: int) -> bool:
+        keys = {grid.key(row, column) for row in down}
+        return any(len(keys & header) >= max(2, 0.8 * len(down)) for header in headers)
+
+    if any(map(recurs, range(across.start)[-MOST_LEVELS:])):
+        return False
+    on_right = range(across.stop, len(grid.columns))[:MOST_LEVELS]
+    return any(recurs(c) or (not recurring and words[:, c].all() and across.start <= 1) for c in on_right)
+
+
 def _past_labels(grid: Grid, down: range, across: range) -> range:
     """People often select the labels along with the numbers."""
     cells = np.array(across[1:] or across)

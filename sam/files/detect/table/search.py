@@ -14,7 +14,7 @@ from sam.files.detect.table.long_form import find_long
 from sam.files.detect.table.matrix_form import assemble
 from sam.files.detect.table.neighbours import Neighbours
 from sam.files.detect.table.outline import outline
-from sam.files.detect.table.ranges import outline_range
+from sam.files.detect.table.ranges import labelled_on_right, outline_range
 from sam.files.detect.table.ranking import (
     figures_for_labels,
     is_better_alone,
@@ -34,7 +34,7 @@ _MOST_ANCHORS = 20_000
 def find_tables(grid: Grid, *, square: bool, cells: Range | None) -> list[FoundTable]:
     """`square` asks for SAMs. With `cells`, the one table in that range."""
     if cells:
-        return _in_range(grid, cells, square)
+        return _in_range(grid.mirrored if labelled_on_right(grid, cells) else grid, cells, square)
     height, width = grid.kinds.shape
     if min(height, width) < 2:
         return []
@@ -50,6 +50,12 @@ def find_tables(grid: Grid, *, square: bool, cells: Range | None) -> list[FoundT
     found = doubtful + sound + matrices
     if square and all(table.rank >= Rank.UNFIT for table in found):
         found += _labelled_once(grid)
+    if all(table.rank >= Rank.UNFIT for table in found) and grid.columns[0] < grid.columns[-1]:
+        found += [
+            table
+            for table in _matrices(grid.mirrored, [], square)
+            if table.rank < Rank.UNFIT and labelled_on_right(grid, table.cells, recurring=square)
+        ]
     return found
 
 
@@ -176,6 +182,8 @@ def choose(tables: list[FoundTable], file: str, *, square: bool) -> FoundTable:
     chosen = distinct[0]
     if chosen.fault:
         raise ReadError(f"{chosen.grid.where}: {chosen.fault}")
+    if chosen.grid.columns[0] > chosen.grid.columns[-1]:
+        chosen.notes.append("The row labels stand on the right, so the columns were read from right to left.")
     if chosen.grid.hidden:
         chosen.notes.append("This sheet is hidden in the workbook. No visible sheet holds a better table.")
     passed = [

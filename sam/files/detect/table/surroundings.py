@@ -112,6 +112,8 @@ def other_cells(found: FoundTable) -> list[str]:
         "to the right": Range(top, right + 1, bottom, width - 1),
         "below": Range(bottom + 1, 0, height - 1, width - 1),
     }
+    if grid.columns[0] > grid.columns[-1]:
+        parts["to the left"], parts["to the right"] = parts["to the right"], parts["to the left"]
     places = []
     for where, part in parts.items():
         filled = grid.kinds[part.top : part.bottom + 1, part.left : part.right + 1] != CellKind.BLANK
