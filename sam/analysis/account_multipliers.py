@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 import warnings
 from collections.abc import Hashable, Iterator, Mapping
 from functools import cached_property
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.operands import is_whole
-from sam.accounts.recognition.account_roles import INVESTING, TAXES, AccountRoles, account_roles
+from sam.accounts.recognition.account_roles import INVESTING, TAXES, AccountRoles, account_roles, named_as
 from sam.accounts.roles import AUTO
 from sam.accounts.sam_table import SAM, picker
 from sam.accounts.vectors import Vectors
@@ -253,8 +254,10 @@ def usual_exogenous(table: SAM, roles: Any = AUTO) -> tuple[list[Hashable], Acco
     try:
         found = account_roles(table, roles)
     except SamError as error:
+        likely = table.accounts[named_as(table, "government tax investing world")]
+        example = shlex.quote(",".join(map(show, likely if len(likely) else table.accounts[-1:])))
         raise type(error)(
-            f"{error} Or say which accounts must be exogenous, with --exogenous A,B,C."
+            f"{error} Or say which accounts must be exogenous, as in --exogenous {example}."
         ) from None
     return list(table.accounts[found.has("government", *TAXES, *INVESTING, "finance", "world")]), found
 

@@ -150,3 +150,9 @@ def test_accounts_that_are_empty_or_cancel():
 def test_bad_options(options, words):
     with pytest.raises(sam.SamError, match=words):
         sam.multipliers(KEYNES, **options)
+
+
+def test_where_roles_fail_the_exogenous_accounts_are_suggested_by_name(run, text_file):
+    path = text_file(",farm,gov,mill,hh\nfarm,0,6,21,31\ngov,9,0,11,6\nmill,26,11,0,42\nhh,23,9,47,0\n")
+    assert "as in --exogenous gov." in " ".join(run("multipliers", path).stderr.split())
+    assert run("multipliers", path, "--exogenous", "gov").exit_code == 0

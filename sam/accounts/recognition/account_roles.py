@@ -112,6 +112,12 @@ def account_roles(table: SAM, given: Any = AUTO) -> AccountRoles:
         raise
 
 
+def named_as(table: SAM, classes: str) -> Flags:
+    """The accounts whose surest word suits one of these classes, whatever their payments."""
+    words = [meanings(texts, _MEANINGS)[:1] for texts in _texts(table)]
+    return np.asarray(_leanings(words, [""] * len(words))[:, of_classes(classes)].any(axis=1))
+
+
 def _incomes_without_factors(T: Floats, leanings: Floats) -> Flags:
     """What households get from accounts that may be producers, if that is most of their income."""
 
