@@ -60,6 +60,7 @@ nav:
       - how-to/ras.md
       - how-to/reshaping.md
       - how-to/input-output.md
+      - how-to/checking.md
       - how-to/multipliers.md
       - how-to/projection.md
       - how-to/growth.md

@@ -85,6 +85,7 @@ OUTCOMES = {
     ),
     "docs/tutorials/plan.md": lambda x: close(x.result.dataset["gdp"], 1370 * 1.05**10) and saved("plan"),
     "docs/how-to/balancing.md": lambda x: x.result.residual < 1e-10,
+    "docs/how-to/checking.md": lambda x: x.result.balanced,
     "docs/how-to/growth-parts.md": lambda x: x.state.residual < 1e-10,
     "docs/how-to/growth.md": lambda x: x.result.residual < 1e-9,
     "docs/how-to/input-output.md": lambda x: sam.check(x.accounts).balanced,

@@ -62,7 +62,10 @@ def rounding(table: Economy, by_row: Floats, by_column: Floats) -> tuple[Floats,
 def identities(table: Economy) -> pd.DataFrame:
     """One line for each identity that the table's blocks let us test."""
     tested = (table.final_demand.shape[1], len(table.primary_inputs))
-    dust = dust_limit(table.use.to_numpy(), outputs_of(table)[1])
+    q, g = outputs_of(table)
+    # A trade service's margins cancel its output, and leave the last digits of both.
+    gross = np.abs(q) + np.abs(table.other_supply.to_numpy()).sum(axis=1), np.abs(g)
+    dust = dust_limit(table.use.to_numpy(), g)
     frames = [
         pd.DataFrame(
             {
@@ -75,7 +78,7 @@ def identities(table: Economy) -> pd.DataFrame:
                     rounding_of(table)[axis],
                     np.where(np.abs(supply) + np.abs(use) <= dust, np.abs(supply - use), 0),
                 ),
-                "noise": TOLERANCE * (np.abs(table.use.to_numpy()).sum(axis=1 - axis) + np.abs(supply)),
+                "noise": TOLERANCE * (np.abs(table.use.to_numpy()).sum(axis=1 - axis) + gross[axis]),
             }
         ).iloc[: None if tested[axis] else 0]
         for axis, (supply, use) in enumerate(sides(table))

@@ -39,7 +39,7 @@ def read_draft(path: Path, options: dict[str, Any], roles: Any) -> SAM | Economy
     def fits(tables: Attempt[Economy]) -> bool:
         own = tables_misfit(tables.table)
         if tables.table is None or not own < 0.5 * misfit:
-            return False
+            return tables.table is not None and own < np.inf and _plainly_sectors(tables.table)
         if own == _FAR:
             return unfound or source is not None
         return own <= _NEAR or unfound or _buys_own_output(tables.table)
@@ -99,6 +99,12 @@ def _buys_own_output(table: Economy) -> bool:
         return True
     output = np.abs(np.nan_to_num(outputs_of(table)[1]))
     return bool(output[table.use.to_numpy().diagonal() != 0].sum() > _OWN_USE * output.sum())
+
+
+def _plainly_sectors(table: Economy) -> bool:
+    """Whatever its gaps: a SAM has no more than a line of targets or checks on each side."""
+    outer = min(table.final_demand.shape[1], len(table.primary_inputs))
+    return outer > 1 and not isinstance(table, SupplyUse) and _buys_own_output(table)
 
 
 def sam_misfit(table: SAM | None) -> float:

@@ -11,7 +11,7 @@ import pandas as pd
 from sam.accounts.alignment import joined, unused
 from sam.accounts.construction import recognised
 from sam.accounts.economy import Economy, aliases, copied, has_role, outputs_of, recognition_of, undeclared
-from sam.accounts.identities import completed, list_failures
+from sam.accounts.identities import completed, is_slight, list_failures
 from sam.accounts.input_output import InputOutput
 from sam.accounts.one_square import unfolded
 from sam.accounts.operands import as_frame
@@ -206,7 +206,12 @@ def _checked(tables: Any, *, recognise: bool) -> SupplyUse | InputOutput:
         )
     table: SupplyUse | InputOutput = recognised(tables) if recognise else tables
     require_supply_roles(table, domestic=True)
-    if failed := list_failures(table):
+    if (failed := list_failures(table)) and table.sources and is_slight(table):
+        _warn(
+            "The base year's gaps are slight, so they are counted in stock-building and in the industries' "
+            "residual error. To spread them over the table instead, add --balance (in Python, sam.balance)."
+        )
+    elif failed:
         raise InfeasibleError(
             f"The base year's tables are out of balance by more than rounding explains: {failed}. Mend them, "
             "or balance them: --balance, or sam.balance in Python."

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sam.accounts.relabelling import told_apart
 from sam.accounts.sam_layout import SamLayout
 from sam.accounts.sam_table import SAM
 from sam.accounts.source import Source
@@ -49,7 +50,7 @@ def add_balance(report: Report, result: Balanced, used: Sequence[str] = ()) -> N
         caption = "The row receives and the column pays. Cells hold more decimals than they show"
         places = add_cells(report, "Balanced", after, caption, like=like, prior=before, balances=after.index)
     else:
-        like, places = None, add_blocks(report, result.table, result.prior)
+        like, places = None, add_blocks(report, told_apart(result.table), told_apart(result.prior))
     if result.std is not None:
         caption = (
             "Each balanced cell's standard error. 95% of true cells lie within 1.96 of them, if the stated "
