@@ -1,7 +1,5 @@
 """Label a symmetric table so that only its sectors are both a row and a column."""
 
-from collections.abc import Hashable, Mapping
-
 from sam.accounts.economy import E, rebuilt, role_of
 from sam.accounts.input_output import InputOutput
 from sam.accounts.roles import Roles, with_role
@@ -14,24 +12,16 @@ def told_apart(table: E) -> E:
     shared = set(table.primary_inputs.index) & set(outer)
     if not (shared and isinstance(table, InputOutput)):
         return table
-
-    def names(texts: Mapping[Hashable, str], other: Mapping[Hashable, str], noun: str) -> dict[Hashable, str]:
-        own = {x: text for x, text in texts.items() if text and text != other.get(x)}
-        return {x: f"{own.get(x, noun)} ({show(x)})" for x in shared}
-
-    rows = names(table.descriptions, table.column_descriptions, "Primary input")
-    columns = names(table.column_descriptions, table.descriptions, "Final use")
+    names = {x: f"{table.descriptions.get(x) or 'Primary input'} ({show(x)})" for x in shared}
     roles: Roles = {}
-    for labels, new, is_column in ((table.primary_inputs.index, rows, False), (outer, columns, True)):
+    for labels, is_column in ((table.primary_inputs.index, False), (outer, True)):
         for label in labels:
             if role := role_of(table, label, is_column):
-                roles = with_role(roles, role, new.get(label, label))
+                roles = with_role(roles, role, label if is_column else names.get(label, label))
     return rebuilt(
         table,
-        primary_inputs=table.primary_inputs.rename(index=rows),
-        direct_inputs=table.direct_inputs.rename(index=rows, columns=columns),
-        final_demand=table.final_demand.rename(columns=columns),
-        other_supply=table.other_supply.rename(columns=columns),
-        import_matrix=None if table.import_matrix is None else table.import_matrix.rename(columns=columns),
+        primary_inputs=table.primary_inputs.rename(index=names),
+        direct_inputs=table.direct_inputs.rename(index=names),
+        descriptions={x: text for x, text in table.descriptions.items() if x not in shared},
         roles=roles,
     )
