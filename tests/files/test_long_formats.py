@@ -145,6 +145,16 @@ def test_a_name_need_only_be_in_one_of_the_files(saved):
     assert_allclose(found.industry_output, [200, 600, 300])
 
 
+def test_one_list_gives_both_the_use_and_the_supply_table(saved):
+    use = TABLE.rename(columns=lambda x: x.replace("CPA_", "I"))
+    make = pd.DataFrame(np.diag([100.0, 300, 150]), SECTORS, use.columns[:3])
+    parts = (melt(x, "Product", "Industry").assign(Table=k) for k, x in {"Supply": make, "Use": use}.items())
+    path = saved(pd.concat(parts))
+    found = sam.read_supply_use(path, path)
+    assert_allclose(found.use, FLOWS)
+    assert_allclose(found.industry_output, [100, 300, 150])
+
+
 def test_imports_are_taken_from_the_same_list(saved):
     total, imported = TABLE.copy(), TABLE.iloc[:3] / 10
     total["P7"] = -imported.sum(axis=1)
@@ -277,3 +287,10 @@ def test_unsound_files_are_refused(text_file, monkeypatch, content, message):
     monkeypatch.setattr(archive, "SMALL_BYTES", 1000)
     with pytest.raises(sam.ReadError, match=message):
         sam.read_input_output(text_file(content))
+
+
+def test_an_account_named_as_a_heading_leaves_the_headings_their_say(saved):
+    table = pd.DataFrame([[0.0, 9, 2], [4, 0, 7], [7, 2, 0]], *[["firms", "homes", "row"]] * 2)
+    lines = pd.concat([melt(table * k, "row", "col").assign(land=k) for k in (1, 2)])
+    found = sam.read_sam(saved(lines[["land", "col", "row", "value"]]), where={"land": 2})
+    assert_allclose(found.flows, 2 * table)

@@ -123,7 +123,8 @@ def _matching(own: Dimension, value: str, dimensions: Sequence[Dimension]) -> Fl
 
     years = [str(year_in(code) or "") for code in own.codes]
     both = [f"{code}:{label}" for code, label in zip(own.codes, own.labels, strict=True)]
-    twins = (labels_from(own, x) for x in dimensions if x is not own and len(x.used) == len(own.used) > 1)
+    beside = (x for x in dimensions if x is not own and len(x.at) == len(own.at))
+    twins = (labels_from(own, x) for x in beside if len(x.used) == len(own.used) > 1)
     for texts in (own.codes, own.labels, years, both):
         if (found := like(texts)).any():
             return found

@@ -181,7 +181,8 @@ def _beside(grid: Grid, label: int, levels: range) -> Stack | None:
         own = np.all([np.bincount(x.at)[x.at] > 1 for x in keys], axis=0)
         body, named = body[own], {x.take(own): c for x, c in named.items() if x in keys + fixed}
         keys, fixed = ([x for x in named if (len(x.used) > 1) == varies] for varies in (True, False))
-    return Stack(grid, body, figured[body] > 0, keys, fixed, named, left) if keys or fixed else None
+    figures = figured[body] > 0
+    return Stack(grid, body, figures, keys, fixed, named, left) if (keys or fixed) and figures.any() else None
 
 
 def _holds_years(grid: Grid, column: int) -> bool:

@@ -148,6 +148,10 @@ def read_pymrio(folder: Folder, place: str) -> Grid:
     last = np.concatenate([output, np.full(Y.shape[1] + 1, np.nan)])
     cells = np.vstack([np.column_stack([flows, Y, output]), *below, last])
     rows, columns = [*sectors, *labels, "Output"], [*sectors, *Y.columns, "Output"]
+    if x is None:
+        # Sums that were made here prove nothing of the rows. They serve only to test the factor inputs.
+        down = None if below else -1
+        cells, rows, columns = cells[:down, :-1], rows[:down], columns[:-1]
     grid = labelled_grid(cells, [rows], [columns], folder.name, None, [unit])
     mixed = f"{folder.name} is in several units: {listing(sorted(set(units.values())), 4)}."
     return replace(grid, notes=tuple(notes), warnings=(mixed,) * (len(set(units.values())) > 1))

@@ -192,8 +192,8 @@ def read_supply_use(
     >>> float(tables.industry_output["farming"])
     200.0
     """
-    books = Workbooks(decimal, Opener(encoding, where, zero))
     files = Path(use), Path(make)
+    books = Workbooks(decimal, Opener(encoding, where, zero, paired=files[0].resolve() == files[1].resolve()))
     one_file = files[0].resolve() == files[1].resolve()
 
     def search() -> MakeAndUse:

@@ -24,6 +24,7 @@ from sam.files.formats.writing import note_read
 from sam.files.lists.side_sheets import is_side_sheet, marks_a_result
 from sam.files.read.large_tables import upright
 from sam.files.read.opened_sheet import Opened
+from sam.files.read.projection_assumptions import is_like_assumptions
 from sam.type_aliases import Marks, Where
 
 # A sentence or a clause that advises a range of cells.
@@ -31,7 +32,7 @@ _ABOUT_RANGES = re.compile(
     r" (?:If|To|Give)\b[^.]*--(?:cells|primary-inputs)\b[^.]*\.|[,;] or give[^.]*--cells[^.]*"
 )
 
-
+_TABLES = (re.compile(r"uses?\b", re.IGNORECASE), re.compile(r"(?:supply|make)\b", re.IGNORECASE))
 _kept: ContextVar[dict[object, list[Opened]] | None] = ContextVar("kept", default=None)
 
 
@@ -48,7 +49,11 @@ def kept_open() -> Iterator[None]:
 class Opener:
     """What one reading was told of its files, which may be several."""
 
-    def __init__(self, encoding: str | None, where: Where | None, zero: Marks | None) -> None:
+    def __init__(
+        self, encoding: str | None, where: Where | None, zero: Marks | None, *, paired: bool = False
+    ) -> None:
+        """`paired` says that one file is to give both a use table and its make table."""
+        self.paired = paired
         self.encoding, self.choice = encoding, Choice.asked(where)
         self.zero = {str(mark).strip() for mark in ([zero] if isinstance(zero, str) else zero or ())}
         self._files: dict[str, None] = {}
@@ -88,7 +93,11 @@ class Opener:
         ours, self.choice.imports = any(map(marks_a_result, plain)), imports
         for one in sheets:
             grid = None
-            if not (ours or (plain and is_side_sheet(one.name))):
+            if len(sheets) == 1 and self.paired and (both := self._use_and_supply(one)):
+                self._given += both
+                yield from (grid.with_zeros(self.zero) for grid in both)
+                return
+            if not (ours or (plain and _is_aside(one))):
                 grid = self.select(one, block, goods=True, square=False, alone=len(sheets) == 1)
             if grid is None and one.grid is not None and one.grid.where not in self._pending:
                 grid = one.grid
@@ -102,6 +111,28 @@ class Opener:
                 lower = grid.pivoted and bool(plain) and not self.choice.names(one.dimensions)
                 yield replace(grid, hidden=grid.hidden or lower).with_zeros(self.zero)
 
+    def _use_and_supply(self, one: Opened) -> list[Grid]:
+        """From a list that has both under one dimension, as if each had a sheet."""
+        listed = one.listed(self.choice, goods=True)
+        for key in listed.keys if listed else ():
+            uses, supplies = (
+                [key.codes[k] for k in key.used if word.match(key.labels[k] or key.codes[k])]
+                for word in _TABLES
+            )
+            if len(uses) == len(supplies) == 1:
+                choices = (
+                    replace(self.choice, wanted=self.choice.wanted | {key.name: x}) for x in uses + supplies
+                )
+                found = [
+                    pivot(x, goods=True, square=False)
+                    for own in choices
+                    if (x := one.listed(own, goods=True))
+                ]
+                for grid in (grid for grid in found if grid.undecided):
+                    raise ReadError(grid.undecided, holds="choice")
+                return [replace(grid, sheet=x) for grid, x in zip(found, uses + supplies, strict=True)]
+        return []
+
     def select(
         self, one: Opened, cells: Range | None, *, goods: bool, square: bool, alone: bool
     ) -> Grid | None:
@@ -114,7 +145,8 @@ class Opener:
         except ReadError as error:
             if alone or one.grid is None:
                 raise
-            self._pending[one.grid.where] = error
+            if error.holds == "choice" or (one.cells and one.cells.headed):
+                self._pending[one.grid.where] = error
             return None
         if grid is not None and grid.undecided:
             self._pending[grid.where] = ReadError(grid.undecided, holds="choice")
@@ -143,7 +175,7 @@ class Opener:
     def years(self, file: Path, sheet: str | None) -> list[int]:
         """Those for which the file lists or stacks a table, of what was asked for."""
         years: set[int | None] = set()
-        for one in (one for one in self.open(file, sheet) if not is_side_sheet(one.name)):
+        for one in (one for one in self.open(file, sheet) if not _is_aside(one)):
             if listed := one.listed(self.choice, goods=True):
                 found = [x.take(listed.figures) for x in listed.axes.others]
             else:
@@ -171,6 +203,11 @@ class Opener:
             for error in self._pending.values():
                 raise error
         self.choice.require_answered(" or ".join(self._files))
+
+
+def _is_aside(one: Opened) -> bool:
+    """Whether the sheet is one of the lists that go with a table."""
+    return is_side_sheet(one.name) or is_like_assumptions(one.name or "")
 
 
 def _stored_list(file: Path, kind: str, variable: str | None) -> CellList | None:

@@ -18,7 +18,7 @@ from sam.files.formats.limits import MOST_LIST_COLUMNS
 from sam.files.formats.numbers import CellKind, interpret
 from sam.labels import loose_key
 
-_MOST_HEAD, _SAMPLE, _MOST_MEASURES = 30, 300, 6
+_MOST_HEAD, _SAMPLE, _MOST_MEASURES, _MOST_UNHEADED = 30, 300, 6, 20
 _CODE_AND_LABEL = re.compile(r"([^\s:]+): ?(\S.*)")
 # Eurostat heads its bulk files with all the dimensions in one cell: `unit,geo\TIME_PERIOD`.
 _BULK = re.compile(r"[\w, ]*\w\\\w[\w ]*")
@@ -37,6 +37,10 @@ def records_of(grid: Grid) -> Records | None:
     if header is not None:
         # Files that were joined end to end repeat their headings.
         lines = lines[(grid.text_ids[lines] != grid.text_ids[header]).any(axis=1)]
+        worded = grid.text_ids[header][grid.kinds[header] == CellKind.TEXT]
+        # Headings that recur as labels are those of a matrix.
+        if len(lines) < 2 or np.isin(worded, grid.text_ids[lines]).sum() > 2:
+            return None
     texts, ids, blank = np.array([*grid.texts, ""], object), grid.text_ids[lines], grid.kinds[lines] == 0
     cells = np.where((ids >= 0) | blank, texts[ids], grid.point[lines].astype(object))
     kept = [c for c in across if headings[c] or blank[:, c].mean() < 0.5]
@@ -65,7 +69,10 @@ def _header(grid: Grid) -> tuple[int | None, int]:
         numbers = np.flatnonzero(kinds[row] == CellKind.NUMBER).tolist()
         below = ids[row + 1 : row + 5000]
         words = (ids[row] >= 0) & (kinds[row] != CellKind.NUMBER)
-        recurs = (below[(below != ids[row]).any(axis=1)] == ids[row])[:, words].any()
+        known = (below[(below != ids[row]).any(axis=1)] == ids[row])[:, words].any(axis=0).sum()
+        # The rest of the world is often called "row".
+        first = header is None or filled[row] > filled[header]
+        recurs = known > (first and not numbers and grid.kinds[row, -1] != CellKind.UNKNOWN_MARK)
         if not recurs and all(year_in(grid.label(row, c)) for c in numbers):
             wider = header is None or (filled[row], -len(numbers)) >= (filled[header], 0)
             header = row if wider else header
@@ -95,10 +102,14 @@ def _is_sdmx(headings: Sequence[str]) -> bool:
 
 def cell_list_of(records: Records) -> CellList | None:
     """None if no column holds values, or if fewer than two hold labels."""
+    if not records.columns or len(records.columns[0]) < 2:
+        return None
     records = _unpacked(records)
     headings, columns = list(records.headings), records.columns
     sdmx, bulk = _is_sdmx(headings), next(filter(_BULK.fullmatch, headings), None)
     values, named = value_headings(headings), True
+    if not values and len(headings) > _MOST_UNHEADED:
+        return None
     if not (sdmx or bulk):
         values, named = _value_columns(records, values)
     if not values or len(headings) - len(values) < 2:
@@ -122,7 +133,10 @@ def cell_list_of(records: Records) -> CellList | None:
         name = bulk.partition("\\")[2] if bulk else "Year" if yearly else "measure"
         across = dimension_of(name, np.array(titles, dtype=object))
     labels = {loose_key(code) for x in dimensions if len(x.codes) < 10_000 for code in x.codes}
-    if not (named or yearly) and sum(loose_key(title) in labels for title in titles) > 1:
+    if (
+        not (named or yearly)
+        and sum(loose_key(title) in labels for title in headings if len(title) > 1 or title in titles) > 1
+    ):
         return None
     return CellList(
         records.file,
@@ -135,7 +149,7 @@ def cell_list_of(records: Records) -> CellList | None:
         sdmx or bool(bulk),
         records.separator,
         records.warnings,
-        named or yearly,
+        named or yearly or kind_of_name(re.split(r"[\W_]", titles[0])[0]) == "value",
     )
 
 
