@@ -137,8 +137,8 @@ def remedy_for_gaps(table: Economy) -> str:
             "Gaps so small are often the publisher's own, though a small line left out would cause them too."
         )
     return (
-        "If its publisher's table balances, a line was misread: check the blocks found, and give their "
-        "ranges with --final-demand and --primary-inputs."
+        "If its publisher's table balances, a line was misread: see the blocks found on the page of sam "
+        "check, and give their ranges with --final-demand and --primary-inputs."
     )
 
 

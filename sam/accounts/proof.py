@@ -15,6 +15,7 @@ from sam.accounts.source import PrintedTotal, totals_of
 from sam.accounts.supply_use import SupplyUse
 from sam.labels import show
 from sam.numerics.arrays import Floats
+from sam.numerics.printed_precision import NEGLIGIBLE, allowance, cell_steps
 from sam.numerics.program import TOLERANCE
 from sam.wording import count, figure, listing, percent
 
@@ -92,7 +93,7 @@ def _lines(table: Economy, lines: pd.DataFrame, axis: int) -> Identity:
     gap, share = float(worst["gap"].abs().iloc[0]), _share(table, known["gap"].to_numpy())
     where = f"{nouns_of(table).lines[axis]} {show(worst['label'].iloc[0])}"
     skipped = f"{len(lines) - len(known):,} with unknown cells left out" * (len(known) < len(lines))
-    rest, aside = f", with {skipped}" * bool(skipped), f" ({skipped})" * bool(skipped)
+    rest, aside = f", and {skipped}" * bool(skipped), f" ({skipped})" * bool(skipped)
     if len(failed):
         size = f" in {len(failed):,} of {len(known):,}, {size_of_gaps(table, failed)}"
         detail = f"{size}{rest}. At worst, {next(describe(table, worst))}"
@@ -199,7 +200,10 @@ def _gdp(table: Economy, every: pd.DataFrame) -> Identity:
     spending, income = gdp_parts(table).sum()
     gap, rounding = abs(spending - income), every["rounding"].to_numpy()
     # GDP's gap is the sum of the lines' gaps, so it is rounding if theirs are.
-    allowed = np.hypot.reduce(rounding) if (every["gap"].abs() > rounding).any() else rounding.sum()
+    allowed = rounding.sum()
+    if (every["gap"].abs() > rounding).any():
+        steps = cell_steps(np.concatenate([block.to_numpy().ravel() for block in outer]))
+        allowed = max(allowance(steps.sum(), (steps**2).sum()), NEGLIGIBLE * abs(income))
     share = _share(table, np.array([gap]))
     if gap <= TOLERANCE * abs(income):
         return Identity(name, statement, "holds", f", at {figure(income)}", 0.0, 0.0)

@@ -19,7 +19,7 @@ from sam.labels import show
 from sam.numerics.arrays import Flags
 from sam.numerics.linear_system import System
 from sam.numerics.printed_precision import dust_limit
-from sam.wording import figure, listing
+from sam.wording import listing
 
 
 def without_dust(table: E, *, domestic: bool) -> E:
@@ -35,8 +35,9 @@ def without_dust(table: E, *, domestic: bool) -> E:
     if not (rows.any() or columns.any()) or _runs(table, domestic):
         return table
     names = dict.fromkeys(map(show, (*table.use.columns[columns], *table.use.index[rows])))
-    size = figure(max(bought[columns].max(initial=0), sold[rows].max(initial=0)))
-    note = f"Taken as empty, since each holds only dust, of {size} at most: {listing(names)}."
+    note = (
+        f"Taken as empty, since each holds only dust, figures too small to mean anything: {listing(names)}."
+    )
     return rebuilt(_swept(table, rows, columns), notes=(*table.notes, note))
 
 

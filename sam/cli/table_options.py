@@ -92,9 +92,17 @@ class DraftInput(_Blocks):
 
         with warnings.catch_warnings(action="ignore", category=GapWarning):
             if self.placed or self.roles:
-                return self.read_tables(True)
+                return self._read_placed()
             with explained(self.file, self.options):
                 return read_draft(self.file, self.options, {"auto": True})
+
+    def _read_placed(self) -> "Economy":
+        try:
+            return self.read_tables(True)
+        except sam.ReadError as error:
+            if error.holds != "sam" or self.placed:
+                raise
+            raise sam.SamError(f"{error} To take it as a SAM here, leave out --role.") from None
 
 
 @dataclass(frozen=True, kw_only=True)

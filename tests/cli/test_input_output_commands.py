@@ -81,6 +81,11 @@ def test_a_draft_sam_is_still_a_sam(run, text_file):
     assert result.exit_code == 1 and "identities" not in result.json and len(result.json["accounts"]) == 3
 
 
+def test_value_added_and_final_demand_are_not_one_account(run, text_file):
+    table = ",a,b,Final demand\na,10,60,30\nb,20,40,140\nValue added,70,100,\n"
+    assert statuses(run("check", text_file(table), "--json"))["columns"] == "holds"
+
+
 def test_the_page_maps_each_block(run, text_file):
     run("check", text_file(TABLE), "--report", "page.html")
     picture = re.search(r"base64,([^\"]+)", Path("page.html").read_text(encoding="utf-8"))[1]

@@ -9,13 +9,16 @@ import numpy as np
 
 from sam.accounts.economy import Economy, outputs_of, summed_axis
 from sam.accounts.identities import identities
+from sam.accounts.roles import VALUE_ADDED
 from sam.accounts.sam_table import SAM
+from sam.accounts.source import column_headings
 from sam.accounts.supply_use import SupplyUse
 from sam.errors import ReadError, SamWarning
 from sam.files.formats import has_sheet, sheet_names
 from sam.files.read.attempts import Attempt, attempt
 from sam.files.read.large_tables import sam_as_text
 from sam.files.read.tables import read_sam
+from sam.labels import show
 
 # Gaps as shares of the table: none to speak of, a rough draft's, and more than any draft has.
 _NEAR, _ROUGH, _FAR = 0.01, 0.1, 0.25
@@ -29,17 +32,24 @@ def read_draft(path: Path, options: dict[str, Any], roles: Any) -> SAM | Economy
     """A SAM, unless the file adds up much better as input-output tables. Arguments are as in `read_any`."""
     accounts = attempt(lambda: sam_as_text(read_sam(path, **options)))
     # A pipe can be read only once.
-    if not (path.is_file() or path.is_dir()) or (misfit := sam_misfit(accounts.table)) <= _NEAR:
+    if not (path.is_file() or path.is_dir()):
         return accounts.take()
+    misfit, closed = sam_misfit(accounts.table), _ends_in_value_added(accounts.table)
+    if misfit <= _NEAR and not closed:
+        return accounts.take()
+    from sam.accounts.one_square import sorted_square
     from sam.files.read.input_output_tables import read_input_output, read_supply_use
 
     given, source = options | {"roles": roles}, accounts.table.source if accounts.table else None
     unfound = _holds(accounts) == "nothing"
 
     def fits(tables: Attempt[Economy]) -> bool:
-        own = tables_misfit(tables.table)
-        if tables.table is None or not own < 0.5 * misfit:
-            return tables.table is not None and own < np.inf and _plainly_sectors(tables.table)
+        if tables.table is None or (own := tables_misfit(tables.table)) == np.inf:
+            return False
+        if sorted_square(tables.table)[0] or (closed and _buys_own_output(tables.table)):
+            return True
+        if own >= 0.5 * misfit:
+            return _plainly_sectors(tables.table)
         if own == _FAR:
             return unfound or source is not None
         return own <= _NEAR or unfound or _buys_own_output(tables.table)
@@ -73,6 +83,18 @@ def read_draft(path: Path, options: dict[str, Any], roles: Any) -> SAM | Economy
     elif unfound and _holds(rivals[0]) == "nothing":
         raise ReadError(f"{accounts.error}\n{rivals[0].error}", holds="nothing")
     return accounts.take()
+
+
+def _ends_in_value_added(table: SAM | None) -> bool:
+    """A row of value added and a column of final demand have one sum, so they pass for a last account."""
+    if table is None:
+        return False
+    row = show(table.accounts[-1])
+    if (column := column_headings(table.source).get(row, row)) == row:
+        return False
+    from sam.accounts.recognition.vocabulary import meaning
+
+    return bool(meaning([row], VALUE_ADDED)) and not meaning([column], VALUE_ADDED)
 
 
 def _holds(reading: Attempt[object]) -> str | None:
