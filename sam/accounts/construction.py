@@ -15,10 +15,12 @@ from sam.accounts.economy import (
     outputs_of,
     rebuilt,
     recognition_of,
+    role_of,
     set_fields,
 )
 from sam.accounts.operands import as_frame, is_labelled
-from sam.accounts.recognition.table_roles import line_roles
+from sam.accounts.recognition.table_roles import line_roles, row_and_column_differ
+from sam.accounts.recognition.vocabulary import meaning
 from sam.accounts.roles import (
     AUTO,
     COLUMN,
@@ -34,7 +36,7 @@ from sam.accounts.roles import (
     with_role,
 )
 from sam.errors import LabelError, SamError
-from sam.labels import among, places_of, positions, require_unique, some_positions
+from sam.labels import among, places_of, positions, require_unique, show, some_positions
 from sam.numerics.arrays import Floats
 from sam.wording import listing
 
@@ -68,7 +70,11 @@ def fill(table: Economy, use: pd.DataFrame, final_demand: Any, value_added: Any,
         other_supply=supply,
         import_matrix=None,
         employment=None,
-        roles=resolve(stated, places, names | column_names),
+        roles=resolve(
+            stated,
+            places,
+            {ROW: column_names | names} | dict.fromkeys((COLUMN, SUPPLY), names | column_names),
+        ),
         descriptions=names,
         column_descriptions=column_names,
         unit=given["unit"],
@@ -76,6 +82,7 @@ def fill(table: Economy, use: pd.DataFrame, final_demand: Any, value_added: Any,
         notes=(),
         recognition=None,
     )
+    _tell_apart(table)
     if stated.get(AUTO):
         _recognise(table, given["made"], stated[AUTO], added.index, imports is not None)
     placed = {x for role, labels in table.roles.items() if ROW in ROLES[role] for x in labels}
@@ -96,6 +103,28 @@ def fill(table: Economy, use: pd.DataFrame, final_demand: Any, value_added: Any,
         raise SamError("Imports are given twice: as a vector, and as a declared column. Keep one.")
 
 
+def _tell_apart(table: Economy) -> None:
+    """A role that rows and columns can both have goes to just one of two that only share their number."""
+    for label in table.final_demand.columns[has_role(table, table.final_demand.columns, *_DEDUCTIONS)]:
+        spoken_for = has_role(table, pd.Index([label], tupleize_cols=False), *USES).any()
+        if label in table.primary_inputs.index and not spoken_for and row_and_column_differ(table, label):
+            role = next(x for x in _DEDUCTIONS if label in table.roles.get(x, ()))
+            said = meaning([table.column_descriptions.get(label, "")], (role,))
+            meant = role == "margins" or bool(said) or table.final_demand[label].sum() < 0
+            name = _renamed_column(table, label)
+            if meant:
+                roles = table.roles | {role: tuple(name if x == label else x for x in table.roles[role])}
+                set_fields(table, roles=roles)
+
+
+def _renamed_column(table: Economy, label: Hashable) -> str:
+    name = unused(f"{show(label)} (column)", table.final_demand.columns, table.primary_inputs.index)
+    texts = {name if x == label else x: text for x, text in table.column_descriptions.items()}
+    blocks = {x: getattr(table, x).rename(columns={label: name}) for x in ("final_demand", "direct_inputs")}
+    set_fields(table, **blocks, column_descriptions=texts)
+    return name
+
+
 def recognised(table: E) -> E:
     """The table with roles for the lines that have none, or are known only to be value added."""
     if recognition_of(table):
@@ -114,9 +143,15 @@ def _recognise(
 ) -> None:
     """`how` is as explained at `AUTO`. The rows in `added` are known to be value added of some kind."""
     result, declared = line_roles(table, made), table.roles
+    rows, columns, supply = result.found
+    for label in [x for x in columns if x in table.primary_inputs.index]:
+        both = {rows.get(label) or role_of(table, label), columns[label]}
+        if len(both) > 1 and both & {*_DEDUCTIONS} and columns[label] not in USES:
+            columns[_renamed_column(table, label)] = columns.pop(label)
     imports_known = imports_given or "imports" in declared
     cautious = how in ("total", "domestic")
-    frozen = cautious and (how == "total" or imports_known)
+    # Without roles, a table that has lines of supply gives no figures, so there are none to keep.
+    frozen = cautious and (how == "total" or imports_known) and not any(supply.values())
     found: Roles = {}
     withheld: dict[Hashable, str] = {}
     for place, own in zip((ROW, COLUMN, SUPPLY), result.found, strict=True):

@@ -201,6 +201,11 @@ def role_of(table: Economy, label: Hashable, is_column: bool = False) -> str | N
     return next((role for role in fits if label in table.roles.get(role, ())), None)
 
 
+def at_purchasers_prices(table: Economy) -> bool:
+    """Whether the flows include margins or taxes on products."""
+    return bool(has_role(table, table.other_supply.columns, "margins", "product-taxes").any())
+
+
 def imports_only_recognised(table: Economy) -> bool:
     """Whether the flows include imports, none of which the user has pointed out."""
     if (recognition := recognition_of(table)) is None:

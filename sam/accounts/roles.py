@@ -84,9 +84,9 @@ def require_mapping(given: Any) -> Mapping[str, Any]:
 
 
 def resolve(
-    given: Mapping[str, Any], lines: Mapping[str, pd.Index], aliases: Mapping[Hashable, str]
+    given: Mapping[str, Any], lines: Mapping[str, pd.Index], aliases: Mapping[str, Mapping[Hashable, str]]
 ) -> Roles:
-    """The labels in each role. `lines` holds the labels that stand in each place."""
+    """The labels in each role. `lines` holds those in each place, and `aliases` their descriptions."""
     roles: Roles = {}
     for role, names in given.items():
         if role == AUTO:
@@ -95,7 +95,12 @@ def resolve(
         if isinstance(names, list | tuple) and not names:
             continue
         labels = list(dict.fromkeys(label for place in ROLES[role] for label in lines[place]))
-        known = {show(label): aliases[label] for label in labels if aliases.get(label)}
+        known = {
+            show(label): text
+            for place in reversed(ROLES[role])
+            for label in lines[place]
+            if (text := aliases[place].get(label))
+        }
         noun = " or ".join(place for place in ROLES[role] if len(lines[place])) or ROLES[role][0]
         picker = Picker(pd.Index(labels, tupleize_cols=False), aliases=known, noun=noun)
         try:

@@ -70,6 +70,8 @@ class Source:
     _labels: tuple[pd.Index, ...] = field(default=(), repr=False)
     _years: tuple[int, ...] = field(default=(), repr=False)
     _regions: tuple[Region, ...] = field(default=(), repr=False)
+    # For each primary input, and each column beside the flows: the labels of the subtotals that include it.
+    _wholes: tuple[dict[str, list[list[str]]], ...] = field(default=({}, {}), repr=False)
     _printed: tuple[PrintedTotal, ...] = field(default=(), repr=False)
 
     def address(self, row: object, column: object) -> str | None:
@@ -133,6 +135,16 @@ def totals_of(source: Source) -> tuple[PrintedTotal, ...]:
 def without_totals(source: Source) -> Source:
     """For a table whose cells have changed since, so that the file's totals say nothing of it."""
     return replace(source, _printed=())
+
+
+def wholes_of(source: Source, label: object, axis: int) -> list[list[str]]:
+    """The labels of each subtotal that includes a row (0) or a column (1), narrowest first."""
+    return source._wholes[axis].get(str(label), [])  # noqa: SLF001
+
+
+def without_addresses(source: Source, cells: Flags) -> Source:
+    """For cells that come from other sheets."""
+    return replace(source, _sheet_rows=np.where(cells, -1, source._sheet_rows)) if cells.any() else source  # noqa: SLF001
 
 
 def stated_years(source: Source) -> tuple[int, ...]:

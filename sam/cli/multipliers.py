@@ -65,7 +65,8 @@ def multipliers(
         bool | None,
         switch(
             "--domestic/--total",
-            "Take imports out of the flows, or leave them in. By default, take out declared ones.",
+            "Take imports out of the flows, or leave them in. By default, take out declared ones, and those "
+            "of a table at purchasers' prices.",
         ),
     ] = None,
     marginal: Annotated[
@@ -205,11 +206,13 @@ def _of_sectors(
     employment: str | None,
 ) -> list[Any]:
     """The type I model, and any type II."""
-    from sam.accounts.economy import imports_only_recognised, producers
+    from sam.accounts.economy import at_purchasers_prices, imports_only_recognised, producers
     from sam.files.lists.figure_lists import read_employment
     from sam.reports.results.of_multipliers import add_sector_multipliers
 
-    if domestic is None and not (domestic := not imports_only_recognised(given)):
+    if domestic is None and not (
+        domestic := at_purchasers_prices(given) or not imports_only_recognised(given)
+    ):
         message = (
             "The flows include imports, which count as home-made here, and so overstate the effects on the "
             "home economy. To take them out, add --domestic; to keep them without this warning, --total."

@@ -206,7 +206,7 @@ def test_a_misspelt_last_sector_is_not_final_demand(read):
 def test_ranges_settle_the_other_blocks(read):
     rows = [*T[:6], ["Hours", 1, 2, 3]]
     with pytest.warns(sam.SamWarning, match="out of balance"):
-        read(changed(rows, B7=100))
+        read(changed(rows, B7=100, C5=700))
     assert_is_t(read(rows, primary_inputs="B5:D5,B6:D6", final_demand="E2:F4"))
     with pytest.raises(sam.ReadError, match="overlaps the flows"):
         read(rows, final_demand="D2:F4")

@@ -10,6 +10,7 @@ import pandas as pd
 from sam.accounts.economy import Economy, role_of
 from sam.accounts.recognition.vocabulary import meaning, words_of
 from sam.accounts.roles import VALUE_ADDED
+from sam.accounts.source import wholes_of
 from sam.labels import show
 from sam.numerics.arrays import Flags, Floats, ratio
 from sam.wording import figure
@@ -23,20 +24,24 @@ def _same(*roles: str) -> dict[str, str]:
 _ON_PRODUCTS = dict.fromkeys(
     ("product-taxes", "import-duties", "indirect-taxes", "any-taxes"), "product-taxes"
 )
-_SUPPLY = _ON_PRODUCTS | _same("imports", "margins") | dict.fromkeys(("world", "discrepancy"), "imports")
+_SUPPLY = (
+    _ON_PRODUCTS | _same("margins") | dict.fromkeys(("imports", "world", "discrepancy", "cif-fob"), "imports")
+)
 _COLUMN = (
     _ON_PRODUCTS
     | _same("imports", "margins", "households", "non-profits", "government", "exports", "stocks")
     | _same("investment", "consumer-capital", "government-capital")
-    | {"world": "exports", "discrepancy": "stocks", "capital": "investment", "consumption": "households"}
+    | dict.fromkeys(("discrepancy", "cif-fob"), "stocks")
+    | {"world": "exports", "capital": "investment", "consumption": "households"}
 )
 _ROW = (
     _ON_PRODUCTS
     | _same("imports", "employment", *VALUE_ADDED)
     | dict.fromkeys(("discrepancy", "margins", "stocks", "exports"), "other")
     | dict.fromkeys(("government", "direct-taxes"), "taxes")
-    | {"world": "imports", "capital": "surplus", "households": "labour"}
+    | {"world": "imports", "cif-fob": "imports", "capital": "surplus", "households": "labour"}
 )
+LINE_MEANINGS = frozenset({*_ROW, *_COLUMN})
 _KINDS_OF_PRODUCT = ("construction", "public-administration")
 
 
@@ -54,6 +59,13 @@ def products_named(table: Economy, kind: str) -> Flags:
     return np.array([meaning(own, _KINDS_OF_PRODUCT) == kind for own in texts], dtype=bool)
 
 
+def row_and_column_differ(table: Economy, label: Hashable) -> bool:
+    """Whether a label, such as a line number, stands for one thing as a row and another as a column."""
+    texts = [own.get(label, "").lower() for own in (table.descriptions, table.column_descriptions)]
+    row, column = (meaning([text], among) for text, among in zip(texts, (_ROW, _COLUMN), strict=True))
+    return texts[0] != texts[1] and (not (row and column) or _ROW[row] != _COLUMN[column])
+
+
 def line_roles(table: Economy, made: tuple[Floats, Floats] | None) -> LineRoles:
     """`made` is output by row and by column, if something other than these blocks gives it."""
     result = LineRoles()
@@ -69,6 +81,13 @@ def line_roles(table: Economy, made: tuple[Floats, Floats] | None) -> LineRoles:
 
 def _meaning(label: Hashable, texts: Mapping[Hashable, str], among: Mapping[str, str]) -> str:
     return meaning([show(label), texts.get(label, "")], among) or ""
+
+
+def _inherited(table: Economy, label: Hashable, among: Mapping[str, str], axis: int, sheet: int = 0) -> str:
+    """The meaning of a subtotal that the line is part of. All primary inputs together are not value added."""
+    wholes = wholes_of(table.sources[sheet], label, axis) if len(table.sources) > sheet else []
+    found = (meaning(texts, among) for texts in wholes if "primar" not in " ".join(texts).lower())
+    return next(filter(None, found), "")
 
 
 def _repeats_sectors(table: Economy) -> Flags:
@@ -94,7 +113,7 @@ def _rows_by_words(
     for k, (label, again) in enumerate(zip(table.primary_inputs.index, _repeats_sectors(table), strict=True)):
         if role_of(table, label) is not None:
             continue
-        word = _meaning(label, table.descriptions, _ROW)
+        word = _meaning(label, table.descriptions, _ROW) or _inherited(table, label, _ROW, 0)
         role = "imports" if again else _ROW.get(word, "")
         if word in ("indirect-taxes", "any-taxes") and role == "product-taxes" and not direct[k].any():
             role = "taxes"
@@ -116,6 +135,7 @@ def _supply(table: Economy, supply: dict[Hashable, str]) -> None:
     for label in lines.columns[np.argsort(-lines.sum().abs().to_numpy(), kind="stable")]:
         if role_of(table, label, True) is None:
             word = _meaning(label, table.column_descriptions | table.descriptions, _SUPPLY)
+            word = word or _inherited(table, label, _SUPPLY, 1, sheet=1)
             supply[label] = _SUPPLY.get(word) or "margins" * _cancels(lines[label].to_numpy())
 
 
@@ -129,7 +149,7 @@ def _columns_by_words(table: Economy, made: tuple[Floats, Floats] | None, result
     for label, cells in zip(table.final_demand.columns, F.T, strict=True):
         if role_of(table, label, True) is not None:
             continue
-        word = _meaning(label, table.column_descriptions, _COLUMN)
+        word = _meaning(label, table.column_descriptions, _COLUMN) or _inherited(table, label, _COLUMN, 1)
         role = said = _COLUMN.get(word, "")
         deducted = cells.sum() < -(0.1 if role == "stocks" else 0.02) * spent
         used = cells.sum() > 0 and np.abs(gaps).sum() < 0.1 * np.abs(gaps + 2 * cells).sum()

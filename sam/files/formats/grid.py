@@ -16,7 +16,7 @@ from sam.addresses import Range, address, column_letters, sheet_of
 from sam.files.formats.limits import require_cells
 from sam.files.formats.numbers import CellKind, interpret
 from sam.labels import loose_key
-from sam.numerics.arrays import Floats, Ints
+from sam.numerics.arrays import Flags, Floats, Ints
 
 _TYPES: dict[type, int] = {float: 1, int: 1, str: 2}
 _UNPRINTABLE = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ufeff\u200b\ufffe\uffff]+")
@@ -124,7 +124,10 @@ class Grid:
     def with_zeros(self, marks: Collection[str]) -> "Grid":
         """The grid in which cells that hold just one of these marks are zero."""
         ids = [k for k, text in enumerate(self.texts) if text.strip() in marks]
-        if not (marked := np.isin(self.text_ids, ids) & (self.kinds != CellKind.NUMBER)).any():
+        return self.with_zeros_at(np.isin(self.text_ids, ids) & (self.kinds != CellKind.NUMBER))
+
+    def with_zeros_at(self, marked: Flags) -> "Grid":
+        if not marked.any():
             return self
         point = np.where(marked, 0.0, self.point)
         return replace(

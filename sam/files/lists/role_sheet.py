@@ -55,7 +55,7 @@ def _written(names: Any, place: str) -> Any:
 
 
 def fitted(roles: Mapping[str, Any], *sheets: Blocks) -> dict[str, Any]:
-    """A role given to a subtotal goes to the lines that it adds up."""
+    """A role given to a subtotal goes to the lines that it adds up. One given to unused supply lapses."""
     summands: dict[str, list[str]] = {}
     taken = set()
     for blocks in sheets:
@@ -67,11 +67,20 @@ def fitted(roles: Mapping[str, Any], *sheets: Blocks) -> dict[str, Any]:
             for at, run in runs.items():
                 for level in edge.levels:
                     summands.setdefault(edge.grid.key(at, level), [name_of[k] for k in run if k in name_of])
+    # Lines of the supply table that the use table turned out not to include.
+    unused = {
+        edge.grid.key(at, level)
+        for blocks in sheets[1:]
+        for edge in (blocks.rows, blocks.columns)
+        for at in edge.beyond * edge.makes
+        for level in edge.levels
+        if at in edge.lines("parts") and at not in (blocks.beside if edge.grid.turned else blocks.below)
+    }
     sectors = {loose_key(name) for name in sheets[0].rows.names + sheets[0].columns.names}
 
     def expanded(names: Any) -> Any:
         if isinstance(names, list):
-            return [expanded(name) for name in names]
+            return [x for x in map(expanded, names) if x != []]
         if not isinstance(names, Written) or (key := loose_key(names.text)) in taken:
             return names
         if key in sectors:
@@ -81,10 +90,12 @@ def fitted(roles: Mapping[str, Any], *sheets: Blocks) -> dict[str, Any]:
             )
         if parts := summands.get(key):
             return [Written(name, names.place) for name in parts]
+        if key and (key in unused or key in summands):
+            return []
         pieces = [Written(piece.strip(), names.place) for piece in names.text.split(",")]
         return (
             expanded(pieces)
-            if len(pieces) > 1 and any(loose_key(x.text) in summands for x in pieces)
+            if len(pieces) > 1 and any(loose_key(x.text) in {*summands, *unused} for x in pieces)
             else names
         )
 

@@ -10,34 +10,22 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.input_output import InputOutput
+from sam.accounts.roles import AUTO
 from sam.accounts.selection import Picker
 from sam.accounts.source import Source
 from sam.accounts.supply_use import SupplyUse
 from sam.addresses import sheet_of
 from sam.errors import ReadError, SamWarning
 from sam.files.detect.input_output.blocks import Blocks
-from sam.files.detect.input_output.make_and_use import MakeAndUse, find_imports, find_pair
-from sam.files.detect.input_output.symmetric_table import SymmetricTable, find_symmetric
+from sam.files.detect.input_output.make_and_use import find_imports
 from sam.files.formats import has_sheet
 from sam.files.lists.role_sheet import fitted, read_roles
 from sam.files.read.opening import Opener
-from sam.files.read.workbooks import Workbooks, choose
+from sam.files.read.table_search import Place, search_pair, search_symmetric
+from sam.files.read.workbooks import Workbooks
 from sam.labels import loose_key
 from sam.numerics.arrays import Floats
 from sam.type_aliases import DecimalMark, FilePath, Marks, RoleChoice, Where
-
-_MOST_PAIRS = 400
-_NAME_SHEETS = "Name them with --sheet and --make 'FILE!SHEET' (in Python, sheet= and make_sheet=)."
-_NO_TABLE = (
-    "No input-output table was found in {}. Its sectors need the same labels above the numbers and to their "
-    "left, give or take a prefix. If it is there, give the range of the flows with --cells, such as "
-    "C7:DC111. A use table needs its make table too: add --make (in Python, call sam.read_supply_use)."
-)
-_NO_PAIR = (
-    "No make and use tables were found in {}. They need a sheet each, with the same labels for commodities "
-    "and for industries, give or take a prefix. Check the sheets, and that both are for one classification. "
-    "A SAM or a symmetric table needs no make table."
-)
 
 
 def read_input_output(
@@ -70,7 +58,7 @@ def read_input_output(
         The range of the flows, such as `"C7:DC111"`, where the search goes wrong.
     final_demand, primary_inputs : str, optional
         The ranges of those blocks' numbers, where the search goes wrong. Each may be several ranges, with
-        commas between.
+        commas between; or another sheet or file, as in `"Demand"`, `"Demand!C6:H133"` or `"demand.csv"`.
     imports : str or path, optional
         The file of an import matrix.
     imports_sheet : str, optional
@@ -102,14 +90,10 @@ def read_input_output(
     """
     books = Workbooks(decimal, Opener(encoding, where, zero))
     file = Path(path)
-
-    def search() -> SymmetricTable:
-        sheets = books.sheets(file, sheet, cells, (primary_inputs, final_demand))
-        return choose([find_symmetric(one) for one in sheets], _NO_TABLE.format(file.name))
-
-    found = books.settle(search, lambda found: [found.blocks])
+    place = Place(file, sheet, cells, (primary_inputs, final_demand))
+    found = books.settle(lambda: search_symmetric(books, place), lambda found: found.sheets)
     blocks, roles = found.blocks, read_roles(books.roles(file), roles)
-    blocks.below += found.supply + _employment(blocks, found.spare, roles)
+    blocks.take_further(found.supply + _employment(blocks, found.spare, roles))
     given = _arguments(blocks, books, imports, imports_sheet, sheet)
     books.opener.finish()
     for name in ("descriptions", "column_descriptions"):
@@ -162,7 +146,7 @@ def read_supply_use(
         The same for the make table.
     final_demand, primary_inputs : str, optional
         The ranges of those blocks' numbers, where the search goes wrong. Each may be several ranges, with
-        commas between.
+        commas between; or another sheet or file, as in `"Demand"`, `"Demand!C6:H133"` or `"demand.csv"`.
     imports : str or path, optional
         The file of an import matrix.
     imports_sheet : str, optional
@@ -193,26 +177,23 @@ def read_supply_use(
     200.0
     """
     files = Path(use), Path(make)
-    books = Workbooks(decimal, Opener(encoding, where, zero, paired=files[0].resolve() == files[1].resolve()))
     one_file = files[0].resolve() == files[1].resolve()
-
-    def search() -> MakeAndUse:
-        uses = books.sheets(files[0], sheet, cells, (primary_inputs, final_demand))
-        named = make_sheet if make_sheet is not None or one_file else _namesake(files[1], sheet)
-        makes = books.sheets(files[1], named, make_cells)
-        pairs = [
-            (u, m) for u in uses for m in makes if not one_file or u.grid.sheet != m.grid.sheet or make_cells
-        ]
-        if not one_file and make_sheet is None:
-            pairs = [(u, m) for u, m in pairs if u.grid.sheet == m.grid.sheet] or pairs
-        if len(pairs) > _MOST_PAIRS:
-            raise ReadError(f"{files[0].name} has too many sheets to search. {_NAME_SHEETS}")
-        missing = _NO_PAIR.format(" and ".join(dict.fromkeys(file.name for file in files)))
-        return choose([find_pair(*pair) for pair in pairs], missing)
-
-    found = books.settle(search, lambda found: [found.use, found.make])
-    blocks, roles = found.use, read_roles(books.roles(files[0]), roles)
-    blocks.below += _employment(blocks, found.spare, roles)
+    books = Workbooks(decimal, Opener(encoding, where, zero, paired=one_file))
+    if make_sheet is None and not one_file:
+        make_sheet = _namesake(files[1], sheet)
+    places = (
+        Place(files[0], sheet, cells, (primary_inputs, final_demand)),
+        Place(files[1], make_sheet, make_cells),
+    )
+    found = books.settle(lambda: search_pair(books, *places), lambda found: found.sheets)
+    blocks, roles = found.blocks, read_roles(books.roles(files[0]), roles)
+    blocks.take_further(_employment(blocks, found.spare, roles))
+    if not (blocks.beside or found.make.below or found.make.beside):
+        blocks.warnings.append(
+            f"No final demand, imports or margins were found with {blocks.rows.grid.where}. So its flows "
+            "count as home-made and at basic prices, and nothing confirms that. If they are elsewhere, give "
+            "the whole supply table with --make, and the sheet of final demand with --final-demand."
+        )
     given = _arguments(blocks, books, imports, imports_sheet, sheet)
     books.opener.finish()
     made, source, unit = _read(found.make)
@@ -237,9 +218,12 @@ def _namesake(file: Path, sheet: str | None) -> str | None:
 
 
 def _employment(blocks: Blocks, spare: list[int], roles: Mapping[str, Any]) -> list[int]:
-    """Rows below the outputs are no part of the table, unless they are declared as employment."""
+    """Rows below the outputs are no part of the table, unless they are employment.
+
+    Of several that are named so, such as persons and hours, the first is recognised.
+    """
     if not spare or "employment" not in roles:
-        return []
+        return [at for at in spare if roles.get(AUTO) and blocks.rows.role(at) == "employment"][:1]
     lines = blocks.below + spare
     names, texts = blocks.rows.name(lines, blocks.rows.names)
     picked = Picker(pd.Index(names), aliases=texts, noun="row").pick(roles["employment"], "Role employment")

@@ -1,7 +1,7 @@
-"""The workbooks that one reading draws on, and the choice among the tables found in them."""
+"""The workbooks that one reading draws on."""
 
 import contextlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
@@ -9,29 +9,31 @@ from typing import TypeVar
 from sam.errors import ReadError
 from sam.files.detect.decimal_mark import NAMES, likely_marks, require_mark, settle_mark
 from sam.files.detect.input_output.blocks import Blocks, Sheet
-from sam.files.detect.input_output.make_and_use import MakeAndUse
-from sam.files.detect.input_output.symmetric_table import AS_A_SAM, SymmetricTable
-from sam.files.detect.table.found import Rank
-from sam.files.detect.table.search import quoted
+from sam.files.detect.input_output.hypotheses import Reading
+from sam.files.detect.input_output.nil_marks import Cell, as_nil, marked, sort_marks
+from sam.files.detect.input_output.symmetric_table import SymmetricTable
 from sam.files.formats import has_sheet, read_grids
 from sam.files.formats.grid import Grid
 from sam.files.lists.role_sheet import is_roles_sheet
 from sam.files.lists.side_sheets import ABOUT, ACCOUNTS, ROLES, beside_result, marks_a_result, texts_listed
 from sam.files.read.opening import Opener
-from sam.wording import listing
+from sam.wording import count
 
 T = TypeVar("T")
-Table = TypeVar("Table", SymmetricTable, MakeAndUse)
+_ATTEMPTS = 3
 
 
 class Workbooks:
-    """Each sheet is read once, and keeps the decimal mark that was settled for it."""
+    """Each sheet is read once, and keeps what was settled for it: its decimal mark, and its nil marks."""
 
     def __init__(self, decimal: str | None, opener: Opener) -> None:
         require_mark(decimal)
         self._decimal, self.opener = decimal, opener
         self._grids: dict[tuple[Path, str | None, str | None, bool], list[Grid]] = {}
         self._marks: dict[tuple[str, str | None], str] = {}
+        # The cells with marks that the totals don't prove nil; None if no mark is to be taken so.
+        self._unproved: dict[str, set[Cell]] | None = {}
+        self._opened: dict[str, Grid] = {}
 
     def sheets(
         self,
@@ -52,6 +54,8 @@ class Workbooks:
         for grid in self._grids[key]:
             if min(grid.kinds.shape) > 1 and not is_roles_sheet(grid):
                 mark = self._marks.get((grid.file, grid.sheet)) or self._decimal or likely_marks(grid)[0]
+                self._opened[grid.where] = grid
+                grid = grid if self._unproved is None else as_nil(grid, self._unproved.get(grid.where, ()))
                 sheet = Sheet(replace(grid, decimal=mark, hidden=grid.hidden and name is None), cells, outer)
                 try:
                     sheets += [sheet] if sheet.given else []
@@ -82,7 +86,7 @@ class Workbooks:
     def settle(self, search: Callable[[], T], blocks: Callable[[T], list[Blocks]]) -> T:
         """The search goes by arithmetic, so it is made again if a sheet has another decimal mark."""
         with self.opener.explaining():
-            found = search()
+            found = self._search(search)
         if reason := self._by_identities(search, blocks, found):
             found = search()
         settled = [
@@ -92,8 +96,47 @@ class Workbooks:
         self._marks |= {(grid.file, grid.sheet): mark for grid, mark, _ in settled}
         if any(mark != grid.decimal for grid, mark, _ in settled):
             found = search()
+        found = self._prove_marks(search, blocks, found)
         for one, (_, _, note) in zip(blocks(found), settled, strict=True):
             one.notes += [text for text in (note, reason) if text][:1]
+        return found
+
+    def _search(self, search: Callable[[], T]) -> T:
+        """Marks are first taken for nil. If no table is found so, they are left unknown."""
+        try:
+            return search()
+        except ReadError as error:
+            if error.holds == "sam" or not any(map(_has_marks, self._opened.values())):
+                raise
+            self._unproved = None
+            with contextlib.suppress(ReadError):
+                return search()
+            raise
+
+    def _prove_marks(self, search: Callable[[], T], blocks: Callable[[T], list[Blocks]], found: T) -> T:
+        """Search again without the zeros that no total bears out, until all that are left are proved."""
+        for attempt in range(_ATTEMPTS):
+            if (known := self._unproved) is None:
+                break
+            marks = [
+                (
+                    one,
+                    *sort_marks(
+                        one, self._opened[one.rows.grid.where], symmetric=isinstance(found, SymmetricTable)
+                    ),
+                )
+                for one in blocks(found)
+            ]
+            if not any(unproved for _, _, unproved in marks):
+                for one, nil, _ in marks:
+                    one.notes += [
+                        f"The totals prove the marks in {count(len(nil), 'cell')} to be nil."
+                    ] * bool(nil)
+                break
+            for one, _, unproved in marks:
+                known.setdefault(one.rows.grid.where, set()).update(unproved)
+            self._unproved = known if attempt < _ATTEMPTS - 1 else None
+            found = search()
         return found
 
     def _asked(self, grid: Grid) -> str | None:
@@ -104,7 +147,7 @@ class Workbooks:
     ) -> str | None:
         """Where every number could have either mark, take the one under which the table balances."""
         grids = [one.rows.grid for one in blocks(found) if len(likely_marks(one.rows.grid)) > 1]
-        if self._decimal or not grids or not isinstance(found, SymmetricTable | MakeAndUse):
+        if self._decimal or not grids or not isinstance(found, Reading):
             return None
         keys, misfits = [(grid.file, grid.sheet) for grid in grids], {".": found.misfit, ",": 1.0}
         self._marks |= dict.fromkeys(keys, ",")
@@ -119,43 +162,6 @@ class Workbooks:
         return None
 
 
-def choose(candidates: Sequence[Table | None], missing: str) -> Table:
-    """The one table of the best rank. Its fault, if it has one, is raised."""
-    tables = [table for table in candidates if table is not None]
-    if not tables:
-        raise ReadError(missing, holds="nothing")
-    best = min(table.rank for table in tables)
-    rivals = [table for table in tables if table.rank == best]
-    if len(rivals) > 1 and not all(table.fault for table in rivals):
-        options = "".join(f"\n  {_flags(table)}" for table in rivals[:30])
-        raise ReadError(
-            f"{_grid(rivals[0]).file} holds {len(rivals)} tables that fit. Pick one (in Python, with sheet= "
-            f"and make_sheet=):{options}" + (f"\n  and {len(rivals) - 30} more" if len(rivals) > 30 else "")
-        )
-    if rivals[0].fault:
-        raise ReadError(
-            f"{_grid(rivals[0]).where}: {rivals[0].fault}",
-            holds="sam" if AS_A_SAM in rivals[0].fault else None,
-        )
-    others = (table for table in tables if table.rank == Rank.SECONDARY and table.misfit < 0.2)
-    if sheets := {
-        _grid(table).sheet: None for table in others if _grid(table).sheet != _grid(rivals[0]).sheet
-    }:
-        _main(rivals[0]).aside.append(f"tables that add up less well, on sheet {listing(map(repr, sheets))}")
-    return rivals[0]
-
-
-def _main(table: SymmetricTable | MakeAndUse) -> Blocks:
-    return table.use if isinstance(table, MakeAndUse) else table.blocks
-
-
-def _grid(table: SymmetricTable | MakeAndUse) -> Grid:
-    return _main(table).rows.grid
-
-
-def _flags(table: SymmetricTable | MakeAndUse) -> str:
-    sheet = _grid(table).sheet
-    flags = [f"--sheet {quoted(sheet)}"] if sheet else []
-    if isinstance(table, MakeAndUse) and (make := table.make.rows.grid).sheet not in (None, sheet):
-        flags.append(f"--make '{make.file}!{make.sheet}'")
-    return " ".join(flags)
+def _has_marks(grid: Grid) -> bool:
+    """A lone C or x may be a sector's label."""
+    return bool(marked(grid).sum() > 2)

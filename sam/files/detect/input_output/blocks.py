@@ -1,28 +1,30 @@
 """A sheet that may hold an input-output table, and the blocks that were found on it."""
 
+from bisect import bisect
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from itertools import product
+from functools import cached_property, partial
+from itertools import groupby, product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sam.accounts.source import Region, Source
+from sam.accounts.source import Region, Source, without_addresses
 from sam.addresses import Range, parse_range
 from sam.errors import ReadError
 from sam.files.detect.cell_checks import inspect_cells
-from sam.files.detect.input_output.edges import Edge, Ending
+from sam.files.detect.input_output.edges import Edge
 from sam.files.detect.input_output.label_columns import LabelColumn, label_columns_of
 from sam.files.detect.input_output.printed_totals import printed_totals
 from sam.files.detect.provenance import frame_of, source_of
 from sam.files.detect.table.found import FoundTable
 from sam.files.formats.grid import Grid
+from sam.files.formats.joined_grid import lender, lent
 from sam.files.formats.numbers import CellKind
 from sam.wording import listing
 
-_EXACT = 1e-3
+_ADJUSTMENTS = ("imports", "exports", "households", "cif-fob", "product-taxes")
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,12 +57,11 @@ class Sheet:
         )
 
     def edges(self, stub: LabelColumn, header: LabelColumn) -> tuple[Edge, Edge]:
-        return Edge(stub, header.level, self.given[0]), Edge(header, stub.level, self.given[1])
+        chosen = [None if x is None else partial(self._chosen, k, x) for k, x in enumerate(self.outer)]
+        rows = Edge(stub, header.level, self.given[0], chosen[0])
+        return rows, Edge(header, stub.level, self.given[1], chosen[1])
 
-    def endings(self, edge: Edge) -> list[Ending]:
-        axis = int(edge.grid.turned)
-        if (ranges := self.outer[axis]) is None:
-            return edge.endings()
+    def _chosen(self, axis: int, ranges: str, edge: Edge) -> list[int]:
         lines = {
             k
             for text in ranges.replace(";", ",").split(",")
@@ -75,10 +76,7 @@ class Sheet:
                 f"{'overlaps the flows' if chosen else 'has no numbers'}. Give the range of the "
                 f"{('primary inputs', 'final demand')[axis]}, without totals."
             )
-        return [Ending(chosen, None, edge.values([*edge.core, *chosen]).sum(axis=0))]
-
-    def other_endings(self, edge: Edge) -> list[Ending]:
-        return [] if self.outer[edge.grid.turned] else edge.other_endings()
+        return chosen
 
 
 def _has_numbers(edge: Edge, at: int) -> bool:
@@ -98,6 +96,8 @@ class Blocks:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     aside: list[str] = field(default_factory=list)
+    # Rows of `below` that are no primary inputs, such as imports under the output, or jobs.
+    further: list[int] = field(default_factory=list)
 
     @property
     def outer(self) -> tuple[tuple[list[str], dict[str, str]], tuple[list[str], dict[str, str]]]:
@@ -139,23 +139,55 @@ class Blocks:
     @property
     def _primary(self) -> list[int]:
         """The rows below the flows, less any that were taken from beyond the outputs."""
-        return [at for at in self.below if self.totals[0] is None or at < self.totals[0]]
+        return [at for at in self.below if at not in self.further]
 
     def span(self, down: list[int], across: list[int]) -> str:
-        return self.rows.grid.span(Range(min(down), min(across), max(down), max(across)))
+        return _span(self.rows.grid, down, across)
+
+    def _parts(self, down: list[int], across: list[int]) -> Iterator[tuple[Grid, list[int], list[int]]]:
+        """A block's rows and columns on each sheet that holds some of it."""
+        grid = self.rows.grid
+        for own, lines, others in ((grid, down, across), (grid.T, across, down)):
+            loans = [loan for at in lines if (loan := lent(own, at))]
+            for other, group in groupby(loans, key=lambda loan: loan.grid):
+                borrowed = list(group)
+                places = (
+                    [loan.row for loan in borrowed],
+                    [borrowed[0].across[k] for k in others if k in borrowed[0].across],
+                )
+                yield (other.T, *places[::-1]) if other.turned else (other, *places)
+        down, across = [k for k in down if not lent(grid, k)], [k for k in across if not lent(grid.T, k)]
+        if down and across:
+            yield grid, down, across
+
+    def _place(self, down: list[int], across: list[int]) -> str:
+        """Where a block lies: in one range, or in several if the flows or another sheet divide it."""
+        own, found = self.rows.grid, []
+        for grid, rows, columns in self._parts(down, across):
+            if grid is own:
+                runs = product(_runs(rows, self.rows.core), _runs(columns, self.columns.core))
+                found += [_span(grid, *run) for run in runs]
+            else:
+                found.append(f"{_span(grid, rows, columns)} of {lender(own, grid)}")
+        return listing(found, 4)
+
+    def _places(self) -> str:
+        rows, columns = self.rows, self.columns
+        if rows.grid.names:
+            counts = (f"{len(rows.core):,} by {len(columns.core):,}", *(listing(x, 8) for x, _ in self.outer))
+            spans = [f"{name}: {text}" for name, text in zip(self.captions, counts, strict=True) if text]
+        else:
+            places = ((rows.core, columns.core), (self._primary, columns.core), (rows.core, self.beside))
+            spans = [
+                f"{x} in {self._place(*at)}" for x, at in zip(self.captions, places, strict=True) if all(at)
+            ]
+        return "; ".join([spans[0], *(x[0].lower() + x[1:] for x in spans[1:])]) + "."
 
     def read(self) -> tuple[pd.DataFrame, Source, str | None]:
         """All the blocks as one table, where they came from, and the unit."""
         found, rows, columns = self.outline(), self.rows, self.columns
         frame, signs = frame_of(found), [np.ones(len(found.rows)), np.ones(len(found.columns))]
-        places = ((rows.core, columns.core), (self._primary, columns.core), (rows.core, self.beside))
-        spans = [
-            f"{name} in {self.span(*at)}" for name, at in zip(self.captions, places, strict=True) if all(at)
-        ]
-        found.notes[:0] = [
-            "; ".join([spans[0], *(x[0].lower() + x[1:] for x in spans[1:])]) + ".",
-            *self.notes,
-        ]
+        found.notes[:0] = [self._places(), *rows.grid.notes, *self.notes]
         for axis, (edge, lines) in enumerate(((rows, self.below), (columns, self.beside))):
             for at in set(lines) & set(edge.lines("deducted")):
                 signs[axis][len(edge.core) + lines.index(at)] = -1
@@ -165,42 +197,69 @@ class Blocks:
                     f"{listing(map(edge.describe, nameless))} of {rows.grid.where} has no label, and was "
                     f"read as {self.captions[axis + 1].lower()}. Label it, or delete it."
                 )
+            left = [at for at in edge.lines("parts") if at not in lines]
+            if not edge.in_order and lines and (left := [at for at in left if edge.values([at]).any()]):
+                found.notes.append(
+                    f"Left out, since no identity counts them: {listing(map(edge.describe, left), 5)}."
+                )
         found.aside += self.aside
         if corner := self._corner_rows():
-            names = listing(map(rows.describe, corner))
-            found.aside.append(f"rows with figures only beside the industries: {names}")
-            if self.captions[2] == "Final demand":
+            found.aside.append(
+                f"rows with figures only beside the industries: {listing(map(rows.describe, corner))}"
+            )
+            # A row that only moves spending from one column to another leaves its total as it is.
+            after = range(max(columns.core) + 1, max(columns.beyond, default=0))
+            spent = sorted({*self.beside, *after} - {*columns.totals()})
+            amounts = np.nan_to_num(rows.grid.values[np.ix_(corner, spent)]).sum(axis=1)
+            adding = [at for at, x in zip(corner, amounts, strict=True) if abs(x) > rows.tolerance.min()]
+            if adding and self.captions[2] == "Final demand":
                 found.warnings.append(
-                    f"{names} of {rows.grid.where}: figures under final demand alone, which were left out. "
-                    "To count them as spending, include them in --primary-inputs, and give them a role "
-                    "such as imports."
+                    f"{listing(map(rows.describe, adding))} of {rows.grid.where}: figures under final demand "
+                    "alone, which were left out. To count them as spending, include them in "
+                    "--primary-inputs, and give them a role such as imports."
                 )
         inspect_cells(found, given=rows.given is not None)
         self.warnings += found.warnings
         source, unit = source_of(found)
-        cells = source.cells and self.span(rows.core, columns.core)
-        source = replace(source, cells=cells, _regions=tuple(self._regions()))
-        source = replace(source, _printed=(*printed_totals(rows), *printed_totals(columns)))
-        return frame * np.outer(*signs) + 0.0, source, unit
+        return frame * np.outer(*signs) + 0.0, self._recorded(source), unit
+
+    def _recorded(self, source: Source) -> Source:
+        rows, columns = self.rows, self.columns
+        borrowed = [
+            np.array([bool(lent(edge.grid, at)) for at in edge.core + lines])
+            for edge, lines in ((rows, self.below), (columns, self.beside))
+        ]
+        return replace(
+            without_addresses(source, borrowed[0][:, None] | borrowed[1]),
+            cells=source.cells and self.span(rows.core, columns.core),
+            _regions=() if rows.grid.names else tuple(self._regions()),
+            _printed=(*printed_totals(rows), *printed_totals(columns)),
+            _wholes=(
+                _wholes(rows, self.below, self.outer[0][0]),
+                _wholes(columns, self.beside, self.outer[1][0]),
+            ),
+        )
 
     def _regions(self) -> Iterator[Region]:
-        rows, columns, grid = self.rows, self.columns, self.rows.grid
+        rows, columns = self.rows, self.columns
 
         def region(name: str, kind: Any, down: list[int], across: list[int]) -> Iterator[Region]:
-            if down and across:
-                places = tuple(grid.rows[down].tolist()), tuple(grid.columns[across].tolist())
-                yield Region(name, kind, grid.where, *places)
+            for grid, i, j in self._parts(down, across):
+                if i and j:
+                    yield Region(
+                        name, kind, grid.where, tuple(grid.rows[i].tolist()), tuple(grid.columns[j].tolist())
+                    )
 
         yield from region(self.captions[0], "flows", rows.core, columns.core)
-        yield from region(self.captions[1], "below", self.below, columns.core)
+        yield from region(self.captions[1], "below", self._primary, columns.core)
+        yield from region("Imports or jobs", "below", self.further, columns.core)
         yield from region(self.captions[2], "beside", rows.core, self.beside)
         below, beside = ([] if at is None else [at] for at in self.totals)
         yield from region("Column totals", "total", below, columns.core)
         yield from region("Row totals", "total", rows.core, beside)
-        yield from region("Set aside", "aside", sorted({*rows.beyond} - {*self.below, *below}), columns.core)
-        yield from region(
-            "Set aside", "aside", rows.core, sorted({*columns.beyond} - {*self.beside, *beside})
-        )
+        down, across = ({*edge.beyond, *edge.aside} for edge in (rows, columns))
+        yield from region("Set aside", "aside", sorted(down - {*self.below, *below}), columns.core)
+        yield from region("Set aside", "aside", rows.core, sorted(across - {*self.beside, *beside}))
 
     def _corner_rows(self) -> list[int]:
         """Rows within the table, such as purchases abroad, that have nothing in the columns of the flows."""
@@ -212,48 +271,39 @@ class Blocks:
             if np.nan_to_num(rows.grid.values[at, self.beside]).any() and rows.is_named(at)
         ]
 
+    def take_further(self, rows: list[int]) -> None:
+        self.below, self.further = self.below + rows, rows
+
+    def take_adjustments(self) -> None:
+        """Out of order, no total shows that a row such as purchases abroad belongs. Its name does."""
+        rows, known = self.rows, {*self.rows.core, *self.below, *self.rows.totals(), *self.rows.aside}
+        for at in range(rows.header + 1, max(rows.core + rows.beyond) + 1):
+            if (
+                at not in known
+                and rows.role(at) in _ADJUSTMENTS
+                and not np.nan_to_num(rows.values([at])).any()
+            ):
+                self.below += [at] * bool(np.nan_to_num(rows.grid.values[at, self.beside]).any())
+
     def descriptions(self, axis: int) -> dict[str, str]:
         return (self.rows, self.columns)[axis].descriptions() | self.outer[axis][1]
 
 
+def _span(grid: Grid, down: list[int], across: list[int]) -> str:
+    return grid.span(Range(min(down), min(across), max(down), max(across)))
+
+
+def _runs(lines: list[int], core: list[int]) -> list[list[int]]:
+    """The lines in groups that no line of the flows divides; or all together, if they are the flows'."""
+    flows = [] if lines == core else sorted(core)
+    return [list(run) for _, run in groupby(sorted(lines), key=lambda at: bisect(flows, at))]
+
+
+def _wholes(edge: Edge, lines: list[int], names: list[str]) -> dict[str, list[list[str]]]:
+    """For each line, the labels of the subtotals that it is part of, narrowest first."""
+    runs = sorted(edge.summands().items(), key=lambda item: len(item[1]))
+    return {x: [edge.texts(k) for k, run in runs if at in run] for x, at in zip(names, lines, strict=True)}
+
+
 def cross(rows: Edge, columns: Edge, down: list[int], across: list[int]) -> None:
     rows.cross, columns.cross = across, down
-
-
-def misfit(one: Ending, other: Ending) -> float:
-    """How far apart two sets of totals are, as a share of their size."""
-    known = np.isfinite(one.values + other.values)
-    a, b = one.values[known], other.values[known]
-    return float(np.abs(a - b).sum() / (np.abs(a).sum() + np.abs(b).sum() or 1))
-
-
-def best_endings(*sides: tuple[Sheet, Edge] | Ending) -> tuple[Ending, Ending]:
-    """The endings of two edges that agree best, or that of one edge which agrees best with known totals.
-
-    Where that does not settle it, printed totals and longer tables come first.
-    """
-    plain = [[side] if isinstance(side, Ending) else side[0].endings(side[1]) for side in sides]
-
-    def badness(pair: tuple[Ending, ...]) -> tuple[float, int, int, int]:
-        unprinted, late = sum(end.total is None for end in pair), sum(end.total or 0 for end in pair)
-        return max(misfit(*pair), 1e-4), unprinted, -sum(len(end.parts) for end in pair), -late
-
-    def gap(pair: tuple[Ending, ...]) -> float:
-        """The misfit of the cells themselves."""
-        return misfit(
-            *(
-                end if isinstance(side, Ending) else replace(end, values=side[1].cell_sums(end))
-                for side, end in zip(sides, pair, strict=True)
-            )
-        )
-
-    best = min(product(*plain), key=badness)
-    if gap(best) > _EXACT:
-        others = ([] if isinstance(side, Ending) else side[0].other_endings(side[1]) for side in sides)
-        options = product(*(own + more for own, more in zip(plain, others, strict=True)))
-        sound = [pair for pair in options if any(end.protected for end in pair) and gap(pair) <= _EXACT]
-        best = min(sound, key=badness, default=best)
-    for side, end in zip(sides, best, strict=True):
-        if not isinstance(side, Ending):
-            side[1].protected = end.protected
-    return best[0], best[1]

@@ -1,18 +1,23 @@
 """One side of a table on its sheet: the lines of the flows, and those beyond them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from sam.files.detect.input_output.label_columns import LabelColumn, split_code
+from sam.files.detect.input_output.line_words import gloss, role_meant
 from sam.files.detect.input_output.subtotals import SubtotalFinder, Sums
 from sam.files.formats.grid import Grid
 from sam.files.formats.numbers import CellKind
-from sam.numerics.arrays import Floats
+from sam.numerics.arrays import Flags, Floats
+from sam.numerics.printed_precision import NEGLIGIBLE, allowance, printed_step
 from sam.wording import listing
 
 _MOST_DOUBTFUL = 6
+# The key of the reading that takes no account of the lines' order.
+_ANY_ORDER = -1
 _FIGURES = (CellKind.NUMBER, CellKind.ZERO_MARK, CellKind.UNKNOWN_MARK, CellKind.ERROR)
 
 
@@ -33,12 +38,17 @@ class Ending:
 class Edge:
     """Rows of the grid; or columns, if it is a transpose. `cross` are the flows' lines on the other side.
 
-    `core` are the lines of the flows, with their `names`. `given` are those in a range that the user gave.
+    `core` are the lines of the flows, with their `names`. `given` are those in a range that the user gave,
+    and `chosen` those that the user gave as lying beyond them. `makes` marks the makers in a make or supply
+    table, whose sum needs nothing added to be output. `balanced` says which of `cross` meet their identity.
     """
 
     label_column: LabelColumn
     header: int
     given: range | None = None
+    chosen: "Callable[[Edge], list[int]] | None" = None
+    makes: bool = False
+    balanced: Flags | None = None
     cross: list[int] = field(default_factory=list)
     core: list[int] = field(default_factory=list)
     names: list[str] = field(default_factory=list)
@@ -46,6 +56,7 @@ class Edge:
     # Lines before the flows that belong with those after them, and the reading of all those that holds.
     leading: list[int] = field(default_factory=list)
     protected: int | None = None
+    in_order: bool = True
     _readings: dict[int | None, tuple[Sums, SubtotalFinder]] = field(default_factory=dict)
 
     @property
@@ -59,7 +70,12 @@ class Edge:
     def levels(self) -> list[int]:
         """The columns that may hold labels, the one that was matched first and then the nearest."""
         own = self.label_column.level
-        near = range(max(own - 2, 0), min(self.cross))
+        near = [
+            k
+            for k in range(max(own - 2, 0), min(self.cross))
+            # Out of order, totals and margins may stand between the labels and the flows.
+            if self.in_order or k < own or (self.grid.kinds[self.header + 1 :, k] == CellKind.TEXT).any()
+        ]
         return sorted({own, *near}, key=lambda level: (abs(level - own), level < own))
 
     def words(self, at: int) -> str:
@@ -70,6 +86,18 @@ class Edge:
             )
         )
 
+    def texts(self, at: int) -> list[str]:
+        """Its labels one by one, with a code apart from the description that follows it."""
+        labels = [self.grid.label(at, k) for k in self.levels if self.grid.kinds[at, k] == CellKind.TEXT]
+        return list(dict.fromkeys(part for label in labels for part in split_code(label) if part))
+
+    def glossed(self, at: int) -> str:
+        """Its words, and what its code means if that is a total's."""
+        return f"{self.words(at)} {gloss(self.texts(at))}".strip()
+
+    def role(self, at: int) -> str | None:
+        return role_meant(self.texts(at))
+
     def describe(self, at: int) -> str:
         label = self.label(at) or self.words(at)
         label = label if len(label) <= 40 else f"{label[:37]}..."
@@ -77,6 +105,22 @@ class Edge:
 
     def values(self, lines: list[int]) -> Floats:
         return self.grid.values[lines][:, self.cross]
+
+    def printed(self, at: int) -> Floats:
+        """A line of totals, in which a blank states nothing."""
+        return np.where(self.grid.kinds[at, self.cross] == CellKind.BLANK, np.nan, self.values([at])[0])
+
+    def tolerance_of(self, lines: list[int]) -> Floats:
+        """The gap that rounding explains where these lines are added up, for each line across."""
+        cells, terms = np.abs(np.nan_to_num(self.values(lines))), len(lines) + 1
+        step = np.array(printed_step(cells))
+        gross = np.maximum(cells.sum(axis=0), 1e-3 * cells.max(initial=0))
+        allowed: Floats = np.maximum(allowance(terms * step, terms * step**2), NEGLIGIBLE * gross)
+        return allowed
+
+    @cached_property
+    def tolerance(self) -> Floats:
+        return self.tolerance_of(self.core + self.beyond)
 
     def is_wall(self, at: int) -> bool:
         """Whether words stand where figures would: a heading, a note, or the header of another table."""
@@ -102,24 +146,64 @@ class Edge:
 
         One without a label counts only if it adjoins the last, since it is otherwise scratch work.
         """
-        lines, sheet = [max(self.core)], self.grid.rows
-        for at in range(lines[0] + 1, len(sheet)):
+        if not self.in_order:
+            return self.others(self.core)
+        return self._after(max(self.core)) + self.leading[::-1]
+
+    def _after(self, last: int) -> list[int]:
+        lines, sheet = [last], self.grid.rows
+        for at in range(last + 1, len(sheet)):
             if self.is_wall(at) and 2 * self.grid.kinds[at, self.cross].astype(bool).sum() > len(self.cross):
                 break
             adjoins = sheet[at] == sheet[lines[-1]] + 1 and self.values([at]).round(6).any()
             if self.has_figures(at) and (self.is_named(at) or adjoins):
                 lines.append(at)
-        return lines[1:] + self.leading[::-1]
+        return lines[1:]
+
+    def _heads(self, at: int, lines: list[int]) -> bool:
+        """Whether a line before the flows only numbers those across it, as codes do."""
+        codes = self.values([at])[0]
+        steps = np.diff(codes[np.isfinite(codes)])
+        return (
+            at < min(lines)
+            and len(steps) > 1
+            and bool((steps == 1).all() or (len(steps) > 9 and (steps > 0).mean() > 0.9))
+        )
+
+    def others(self, lines: list[int]) -> list[int]:
+        """The table's other named lines that have figures: before these, among them and after."""
+        taken = {*lines, *self.aside}
+        among = (at for at in range(self.header + 1, max(lines)) if at not in taken)
+        named = [
+            at for at in among if self.has_figures(at) and self.is_named(at) and not self._heads(at, lines)
+        ]
+        return named + [at for at in self._after(max(lines)) if at not in taken]
 
     def is_named(self, at: int) -> bool:
         return bool(self.label(at) or self.words(at))
 
     def _sorted(self, protected: int | None) -> tuple[Sums, SubtotalFinder]:
         if protected not in self._readings:
-            labels = list(map(self.words, self.beyond))
-            finder = SubtotalFinder(self.values(self.core), self.values(self.beyond), labels, protected)
+            finder = self._finder(protected)
             self._readings[protected] = finder.sort(), finder
         return self._readings[protected]
+
+    def _finder(self, protected: int | None) -> SubtotalFinder:
+        labels = list(map(self.glossed, self.beyond))
+        return SubtotalFinder(self.values(self.core), self.values(self.beyond), labels, protected)
+
+    def adopt(self, sums: Sums, counted: list[int], total: int | None) -> Ending:
+        """Take sums that were found without regard to order, and end with the `counted` lines."""
+        finder = self._finder(None)
+        finder.values[sorted(set(sums.deducted))] *= -1
+        self._readings[_ANY_ORDER] = sums, finder
+        return self._ending(counted, total, _ANY_ORDER)
+
+    def _ending(self, parts: list[int], total: int | None, protected: int | None) -> Ending:
+        values = self._sorted(protected)[1].values
+        own = values[[0, *parts]].sum(axis=0) if total is None else values[total]
+        at = None if total is None else self.beyond[total - 1]
+        return Ending([self.beyond[k - 1] for k in parts], at, own, protected)
 
     def lines(self, kind: str) -> list[int]:
         """The lines beyond the flows that are of a kind: a field of `Sums`."""
@@ -139,7 +223,13 @@ class Edge:
 
     def endings(self, protected: int | None = None) -> list[Ending]:
         """Each total that starts from the flows, and the very end."""
-        sums, finder = self._sorted(protected)
+        if self.chosen:
+            chosen = self.chosen(self)
+            return [Ending(chosen, None, self.values([*self.core, *chosen]).sum(axis=0))]
+        sums = self._sorted(protected)[0]
+        if protected == _ANY_ORDER:
+            totals = sorted(sums.running, key=lambda k: len(sums.runs[k]))
+            return [self._ending(sorted(sums.runs[k])[1:], k, protected) for k in totals]
         found: list[Ending] = []
         for total in (*sums.running, None):
             parts = [k for k in sums.parts if total is None or k < total]
@@ -147,13 +237,13 @@ class Edge:
                 break
             # The sum of the flows alone is the end only if nothing follows.
             if parts or not sums.parts or total in sums.outputs:
-                own = finder.values[[0, *parts]].sum(axis=0) if total is None else finder.values[total]
-                at = None if total is None else self.beyond[total - 1]
-                found.append(Ending([self.beyond[k - 1] for k in parts], at, own, protected))
+                found.append(self._ending(parts, total, protected))
         return found
 
     def other_endings(self) -> list[Ending]:
         """Those that there would be if one line, not named as a total, equalled a sum only by chance."""
+        if self.chosen:
+            return []
         sums, finder = self._sorted(None)
         doubtful = [k for k in sums.runs if not finder.hinted(k) and self.is_named(self.beyond[k - 1])]
         return [
@@ -201,17 +291,15 @@ class Edge:
         return {name: text for name, text in zip(self.names, texts, strict=False) if text}
 
     def set_aside(self, kept: list[int]) -> list[str]:
+        def aside(reason: str) -> list[int]:
+            return [at for at, why in self.aside.items() if why == reason]
+
         reasons = {
             "totals": self.lines("running"),
-            "subtotals": [
-                *self.lines("subtotals"),
-                *(k for k, why in self.aside.items() if why == "subtotals"),
-            ],
-            "details of other lines": self.lines("details"),
-            "other figures": [
-                *self.lines("parts"),
-                *(k for k, why in self.aside.items() if why != "subtotals"),
-            ],
+            "subtotals": [*self.lines("subtotals"), *aside("subtotals")],
+            "details of other lines": [*self.lines("details"), *aside("details")],
+            "lines without any figure": aside("empty"),
+            "other figures": [*self.lines("parts"), *aside("before")],
         }
         left = {reason: sorted(set(lines) - set(kept)) for reason, lines in reasons.items()}
         return [

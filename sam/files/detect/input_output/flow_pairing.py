@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sam.files.detect.input_output.edges import Edge
-from sam.files.detect.input_output.subtotals import names_output
+from sam.files.detect.input_output.line_words import names_output
+from sam.files.detect.input_output.sector_lines import Doubt, sectors_among
 from sam.files.detect.total_words import mentions_total, says_only_total
-from sam.files.formats.numbers import CellKind
+from sam.files.formats.numbers import CellKind, interpret
 from sam.labels import loose_key
 from sam.wording import listing
 
@@ -21,14 +22,15 @@ class Match:
 
     first: Edge
     second: Edge
-    # Whether lines before the second's flows may be columns of supply.
-    supply: bool = False
+    # How much to doubt that a shared label is a sector's; None to go by the order of the lines.
+    doubt: Doubt | None = None
     pairs: dict[int, int] = field(init=False)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     fault: str | None = None
 
     def __post_init__(self) -> None:
+        self.first.in_order = self.second.in_order = not self.doubt
         own, other = (edge.label_column.places(edge.header) for edge in (self.first, self.second))
         self.pairs = dict(sorted((at, other[key]) for key, at in own.items() if key in other))
 
@@ -40,19 +42,28 @@ class Match:
         self.pairs = {
             a: b for a, b in self.pairs.items() if not (self.first.is_wall(a) or self.second.is_wall(b))
         }
+        # Classifications list more sectors than a country reports.
+        for a, b in list(self.pairs.items()):
+            if _unreported(self.first, a) and _unreported(self.second, b):
+                self.first.aside[a] = self.second.aside[self.pairs.pop(a)] = "empty"
 
     def settle(self) -> bool:
         """Give both edges their cores, in the first's order. False if there is no table here."""
-        edges = (self.first, self.second)
-        ends = [_last(edge, self.lines(edge)) for edge in edges]
-        self.pairs = {a: b for a, b in self.pairs.items() if a <= ends[0] and b <= ends[1]}
+        edges, by_position = (self.first, self.second), []
+        if not self.doubt:
+            ends = [_last(edge, self.lines(edge)) for edge in edges]
+            self.pairs = {a: b for a, b in self.pairs.items() if a <= ends[0] and b <= ends[1]}
+        else:
+            self.pairs = sectors_among(*edges, self.pairs, self.doubt)
         if len(self.pairs) < 2 and not (self.first.given or self.second.given):
             return False
-        matched = (sorted(self.pairs), sorted(self.pairs.values()))
-        own, other = (_lone(edge, lines, end) for edge, lines, end in zip(edges, matched, ends, strict=True))
-        by_position = self._pair_lone(own, other, matched)
+        if not self.doubt:
+            matched = (sorted(self.pairs), sorted(self.pairs.values()))
+            own, other = (_lone(*side) for side in zip(edges, matched, ends, strict=True))
+            by_position = self._pair_lone(own, other, matched)
         if not self.pairs:
             return False
+        self.first.in_order = self.second.in_order = self.doubt is None
         self.first.core, self.second.core = sorted(self.pairs), [self.pairs[a] for a in sorted(self.pairs)]
         self.first.names = self.second.names = [self._name(a, a in by_position) for a in self.first.core]
         if len(set(self.first.names)) < len(self.pairs):
@@ -87,7 +98,7 @@ class Match:
         ranks = [
             np.searchsorted(lines, lone).tolist() for lines, lone in zip(matched, (own, other), strict=True)
         ]
-        if ranks[0] == ranks[1]:
+        if ranks[0] == ranks[1] and not (own and self.first.grid.pivoted):
             self.pairs |= dict(zip(own, other, strict=True))
             both = [(self.first.label(a), self.second.label(b)) for a, b in zip(own, other, strict=True)]
             if unlike := [f"{a!r} / {b!r}" for a, b in both if loose_key(a) != loose_key(b)]:
@@ -102,7 +113,7 @@ class Match:
             for at, k in zip(lone, rank, strict=True):
                 if k or edge.given:
                     inside.append(edge.describe(at) + f" of {edge.grid.where}" * elsewhere(edge))
-                elif self.supply and edge is self.second:
+                elif edge.makes:
                     edge.leading.append(at)
                 else:
                     edge.aside[at] = "before"
@@ -118,20 +129,32 @@ class Match:
         return []
 
 
+def _unreported(edge: Edge, at: int) -> bool:
+    """Whether a line has marks of missing figures, such as a colon, and no number at all."""
+    cells = slice(min(edge.cross), None)
+    if (edge.grid.kinds[at, cells] == CellKind.NUMBER).any():
+        return False
+    marks = [edge.grid.texts[k] for k in set(edge.grid.text_ids[at, edge.cross].tolist()) if k >= 0]
+    return bool(marks) and all(interpret(x)[0] == CellKind.UNKNOWN_MARK and "?" not in x for x in marks)
+
+
 def _last(edge: Edge, lines: list[int]) -> int:
     """The last line of the flows. They end at their total, or at lines that few matched ones follow."""
     if edge.given:
         lines = [at for at in lines if not edge.is_wall(at)]
+    sums = np.nansum(edge.values(lines), axis=1)
+    like_sum = np.abs(2 * sums - np.cumsum(sums)) <= 0.02 * np.abs(sums)
     for k, at in enumerate(lines[1:], start=1):
         words = edge.words(at)
         hinted = mentions_total(words) or names_output(words)
-        if (hinted or k >= len(lines) - 4) and k > 1:
+        if (hinted or like_sum[k] or k >= len(lines) - 4) and k > 1:
             before = [x for x in range(lines[0], at) if edge.has_figures(x)]
             if says_only_total(words) or (hinted and names_output(words) and k >= len(lines) - 4):
                 return lines[k - 1]
             if (hinted or k > 2) and (edge.is_sum(at, lines[:k]) or edge.is_sum(at, before)):
                 return lines[k - 1]
         between = [x for x in range(lines[k - 1] + 1, at) if edge.has_figures(x) or edge.is_wall(x)]
+        between = [x for x in between if x not in edge.aside]
         strangers = [x for x in between if not _is_subtotal(edge, x, lines) and not _is_heading(edge, x)]
         following = sum(not mentions_total(edge.words(x)) for x in lines[k:]) if between else 0
         if following < 2 * len(strangers) or any(
@@ -165,7 +188,7 @@ def _lone(edge: Edge, matched: list[int], end: int) -> list[int]:
     start = edge.given.start if edge.given else edge.header + 1
     stop = end if edge.given else max(matched, default=-1)
     lone = []
-    for at in sorted(set(range(start, stop + 1)) - set(matched)):
+    for at in sorted(set(range(start, stop + 1)) - {*matched, *edge.aside}):
         leading = not edge.given and at < matched[0]
         numbering = (np.abs(np.diff(edge.values([at]))) == 1).all()
         if not edge.has_figures(at) or (leading and (numbering or not edge.label(at))):

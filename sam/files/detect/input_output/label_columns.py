@@ -61,7 +61,7 @@ def label_columns_of(grid: Grid, rows: range | None = None, before: int | None =
     most = _MOST_LEVELS[grid.turned]
     levels = range(min(most, len(grid.columns) - 1)) if before is None else range(before)
     label_columns: list[LabelColumn] = []
-    outer: dict[int, str] = {}
+    outer: list[dict[int, str]] = []
     for level in (k for k in levels if k < most or k >= len(levels) - most):
         lines = range(len(grid.rows)) if rows is None else rows
         figures = grid.values[lines.start : lines.stop, level][
@@ -73,9 +73,10 @@ def label_columns_of(grid: Grid, rows: range | None = None, before: int | None =
         worded = sum(grid.kinds[at, level] == CellKind.TEXT for at in labels) > len(labels) / 2
         if len(set(labels.values())) > 1:
             label_columns += _spellings(LabelColumn(grid, level, labels))
-            if outer and len(set(labels.values())) < 0.75 * len(labels):
-                label_columns.append(LabelColumn(grid, level, _under(outer, labels)))
-        outer = labels if worded else {}
+            if len(set(labels.values())) < 0.75 * len(labels):
+                # Between regions and sectors there may be a level that says only what kind of line each is.
+                label_columns += [LabelColumn(grid, level, _under(x, labels)) for x in outer[:-3:-1]]
+        outer = [*outer, labels] if worded else []
     return label_columns
 
 

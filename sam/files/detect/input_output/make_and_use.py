@@ -1,32 +1,37 @@
 """Find a use table on one sheet by the labels that it shares with a make table, or an import matrix."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
 from sam.addresses import Range
-from sam.files.detect.input_output.blocks import Blocks, Sheet, best_endings, cross, misfit
+from sam.files.detect.input_output.agreement import misfit, worst
+from sam.files.detect.input_output.blocks import Blocks, Sheet, cross
 from sam.files.detect.input_output.edges import Edge, Ending
 from sam.files.detect.input_output.flow_pairing import Match
+from sam.files.detect.input_output.hypotheses import Hypothesis, Reading, best_reading
 from sam.files.detect.input_output.label_columns import best_pairs
+from sam.files.detect.input_output.line_words import OF_SUPPLY
+from sam.files.detect.input_output.sector_lines import Doubt
 from sam.files.detect.table.found import Rank
 from sam.wording import listing
 
 
-@dataclass(eq=False)
-class MakeAndUse:
-    """The second sheet has commodities down its rows if `as_supply`. `spare` are rows below the output."""
+@dataclass(eq=False, kw_only=True)
+class MakeAndUse(Reading):
+    """`blocks` are the use table's. The second sheet has commodities down its rows if `as_supply`."""
 
-    use: Blocks
     make: Blocks
     as_supply: bool
-    spare: list[int]
-    rank: Rank
-    misfit: float
-    fault: str | None
+
+    @property
+    def sheets(self) -> list[Blocks]:
+        return [self.blocks, self.make]
 
 
-def _matches(use: Sheet, other: Sheet, *, as_supply: bool) -> tuple[Match, Match] | None:
+def _matches(use: Sheet, other: Sheet, doubt: Doubt | None, *, as_supply: bool) -> tuple[Match, Match] | None:
     """The commodities and the industries on both sheets."""
     theirs = other.label_columns if as_supply else other.label_columns[::-1]
     best = [
@@ -38,8 +43,9 @@ def _matches(use: Sheet, other: Sheet, *, as_supply: bool) -> tuple[Match, Match
     (stub, sold), (header, makers) = best[0][0], best[1][0]
     rows, columns = use.edges(stub, header)
     down, across = other.edges(*((sold, makers) if as_supply else (makers, sold)))
-    commodities = Match(rows, down if as_supply else across)
-    industries = Match(columns, across if as_supply else down, supply=True)
+    commodities = Match(rows, down if as_supply else across, doubt)
+    industries = Match(columns, across if as_supply else down, doubt)
+    industries.second.makes = True
     for step in (Match.drop_walls, Match.settle):
         cross(rows, columns, commodities.lines(rows), industries.lines(columns))
         sides = (commodities.second, industries.second)
@@ -55,16 +61,28 @@ def _matches(use: Sheet, other: Sheet, *, as_supply: bool) -> tuple[Match, Match
 
 
 def find_pair(use: Sheet, make: Sheet) -> MakeAndUse | None:
+    return best_reading(lambda hypothesis: _either_way(use, make, hypothesis), use, make)
+
+
+def _either_way(use: Sheet, make: Sheet, hypothesis: Hypothesis) -> MakeAndUse | None:
     """Labels tell a make table from a supply table; where both ways fit them, the identities do."""
-    options = [pair for way in (False, True) if (pair := _paired(use, make, as_supply=way))]
-    most = max((_size(pair) for pair in options), default=0)
-    options = [pair for pair in options if _size(pair) == most]
+    ways = {
+        way: found for way in (False, True) if (found := _matches(use, make, hypothesis.doubt, as_supply=way))
+    }
+    sizes = {way: sum(len(match.pairs) for match in matches) for way, matches in ways.items()}
+    if not hypothesis.is_new(*(match for matches in ways.values() for match in matches)):
+        return None
+    options = [
+        _paired(*matches, hypothesis, as_supply=way)
+        for way, matches in ways.items()
+        if sizes[way] == max(sizes.values())
+    ]
     chosen = min(options, key=lambda pair: (bool(pair.fault), max(pair.misfit, 1e-9)), default=None)
     if chosen and len(options) == 2 and not any(pair.fault for pair in options):
         other = options[chosen is options[0]]
         V = chosen.make.rows.values(chosen.make.rows.core)
         if other.misfit < 2 * chosen.misfit + 1e-9 and not np.array_equal(V, V.T):
-            chosen.use.warnings.append(
+            chosen.blocks.warnings.append(
                 f"Neither labels nor totals show which way round {make.grid.where} is. Its rows were taken "
                 f"to be the {'commodities' if chosen.as_supply else 'industries'}; if they are not, label "
                 "industries and commodities differently."
@@ -72,23 +90,22 @@ def find_pair(use: Sheet, make: Sheet) -> MakeAndUse | None:
     return chosen
 
 
-def _size(pair: MakeAndUse) -> int:
-    return len(pair.use.rows.core) + len(pair.use.columns.core)
-
-
-def _paired(use: Sheet, make: Sheet, *, as_supply: bool) -> MakeAndUse | None:
-    if (matches := _matches(use, make, as_supply=as_supply)) is None:
-        return None
-    commodities, industries = matches
+def _paired(commodities: Match, industries: Match, hypothesis: Hypothesis, *, as_supply: bool) -> MakeAndUse:
     rows, columns, sold, makers = commodities.first, industries.first, commodities.second, industries.second
     made = Ending([], None, sold.values(sold.core).sum(axis=0))
-    down, _ = best_endings((use, rows), made)
-    across, supply = best_endings((use, columns), (make, makers))
+    costs, sales = hypothesis.agreement(rows, made), hypothesis.agreement(columns, makers)
+    down, across, supply = costs.first, sales.first, sales.second
+    sold.balanced = rows.balanced
+    if sales.error is None or not across.parts:
+        supply = _left_by_use(rows, down, makers, supply)
     tested = [misfit(a, b) for a, b in ((down, made), (across, supply)) if a.parts or a.total is not None]
     blocks = Blocks(rows, columns, down.parts, across.parts, (down.total, across.total))
     blocks.captions = ("Use table", "Primary inputs", "Final demand")
     blocks.notes = commodities.notes + industries.notes
     blocks.warnings = commodities.warnings + industries.warnings
+    if not rows.in_order:
+        blocks.take_adjustments()
+    blocks.notes += _valuation(makers, supply)
     if as_supply:
         other = Blocks(
             sold, makers, [], supply.parts, (None, supply.total), ("Supply table", "", "Other supply")
@@ -101,15 +118,50 @@ def _paired(use: Sheet, make: Sheet, *, as_supply: bool) -> MakeAndUse | None:
     own_share, used_share = (_concentration(edge) for edge in (sold, rows))
     rank = Rank.FITS if fit < 0.01 and down.parts else Rank.SECONDARY if own_share > 0.5 else Rank.LIST
     spare = [at for at in rows.lines("parts") if at not in down.parts]
-    fault = commodities.fault or industries.fault or _stray(sold) or _twins(blocks, makers, supply.parts)
+    fault = (
+        commodities.fault
+        or industries.fault
+        or _stray(sold, confirmed=costs.error == 0)
+        or _twins(blocks, makers, supply.parts)
+    )
     V, U = sold.values(sold.core), rows.values(rows.core)
     if rank != Rank.FITS and ((used_share > own_share and used_share > 0.8) or np.array_equal(V, U)):
         rank = Rank.UNFIT
         fault = (
-            f"this was given as the use table, and {make.grid.where} as the make table, but they don't look "
+            f"this was given as the use table, and {sold.grid.where} as the make table, but they don't look "
             "it: industries make mostly one commodity each, and use many. Check which is which."
         )
-    return MakeAndUse(blocks, other, as_supply, spare, rank, fit, fault)
+    return MakeAndUse(
+        blocks=blocks,
+        make=other,
+        as_supply=as_supply,
+        spare=spare,
+        rank=rank,
+        misfit=fit,
+        error=worst(costs.error, sales.error),
+        fault=fault,
+    )
+
+
+def _left_by_use(rows: Edge, down: Ending, makers: Edge, supply: Ending) -> Ending:
+    """With no final demand to test by, a row of imports or of taxes shows that the flows are net of them."""
+    roles = {rows.role(at) for at in down.parts if np.nansum(rows.values([at])) > 0}
+    gone = {"imports"} & roles | (
+        set(OF_SUPPLY) - {"imports", "cif-fob"} if "product-taxes" in roles else set()
+    )
+    kept = [at for at in supply.parts if makers.role(at) not in gone]
+    return supply if kept == supply.parts else replace(supply, parts=kept, total=None)
+
+
+def _valuation(makers: Edge, supply: Ending) -> Iterator[str]:
+    """What the use table holds, by the lines of supply that its rows add up to."""
+    counted, listed = ({makers.role(at) for at in lines} for lines in (supply.parts, makers.beyond))
+    if "imports" in listed - counted:
+        yield "The use table is domestic: it leaves out the supply table's imports."
+    if "margins" in counted:
+        yield "The use table is at purchasers' prices: it includes the supply table's margins."
+    elif "margins" in listed:
+        yield "The use table is at basic prices: it leaves out the supply table's margins."
 
 
 def _concentration(commodities: Edge) -> float:
@@ -118,11 +170,13 @@ def _concentration(commodities: Edge) -> float:
     return float(sizes.max(axis=0).sum() / (sizes.sum() or 1))
 
 
-def _stray(sold: Edge) -> str | None:
+def _stray(sold: Edge, *, confirmed: bool) -> str | None:
     """Something that industries make, before the total of what they make, and that the use table lacks."""
     end = min(sold.lines("running"), default=len(sold.grid.rows))
-    strays = [at for at in sold.lines("parts") if at < end and sold.values([at]).any()]
-    if not strays or sold.given:
+    strays = [at for at in sold.lines("parts") if (at < end or not sold.in_order) and sold.values([at]).any()]
+    if not sold.in_order:
+        confirmed = confirmed or any(sold.is_sum(at, sold.core) for at in sold.beyond)
+    if not strays or sold.given or (confirmed and not sold.in_order):
         return None
     return (
         f"{listing(map(sold.describe, strays), 5)} of {sold.grid.where}: made, but not among the use table's "
@@ -134,23 +188,26 @@ def _twins(use: Blocks, makers: Edge, supply: list[int]) -> str | None:
     """A last industry with two names would pass for final demand in one table, and imports in the other."""
     if use.columns.given or not (supply and use.beside and use.below):
         return None
-    column, maker, values = use.beside[0], supply[0], np.nan_to_num(use.rows.grid.values)
-    made, paid = np.nansum(makers.values([maker])), values[use.below, column].sum()
-    inputs = values[use.rows.core, column].sum() + paid
-    adjoin = (column, maker) == (use.columns.beyond[0], makers.beyond[0])
-    if not (adjoin and paid > 0.15 * inputs and abs(made - inputs) <= 0.25 * made):
-        return None
-    return (
-        f"{use.columns.describe(column)}, and {makers.describe(maker)} of {makers.grid.where}, may be one "
-        "industry under two names. If so, label them alike; if not, give the range of the flows with --cells."
-    )
+    values = np.nan_to_num(use.rows.grid.values)
+    for column, maker in product(use.beside, supply):
+        adjoin = (column, maker) == (use.columns.beyond[0], makers.beyond[0]) and maker > max(makers.core)
+        made, paid = np.nansum(makers.values([maker])), values[use.below, column].sum()
+        inputs = values[use.rows.core, column].sum() + paid
+        alike = paid > 0.15 * inputs and abs(made - inputs) <= (0.25 if adjoin else 2e-3) * made
+        if alike and (adjoin or not (use.columns.role(column) and makers.role(maker))):
+            return (
+                f"{use.columns.describe(column)}, and {makers.describe(maker)} of {makers.grid.where}, may "
+                "be one industry under two names. If so, label them alike; if not, give the range of the "
+                "flows with --cells."
+            )
+    return None
 
 
 def find_imports(blocks: Blocks, imports: Sheet) -> tuple[Blocks, list[str]] | str:
     """The import matrix, and the use table's names for its columns; or why there is none on this sheet."""
     grid, down, across = blocks.rows.grid, blocks.rows.core, blocks.columns.core
     flows = grid.on_sheet(Range(min(down), min(across), max(down), max(across)))
-    matches = _matches(Sheet(grid, str(flows)), imports, as_supply=True)
+    matches = _matches(Sheet(grid, str(flows)), imports, None, as_supply=True)
     if matches is None:
         return "its labels are not those of the use table. Label the import matrix as the use table."
     commodities, industries = matches

@@ -6,7 +6,6 @@ import numpy as np
 
 from sam.accounts.source import PrintedTotal
 from sam.files.detect.input_output.edges import Edge
-from sam.files.formats.numbers import CellKind
 from sam.numerics.printed_precision import NEGLIGIBLE, allowance, cell_steps, printed_step
 
 
@@ -15,7 +14,7 @@ def printed_totals(edge: Edge) -> Iterator[PrintedTotal]:
     grid, step = edge.grid, printed_step(edge.values([*edge.core, *edge.beyond]))
     deducted = edge.lines("deducted")
     for at, lines in sorted(edge.totals().items()):
-        printed = np.where(grid.kinds[at, edge.cross] == CellKind.BLANK, np.nan, edge.values([at])[0])
+        printed = edge.printed(at)
         cells = edge.values(lines) * np.where(np.isin(lines, deducted), -1, 1)[:, None]
         steps, terms = np.maximum(step, cell_steps(printed)), len(lines) + 1
         yield PrintedTotal(

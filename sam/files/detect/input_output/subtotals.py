@@ -7,6 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
+from sam.files.detect.input_output.line_words import names_output, names_production
 from sam.files.detect.total_words import mentions_total, says_only_total
 from sam.numerics.arrays import Flags, Floats, Ints
 from sam.numerics.printed_precision import allowance, printed_step
@@ -17,26 +18,7 @@ _REACH = 12
 _OF_WHICH = re.compile(
     r"\b(?:of which|dont|darunter|de l[oa]s cuales|del cual|di cui|waarvan)\b", re.IGNORECASE
 )
-_OUTPUT = re.compile(r"\boutputs?\b|\bprodu(?:ction|cci[oó]n|ção|zione|ktionswert)\b", re.IGNORECASE)
-_WHOLE = re.compile(r"\b(?:inputs?|outlays?|uses?|supply|demand|sales)\b", re.IGNORECASE)
-_PART = re.compile(r"final|primar|added|tax|impuesto|imp[oô]t|surplus|import|intermed|subsid", re.IGNORECASE)
 _INTERMEDIATE = re.compile(r"interm[eé]d|inter-?industr|vorleist", re.IGNORECASE)
-_SUPPLY = re.compile(r"\b(?:supply|ress?ources|oferta|aufkommen|risorse)\b", re.IGNORECASE)
-
-
-def names_output(label: str) -> bool:
-    """`Output` or `Total use`, but not `Total final use` or `Taxes on production`."""
-    whole = _OUTPUT.search(label) or (mentions_total(label) and _WHOLE.search(label))
-    return says_only_total(label) or (bool(whole) and not _PART.search(label))
-
-
-def names_production(label: str) -> bool:
-    """The narrower sense: `Output`, but not `Total use`."""
-    return bool(_OUTPUT.search(label)) and not _PART.search(label)
-
-
-def names_supply(label: str) -> bool:
-    return bool(_SUPPLY.search(label))
 
 
 @dataclass

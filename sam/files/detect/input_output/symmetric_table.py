@@ -3,52 +3,60 @@
 import re
 from dataclasses import dataclass
 from difflib import SequenceMatcher
+from itertools import product
 
 import numpy as np
 
-from sam.files.detect.input_output.blocks import Blocks, Sheet, best_endings, cross, misfit
+from sam.accounts.recognition.vocabulary import meaning
+from sam.files.detect.input_output.agreement import misfit, tested, worst
+from sam.files.detect.input_output.blocks import Blocks, Sheet, cross
 from sam.files.detect.input_output.edges import Edge, Ending
 from sam.files.detect.input_output.flow_pairing import Match
+from sam.files.detect.input_output.hypotheses import Hypothesis, Reading, best_reading
 from sam.files.detect.input_output.label_columns import best_pairs, merit
-from sam.files.detect.input_output.subtotals import names_production, names_supply
+from sam.files.detect.input_output.line_words import OF_SUPPLY, names_production, names_supply
+from sam.files.detect.input_output.sector_lines import Doubt
 from sam.files.detect.table.found import Rank
+from sam.files.formats.numbers import CellKind
 from sam.labels import loose_key
 from sam.numerics.arrays import Floats
 
 AS_A_SAM = "For a SAM, name its exogenous accounts with --exogenous (in Python, call sam.read_sam)."
+NEEDS_MAKE = "A use table needs its make or supply table: add --make (in Python, call sam.read_supply_use)."
+_UNLIKE = 0.005
 _HOUSEHOLDS = re.compile(r"households?|hogares|m[ée]nages|haushalte|fam[ií]lias|labou?r", re.IGNORECASE)
 
 
-@dataclass(eq=False)
-class SymmetricTable:
-    """`supply` are rows, below the output, that add imports and the like to it; `spare`, those after that."""
+@dataclass(eq=False, kw_only=True)
+class SymmetricTable(Reading):
+    """`supply` are rows, below the output, that add imports and the like to it."""
 
-    blocks: Blocks
     output: Floats | None
     supply: list[int]
-    spare: list[int]
-    rank: Rank
-    misfit: float
-    fault: str | None
 
 
 def find_symmetric(sheet: Sheet) -> SymmetricTable | None:
-    if (match := _match(sheet)) is None:
+    return best_reading(lambda hypothesis: _read(sheet, hypothesis), sheet)
+
+
+def _read(sheet: Sheet, hypothesis: Hypothesis) -> SymmetricTable | None:
+    if (match := _match(sheet, hypothesis.doubt)) is None or not hypothesis.is_new(match):
         return None
-    rows, columns = match.first, match.second
-    edges = (rows, columns)
+    rows, columns = edges = match.first, match.second
     # Whether each side tells the outputs. A line that only seems to be the flows' sum may do so.
-    known = [
-        any(end.parts or end.total in edge.lines("outputs") for end in sheet.endings(edge)) for edge in edges
-    ]
-    hopeful = [k or bool(sheet.other_endings(edge)) for k, edge in zip(known, edges, strict=True)]
-    if all(hopeful):
-        down, across = best_endings((sheet, rows), (sheet, columns))
-        known = [k or bool(end.parts) for k, end in zip(known, (down, across), strict=True)]
-    if not all(known):
-        down, across = (_alone(sheet.endings(edge)) for edge in edges)
+    known = [any(end.parts or end.total in edge.lines("outputs") for end in edge.endings()) for edge in edges]
+    hopeful = [k or bool(edge.other_endings()) for k, edge in zip(known, edges, strict=True)]
+    if all(hopeful) or not rows.in_order:
+        test = hypothesis.agreement(rows, columns)
+        known = [
+            bool(end.parts) or (k if edge.in_order else end.total in edge.lines("outputs"))
+            for k, edge, end in zip(known, edges, (test.first, test.second), strict=True)
+        ]
+    if not all(known) and rows.in_order:
+        test = tested(rows, columns, (_alone(rows.endings()), _alone(columns.endings())))
+    down, across = test.first, test.second
     fit = misfit(down, across) if all(known) else 1.0
-    down, supply = _output_row(sheet, rows, down, match.warnings)
+    down, supply = _output_row(rows, down, match.warnings)
     if not sheet.cells and _HOUSEHOLDS.fullmatch(rows.names[-1]):
         match.warnings.append(
             f"{rows.names[-1]!r} is both a row and a column, so it was read as a sector, and the multipliers "
@@ -56,6 +64,8 @@ def find_symmetric(sheet: Sheet) -> SymmetricTable | None:
         )
     blocks = Blocks(rows, columns, down.parts, across.parts, (down.total, across.total))
     blocks.notes, blocks.warnings = match.notes, match.warnings
+    if not rows.in_order:
+        blocks.take_adjustments()
     output = None
     if down.total is not None and known[0]:
         output = np.where(rows.grid.kinds[down.total, rows.cross] == 0, np.nan, down.values)
@@ -71,31 +81,71 @@ def find_symmetric(sheet: Sheet) -> SymmetricTable | None:
             "and nothing confirms it."
         )
     fault = f"{match.fault} {AS_A_SAM}" if match.fault else _fault(blocks, output, any(known))
+    fault = fault or _use_table(blocks, fit if all(known) else None, test.error)
     shares = output is not None and bool(np.isin(output.round(2), (0, 1, 100, 1000)).all())
     rank = Rank.FITS if fit < 0.01 and down.parts and across.parts else Rank.SECONDARY
     rank = Rank.UNFIT if not any(known) else Rank.LIST if shares or sheet.grid.hidden else rank
     spare = [at for at in rows.lines("parts") if at not in (*down.parts, *supply)]
-    return SymmetricTable(blocks, output, supply, spare, rank, fit, fault)
+    return SymmetricTable(
+        blocks=blocks,
+        output=output,
+        supply=supply,
+        spare=spare,
+        rank=rank,
+        misfit=fit,
+        error=worst(test.error),
+        fault=fault,
+    )
+
+
+def _use_table(blocks: Blocks, fit: float | None, error: float | None) -> str | None:
+    """A use table may have the same labels on both sides, but its rows and columns have different totals."""
+    rows, grid = blocks.rows, blocks.rows.grid
+    if fit is not None and not error:
+        return None
+    corner = np.argwhere(grid.kinds[: min(rows.core), : min(rows.cross) + 1] == CellKind.TEXT).tolist()
+    captions = [grid.sheet or "", *(grid.label(*at) for at in corner)]
+    sums = [text for at, lines in rows.totals().items() if lines == rows.core for text in rows.texts(at)]
+    priced = meaning(captions + sums, ["purchasers-prices"])
+    if not priced and not meaning(captions, ["use-table"]):
+        return None
+    why = (
+        "nothing shows that each sector's row adds up to its output"
+        if fit is None
+        else f"its rows and columns differ by {2 * fit:.1%} of output"
+    )
+    kind = "a use table at purchasers' prices" if priced else "a use table"
+    doubt = f"this looks like {kind}, of products by industries, and {why}. {NEEDS_MAKE}"
+    if not rows.given and (bool(priced) if fit is None else fit > _UNLIKE):
+        cells = (
+            "" if grid.names else f" If it is symmetric, give --cells {blocks.span(rows.core, rows.cross)}."
+        )
+        return doubt + cells
+    blocks.warnings.append(f"{grid.where} was read as a symmetric table, but {doubt}")
+    return None
 
 
 def _span(rows: Edge, columns: Edge, size: int) -> str:
     return Blocks(rows, columns, [], []).span(rows.core[:size], columns.core[:size])
 
 
-def _output_row(sheet: Sheet, rows: Edge, last: Ending, warnings: list[str]) -> tuple[Ending, list[int]]:
+def _output_row(rows: Edge, last: Ending, warnings: list[str]) -> tuple[Ending, list[int]]:
     """Where the table ends in total supply, the earlier total that is output, and the rows between."""
-    ends = rows.endings(last.protected) if last.total is not None and not sheet.outer[0] else []
-    earlier = [
-        (end, end.total) for end in ends if 0 < len(end.parts) < len(last.parts) and end.total is not None
-    ]
-    if not earlier or last.total is None or names_production(rows.words(last.total)):
+    ends = (end for end in rows.endings(last.protected) if end.parts and set(end.parts) < set(last.parts))
+    earlier = [(end, end.total) for end in ends if end.total is not None]
+    words = "" if last.total is None else rows.glossed(last.total)
+    if not earlier or names_production(words):
         return last, []
-    named = [(end, total) for end, total in earlier if names_production(rows.words(total))]
+    named = [(end, total) for end, total in earlier if names_production(rows.glossed(total))]
     end, total = (named or earlier)[-1]
-    between = last.parts[len(end.parts) :]
-    if named or names_supply(rows.words(last.total)):
+    between = [at for at in last.parts if at not in end.parts]
+    roles = {rows.role(at) for at in between}
+    if last.total is None:
+        # With no total after them, only what the rows are called tells supply from workings.
+        return (end, between) if named and roles <= {*OF_SUPPLY, "world"} else (last, [])
+    if named or (names_supply(words) and _adds_value(rows, end)):
         return end, between
-    if all("import" in rows.words(at).lower() for at in between):
+    if roles == {"imports"}:
         warnings.append(
             f"Output was taken to be {rows.describe(last.total)}, with imports as an input. If it is "
             f"{rows.describe(total)}, and the imports add to supply, label that row Output."
@@ -103,15 +153,20 @@ def _output_row(sheet: Sheet, rows: Edge, last: Ending, warnings: list[str]) -> 
     return last, []
 
 
+def _adds_value(rows: Edge, end: Ending) -> bool:
+    """Whether a total may be output. One that adds only imports and taxes to the flows is not."""
+    return any(rows.role(at) not in OF_SUPPLY for at in end.parts)
+
+
 def _alone(endings: list[Ending]) -> Ending:
     """With nothing on the other side to compare with, a side ends at its last total that has parts."""
     return next((end for end in reversed(endings) if end.total is not None and end.parts), endings[-1])
 
 
-def _match(sheet: Sheet) -> Match | None:
+def _match(sheet: Sheet, doubt: Doubt | None) -> Match | None:
     """The rows and columns whose labels agree best. With a range given, position serves if none do."""
     candidates = best_pairs(*sheet.label_columns)
-    matches = [Match(*sheet.edges(*pair)) for pair in candidates]
+    matches = [Match(*sheet.edges(*pair), doubt) for pair in candidates]
     matches.sort(key=lambda m: merit(m.first.label_column, m.second.label_column, len(m.pairs)), reverse=True)
     # Round numbers in the body of a small table can pass for labels.
     matches = [match for match in matches if not any(_encloses(other, match) for other in matches)]
@@ -120,9 +175,11 @@ def _match(sheet: Sheet) -> Match | None:
             max((s for s in side if s.plain), key=lambda s: (len(s.keys), s.level))
             for side in sheet.label_columns
         )
-        matches.append(Match(*sheet.edges(*nearest)))
+        matches.append(Match(*sheet.edges(*nearest), doubt))
     for match in matches:
         rows, columns = match.first, match.second
+        if doubt and not _has_outer_lines(match):
+            return None
         for step in (match.drop_walls, match.settle):
             cross(rows, columns, match.lines(rows), match.lines(columns))
             if not (rows.cross and columns.cross) or step() is False:
@@ -132,6 +189,13 @@ def _match(sheet: Sheet) -> Match | None:
             if np.nan_to_num(rows.values(rows.core)).any():
                 return match
     return None
+
+
+def _has_outer_lines(match: Match) -> bool:
+    """Whether some line has no partner. Otherwise, this is a SAM, and no account may be left out."""
+    rows, columns = match.first, match.second
+    cross(rows, columns, *(lines := [sorted(match.pairs), sorted(match.pairs.values())]))
+    return not match.pairs or any(edge.others(own) for edge, own in zip((rows, columns), lines, strict=True))
 
 
 def _encloses(outer: Match, inner: Match) -> bool:
@@ -166,24 +230,37 @@ def _fault(blocks: Blocks, output: Floats | None, complete: bool) -> str | None:
             f"the labels of the flows in {cells} recur both below them and beside them. If these are "
             "regions, put each line's region before its label; or give the range of the flows with --cells."
         )
-    row, column = blocks.below[0], blocks.beside[0]
-    if (row, column) != (rows.beyond[0], columns.beyond[0]) or min(len(blocks.below), len(blocks.beside)) < 2:
-        return None
-    values = np.nan_to_num(rows.grid.values)
-    finals, primaries = values[row, blocks.beside[1:]].sum(), values[blocks.below[1:], column].sum()
-    sells, buys = (
-        values[row, [*columns.core, column]].sum() + finals,
-        values[[*rows.core, row], column].sum() + primaries,
-    )
-    alike = SequenceMatcher(None, loose_key(rows.label(row)), loose_key(columns.label(column))).ratio() >= 0.8
-    # A sector pays primary inputs and sells to final demand, and its two totals are close, even in a draft.
-    balances = abs(sells - buys) <= (0.25 if primaries > 0.15 * buys else 2e-3) * abs(sells)
-    if (alike and rows.label(row)) or (balances and (primaries or finals)):
+    if twins := _twins(blocks):
+        row, column = twins
         return (
             f"{rows.describe(row)} and {columns.describe(column)} may be one sector under two names. If so, "
             f"label them alike, or give --cells {blocks.span([*rows.core, row], [*columns.core, column])}; "
             f"if not, give --cells {cells}. {AS_A_SAM}"
         )
+    return None
+
+
+def _twins(blocks: Blocks) -> tuple[int, int] | None:
+    """A primary input and a column of final demand that look like the row and the column of one sector."""
+    rows, columns, values = blocks.rows, blocks.columns, np.nan_to_num(blocks.rows.grid.values)
+    if min(len(blocks.below), len(blocks.beside)) < 2:
+        return None
+    sales = values[np.ix_(blocks.below, columns.core + blocks.beside)].sum(axis=1)
+    purchases = values[np.ix_(rows.core + blocks.below, blocks.beside)].sum(axis=0)
+    for (row, sells), (column, buys) in product(
+        zip(blocks.below, sales, strict=True), zip(blocks.beside, purchases, strict=True)
+    ):
+        first = (row, column) == (rows.beyond[0], columns.beyond[0]) and row > max(rows.core)
+        if not first and (abs(sells - buys) > 2e-3 * abs(sells) or rows.role(row) or columns.role(column)):
+            continue
+        finals = values[row, blocks.beside].sum() - values[row, column]
+        primaries = values[blocks.below, column].sum() - values[row, column]
+        names = loose_key(rows.label(row)), loose_key(columns.label(column))
+        alike = first and names[0] and SequenceMatcher(None, *names).ratio() >= 0.8
+        # A sector pays primary inputs and sells to final demand, and its totals are close, even in a draft.
+        balances = abs(sells - buys) <= (0.25 if primaries > 0.15 * buys else 2e-3) * abs(sells)
+        if alike or (balances and ((primaries or finals) if first else (primaries and finals))):
+            return row, column
     return None
 
 

@@ -1,0 +1,51 @@
+"""What a line's labels suggest that it is. Arithmetic has the last word."""
+
+import re
+from collections.abc import Iterable
+
+from sam.accounts.recognition.table_roles import LINE_MEANINGS
+from sam.accounts.recognition.vocabulary import meaning
+from sam.files.detect.total_words import mentions_total, says_only_total
+
+_OUTPUT = re.compile(
+    r"\boutputs?\b|\bprodu(?:ction|cci[oó]n|ção|zione|ktionswert|kce|kcja|ctie|ksi)\b|\b(?:выпуск|tuotos|üretim)\b"
+    r"|总产出|生産額",
+    re.IGNORECASE,
+)
+_WHOLE = re.compile(r"\b(?:inputs?|outlays?|uses?|supply|demand|sales)\b", re.IGNORECASE)
+_PART = re.compile(
+    r"final|primar|added|tax|impuesto|impost|imp[oô]t|surplus|import|intermed|subs[ií]d|belasting|vergi|pajak",
+    re.IGNORECASE,
+)
+_SUPPLY = re.compile(
+    r"\b(?:supply|ress?ources|oferta|recursos|aufkommen|risorse|aanbod|zdroje|podaż|arz|ресурсы|tarjonta"
+    r"|penyediaan)\b|总供给|総供給",
+    re.IGNORECASE,
+)
+_GLOSSES = {"output": "output", "supply": "total supply", "total": "(a total)"}
+# The meanings of lines that add to supply, and so may be printed as deductions from use.
+OF_SUPPLY = ("imports", "margins", "product-taxes", "import-duties", "indirect-taxes", "any-taxes", "cif-fob")
+
+
+def names_output(label: str) -> bool:
+    """`Output` or `Total use`, but not `Total final use` or `Taxes on production`."""
+    whole = _OUTPUT.search(label) or (mentions_total(label) and _WHOLE.search(label))
+    return says_only_total(label) or (bool(whole) and not _PART.search(label))
+
+
+def names_production(label: str) -> bool:
+    """The narrower sense: `Output`, but not `Total use`."""
+    return bool(_OUTPUT.search(label)) and not _PART.search(label)
+
+
+def names_supply(label: str) -> bool:
+    return bool(_SUPPLY.search(label))
+
+
+def gloss(texts: Iterable[str]) -> str:
+    """A publisher's code for a total, in words; empty for any other label."""
+    return _GLOSSES.get(meaning(texts, _GLOSSES) or "", "")
+
+
+def role_meant(texts: Iterable[str]) -> str | None:
+    return meaning(texts, LINE_MEANINGS)

@@ -1,0 +1,133 @@
+"""Which of the lines that two edges share are sectors, where their order does not tell.
+
+Both edges may also list totals, aggregates beside their parts, and lines such as imports.
+"""
+
+import re
+from collections import Counter
+from enum import IntEnum
+
+import numpy as np
+
+from sam.files.detect.input_output.edges import Edge
+from sam.files.detect.input_output.line_words import OF_SUPPLY, gloss, role_meant
+from sam.files.detect.total_words import mentions_total, says_only_total
+from sam.numerics.arrays import Flags, Floats
+from sam.numerics.subset_sums import agree, signed_subset
+
+# An aggregate may be sorted in after this many of its parts, as C10-12 is after C10.
+_PARTS_BEFORE = 3
+_NO_SECTORS = (*OF_SUPPLY, "exports", "taxes", "value-added", "discrepancy")
+
+
+class Doubt(IntEnum):
+    """How much is taken for no sector. Each step is tried only if the one before fails the identities."""
+
+    # The sectors are found by their order, and only the lines around them are in any order.
+    NONE = 0
+    TOTALS = 1
+    AGGREGATES = 2
+    EXCESS = 3
+    ROLES = 4
+
+
+def sectors_among(first: Edge, second: Edge, pairs: dict[int, int], doubt: Doubt) -> dict[int, int]:
+    """The pairs that are sectors. Those that repeat other sectors are set aside on both edges."""
+    edges, series = (first, second), _series([first.label(a) for a in pairs])
+    kept = dict(pairs)
+
+    def figures() -> list[Floats]:
+        return [np.nan_to_num(e.values(list(at))) for e, at in zip(edges, (kept, kept.values()), strict=True)]
+
+    def drop(places: list[int], why: str | None = None) -> None:
+        for a in [list(kept)[k] for k in places]:
+            b = kept.pop(a)
+            if why and not meant[a]:
+                first.aside[a] = second.aside[b] = why
+
+    texts = {
+        a: [x for x in (*first.texts(a), *second.texts(b)) if len(x) > 2 and not series.fullmatch(x)]
+        for a, b in pairs.items()
+    }
+    meant = {a: _means_no_sector(own) for a, own in texts.items()}
+    sizes = np.array([np.abs(x).sum(axis=1) for x in figures()])
+    hinted = np.array([any(map(mentions_total, own)) for own in texts.values()], dtype=bool)
+    large = (sizes >= sizes[:, ~hinted].max(axis=1, initial=0, keepdims=True)).any(axis=0)
+    drop(
+        [
+            k
+            for k, (a, own) in enumerate(texts.items())
+            if any(map(says_only_total, own))
+            or gloss(own)
+            or (hinted[k] and large[k])
+            or (meant[a] and doubt >= Doubt.ROLES)
+            or (
+                role_meant(own)
+                and not sizes[:, k].any()
+                and (meant[a] or _after_total(first, a, hinted, pairs))
+            )
+        ]
+    )
+    if doubt >= Doubt.AGGREGATES and kept:
+        tolerance = np.concatenate(
+            [edge.tolerance_of(edge_lines) for edge, edge_lines in _lines(edges, kept)]
+        )
+        drop(_aggregates(np.hstack(figures()), tolerance), "subtotals")
+    for k in range(2 * (doubt >= Doubt.EXCESS and bool(kept))):
+        drop(_excess(*_lines(edges, kept)[k]), "details")
+    return kept
+
+
+def _lines(edges: tuple[Edge, Edge], pairs: dict[int, int]) -> list[tuple[Edge, list[int]]]:
+    return [(edges[0], list(pairs)), (edges[1], list(pairs.values()))]
+
+
+def _after_total(edge: Edge, at: int, hinted: Flags, pairs: dict[int, int]) -> bool:
+    return any(a < at for a, total in list(zip(pairs, hinted, strict=True))[2:] if total)
+
+
+def _series(labels: list[str]) -> re.Pattern[str]:
+    """Codes such as P1 and D21 mean nothing where most sectors are numbered so."""
+    stems = Counter(found[1].lower() for x in labels if (found := re.match(r"([A-Za-z]+)\d", x)))
+    common = [stem for stem, n in stems.items() if n > 0.6 * len(labels)]
+    return re.compile(rf"(?:{'|'.join(common) or '(?!)'})\d\S*", re.IGNORECASE)
+
+
+def _means_no_sector(texts: list[str]) -> bool:
+    """Sectors are often named after households, government or investment, but not coded as these are."""
+    codes = [x for x in texts if re.fullmatch(r"[BDP]\.?\d\S*|[A-Z]+_[A-Z]+", x, re.IGNORECASE)]
+    return bool(role_meant(codes)) or role_meant(texts) in _NO_SECTORS
+
+
+def _aggregates(figures: Floats, tolerance: Floats) -> list[int]:
+    """The lines that add up their neighbours. Small ones go first, since they may be parts of larger."""
+    sums, left = figures.sum(axis=1), list(range(len(figures)))
+    for line in np.argsort(np.abs(sums), kind="stable").tolist():
+        at, running = left.index(line), np.append(0.0, np.cumsum(sums[left]))
+        near = 1e-3 * abs(sums[line]) + np.linalg.norm(tolerance)
+        starts = np.flatnonzero(np.abs(running[at] - running[:at] - sums[line]) <= near)
+        runs = [(start, at + 1) for start in starts.tolist()]
+        for start in range(max(at - _PARTS_BEFORE, 0), at + 1):
+            stops = np.flatnonzero(np.abs(running[at + 2 :] - running[start] - 2 * sums[line]) <= near)
+            runs += [(start, stop) for stop in (at + 2 + stops).tolist()]
+        for start, stop in runs * bool(abs(sums[line]) > 5 * near):
+            parts = figures[left[start:stop]].sum(axis=0) - figures[line]
+            if agree(parts - figures[line], tolerance, (parts != 0) | (figures[line] != 0)):
+                left.remove(line)
+                break
+    return sorted(set(range(len(figures))) - set(left))
+
+
+def _excess(edge: Edge, lines: list[int]) -> list[int]:
+    """The fewest lines without which the others add up to a printed total."""
+    figures, tolerance = np.nan_to_num(edge.values(lines)), edge.tolerance_of(lines)
+    whole = figures.sum(axis=0)
+    totals = [at for at in edge.others(lines) if mentions_total(edge.glossed(at))]
+    excesses = [whole - edge.printed(at) for at in totals]
+    if any(agree(excess, tolerance, (whole != 0) & np.isfinite(excess)) for excess in excesses):
+        return []
+    for excess in sorted(excesses, key=lambda x: float(np.nansum(x))):
+        likely = 0 < np.nansum(excess) < 0.9 * whole.sum()
+        if likely and (signs := signed_subset(figures, excess, tolerance)) is not None:
+            return list(np.flatnonzero(signs).tolist())
+    return []
