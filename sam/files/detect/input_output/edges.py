@@ -221,6 +221,11 @@ class Edge:
             for k, run in self._sorted(self.protected)[0].runs.items()
         }
 
+    def follows_flows(self, at: int) -> bool:
+        """Whether a line comes next after the flows, with not even their total between."""
+        between = (k for k in self.beyond if max(self.core) < k < at)
+        return at > max(self.core) and not any(self.in_order or self.values([k]).any() for k in between)
+
     def endings(self, protected: int | None = None) -> list[Ending]:
         """Each total that starts from the flows, and the very end."""
         if self.chosen:

@@ -130,8 +130,13 @@ class Match:
 
 
 def _unreported(edge: Edge, at: int) -> bool:
-    """Whether a line has marks of missing figures, such as a colon, and no number at all."""
+    """Whether a line has marks of missing figures, such as a colon, and no number at all.
+
+    In a list, a sector that has nothing but zeros is one that might as well have been left out.
+    """
     cells = slice(min(edge.cross), None)
+    if edge.grid.pivoted and not np.nan_to_num(edge.grid.values[at, edge.label_column.level + 1 :]).any():
+        return True
     if (edge.grid.kinds[at, cells] == CellKind.NUMBER).any():
         return False
     marks = [edge.grid.texts[k] for k in set(edge.grid.text_ids[at, edge.cross].tolist()) if k >= 0]

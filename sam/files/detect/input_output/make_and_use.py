@@ -190,7 +190,7 @@ def _twins(use: Blocks, makers: Edge, supply: list[int]) -> str | None:
         return None
     values = np.nan_to_num(use.rows.grid.values)
     for column, maker in product(use.beside, supply):
-        adjoin = (column, maker) == (use.columns.beyond[0], makers.beyond[0]) and maker > max(makers.core)
+        adjoin = use.columns.follows_flows(column) and makers.follows_flows(maker)
         made, paid = np.nansum(makers.values([maker])), values[use.below, column].sum()
         inputs = values[use.rows.core, column].sum() + paid
         alike = paid > 0.15 * inputs and abs(made - inputs) <= (0.25 if adjoin else 2e-3) * made

@@ -5,12 +5,13 @@ Both edges may also list totals, aggregates beside their parts, and lines such a
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from enum import IntEnum
 
 import numpy as np
 
 from sam.files.detect.input_output.edges import Edge
-from sam.files.detect.input_output.line_words import OF_SUPPLY, gloss, role_meant
+from sam.files.detect.input_output.line_words import OF_SUPPLY, gloss, names_output, role_meant
 from sam.files.detect.total_words import mentions_total, says_only_total
 from sam.numerics.arrays import Flags, Floats
 from sam.numerics.subset_sums import agree, signed_subset
@@ -33,57 +34,53 @@ class Doubt(IntEnum):
 
 def sectors_among(first: Edge, second: Edge, pairs: dict[int, int], doubt: Doubt) -> dict[int, int]:
     """The pairs that are sectors. Those that repeat other sectors are set aside on both edges."""
-    edges, series = (first, second), _series([first.label(a) for a in pairs])
-    kept = dict(pairs)
-
-    def figures() -> list[Floats]:
-        return [np.nan_to_num(e.values(list(at))) for e, at in zip(edges, (kept, kept.values()), strict=True)]
-
-    def drop(places: list[int], why: str | None = None) -> None:
-        for a in [list(kept)[k] for k in places]:
-            b = kept.pop(a)
-            if why and not meant[a]:
-                first.aside[a] = second.aside[b] = why
-
+    series, kept = _series([first.label(a) for a in pairs]), dict(pairs)
     texts = {
         a: [x for x in (*first.texts(a), *second.texts(b)) if len(x) > 2 and not series.fullmatch(x)]
         for a, b in pairs.items()
     }
     meant = {a: _means_no_sector(own) for a, own in texts.items()}
+
+    def sides() -> list[tuple[Edge, list[int]]]:
+        return [(first, list(kept)), (second, list(kept.values()))]
+
+    def figures() -> list[Floats]:
+        return [np.nan_to_num(edge.values(lines)) for edge, lines in sides()]
+
+    def drop(places: Iterable[int], why: str | None = None) -> None:
+        for a in np.array(list(kept), dtype=int)[list(places)].tolist():
+            b = kept.pop(a)
+            if why and not meant[a]:
+                first.aside[a] = second.aside[b] = why
+
     sizes = np.array([np.abs(x).sum(axis=1) for x in figures()])
-    hinted = np.array([any(map(mentions_total, own)) for own in texts.values()], dtype=bool)
-    large = (sizes >= sizes[:, ~hinted].max(axis=1, initial=0, keepdims=True)).any(axis=0)
-    drop(
-        [
-            k
-            for k, (a, own) in enumerate(texts.items())
-            if any(map(says_only_total, own))
-            or gloss(own)
-            or (hinted[k] and large[k])
-            or (meant[a] and doubt >= Doubt.ROLES)
-            or (
-                role_meant(own)
-                and not sizes[:, k].any()
-                and (meant[a] or _after_total(first, a, hinted, pairs))
-            )
-        ]
-    )
+    totals = _totals(list(texts.values()), sizes)
+    # Purchases abroad and the like have no flows, and are listed after the sectors' total.
+    late = np.cumsum(totals & (np.arange(len(totals)) > 1)) > 0
+    adjustments = [
+        bool(role_meant(own)) and (meant[a] or k) for (a, own), k in zip(texts.items(), late, strict=True)
+    ]
+    named = np.array(list(meant.values()), dtype=bool) & (doubt >= Doubt.ROLES)
+    drop(np.flatnonzero(totals | named | (np.array(adjustments, dtype=bool) & ~sizes.any(axis=0))).tolist())
     if doubt >= Doubt.AGGREGATES and kept:
-        tolerance = np.concatenate(
-            [edge.tolerance_of(edge_lines) for edge, edge_lines in _lines(edges, kept)]
-        )
+        tolerance = np.concatenate([edge.tolerance_of(lines) for edge, lines in sides()])
         drop(_aggregates(np.hstack(figures()), tolerance), "subtotals")
     for k in range(2 * (doubt >= Doubt.EXCESS and bool(kept))):
-        drop(_excess(*_lines(edges, kept)[k]), "details")
+        drop(_excess(*sides()[k]), "details")
     return kept
 
 
-def _lines(edges: tuple[Edge, Edge], pairs: dict[int, int]) -> list[tuple[Edge, list[int]]]:
-    return [(edges[0], list(pairs)), (edges[1], list(pairs.values()))]
-
-
-def _after_total(edge: Edge, at: int, hinted: Flags, pairs: dict[int, int]) -> bool:
-    return any(a < at for a, total in list(zip(pairs, hinted, strict=True))[2:] if total)
+def _totals(texts: list[list[str]], sizes: Floats) -> Flags:
+    """`sizes` has each line's gross sum on either edge."""
+    sure = np.array([any(map(says_only_total, own)) or bool(gloss(own)) for own in texts], dtype=bool)
+    hinted = sure | np.array([any(map(mentions_total, own)) for own in texts], dtype=bool)
+    plain = sizes[:, ~hinted]
+    large = (sizes >= plain.max(axis=1, initial=0, keepdims=True)).any(axis=0)
+    # Outputs that stand on both edges would balance as a sector does, whatever they are called.
+    whole = (2 * sizes >= 0.95 * plain.sum(axis=1, keepdims=True)).all(axis=0)
+    worded = np.array([any(map(names_output, own)) for own in texts], dtype=bool)
+    totals: Flags = sure | (hinted & large) | (whole & (worded | np.isclose(*sizes, rtol=2e-3)))
+    return totals
 
 
 def _series(labels: list[str]) -> re.Pattern[str]:

@@ -55,6 +55,8 @@ def _read(sheet: Sheet, hypothesis: Hypothesis) -> SymmetricTable | None:
     if not all(known) and rows.in_order:
         test = tested(rows, columns, (_alone(rows.endings()), _alone(columns.endings())))
     down, across = test.first, test.second
+    if hypothesis.doubt and _mostly_accounts(match, down, across):
+        return None
     fit = misfit(down, across) if all(known) else 1.0
     down, supply = _output_row(rows, down, match.warnings)
     if not sheet.cells and _HOUSEHOLDS.fullmatch(rows.names[-1]):
@@ -198,6 +200,18 @@ def _has_outer_lines(match: Match) -> bool:
     return not match.pairs or any(edge.others(own) for edge, own in zip((rows, columns), lines, strict=True))
 
 
+def _mostly_accounts(match: Match, down: Ending, across: Ending) -> bool:
+    """Whether the lines around the flows are in the main both rows and columns, as a SAM's accounts are."""
+    shared = match.first.label_column.keys & match.second.label_column.keys
+    sizes = [0.0, 0.0]
+    for edge, end in ((match.first, down), (match.second, across)):
+        for at in end.parts:
+            sizes[edge.grid.key(at, edge.label_column.level) in shared] += np.nansum(
+                np.abs(edge.values([at]))
+            )
+    return sizes[True] > sizes[False]
+
+
 def _encloses(outer: Match, inner: Match) -> bool:
     """Whether one match's labels stand among the numbers that another's head."""
     stub, header = inner.first.label_column.level, inner.second.label_column.level
@@ -245,12 +259,16 @@ def _twins(blocks: Blocks) -> tuple[int, int] | None:
     rows, columns, values = blocks.rows, blocks.columns, np.nan_to_num(blocks.rows.grid.values)
     if min(len(blocks.below), len(blocks.beside)) < 2:
         return None
+    next_to_flows = tuple(
+        next((at for at in lines if edge.follows_flows(at)), None)
+        for edge, lines in ((rows, blocks.below), (columns, blocks.beside))
+    )
     sales = values[np.ix_(blocks.below, columns.core + blocks.beside)].sum(axis=1)
     purchases = values[np.ix_(rows.core + blocks.below, blocks.beside)].sum(axis=0)
     for (row, sells), (column, buys) in product(
         zip(blocks.below, sales, strict=True), zip(blocks.beside, purchases, strict=True)
     ):
-        first = (row, column) == (rows.beyond[0], columns.beyond[0]) and row > max(rows.core)
+        first = next_to_flows == (row, column)
         if not first and (abs(sells - buys) > 2e-3 * abs(sells) or rows.role(row) or columns.role(column)):
             continue
         finals = values[row, blocks.beside].sum() - values[row, column]
