@@ -10,7 +10,8 @@ _SAMPLE = 48
 # In a table this wide, a few cells may be suppressed or mistyped without spoiling a sum.
 _WIDE = 8
 _AGREEING = 0.8
-_MOST_NODES = 300
+# Every choice is tried among a few lines; or among several, if the table is too narrow for a linear program.
+_FEW, _SEVERAL = 11, 19
 # What one more line costs, against misses measured in tolerances. It only breaks ties.
 _COST = 0.02
 
@@ -40,9 +41,7 @@ def signed_subset(
     signs = np.zeros(len(L))
     allowed = np.zeros(len(filled), dtype=bool) if negatable is None else negatable[filled]
     for minus in [allowed & False, allowed][: 1 + allowed.any()]:
-        if (found := _search(A, b, minus)) is None:
-            continue
-        signs[filled] = found
+        signs[filled] = _search(A, b, minus)
         telling = (y != 0) | L[signs != 0].any(axis=0)
         misses = (signs @ L - y)[telling]
         if signs.any() and agree(signs @ L - y, tolerance, telling):
@@ -73,25 +72,44 @@ def _may_fit(A: Floats, b: Floats) -> bool:
     return False
 
 
-def _search(A: Floats, b: Floats, minus: Flags) -> Floats | None:
-    """The signs with the least sum of absolute misses, as a mixed-integer program."""
-    from scipy.optimize import Bounds, LinearConstraint, milp
-
-    # The sample has every line's largest cell, so that no line is invisible in it.
-    spaced = np.arange(len(b))[:: len(b) // max(_SAMPLE, 2 * A.shape[1]) + 1]
-    cells = np.union1d(spaced, np.abs(A).argmax(axis=0))
-    terms, eye = np.hstack([A[cells], -A[cells][:, minus]]), np.eye(len(cells))
+def _search(A: Floats, b: Floats, minus: Flags) -> Floats:
+    """The signs with the least sum of absolute misses, or nearly."""
+    terms = np.hstack([A, -A[:, minus]])
     n, k = terms.shape
-    cost = np.concatenate([np.full(A.shape[1], _COST), np.full(minus.sum(), 5 * _COST), np.ones(2 * n)])
-    result = milp(
-        cost,
-        constraints=LinearConstraint(np.hstack([terms, eye, -eye]), b[cells], b[cells]),
-        integrality=np.arange(len(cost)) < k,
-        bounds=Bounds(0, np.append(np.ones(k), np.full(2 * n, np.inf if n >= _WIDE else 1.0))),
-        options={"node_limit": _MOST_NODES},
-    )
-    if result.x is None:
-        return None
-    signs: Floats = np.round(result.x[: A.shape[1]])
-    signs[minus] -= np.round(result.x[A.shape[1] : k])
+    cost = np.append(np.full(A.shape[1], _COST), np.full(minus.sum(), 5 * _COST))
+    # The sample has every line's largest cell, so that no line is invisible in it.
+    cells = np.union1d(np.arange(n)[:: n // max(_SAMPLE, 2 * k) + 1], np.abs(A).argmax(axis=0))
+    few = k <= _FEW or (k <= _SEVERAL and n < _WIDE)
+    chosen = (_by_enumeration if few else _by_relaxation)(terms[cells], b[cells], cost)
+    # Lines that are small beside the tolerance are settled one by one.
+    for _ in range(k):
+        misses, steps = terms @ chosen - b, 1 - 2 * chosen
+        gains = np.abs(misses).sum() - np.abs(misses[:, None] + terms * steps).sum(axis=0) - cost * steps
+        if gains.max() <= 0:
+            break
+        chosen[gains.argmax()] += steps[gains.argmax()]
+    signs = chosen[: A.shape[1]]
+    signs[minus] -= chosen[A.shape[1] :]
     return signs
+
+
+def _by_enumeration(terms: Floats, b: Floats, cost: Floats) -> Floats:
+    misses, costs = -b[None], np.zeros(1)
+    for term, own in zip(terms.T, cost, strict=True):
+        misses, costs = np.vstack([misses, misses + term]), np.append(costs, costs + own)
+    best = int((np.abs(misses).sum(axis=1) + costs).argmin())
+    return np.array([best >> k & 1 for k in range(len(cost))], dtype=float)
+
+
+def _by_relaxation(terms: Floats, b: Floats, cost: Floats) -> Floats:
+    """A linear program in which each line counts from 0 to 1, and misses within the tolerance are free."""
+    from scipy.optimize import linprog
+
+    n, k, eye = *terms.shape, np.eye(len(b))
+    result = linprog(
+        np.concatenate([cost, np.zeros(n), np.ones(2 * n)]),
+        A_eq=np.hstack([terms, eye, eye, -eye]),
+        b_eq=b,
+        bounds=[(0, 1)] * k + [(-1, 1)] * n + [(0, None)] * (2 * n),
+    )
+    return np.zeros(k) if result.x is None else np.round(result.x[:k])

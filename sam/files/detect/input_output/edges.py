@@ -18,7 +18,6 @@ from sam.wording import listing
 _MOST_DOUBTFUL = 6
 # The key of the reading that takes no account of the lines' order.
 _ANY_ORDER = -1
-_FIGURES = (CellKind.NUMBER, CellKind.ZERO_MARK, CellKind.UNKNOWN_MARK, CellKind.ERROR)
 
 
 @dataclass(frozen=True)
@@ -57,6 +56,7 @@ class Edge:
     leading: list[int] = field(default_factory=list)
     protected: int | None = None
     in_order: bool = True
+    _kinds: tuple[list[int], Flags, Flags] | None = None
     _readings: dict[int | None, tuple[Sums, SubtotalFinder]] = field(default_factory=dict)
 
     @property
@@ -104,7 +104,7 @@ class Edge:
         return self.grid.line_name(at) + (f" ({label})" if label else "")
 
     def values(self, lines: list[int]) -> Floats:
-        return self.grid.values[lines][:, self.cross]
+        return self.grid.values[np.ix_(lines, self.cross)]
 
     def printed(self, at: int) -> Floats:
         """A line of totals, in which a blank states nothing."""
@@ -122,18 +122,24 @@ class Edge:
     def tolerance(self) -> Floats:
         return self.tolerance_of(self.core + self.beyond)
 
+    def _kinds_of_line(self) -> tuple[list[int], Flags, Flags]:
+        """Which lines are walls, and which have figures, across the present `cross`."""
+        if self._kinds is None or self._kinds[0] != self.cross:
+            kinds, grid = self.grid.kinds[:, self.cross], self.grid
+            words = (kinds == CellKind.TEXT).sum(axis=1)
+            figures = (kinds != CellKind.BLANK).sum(axis=1) - words
+            walls = words > figures
+            for at in np.flatnonzero(~walls & (words + figures == len(self.cross))).tolist():
+                walls[at] = all(grid.key(at, k) == grid.key(self.header, k) != "" for k in self.cross)
+            self._kinds = list(self.cross), walls, (figures > 0) & ~walls
+        return self._kinds
+
     def is_wall(self, at: int) -> bool:
         """Whether words stand where figures would: a heading, a note, or the header of another table."""
-        kinds = self.grid.kinds[at, self.cross]
-        return bool((kinds == CellKind.TEXT).sum() > np.isin(kinds, _FIGURES).sum()) or self._repeats_header(
-            at
-        )
-
-    def _repeats_header(self, at: int) -> bool:
-        return all(self.grid.key(at, k) == self.grid.key(self.header, k) != "" for k in self.cross)
+        return bool(self._kinds_of_line()[1][at])
 
     def has_figures(self, at: int) -> bool:
-        return bool(np.isin(self.grid.kinds[at, self.cross], _FIGURES).any()) and not self.is_wall(at)
+        return bool(self._kinds_of_line()[2][at])
 
     def is_sum(self, at: int, lines: list[int]) -> bool:
         """Whether a line adds up these lines of the flows."""

@@ -54,7 +54,7 @@ def sectors_among(first: Edge, second: Edge, pairs: dict[int, int], doubt: Doubt
                 first.aside[a] = second.aside[b] = why
 
     sizes = np.array([np.abs(x).sum(axis=1) for x in figures()])
-    totals = _totals(list(texts.values()), sizes)
+    totals = _totals(list(texts.values()), figures(), sizes)
     # Purchases abroad and the like have no flows, and are listed after the sectors' total.
     late = np.cumsum(totals & (np.arange(len(totals)) > 1)) > 0
     adjustments = [
@@ -70,16 +70,15 @@ def sectors_among(first: Edge, second: Edge, pairs: dict[int, int], doubt: Doubt
     return kept
 
 
-def _totals(texts: list[list[str]], sizes: Floats) -> Flags:
+def _totals(texts: list[list[str]], figures: list[Floats], sizes: Floats) -> Flags:
     """`sizes` has each line's gross sum on either edge."""
     sure = np.array([any(map(says_only_total, own)) or bool(gloss(own)) for own in texts], dtype=bool)
     hinted = sure | np.array([any(map(mentions_total, own)) for own in texts], dtype=bool)
-    plain = sizes[:, ~hinted]
-    large = (sizes >= plain.max(axis=1, initial=0, keepdims=True)).any(axis=0)
+    large = (sizes >= sizes[:, ~hinted].max(axis=1, initial=0, keepdims=True)).any(axis=0)
     # Outputs that stand on both edges would balance as a sector does, whatever they are called.
-    whole = (2 * sizes >= 0.95 * plain.sum(axis=1, keepdims=True)).all(axis=0)
+    whole = np.all([(2 * x >= 0.95 * x[~hinted].sum(axis=0)).mean(axis=1) >= 0.5 for x in figures], axis=0)
     worded = np.array([any(map(names_output, own)) for own in texts], dtype=bool)
-    totals: Flags = sure | (hinted & large) | (whole & (worded | np.isclose(*sizes, rtol=2e-3)))
+    totals: Flags = sure | (hinted & large) | (whole & (worded | np.isclose(sizes[0], sizes[1], rtol=2e-3)))
     return totals
 
 
