@@ -86,6 +86,12 @@ def test_names_and_values_that_choose_nothing(saved):
         sam.read_input_output(path, where={"geo": "NL", "time": 2021})
 
 
+@pytest.mark.parametrize("write", FORMS)
+def test_a_plain_table_beside_its_year(saved, write):
+    found = sam.read_table(saved(eurostat().query("geo == 'NL' and time == 2019 and prd_ava != 'P1'"), write))
+    assert_allclose(found.loc[TABLE.index[:-1], TABLE.columns], TABLE[:-1].fillna(0))
+
+
 def test_a_value_with_no_figures_is_no_choice(saved):
     assert_is_the_table(
         sam.read_input_output(saved(eurostat().query("geo == 'NL' and time == 2019"), forms.bulk))

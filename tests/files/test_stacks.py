@@ -67,6 +67,25 @@ def test_a_stack_is_listed_and_one_is_chosen(tmp_path, layout, name, keys):
         assert stated_years(table.source) == stated_years(found.sources[0]) == (key,) * (name == "Year")
 
 
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_keys_and_labels_may_both_be_numbers(tmp_path, layout):
+    table = pd.DataFrame(FLOWS, [1, 2, 3, 4], [1, 2, 3, 4], dtype=float)
+    path = write(tmp_path / "t.xlsx", stacked(table, layout, (1, 2, 3), "Scenario"))
+    assert_allclose(sam.read_sam(path, where={"scenario": 3}).flows, 3 * FLOWS)
+
+
+def test_two_keys_of_which_one_has_names(tmp_path):
+    keys = [("DE", "Germany", 2019), ("DE", "Germany", 2020), ("FR", "France", 2019)]
+    tables = pd.concat(
+        {key: k * TABLE for k, key in enumerate(keys, 1)}, names=["Land", "Name", "Year", "Code"]
+    )
+    tables.insert(0, "Text", "Item " + tables.index.get_level_values("Code"))
+    tables.to_csv(path := tmp_path / "t.csv")
+    assert_allclose(sam.read_input_output(path, where={"Land": "france"}).output, [300, 900, 450])
+    with pytest.raises(sam.ReadError, match="2 tables for Land DE"):
+        sam.read_input_output(path, where={"Name": "Germany"})
+
+
 def test_a_range_chooses_too_and_addresses_are_the_sheets(tmp_path):
     path = write(tmp_path / "t.xlsx", stacked(TABLE, "plain"))
     for options in ({"cells": "C10:E12"}, {"where": {"time": 2019}}):

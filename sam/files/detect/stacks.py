@@ -6,13 +6,15 @@ Everything is written for a key column, and run on the transpose for a key in a 
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
 from sam.addresses import Range, column_letters
 from sam.files.detect.choice import Choice, names_imports, year_of
 from sam.files.detect.long.headings import is_time, kind_of_name, year_in
-from sam.files.formats.cell_list import Dimension, combinations_of, combined, dimension_of
+from sam.files.detect.long.records import labels_from
+from sam.files.formats.cell_list import Dimension, combined, dimension_of
 from sam.files.formats.grid import Grid
 from sam.files.formats.numbers import CellKind
 from sam.labels import loose_key
@@ -135,7 +137,8 @@ def _label_columns(grid: Grid, levels: range) -> list[int]:
 
     found = [max(worded, key=merit)] if worded else []
     coded = (c for c in levels if c not in worded and c <= max(worded, default=0) + 1)
-    return found + [c for c in coded if c and (np.nan_to_num(grid.point[:, c]) % 1 == 0).all()]
+    coded = (c for c in coded if not _is_headed_key(grid, c))
+    return found + [c for c in coded if (np.nan_to_num(grid.point[:, c]) % 1 == 0).all()]
 
 
 def _beside(grid: Grid, label: int, levels: range) -> Stack | None:
@@ -143,7 +146,9 @@ def _beside(grid: Grid, label: int, levels: range) -> Stack | None:
     kinds, rows = grid.kinds, np.arange(len(grid.rows))
     texts, numbers = (kinds == CellKind.TEXT), (kinds == CellKind.NUMBER)
     left = label + 1
-    while left < len(levels) and (texts[:, left].mean() > 0.5 or _holds_years(grid, left)):
+    while left < len(levels) and (
+        texts[:, left].mean() > 0.5 or _holds_years(grid, left) or _is_headed_key(grid, left)
+    ):
         left += 1
     marked = np.isin(kinds[:, left:], (CellKind.ZERO_MARK, CellKind.UNKNOWN_MARK)).sum(axis=1)
     figured, worded = numbers[:, left:].sum(axis=1), texts[:, left:].sum(axis=1)
@@ -152,12 +157,12 @@ def _beside(grid: Grid, label: int, levels: range) -> Stack | None:
         return None
     columns = {c: _column(grid, c, rows, carried=c != label) for c in range(left)}
     # A header of numbers looks like a line of the table, but for the words in its corner.
-    for c, column in columns.items():
-        counts = np.bincount(column.at[body], minlength=len(column.codes))
-        headings = np.array([kind_of_name(code) is not None for code in column.codes])
-        first = np.arange(len(counts)) == column.at[body[0]]
-        if c != label and len(body) > 2 and (headings | (counts == 1))[first].all() and counts.max() > 1:
-            body = body[column.at[body] != column.at[body[0]]]
+    for column in (x for c, x in columns.items() if c != label):
+        first = column.at[body] == column.at[body[0]]
+        own, labels = column.take(body), columns[label].take(body)
+        keyed = combinations_of([own, labels], len(body)) >= 1.5 * len(own.used)
+        if keyed and len(labels.take(first).used) == 1 and not first.all():
+            body = body[~first]
             break
     if len(body) < 2:
         return None
@@ -172,9 +177,15 @@ def _beside(grid: Grid, label: int, levels: range) -> Stack | None:
     ]
     keys = [x for x in named if _is_key(x, labels, header)]
     # A description of a key is no second key.
-    for key in keys[::-1]:
-        fewer = [x for x in keys if x is not key]
-        keys = fewer if combinations_of(fewer, len(body)) == combinations_of(keys, len(body)) else keys
+    for key, other in combinations(list(keys), 2):
+        if (
+            {key, other} <= set(keys)
+            and len(key.used) == len(other.used)
+            and (texts := labels_from(key, other))
+        ):
+            described = replace(key, labels=texts, title=other.name)
+            named[described] = named[key]
+            keys = [described if x is key else x for x in keys if x is not other]
     fixed = [x for x in named if len(x.used) == 1 and x.codes[x.at[0]]]
     if keys:
         # A line of its own below them all, such as a grand total, belongs to no table.
@@ -183,6 +194,11 @@ def _beside(grid: Grid, label: int, levels: range) -> Stack | None:
         keys, fixed = ([x for x in named if (len(x.used) > 1) == varies] for varies in (True, False))
     figures = figured[body] > 0
     return Stack(grid, body, figures, keys, fixed, named, left) if (keys or fixed) and figures.any() else None
+
+
+def _is_headed_key(grid: Grid, column: int) -> bool:
+    top = range(min(_MOST_LEVELS, len(grid.rows)))
+    return any(kind_of_name(grid.label(row, column)) in ("time", "case") for row in top)
 
 
 def _holds_years(grid: Grid, column: int) -> bool:
@@ -223,7 +239,7 @@ def _is_key(key: Dimension, labels: Dimension, header: Sequence[Sequence[str]]) 
     fullest, kind = max(sets, key=len), kind_of_name(key.name)
     if min(map(len, sets)) < 2:
         return False
-    if all(map(year_in, codes)) or kind in ("time", "flow"):
+    if all(map(year_in, codes)) or kind in ("time", "flow", "case"):
         return all(2 * len(own & fullest) >= len(own) for own in sets) or not _heads(codes, header)
     if any(len(own & fullest) < max(0.8 * len(own), 0.4 * len(fullest)) for own in sets) or _heads(
         codes, header

@@ -70,12 +70,21 @@ class Opened:
         return [stack for grid in grids if (stack := find_stack(grid))]
 
     def is_whole(self, table: FoundTable) -> bool:
-        """Whether a table that was found in the sheet as it lies is more than a piece of a stack."""
+        """Whether a table found in the sheet as it lies is no piece of a stack, nor a list misread."""
         if table.form == "long":
             if self.cells is None:
                 return not any(stack.keys for stack in self.stacks)
             # The search takes years, in a column or as headings, for rival columns of values.
             return table.rank == Rank.FITS or not (self.cells.across is None or is_time(self.cells.across))
+        # Beside a column of years, a list passes for a matrix of two columns.
+        listed = (
+            self.cells
+            and self.cells.headed
+            and not self.cells.across
+            and narrow(self.cells, Choice({}), goods=False)
+        )
+        if isinstance(listed, Listed) and listed.axes.sure:
+            return False
         block = table.block
         for stack in (stack for stack in self.stacks if stack.keys):
             first, last = (block.left, block.right) if stack.grid.turned else (block.top, block.bottom)

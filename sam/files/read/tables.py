@@ -278,7 +278,7 @@ def _in_sheet(
     if not opener.choice.wanted and not (one.cells and one.cells.declared and not block) and one.grid:
         tables = search(one.grid)
         sound = [table for table in tables if table.rank < Rank.UNFIT and not table.fault]
-        if sound and all(map(one.is_whole, sound)):
+        if sound and ((block and not square) or all(map(one.is_whole, sound))):
             return tables
     try:
         chosen = opener.select(one, block, goods=False, square=square, alone=alone)

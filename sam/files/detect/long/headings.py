@@ -21,6 +21,7 @@ _KINDS = {
         "time timeperiod period years? yr date refdate jahr ano anio annee anno jaar ar rok vuosi tid год"
     ),
     "place": _any("geo refarea referencearea country cou location"),
+    "case": _any("scenario case variant version"),
     "unit": _any("units? unitmeasure unitofmeasure uom"),
     "flow": _any("stkflow stockorflow"),
     "scale": _any("unitmult unitmultiplier power scalar(?:factor)?"),

@@ -129,6 +129,9 @@ def cell_list_of(records: Records) -> CellList | None:
             dimensions.append(replace(_filled_down(dimension, attribute), title=title, attribute=attribute))
     titles, across = [headings[k] for k in values], None
     yearly = all(map(year_in, titles))
+    # Several columns of figures under no headings, or under mere letters, are a matrix.
+    if len(values) > 1 and any(len(title) < 2 for title in titles):
+        return None
     if bulk or yearly or len(values) > 1:
         name = bulk.partition("\\")[2] if bulk else "Year" if yearly else "measure"
         across = dimension_of(name, np.array(titles, dtype=object))
