@@ -96,6 +96,12 @@ def test_a_range_chooses_too_and_addresses_are_the_sheets(tmp_path):
         sam.read_input_output(path, cells="C10:E12", where={"Year": 2020})
 
 
+def test_totals_without_a_label_stay_with_their_table(tmp_path):
+    table = pd.concat([frame(), frame().sum().to_frame("").T]).astype(float)
+    path = write(tmp_path / "t.csv", stacked(table, "plain"))
+    assert_allclose(sam.read_sam(path, where={"Year": 2019}).printed_outlays, 2 * FLOWS.sum(axis=0))
+
+
 def test_a_table_of_dots_is_no_choice(tmp_path):
     lines = stacked(TABLE, "plain", ("Current", "Previous"), "Prices")
     lines = [[*x[:2], *"....."] if x[:1] == ["Previous"] else x for x in lines]

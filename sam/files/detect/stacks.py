@@ -14,7 +14,7 @@ from sam.addresses import Range, column_letters
 from sam.files.detect.choice import Choice, names_imports, year_of
 from sam.files.detect.long.headings import is_time, kind_of_name, year_in
 from sam.files.detect.long.records import labels_from
-from sam.files.formats.cell_list import Dimension, combined, dimension_of
+from sam.files.formats.cell_list import Dimension, combinations_of, combined, dimension_of
 from sam.files.formats.grid import Grid
 from sam.files.formats.numbers import CellKind
 from sam.labels import loose_key
@@ -80,12 +80,23 @@ class Stack:
         """With the header: the table's own, if it has one, or else the first."""
         grid, rows = self.grid, np.arange(len(self.grid.rows))
         before = rows[self.body[self.body < own[0]].max(initial=-1) + 1 : own[0]]
-        headed = any(_is_header(grid, row, self.left) for row in before)
-        head = before if headed else np.union1d(rows[: self.body[0]], before)
+        top, figures = rows[: self.body[0]], range(self.left, len(grid.columns))
+        headings = {grid.key(row, c) for row in top[-_MOST_LEVELS:] for c in figures} - {""}
+        headers = [
+            x
+            for x in np.setdiff1d(rows, self.body)
+            if 2 * sum(grid.key(x, c) in headings for c in figures) >= len(figures)
+        ]
+        # Figures without a label, such as totals, go with the table above them.
+        bare = (grid.kinds[:, self.left :] == CellKind.NUMBER).any(axis=1) & ~np.isin(
+            rows, [*headers, *top, *self.body]
+        )
+        before = before[~bare[before]]
+        head = before if np.isin(before, headers).any() else np.union1d(top, before)
         # A line without figures among other tables' lines is theirs.
         follows = np.isin(self.body, own)[np.searchsorted(self.body, rows, "right") - 1]
         leads = np.append(np.isin(self.body, own), True)[np.searchsorted(self.body, rows)]
-        kept = np.union1d(np.union1d(head, own), rows[follows & leads & (rows > own[0])])
+        kept = np.union1d(np.union1d(head, own), rows[follows & (leads | bare) & (rows > own[0])])
         keyed = np.zeros(grid.kinds.shape, dtype=bool)
         for key in self.keys:
             named = [row for row in kept if grid.label(row, self.places[key]) in (key.name, *key.codes)]
@@ -109,10 +120,6 @@ class Stack:
         across = sorted({*grid.skipped[not grid.turned], *np.delete(grid.columns, columns).tolist()})
         down = sorted({*down, *grid.skipped[grid.turned]})
         return replace(cleared.part(kept, columns), skipped=(across, down) if grid.turned else (down, across))
-
-
-def _is_header(grid: Grid, row: int, left: int) -> bool:
-    return bool(np.isin(grid.kinds[row, left:], (CellKind.TEXT, CellKind.NUMBER)).mean() >= 0.5)
 
 
 def find_stack(grid: Grid) -> Stack | None:

@@ -16,7 +16,8 @@ from sam.files.formats.grid import Grid
 from sam.files.formats.limits import require_fields
 from sam.numerics.arrays import Ints
 
-_HEAD_BYTES, _LONG_BYTES, _BLOCK = 2**15, 2**18, 2**18
+_HEAD_BYTES, _LONG_BYTES, _BLOCK = 2**16, 2**18, 2**18
+_HEAD_LINES = 60
 _IN_WORD = np.array([chr(k).isalnum() or k == ord("_") for k in range(128)] + [False] * 128)
 _LOWER = 0x20
 
@@ -36,9 +37,8 @@ class Text:
         """The first lines of a long file."""
         if len(self.data) > _LONG_BYTES and b"sep=" not in self.data[:10].lower():
             with contextlib.suppress(ReadError):
-                return read_text(
-                    self.data[: self.data.rfind(b"\n", 0, _HEAD_BYTES) + 1], self.file, self.encoding
-                )
+                lines = self.data[:_HEAD_BYTES].split(b"\n")[:-1][:_HEAD_LINES]
+                return read_text(b"\n".join(lines), self.file, self.encoding)
         return None
 
     def records(self, head: Records, first_value: int, words: Sequence[str] = ()) -> Records | None:
