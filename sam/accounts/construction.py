@@ -18,6 +18,7 @@ from sam.accounts.economy import (
     role_of,
     set_fields,
 )
+from sam.accounts.employment_rows import take_employment
 from sam.accounts.operands import as_frame, is_labelled
 from sam.accounts.recognition.table_roles import line_roles, row_and_column_differ
 from sam.accounts.recognition.vocabulary import meaning
@@ -70,6 +71,7 @@ def fill(table: Economy, use: pd.DataFrame, final_demand: Any, value_added: Any,
         other_supply=supply,
         import_matrix=None,
         employment=None,
+        direct_employment=None,
         roles=resolve(
             stated,
             places,
@@ -83,6 +85,7 @@ def fill(table: Economy, use: pd.DataFrame, final_demand: Any, value_added: Any,
         recognition=None,
     )
     _tell_apart(table)
+    declared = table.roles
     if stated.get(AUTO):
         _recognise(table, given["made"], stated[AUTO], added.index, imports is not None)
     placed = {x for role, labels in table.roles.items() if ROW in ROLES[role] for x in labels}
@@ -94,7 +97,7 @@ def fill(table: Economy, use: pd.DataFrame, final_demand: Any, value_added: Any,
     whole = is_table(imports) and np.shape(imports)[1] > 1
     if whole:
         _take_import_matrix(table, imports)
-    _take_employment(table)
+    take_employment(table, declared)
     _take_supply_columns(table, given["made"])
     if imports is not None and not has_role(table, table.other_supply.columns, "imports").any():
         totals = table.import_matrix.to_numpy().sum(axis=1) if table.import_matrix is not None else imports
@@ -218,17 +221,6 @@ def _refuse_imports_twice(table: Economy) -> None:
                 f"The import matrix adds up to row {listing(map(repr, rows[chosen]), 3)}, so the flows are "
                 "domestic already. Leave the matrix out, and give that row the role imports."
             )
-
-
-def _take_employment(table: Economy) -> None:
-    if (jobs := has_role(table, table.primary_inputs.index, "employment")).any():
-        set_fields(
-            table,
-            employment=table.primary_inputs[jobs].sum(skipna=False).rename("employment"),
-            primary_inputs=table.primary_inputs[~jobs],
-            direct_inputs=table.direct_inputs[~jobs],
-            roles={role: labels for role, labels in table.roles.items() if role != "employment"},
-        )
 
 
 def _take_supply_columns(table: Economy, made: tuple[Floats, Floats] | None) -> None:

@@ -49,6 +49,7 @@ class Economy:
     other_supply: pd.DataFrame
     import_matrix: pd.DataFrame | None
     employment: pd.Series | None
+    direct_employment: pd.Series | None
     roles: Roles
     descriptions: dict[Hashable, str]
     column_descriptions: dict[Hashable, str]

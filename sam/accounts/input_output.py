@@ -69,6 +69,8 @@ class InputOutput(Economy):
         The imported part of some columns of the flows and of final demand.
     employment : Series or None
         Jobs or hours, by sector.
+    direct_employment : Series or None
+        Those that each category of final demand employs itself, such as households' staff.
     roles : dict
         The labels that have each role.
     notes : tuple of str

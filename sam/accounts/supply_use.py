@@ -75,6 +75,8 @@ class SupplyUse(Economy):
         The imported part of some columns of `use` and `final_demand`.
     employment : Series or None
         Jobs or hours, by industry.
+    direct_employment : Series or None
+        Those that each category of final demand employs itself, such as households' staff.
     roles : dict
         The labels that have each role.
     notes : tuple of str

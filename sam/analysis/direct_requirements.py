@@ -91,6 +91,19 @@ class DirectRequirements:
             found["employment"] = per_unit(row, self.g, "the employment of").to_numpy()[0]
         return found
 
+    def split_employment(self, employment: Any) -> tuple[Any, pd.Series]:
+        """The figures for industries; and those that each category of final demand employs itself."""
+        categories, direct = self.table.final_demand.columns, self.table.direct_employment
+        if employment is not None:
+            named = isinstance(employment, Mapping | pd.Series)
+            own = [x for x in categories if named and x in employment and x not in self.industries]
+            direct = (
+                numbers_by_account({x: employment[x] for x in own}, pd.Index(own), "jobs") if own else None
+            )
+            employment = {x: n for x, n in employment.items() if x not in own} if own else employment
+        jobs = pd.Series(0.0, categories) if direct is None else direct.reindex(categories, fill_value=0.0)
+        return employment, jobs
+
     @staticmethod
     def measure(per_unit: dict[str, Floats], of: str) -> Floats:
         if not isinstance(of, str) or of not in per_unit:

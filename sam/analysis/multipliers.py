@@ -74,7 +74,8 @@ def multipliers(
         With `induced`, what the households' column is divided by. By default, the larger of its own sum and
         labour income.
     employment : Series, DataArray, dict or array, optional
-        For input-output tables: jobs or hours in each industry.
+        For input-output tables: jobs or hours in each industry, and any that a category of final demand
+        employs itself.
 
     Returns
     -------

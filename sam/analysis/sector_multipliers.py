@@ -34,7 +34,7 @@ from sam.analysis.valuation import IMPORTED, NOT_MADE, has_imports
 from sam.display import as_html, plain_text
 from sam.errors import LabelError, SamError, SamWarning
 from sam.labels import among, places_of, show
-from sam.numerics.arrays import Floats, Ints
+from sam.numerics.arrays import Floats, Ints, ratio
 from sam.numerics.linear_system import System
 from sam.type_aliases import Cases, Labelled, Selection, Unlabelled, VectorLike
 from sam.wording import listing, plural
@@ -70,6 +70,7 @@ class SectorMultipliers:
         self._requirements = requirements = DirectRequirements(copied(table), domestic=domestic)
         self.table, self.induced = requirements.table, induced
         self._nouns = nouns_of(table).row, nouns_of(table).plurals[0]
+        employment, self._direct_jobs = requirements.split_employment(employment)
         self._per_unit = requirements.per_unit(employment)
         self._held = self._made(picked(constrained, self._picker(), "Argument constrained"), "constrained")
         self.constrained: pd.Index = requirements.commodities[self._held]
@@ -138,6 +139,18 @@ class SectorMultipliers:
     def _household_inputs(self) -> Floats:
         return self._households.direct if self._households else np.zeros(len(self._requirements.inputs))
 
+    @property
+    def _household_jobs(self) -> float:
+        """Those that households employ themselves, per unit of their income."""
+        homes = self._households
+        return float(self._direct_jobs[homes.columns].sum() / homes.income) if homes else 0.0
+
+    def _jobs_per_unit_spent(self, categories: pd.Index) -> Floats:
+        """Those that each of these categories employs itself."""
+        table = self._requirements.table
+        spent = table.final_demand.to_numpy().sum(axis=0) + table.direct_inputs.to_numpy().sum(axis=0)
+        return ratio(self._direct_jobs.to_numpy(), spent)[places_of(categories, self._direct_jobs.index)]
+
     @cached_property
     def matrix(self) -> pd.DataFrame:
         """Each industry's output per unit of final demand for each commodity: the Leontief inverse.
@@ -171,6 +184,7 @@ class SectorMultipliers:
             self._household_inputs[
                 has_role(requirements.table, requirements.inputs, *sums.get(name, ()))
             ].sum()
+            + (self._household_jobs if name == "employment" else 0.0)
             for name in self._per_unit
         ]
         effects = self._effects(np.array(list(self._per_unit.values())), np.array(direct))
@@ -275,6 +289,10 @@ class SectorMultipliers:
             name: paid[np.isin(roles, members)].sum(axis=0)
             for name, members in requirements.measures().items()
         }
+        if "employment" in totals:
+            totals["employment"] += self._household_jobs * x[n:].sum(axis=0)
+            if converter is None:
+                totals["employment"] += self._jobs_per_unit_spent(own.categories) @ np.asarray(spent)
         demand[self._held] = bought[self._held]
 
         def industries(name: str) -> Any:

@@ -49,6 +49,7 @@ class Households:
                 stacklevel=4,
             )
         self.spending, self.direct = bought / income, direct / income
+        self.income, self.columns = income, columns
         self._earnings = np.append(
             requirements.by_commodity(requirements.W[labour]).sum(axis=0), self.direct[labour].sum()
         )
