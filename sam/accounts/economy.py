@@ -54,6 +54,7 @@ class Economy:
     descriptions: dict[Hashable, str]
     column_descriptions: dict[Hashable, str]
     unit: str | None
+    units: dict[Hashable, str]
     sources: tuple[Source, ...]
     notes: tuple[str, ...]
     _rounding: tuple[Floats, Floats]

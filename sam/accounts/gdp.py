@@ -108,6 +108,8 @@ def explain_roles(table: Economy) -> Iterator[str]:
     lines, parts = _lines(table), gdp_parts(table)
     if roles := roles_of(table):
         yield roles_line(roles)
+    if table.units:
+        return
     sides = [
         name
         for name, block in (("spending", table.final_demand), ("income", table.primary_inputs))

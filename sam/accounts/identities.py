@@ -61,7 +61,7 @@ def rounding(table: Economy, by_row: Floats, by_column: Floats) -> tuple[Floats,
 
 def identities(table: Economy) -> pd.DataFrame:
     """One line for each identity that the table's blocks let us test."""
-    tested = (table.final_demand.shape[1], len(table.primary_inputs))
+    tested = (table.final_demand.shape[1], len(table.primary_inputs) and not table.units)
     q, g = outputs_of(table)
     # A trade service's margins cancel its output, and leave the last digits of both.
     gross = np.abs(q) + np.abs(table.other_supply.to_numpy()).sum(axis=1), np.abs(g)
@@ -115,6 +115,8 @@ def _share_of_output(table: Economy, failed: pd.DataFrame) -> float:
 
 
 def size_of_gaps(table: Economy, failed: pd.DataFrame) -> str:
+    if table.units:
+        return "in their own units"
     share = _share_of_output(table, failed)
     size = f"by {figure(failed['gap'].abs().sum())} in all"
     return size if np.isnan(share) else f"{size}, or {percent(share)} of output"
@@ -142,6 +144,11 @@ def remedy_for_gaps(table: Economy) -> str:
     )
 
 
+def can_balance(table: Economy) -> bool:
+    """Whether both identities are there to be met."""
+    return bool(table.final_demand.shape[1] and len(table.primary_inputs) and not table.units)
+
+
 def list_failures(table: Economy, most: int = 5) -> str:
     failed = failures(table)
     return listing(describe(table, failed.head(most)), total=len(failed), joiner="; ")
@@ -150,7 +157,8 @@ def list_failures(table: Economy, most: int = 5) -> str:
 def warn_of_faults(table: Economy, hint: str = "") -> None:
     """Called by a constructor, so the warnings point at the constructor's caller."""
     if len(failed := failures(table)):
-        remedy = f"{remedy_for_gaps(table)} Balancing removes the gaps: --balance, or sam.balance in Python."
+        advice = "Balancing removes the gaps: --balance, or sam.balance in Python."
+        remedy = f"{remedy_for_gaps(table)} {advice * can_balance(table)}"
         message = (
             f"The table is out of balance {size_of_gaps(table, failed)}: {list_failures(table, 3)}. "
             f"{hint or remedy.strip()}"
@@ -170,7 +178,7 @@ def completed(table: E) -> E:
     (supply, use), (output, inputs) = sides(table)
     if not table.final_demand.shape[1]:
         table = with_column(table, "final demand", supply - use)
-    if not len(table.primary_inputs):
+    if not len(table.primary_inputs) and not table.units:
         table = with_row(table, "primary inputs", None, output - inputs)
     return table
 

@@ -14,6 +14,7 @@ from sam.accounts.economy import Economy, Nouns, set_fields
 from sam.accounts.identities import rounding, sides, warn_of_faults
 from sam.accounts.operands import as_square, numbers_by_account
 from sam.accounts.source import Source
+from sam.accounts.units import list_units, unit_and_units
 from sam.errors import SamError
 from sam.numerics.arrays import Floats
 from sam.numerics.program import TOLERANCE
@@ -54,8 +55,9 @@ class InputOutput(Economy):
         What the rows and columns around the flows stand for, as in `SupplyUse`.
     descriptions, column_descriptions : Series or dict, optional
         Longer names for rows, and for columns.
-    unit : str, optional
-        Such as "millions of pounds". It is only shown.
+    unit : str, dict or Series, optional
+        Such as "millions of pounds"; or for a table in mixed units, that of each sector's row. Nothing is
+        then added down a column, and what needs such sums is refused.
     sources : sequence of Source, optional
         Where the tables were read from, so that messages can name cells. The readers set this.
 
@@ -71,6 +73,8 @@ class InputOutput(Economy):
         Jobs or hours, by sector.
     direct_employment : Series or None
         Those that each category of final demand employs itself, such as households' staff.
+    units : dict
+        Each sector's unit, if they differ; otherwise empty.
     roles : dict
         The labels that have each role.
     notes : tuple of str
@@ -103,10 +107,11 @@ class InputOutput(Economy):
         roles: RoleChoice = None,
         descriptions: Texts | None = None,
         column_descriptions: Texts | None = None,
-        unit: str | None = None,
+        unit: str | Texts | None = None,
         sources: Sequence[Source] = (),
     ) -> None:
         square = as_square(flows, "flows", "sector")
+        unit, units = unit_and_units(unit, square.index)
         if output is not None:
             x = numbers_by_account(output, square.index, "outputs", "sectors").to_numpy()
         fill(
@@ -123,11 +128,12 @@ class InputOutput(Economy):
             descriptions=descriptions,
             column_descriptions=column_descriptions,
             unit=unit,
+            units=units,
             sources=sources,
         )
         set_fields(self, output=pd.Series(0.0, self.sectors, name="output"))
         (other, uses), (_, inputs) = sides(self)
-        rows, columns = self.final_demand.shape[1] > 0, len(self.primary_inputs) > 0
+        rows, columns = self.final_demand.shape[1] > 0, len(self.primary_inputs) > 0 and not units
         if output is None and (rows or columns):
             x = np.where(np.isnan(uses - other) & columns, inputs, uses - other) if rows else inputs
             # Uses and imports that cancel leave no output, not a rounding error.
@@ -161,6 +167,9 @@ class InputOutput(Economy):
         return per_unit(self.use, self.output.to_numpy(), "sector")
 
     def _summary(self) -> str:
-        return (
-            f"Input-output table of {count(len(self.sectors), 'sector')}, output {figure(self.output.sum())}"
+        size = (
+            f"in mixed units: {list_units(self.units)}"
+            if self.units
+            else f"output {figure(self.output.sum())}"
         )
+        return f"Input-output table of {count(len(self.sectors), 'sector')}, {size}"

@@ -13,6 +13,7 @@ from sam.accounts.gdp import gdp_parts, without_role
 from sam.accounts.identities import describe, identities, sides, size_of_gaps, statement_of
 from sam.accounts.source import PrintedTotal, totals_of
 from sam.accounts.supply_use import SupplyUse
+from sam.accounts.units import MIXED
 from sam.labels import show
 from sam.numerics.arrays import Floats
 from sam.numerics.printed_precision import NEGLIGIBLE, allowance, cell_steps
@@ -80,6 +81,8 @@ def _untested(name: str, statement: str, why: str) -> Identity:
 
 def _lines(table: Economy, lines: pd.DataFrame, axis: int) -> Identity:
     name, statement = ("rows", "columns")[axis], statement_of(table, axis)
+    if axis and table.units:
+        return _untested(name, statement, MIXED)
     if lines.empty:
         return _untested(name, statement, f"the table has no {('final demand', 'primary inputs')[axis]}")
     if summed_axis(table) == axis:
@@ -140,6 +143,7 @@ def printed_totals(table: Economy) -> list[PrintedTotal]:
         for source in table.sources
         for x in totals_of(source)
         if np.isfinite(x.printed + x.parts).any()
+        and not (x.is_row and table.units)
         and not (x.is_row and output is not None and np.array_equal(x.printed, output))
     ]
 
@@ -190,6 +194,8 @@ def _make_and_use(table: SupplyUse, lines: list[Identity]) -> Identity:
 
 def _gdp(table: Economy, every: pd.DataFrame) -> Identity:
     name, statement = "gdp", "GDP agrees by spending and by income"
+    if table.units:
+        return _untested(name, statement, MIXED)
     if every["axis"].nunique() < 2:
         return _untested(name, statement, "it needs both final demand and primary inputs")
     outer = (table.final_demand, table.primary_inputs, table.direct_inputs, table.other_supply)

@@ -12,6 +12,7 @@ from sam.accounts.economy import E, Economy, has_role, rebuilt
 from sam.accounts.input_output import InputOutput
 from sam.accounts.sam_table import SAM
 from sam.accounts.supply_use import SupplyUse
+from sam.accounts.units import require_one_unit
 from sam.labels import show
 from sam.numerics.arrays import Flags, Floats, Ints, ratio
 
@@ -27,6 +28,7 @@ class SamLayout:
     """
 
     def __init__(self, table: Economy) -> None:
+        require_one_unit(table.units, "Balancing it, or laying it out as a SAM,")
         self.table = table
         self.labels: list[str] = []
         self.groups: list[str] = []

@@ -10,6 +10,7 @@ from sam.accounts.concordance import group_labels
 from sam.accounts.economy import E, copied, nouns_of, rebuilt, rounding_of
 from sam.accounts.input_output import InputOutput
 from sam.accounts.supply_use import SupplyUse
+from sam.accounts.units import list_units
 from sam.errors import SamError
 from sam.labels import among, places_of, require_unique
 from sam.numerics.arrays import Ints
@@ -38,6 +39,15 @@ def merge_sectors(table: E, concordance: Any, industries: Any) -> E:
             np.bincount(by[0], x) for by, x in zip((rows, columns), rounding_of(table), strict=True)
         ),
     }
+    if table.units:
+        fields["units"] = dict(zip(rows[1][rows[0]], map(table.units.get, table.use.index), strict=True))
+        if any(
+            fields["units"][group] != table.units[x]
+            for group, x in zip(rows[1][rows[0]], table.use.index, strict=True)
+        ):
+            raise SamError(
+                f"A group has sectors in different units ({list_units(table.units)}). Keep those apart."
+            )
     if table.employment is not None:
         fields["employment"] = down(table.employment.to_frame(), columns).iloc[:, 0]
     if (matrix := table.import_matrix) is not None:

@@ -118,6 +118,8 @@ class DirectRequirements:
         """The table's own categories of final demand, but for those that add up to zero."""
         table = self.table
         kept = ~cancels(stacked(table.final_demand, table.direct_inputs).to_numpy())
+        # A category's spending has no sum to be shared out, if the rows are in different units.
+        kept &= not table.units
         # After the given columns come those for discrepancies, which nobody spends on.
         kept[max(self.given.final_demand.shape[1], 1) :] = False
         return Converter.from_flows(table.final_demand.loc[:, kept], table.direct_inputs.loc[:, kept])

@@ -14,6 +14,7 @@ from sam.accounts.input_output import InputOutput
 from sam.accounts.operands import is_labelled, square_order
 from sam.accounts.supply_use import SupplyUse
 from sam.accounts.two_way import Rectangle
+from sam.accounts.units import require_one_unit
 from sam.accounts.vectors import Vectors
 from sam.analysis import linkages
 from sam.analysis.hawkins_simon import require_productive, solving
@@ -121,6 +122,7 @@ class Leontief(Generic[TableT, VectorT]):
                 f"The coefficient in {given.name(i, j)} is unknown (NaN). If that sector has no output, make "
                 "its coefficients 0."
             )
+        self._units = dict(coefficients.units) if isinstance(coefficients, InputOutput) else {}
         self.sectors: pd.Index = given.labels[0]
         self._system = System(A)
         require_productive(self._system, self.sectors)
@@ -210,6 +212,7 @@ class Leontief(Generic[TableT, VectorT]):
 
     def output_multipliers(self) -> VectorT:
         """The output of all sectors per unit of final demand for each: the column sums of the inverse."""
+        require_one_unit(self._units, "Output multipliers")
         with solving():
             sums = self._system.solve(np.ones((len(self.sectors), 1)), transposed=True)
         return cast(VectorT, self._given.line(sums[:, 0], 0))
@@ -347,6 +350,7 @@ class Leontief(Generic[TableT, VectorT]):
             By sector. A "key" sector is above the mean both ways; the others are "backward", "forward" or
             "weak".
         """
+        require_one_unit(self._units, "Linkages")
         x = self._vectors(output, "outputs")
         with solving():
             return linkages.linkages(self._system, x.single("outputs"), x.labels)
@@ -369,6 +373,7 @@ class Leontief(Generic[TableT, VectorT]):
             By sector. Under "total" it vanishes, with its final demand; under "backward" it stops buying;
             under "forward" it stops selling, in the Ghosh model.
         """
+        require_one_unit(self._units if per_unit is None else {}, "The loss of output")
         per_unit = np.ones(len(self.sectors)) if per_unit is None else per_unit
         return linkages.extraction(
             self._inverse(), *self._two(output, per_unit, ("outputs", "amounts per unit"))

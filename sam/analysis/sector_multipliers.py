@@ -23,6 +23,7 @@ from sam.accounts.economy import (
 )
 from sam.accounts.roles import declare
 from sam.accounts.selection import Picker
+from sam.accounts.units import list_units, require_one_unit
 from sam.analysis import linkages
 from sam.analysis.demand_shocks import split_shock
 from sam.analysis.direct_requirements import DirectRequirements, Measure
@@ -188,6 +189,8 @@ class SectorMultipliers:
             for name in self._per_unit
         ]
         effects = self._effects(np.array(list(self._per_unit.values())), np.array(direct))
+        if self.table.units:
+            effects[0] = np.nan
         return pd.DataFrame(effects.T, requirements.commodities, list(self._per_unit))
 
     @cached_property
@@ -203,6 +206,7 @@ class SectorMultipliers:
 
     def linkages(self) -> pd.DataFrame:
         """As `Leontief.linkages`, in the plain type I model."""
+        require_one_unit(self.table.units, "Linkages")
         with solving():
             return linkages.linkages(
                 self._requirements.system, self._requirements.q, self._requirements.commodities
@@ -222,6 +226,7 @@ class SectorMultipliers:
             The total, backward and forward loss if each commodity in turn is taken out.
         """
         requirements = self._requirements
+        require_one_unit(self.table.units if of == "output" else {}, "The loss of output")
         weights = requirements.by_commodity(requirements.measure(self._per_unit, of)[None])[0]
         return linkages.extraction(
             requirements.solve(np.eye(len(requirements.q))), requirements.q, weights, requirements.commodities
@@ -289,6 +294,8 @@ class SectorMultipliers:
             name: paid[np.isin(roles, members)].sum(axis=0)
             for name, members in requirements.measures().items()
         }
+        if self.table.units:
+            totals["output"] *= np.nan
         if "employment" in totals:
             totals["employment"] += self._household_jobs * x[n:].sum(axis=0)
             if converter is None:
@@ -373,6 +380,11 @@ class SectorMultipliers:
 
     @property
     def summary(self) -> str:
+        if self.table.units:
+            return (
+                f"Leontief inverse for {plural(len(self._requirements.q), *self._nouns)}, in mixed units "
+                f"({list_units(self.table.units)}). Output multipliers would add across them."
+            )
         output = self.effects["output"][self._requirements.q != 0]
         return (
             f"Type {'II' if self.induced else 'I'} multipliers for "

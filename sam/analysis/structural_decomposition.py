@@ -10,6 +10,7 @@ import pandas as pd
 
 from sam.accounts.economy import Economy, nouns_of
 from sam.accounts.roles import declare
+from sam.accounts.units import require_one_unit
 from sam.analysis.direct_requirements import DirectRequirements, Measure
 from sam.analysis.hawkins_simon import require_productive, solving
 from sam.display import as_html, plain_text
@@ -84,6 +85,7 @@ def decompose_change(
     """
     if not isinstance(before, Economy) or type(before) is not type(after):
         raise SamError("Give two InputOutput tables, or two SupplyUse tables: the earlier year's first.")
+    require_one_unit(before.units | after.units, "The level of final demand")
     both = [DirectRequirements(table, domestic=domestic) for table in (before, after)]
     for axis, noun in enumerate(nouns_of(before).plurals):
         positions(

@@ -8,6 +8,7 @@ import numpy as np
 from sam.accounts.economy import has_role
 from sam.accounts.operands import as_number
 from sam.accounts.roles import declare
+from sam.accounts.units import require_one_unit
 from sam.analysis.direct_requirements import DirectRequirements
 from sam.errors import SamError, SamWarning
 from sam.numerics.arrays import Floats
@@ -19,6 +20,7 @@ class Households:
 
     def __init__(self, requirements: DirectRequirements, income: Any) -> None:
         table = requirements.table
+        require_one_unit(table.units, "Induced effects")
         labour = has_role(table, requirements.inputs, "labour")
         columns = has_role(table, table.final_demand.columns, "households")
         for role, found, words in (("labour", labour, "row of wages"), ("households", columns, "column")):

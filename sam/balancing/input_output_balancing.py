@@ -9,13 +9,14 @@ import numpy as np
 import pandas as pd
 
 from sam.accounts.economy import Economy, copied, nouns_of, outputs_of, rebuilt, rounding_of, summed_axis
-from sam.accounts.identities import sides
+from sam.accounts.identities import can_balance, sides
 from sam.accounts.input_output import InputOutput
 from sam.accounts.proof import stated_outputs
 from sam.accounts.sam_layout import SamLayout
 from sam.accounts.sam_table import SAM
 from sam.accounts.source import without_totals
 from sam.accounts.supply_use import SupplyUse
+from sam.accounts.units import require_one_unit
 from sam.balancing.account_totals import resolve_totals
 from sam.balancing.balanced import Balanced
 from sam.balancing.knowledge import Constraint
@@ -33,7 +34,8 @@ def balance_tables(
     tables: Economy, totals: Any, solve: Callable[[SAM, Any, Flags, tuple[Constraint, ...]], Balanced]
 ) -> Balanced:
     """The cells that close the circuit are unknown, so they cost nothing to move and bind nothing."""
-    if not tables.final_demand.shape[1] or not len(tables.primary_inputs):
+    require_one_unit(tables.units, "Balancing")
+    if not can_balance(tables):
         raise SamError(
             "Balancing needs both final demand and primary inputs: without one, its identity can't fail. "
             "Give the missing block, or scale the flows alone with sam.ras."

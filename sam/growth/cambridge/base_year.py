@@ -18,6 +18,7 @@ from sam.accounts.operands import as_frame
 from sam.accounts.roles import declare
 from sam.accounts.sam_table import SAM
 from sam.accounts.supply_use import SupplyUse
+from sam.accounts.units import require_one_unit
 from sam.analysis.dust import without_dust
 from sam.analysis.valuation import require_supply_roles, strip_prices
 from sam.balancing.from_sam import from_sam
@@ -204,6 +205,7 @@ def _checked(tables: Any, *, recognise: bool) -> SupplyUse | InputOutput:
             "The growth model starts from a sam.SupplyUse, a sam.InputOutput or a sam.SAM. Read one with "
             "sam.read_supply_use, sam.read_input_output or sam.read_sam."
         )
+    require_one_unit(tables.units, "The growth model")
     table: SupplyUse | InputOutput = recognised(tables) if recognise else tables
     require_supply_roles(table, domestic=True)
     if (failed := list_failures(table)) and table.sources and is_slight(table):

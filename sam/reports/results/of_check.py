@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from sam.accounts.economy import Economy
-from sam.accounts.identities import remedy_for_gaps
+from sam.accounts.identities import can_balance, remedy_for_gaps
 from sam.accounts.sam_table import SAM
 from sam.balancing.check import Check, checked_table, identity_messages, line_gaps
 from sam.balancing.findings import Finding
@@ -59,7 +59,11 @@ def add_check(report: Report, result: Check, *, everything: bool = True) -> None
     report.record = lambda: {
         "balanced": result.balanced,
         "within_rounding": result.within_rounding,
-        "grand_total": grand_total(table.flows if isinstance(table, SAM) else table.to_frame()),
+        "grand_total": grand_total(table.flows)
+        if isinstance(table, SAM)
+        else None
+        if table.units
+        else grand_total(table.to_frame()),
         "findings": [_finding(finding) for finding in result.findings],
     }
 
@@ -69,7 +73,8 @@ def _add_identities(report: Report, result: Check, table: Economy) -> None:
     report.notes += table.notes
     report.explain(table)
     if (result.accounts["status"] == "gap").any():
-        report.findings.append(f"{remedy_for_gaps(table)} To remove the gaps, run sam balance.".strip())
+        advice = "To remove the gaps, run sam balance." * can_balance(table)
+        report.findings.append(f"{remedy_for_gaps(table)} {advice}".strip())
 
 
 def _lines(result: Check, everything: bool) -> Iterator[Excerpt]:

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from sam.accounts.alignment import unused
@@ -50,19 +51,27 @@ def add_sam_multipliers(report: Report, model: AccountMultipliers, found: Accoun
     report.add("effects", caption, sums, shown="all accounts")
 
 
+def _shown(model: SectorMultipliers) -> str | None:
+    """In mixed units there is no effect on output to rank by, and there may be no other."""
+    return "output" if not model.table.units else "" if model.effects.shape[1] > 1 else None
+
+
 def add_sector_multipliers(report: Report, *models: SectorMultipliers) -> None:
     """A type I model, or a type II, or the two side by side."""
     first, ends = models[0], {"_type_ii" * model.induced * (len(models) > 1): model for model in models}
     report.describe(first.table)
     for model in models:
         report.conclude("Multipliers", model.summary, model.notes)
-    report.pictured += models
+    mixed = bool(first.table.units)
+    report.pictured += () if mixed else models
 
     def both(name: str) -> pd.DataFrame:
         frames: list[pd.DataFrame] = [getattr(model, name).add_suffix(end) for end, model in ends.items()]
         return pd.concat(frames, axis=1)
 
-    report.add("effects", "Effects per unit of final demand", both("effects"), listed=True, shown="output")
+    report.add(
+        "effects", "Effects per unit of final demand", both("effects"), listed=True, shown=_shown(first)
+    )
     report.add(
         "multipliers",
         "Multipliers: each effect as a multiple of the direct one",
@@ -70,9 +79,16 @@ def add_sector_multipliers(report: Report, *models: SectorMultipliers) -> None:
         listed=True,
     )
     for end, model in ends.items():
-        report.add(f"inverse{end}", "Each row's output per unit of final demand for the column", model.matrix)
+        report.add(
+            f"inverse{end}",
+            "Each row's output per unit of final demand for the column",
+            model.matrix,
+            shown="" if mixed else None,
+        )
     caption = f"Each primary input per unit of final demand, type {'II' if first.induced else 'I'}"
     report.add("primary_inputs", caption, first.primary_inputs.T)
+    if mixed:
+        return
     caption = (
         "Backward (Leontief) and forward (Ghosh) linkages, and each over its mean. A key sector is above both"
     )
@@ -110,13 +126,17 @@ def add_impacts(report: Report, impacts: Mapping[str, Impact | AccountImpact]) -
     name = "totals" if isinstance(first, AccountImpact) else "output"
     main = _side_by_side(impacts, name)
     assert main is not None
-    if not report.summary:
+    mixed = isinstance(first, Impact) and bool(np.isnan(np.asarray(first.totals)).any())
+    if not report.summary and mixed:
+        report.conclude("Impact", "Each sector's output would change as listed, in its own unit.")
+    elif not report.summary:
         what = "The endogenous accounts' totals" if name == "totals" else "Output"
         report.conclude(
             "Impact", f"{what} would change by {listing(figure(round(x, 2)) for x in main.sum())}."
         )
     fields: dict[str, Any] = {name: main}
-    report.pictured.insert(0, replace(first, **fields))
+    if not mixed:
+        report.pictured.insert(0, replace(first, **fields))
     if isinstance(first, AccountImpact):
         groups = next((x.table.groups for x in report.pictured if isinstance(x, AccountMultipliers)), None)
         report.add("impact", "Change in each account's total", main, money=True, shown=main.columns[0])

@@ -93,14 +93,17 @@ def add_input_output(report: Report, table: SupplyUse | InputOutput, notes: Sequ
     report.conclude("Input-output table", f"{repr(table).splitlines()[0]}.", [*notes, *table.notes])
     places = add_blocks(report, table)
     _show_if_small(report, whole := table.to_frame(), places)
-    report.record = lambda: {"grand_total": grand_total(whole), "sectors": list(table.use.index)}
+    report.record = lambda: {
+        "grand_total": None if table.units else grand_total(whole),
+        "sectors": list(table.use.index),
+    }
 
 
 def add_blocks(report: Report, table: SupplyUse | InputOutput, prior: Economy | None = None) -> int:
     """The sheets that the tables can be read from again, shaded against any `prior`. Returns the decimals."""
     whole, is_pair = table.to_frame(), isinstance(table, SupplyUse)
     # Without final demand or primary inputs, a sector's row and column are not meant to agree.
-    checked = not (is_pair or table.final_demand.empty or table.primary_inputs.empty)
+    checked = not (is_pair or table.final_demand.empty or table.primary_inputs.empty or table.units)
     caption = "The row sells and the column buys. Imports among the columns are a deduction"
     places = add_cells(
         report,
