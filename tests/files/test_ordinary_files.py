@@ -3,8 +3,11 @@
 from functools import cache
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
 
+import sam
 from tests.conftest import ROOT
 from tests.files.test_sheets import ROUGH, SHEETS
 from tests.resaving import (
@@ -120,3 +123,21 @@ def test_saved_by_libreoffice(run, tmp_path, kind):
     save_by_libreoffice(files, kind, tmp_path)
     for command in CALLS:
         assert outcome(run, command, f"new/{command}.{kind}") == expected(run, command), command
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_the_line_of_level_names_from_pandas_is_no_row(tmp_path, suffix):
+    """The first and third columns hold the same figures, as a list of numbered accounts would."""
+    index = pd.MultiIndex.from_product([["N", "S"], ["a", "b"]], names=["region", "sector"])
+    flows = pd.DataFrame([[30, 30, 12, 0], [30, 70, 9, 30], [12, 9, 30, 30], [0, 30, 30, 70]], index, index)
+    table = flows.copy()
+    table["N", "Households"] = demand = [50, 60, 70, 80]
+    table.loc[("All", "Value added"), :] = [*demand, 0]
+
+    def saved(frame):
+        getattr(frame, "to_csv" if suffix == "csv" else "to_excel")(path := tmp_path / f"t.{suffix}")
+        return path
+
+    np.testing.assert_array_equal(sam.read_sam(saved(flows)).flows, flows)
+    np.testing.assert_array_equal(sam.read_table(saved(table)), table)
+    np.testing.assert_array_equal(sam.read_input_output(saved(table)).to_frame(), table)

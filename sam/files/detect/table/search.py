@@ -24,7 +24,7 @@ from sam.files.detect.table.ranking import (
 )
 from sam.files.detect.table.sides import Side
 from sam.files.formats.grid import Grid
-from sam.files.formats.numbers import CellKind
+from sam.files.formats.numbers import CellKind, interpret
 from sam.wording import count
 
 _MOST_TRIES = 60
@@ -44,6 +44,11 @@ def find_tables(grid: Grid, *, square: bool, cells: Range | None) -> list[FoundT
     sound = [table for table in lists if table.rank == Rank.FITS and not table.fault]
     if any(table.region == Range(0, 0, height - 1, width - 1) for table in sound):
         return sound
+    if square and any(all(interpret(x)[0] == CellKind.NUMBER for x in table.rows) for table in sound):
+        # Three columns of a SAM's figures may by chance read as a list of numbered accounts.
+        whole = [x.region for x in _matrices(grid, [], square) if x.rank == Rank.FITS and not x.fault]
+        lists = [table for table in lists if not any(map(table.block.overlaps, whole))]
+        sound = [table for table in sound if table in lists]
     matrices = _matrices(grid, [table.region for table in sound], square)
     taken = [table.region for table in matrices if table.rank < Rank.UNFIT and (square or not table.fault)]
     doubtful = [table for table in lists if table not in sound and not any(map(table.block.overlaps, taken))]
