@@ -2,6 +2,7 @@
 
 import math
 import re
+import shlex
 from collections.abc import Iterable, Sequence
 
 # A terminal obeys these: they move the cursor, recolour, or reverse the text that follows.
@@ -11,6 +12,14 @@ _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202d\u202e]")
 def printable(text: str, *, keep: str = "\n") -> str:
     """With each control character spelt out, as in `\\x1b`."""
     return _CONTROLS.sub(lambda found: found[0] if found[0] in keep else ascii(found[0])[1:-1], text)
+
+
+def quoted(name: object) -> str:
+    """A name or a path as it would be typed in a shell. Double quotes, where they serve, suit Windows too."""
+    text = str(name)
+    if re.fullmatch(r"[\w./=%-]+", text):
+        return text
+    return shlex.quote(text) if re.search(r'["$`!]|\\(\\|$)', text) else f'"{text}"'
 
 
 def figure(value: float) -> str:

@@ -1,6 +1,5 @@
 """What the lines around a table's flows may stand for, and the roles that users declare."""
 
-import shlex
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from itertools import combinations
@@ -11,7 +10,7 @@ import pandas as pd
 from sam.accounts.selection import Picker
 from sam.errors import LabelError, SamError
 from sam.labels import show, suggest
-from sam.wording import listing
+from sam.wording import listing, quoted
 
 ROW, COLUMN, SUPPLY = "primary input", "final-demand column", "line of other supply"
 # Where each role may stand.
@@ -62,7 +61,7 @@ class Recognition:
 
 def declare(role: str, labels: str = "LABEL") -> str:
     """How to declare a role, for messages."""
-    return f"--role {shlex.quote(f'{role}={labels}')} (in Python, roles={{'{role}': ...}})"
+    return f"--role {quoted(f'{role}={labels}')} (in Python, roles={{'{role}': ...}})"
 
 
 def require_role(role: Any, place: str = "The roles") -> None:

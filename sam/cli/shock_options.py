@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import sam
 from sam.cli.inputs import Input
+from sam.wording import quoted
 
 if TYPE_CHECKING:
     from sam.accounts.selection import Picker, Written
@@ -41,12 +42,12 @@ def scenarios(texts: list[str], names: "Picker", source: Input) -> dict[str, dic
             fault = "is given twice" if len(places) == 1 else f"names {len(places)} labels"
             raise sam.SamError(f"--shock {text}: {name!r} {fault}. Give one amount for each label.")
         typed[names.labels[places[0]]] = _number(
-            amount, f"--shock {text}", f"{name}=250 (an amount of money)"
+            amount, f"--shock {text}", f"--shock {quoted(f'{name}=250')} (an amount of money)"
         )
         found["shock"] = typed
     for text in filter(is_source, texts):
         if names.find(text) is not None and source.locate(text)[0] == source.file:
-            raise sam.SamError(f"--shock {text}: give the amount too, as in --shock {text}=100.")
+            raise sam.SamError(f"--shock {text}: give the amount too, as in --shock {quoted(f'{text}=100')}.")
         frame = read_columns(*source.locate(text), names, "label", source.mark, source.encoding)
         for heading, column in frame.items():
             found[unused(str(heading) or "shock", found)] = column.dropna().to_dict()
@@ -62,6 +63,6 @@ def rises(texts: list[str] | None, flag: str) -> dict["Written", float]:
         name, _, rise = text.rpartition("=")
         share = rise.strip()[:-1] if name and (rise.strip().endswith("%")) else "0" * (rise.strip() == "0")
         found[Written(name.strip(), f"{flag} {text}")] = (
-            _number(share, f"{flag} {text}", f"{name or text}=10%") / 100
+            _number(share, f"{flag} {text}", f"{flag} {quoted(f'{name or text}=10%')}") / 100
         )
     return found

@@ -8,6 +8,7 @@ from sam.cli.delivery import running
 from sam.cli.options import option
 from sam.cli.streams import tell
 from sam.cli.table_options import DraftInput
+from sam.wording import quoted
 
 
 def template(
@@ -26,5 +27,5 @@ def template(
         sam.write_template(table, output)
         tell(
             f"Wrote {output}. Fill in any of its sheets, then give it to sam balance with --knowledge "
-            f"{output}."
+            f"{quoted(output)}."
         )

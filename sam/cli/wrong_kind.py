@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import sam
+from sam.wording import quoted
 
 _MOST_ACCOUNTS = 600
 
@@ -54,7 +55,6 @@ def doubt_sam(table: "sam.SAM", file: Path, options: dict[str, Any]) -> None:
 def _as_pair(file: Path, options: dict[str, Any]) -> str:
     if (pair := _attempt(file, lambda: sam.read_supply_use(file, file, **_marks(options)))) is None:
         return ""
-    from sam.files.detect.table.search import quoted
 
     use, make = (source.sheet for source in pair.sources[:2])
     return (

@@ -10,12 +10,11 @@ from sam.addresses import Range
 from sam.errors import ReadError
 from sam.files.detect.long.headings import is_time, kind_of_name, name_key, time_among, year_in
 from sam.files.detect.long.records import labels_from
-from sam.files.detect.table.search import quoted
 from sam.files.formats.cell_list import Dimension, combined
 from sam.labels import loose_key, suggest
 from sam.numerics.arrays import Flags, Ints
 from sam.type_aliases import Where
-from sam.wording import listing
+from sam.wording import listing, quoted
 
 _MOST_TABLES, _MOST_VALUES = 30, 60
 

@@ -16,7 +16,7 @@ from sam.files.formats.numbers import CellKind
 from sam.files.lists.entry_sheet import Cell, EntrySheet, entry_sheets
 from sam.labels import loose_key, suggest
 from sam.type_aliases import DecimalMark
-from sam.wording import listing
+from sam.wording import listing, quoted
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,7 @@ def find_list(
         raise ReadError(
             f"Several sheets of {path.name} list the table's labels: "
             f"{listing(repr(grid.sheet) for grid, _ in narrow)}. Name one, as in "
-            f"'{path.name}!{narrow[-1][0].sheet}' (in Python, with sheet=)."
+            f"{quoted(f'{path}!{narrow[-1][0].sheet}')} (in Python, with sheet=)."
         )
     grid, key = narrow[0]
     page = EntrySheet(grid, decimal)

@@ -19,7 +19,7 @@ from sam.files.read.opening import Opener, kept_open
 from sam.files.read.projection_assumptions import is_like_assumptions
 from sam.files.read.tables import read_table
 from sam.type_aliases import DecimalMark, FilePath, Marks, RoleChoice, Where
-from sam.wording import listing
+from sam.wording import listing, quoted
 
 T = TypeVar("T")
 YEAR, YEAR_KEY = "{year}", "years"
@@ -260,7 +260,7 @@ def find_years(file: Path, sheet: str | None, encoding: str | None, where: Where
         example = re.sub(FOUR_DIGITS, YEAR, twice[0])
         raise ReadError(
             f"{file.name} has several sheets for one year: {listing(map(repr, twice), 4)}. Say which hold "
-            f"the tables, as in --sheet '{example}' (in Python, with sheet=)."
+            f"the tables, as in --sheet {quoted(example)} (in Python, with sheet=)."
         )
     return {year: Place(file, name) for year, name in sorted(dated)}
 

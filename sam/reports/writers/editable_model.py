@@ -24,6 +24,7 @@ from sam.reports.formatting import decimals_for
 from sam.reports.report import Report
 from sam.reports.writers.about import about
 from sam.reports.writers.book import Book, number_format
+from sam.wording import quoted
 
 _NOTES = {
     "base_year": "The year of the tables",
@@ -98,7 +99,9 @@ def save_model(model: GrowthModel, path: Path) -> None:
         book.add_list(
             ACCOUNTS, pd.DataFrame({"account": list(texts), "description": list(texts.values())}), money
         )
-    summary = f"A growth model. Change the sheet Assumptions, then run: sam grow {path.name} -o plan.xlsx"
+    summary = (
+        f"A growth model. Change the sheet Assumptions, then run: sam grow {quoted(path.name)} -o plan.xlsx"
+    )
     report = Report(summary=summary, notes=[*caveats(state), *base.notes])
     report.describe(tables)
     report.explain(base.given)

@@ -13,7 +13,7 @@ from sam.files.lists import knowledge_forms
 from sam.labels import show
 from sam.reports.formatting import decimals_for
 from sam.reports.writers.book import Book, number_format
-from sam.wording import percent
+from sam.wording import percent, quoted
 
 _NAMING = ("Account", "Row", "Column", "Of row", "Of column")
 
@@ -59,8 +59,9 @@ def _guide(table: SAM, name: str) -> list[tuple[str, str | None]]:
         (
             "How to use",
             "Fill in any of the sheets, and leave the others. Then run: sam balance "
-            f"{source.file if source else 'FILE'} --knowledge {name} -o balanced.xlsx. If you move the "
-            "sheets into the SAM's own workbook, keeping their names, you can leave out --knowledge.",
+            f"{quoted(source.file) if source else 'FILE'} --knowledge {quoted(name)} "
+            "-o balanced.xlsx. If you move the sheets into the SAM's own workbook, keeping their names, "
+            "you can leave out --knowledge.",
         ),
         (
             "Rows and columns",

@@ -1,6 +1,5 @@
 """Find every table in a grid, and choose one from those of a whole file."""
 
-import re
 from collections import deque
 from itertools import islice
 
@@ -25,7 +24,7 @@ from sam.files.detect.table.ranking import (
 from sam.files.detect.table.sides import Side
 from sam.files.formats.grid import Grid
 from sam.files.formats.numbers import CellKind, interpret
-from sam.wording import count
+from sam.wording import count, quoted
 
 _MOST_TRIES = 60
 _MOST_ANCHORS = 20_000
@@ -46,7 +45,7 @@ def find_tables(grid: Grid, *, square: bool, cells: Range | None) -> list[FoundT
         return sound
     if square and any(all(interpret(x)[0] == CellKind.NUMBER for x in table.rows) for table in sound):
         # Three columns of a SAM's figures may by chance read as a list of numbered accounts.
-        whole = [x.region for x in _matrices(grid, [], square) if x.rank == Rank.FITS and not x.fault]
+        whole = [x.region for x in _matrices(grid, [], square) if x.rank <= Rank.SECONDARY and not x.fault]
         lists = [table for table in lists if not any(map(table.block.overlaps, whole))]
         sound = [table for table in sound if table in lists]
     matrices = _matrices(grid, [table.region for table in sound], square)
@@ -178,7 +177,7 @@ def choose(tables: list[FoundTable], file: str, *, square: bool) -> FoundTable:
         if not any(_same(table, other) for other in distinct):
             distinct.append(table)
     if len(distinct) > 1:
-        options = "".join(f"\n  {_flags(table)}    ({_shape(table, square)})" for table in distinct[:30])
+        options = "".join(f"\n  {_option(table, square)}" for table in distinct[:30])
         more = f"\n  and {len(distinct) - 30} more" if len(distinct) > 30 else ""
         raise ReadError(
             f"{file} holds {len(distinct)} tables that fit. Pick one (in Python, with sheet= and "
@@ -219,18 +218,18 @@ def _same(one: FoundTable, other: FoundTable) -> bool:
     return np.array_equal(one.take(one.grid.values), other.take(other.grid.values), equal_nan=True)
 
 
+def _option(table: FoundTable, square: bool) -> str:
+    """No flags are offered for a table that would then be refused."""
+    if table.fault:
+        return f"{table.grid.where}, cells {table.cells}, once it is mended: {table.fault}"
+    return f"{_flags(table)}    ({_shape(table, square)})"
+
+
 def _flags(table: FoundTable) -> str:
     sheet = table.grid.sheet
     if sheet is None:
         return f"--cells {table.cells}"
     return f"--sheet {quoted(sheet)} --cells {table.cells}"
-
-
-def quoted(name: str) -> str:
-    """A name as it would be typed in a shell."""
-    return (
-        name if re.fullmatch(r"[\w.]+", name) else f"'{name}'" if re.search(r'["$`!]', name) else f'"{name}"'
-    )
 
 
 def _shape(table: FoundTable, square: bool) -> str:
