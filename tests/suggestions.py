@@ -14,7 +14,10 @@ OPTIONS = {
     flag: x for command in COMMANDS.values() for x in command.params for flag in (*x.opts, *x.secondary_opts)
 }
 _WORD = r"""(?:'[^']*'|"[^"]*"|[^\s'"])+"""
-_PART = re.compile(rf"\bsam (?P<command>{'|'.join(COMMANDS)})\b|(?<![\w-])(?P<flag>--[a-z][a-z-]+)")
+_COMMAND = f"(?:{'|'.join(COMMANDS)})"
+_PART = re.compile(
+    rf"\bsam (?P<command>{_COMMAND}(?:(?:, | or ){_COMMAND})*)\b|(?<![\w-])(?P<flag>--[a-z][a-z-]+)"
+)
 _PLACEHOLDER = re.compile(r"\b(LABELS?|ACCOUNTS|ROLE|FILE|SHEET|NAME|VALUE|RANGE|MARK|A,B,C)\b")
 _PROSE = re.compile(r"\(|(and|or|to|for|with|if|in|is|uses|needs|the|a|as|on|each|both|so|that|which)$")
 
@@ -53,14 +56,17 @@ def suggested(output, call):
         for clause in re.split(r"(?<=[.;:]) (?=[A-Za-z])|,? or (?=add|give|--)", line):
             named = [x for x in _PART.finditer(clause) if x["command"]]
             flags = _flags(clause)
-            if whole := re.match(rf"sam ({'|'.join(COMMANDS)}) .*", clause):
+            if whole := re.match(rf"sam {_COMMAND} .*", clause):
                 yield shlex.split(whole[0].rstrip("."))[1:]
                 continue
             if source := re.match(rf"Name one, as in ({_WORD})", clause):
                 (value,) = shlex.split(source[1])
                 yield [value if value.startswith(f"{word}!") else word for word in call]
-            for command in (x["command"] for x in named):
-                yield [command, call[1], *(word for flag in _flags(clause, named[0].end()) for word in flag)]
+            kept = call[1:] if "same flags" in clause else call[1:2]
+            # A flag that is named without its value only describes a command.
+            if not re.search(r"with --[a-z-]+,", clause):
+                for command in (name for x in named for name in re.split(", | or ", x["command"])):
+                    yield [command, *kept, *chain(*_flags(clause, named[0].end()))]
             # A message may start by quoting the flag that it refuses.
             if not named and (new := [flag for flag in flags if call[-len(flag) :] != flag]):
                 yield [*functools.reduce(_without, (x[0] for x in new), call), *chain(*new)]

@@ -59,6 +59,11 @@ CASES = {
     ),
     "gaps in a table": ("multipliers t.csv", {"t.csv": GAPS}, "--balance"),
     "gaps found by check": ("check t.csv", {"t.csv": GAPS}, "balance"),
+    "gaps in a pair": (
+        "check u.csv --make m.csv",
+        {"u.csv": [*USE[:4], ["Wages", 62, 100, 0, 0]], "m.csv": MAKE},
+        "balance",
+    ),
     "imports": ("multipliers t.csv", {"t.csv": IMPORTING}, "--domestic"),
     "a table for a SAM": ("round t.csv", {"t.csv": TABLE}, "multipliers"),
     "two tables": ("multipliers t.xlsx", {"t.xlsx": {"in 2010": TABLE, "it's new": LATER}}, "--sheet"),

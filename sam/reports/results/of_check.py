@@ -73,7 +73,7 @@ def _add_identities(report: Report, result: Check, table: Economy) -> None:
     report.notes += table.notes
     report.explain(table)
     if (result.accounts["status"] == "gap").any():
-        advice = "To remove the gaps, run sam balance." * can_balance(table)
+        advice = "To remove the gaps, run sam balance with the same flags." * can_balance(table)
         report.findings.append(f"{remedy_for_gaps(table)} {advice}".strip())
 
 

@@ -229,6 +229,8 @@ def _flags(table: FoundTable) -> str:
     sheet = table.grid.sheet
     if sheet is None:
         return f"--cells {table.cells}"
+    if table.grid.pivoted:
+        return f"--sheet {quoted(sheet)}"
     return f"--sheet {quoted(sheet)} --cells {table.cells}"
 
 
