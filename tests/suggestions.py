@@ -63,8 +63,8 @@ def suggested(output, call):
                 (value,) = shlex.split(source[1])
                 yield [value if value.startswith(f"{word}!") else word for word in call]
             kept = call[1:] if "same flags" in clause else call[1:2]
-            # A flag that is named without its value only describes a command.
-            if not re.search(r"with --[a-z-]+,", clause):
+            # Some sentences only describe a command.
+            if not re.search(r"with --[a-z-]+,|of sam ", clause):
                 for command in (name for x in named for name in re.split(", | or ", x["command"])):
                     yield [command, *kept, *chain(*_flags(clause, named[0].end()))]
             # A message may start by quoting the flag that it refuses.

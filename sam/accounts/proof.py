@@ -72,6 +72,8 @@ def in_brief(found: Sequence[Identity]) -> list[str]:
 
 
 def _share(table: Economy, gaps: Floats) -> float:
+    if table.units:
+        return np.nan
     return float(np.nansum(np.abs(gaps)) / (np.nansum(np.abs(outputs_of(table)[1])) or np.nan))
 
 
@@ -127,7 +129,7 @@ def _against(
     if not failed:
         detail = f"{scope}. The largest gap is {figure(sizes[k])}, in {where}"
         return Identity(name, statement, "rounding", detail, float(sizes[k]), share, where)
-    size = f"in {count(failed, 'cell')}, by {percent(share)} of output"
+    size = f"in {count(failed, 'cell')}" + f", by {percent(share)} of output" * (not table.units)
     detail = (
         f" {size}. At worst, {where}, in {total.name}, is {figure(total.printed[k])}, but "
         f"{parts.format(figure(total.parts[k]))}"

@@ -10,7 +10,7 @@ from sam.errors import SamError
 from sam.labels import loose_key
 from sam.wording import listing
 
-Units = Mapping[Hashable, str]
+Units = Mapping[Any, str]
 MIXED = "its rows are in different units"
 
 

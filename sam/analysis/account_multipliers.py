@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import shlex
 import warnings
 from collections.abc import Hashable, Iterator, Mapping
 from functools import cached_property
@@ -29,7 +28,7 @@ from sam.numerics.arrays import Ints
 from sam.numerics.linear_system import System
 from sam.numerics.structural_paths import strongest
 from sam.type_aliases import Cases, CellValues, Concordance, Labelled, Selection, Unlabelled
-from sam.wording import count, listing
+from sam.wording import count, listing, quoted
 
 _LEAK = "Too little leaks from these accounts. Make one of them, or an account that they pay, exogenous."
 
@@ -255,7 +254,7 @@ def usual_exogenous(table: SAM, roles: Any = AUTO) -> tuple[list[Hashable], Acco
         found = account_roles(table, roles)
     except SamError as error:
         likely = table.accounts[named_as(table, "government tax investing world")]
-        example = shlex.quote(",".join(map(show, likely if len(likely) else table.accounts[-1:])))
+        example = quoted(",".join(map(show, likely if len(likely) else table.accounts[-1:])))
         raise type(error)(
             f"{error} Or say which accounts must be exogenous, as in --exogenous {example}."
         ) from None

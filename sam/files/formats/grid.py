@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain, repeat
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -66,6 +67,8 @@ class Grid:
     skipped: tuple[Sequence[int], Sequence[int]] = ((), ())
     # If it only stands for several tables: the error that asks for a choice, should a table be read from it.
     undecided: str | None = None
+    # The file as the user named it, where a message may have to suggest it.
+    path: Path | None = None
     _keys: dict[str, str] = field(default_factory=dict)
 
     @cached_property

@@ -14,10 +14,12 @@ from sam.accounts.roles import AUTO
 from sam.accounts.selection import Picker
 from sam.accounts.source import Source
 from sam.accounts.supply_use import SupplyUse
+from sam.accounts.units import list_units
 from sam.addresses import sheet_of
 from sam.errors import ReadError, SamWarning
 from sam.files.detect.input_output.blocks import Blocks
 from sam.files.detect.input_output.make_and_use import find_imports
+from sam.files.detect.input_output.unit_column import row_units
 from sam.files.formats import has_sheet
 from sam.files.lists.role_sheet import fitted, read_roles
 from sam.files.read.opening import Opener
@@ -106,8 +108,14 @@ def read_input_output(
         given |= {name: given[name].drop(index=names) for name in ("primary_inputs", "direct_inputs")}
     if found.output is not None:
         _add_imports_if_domestic(given, found.output)
+    output = found.output
+    if units := row_units(blocks.rows):
+        given["unit"] = units
+        # No row of outputs can confirm the rows' totals, so those are the outputs.
+        if output is None and blocks.totals[1] is not None and not found.supply:
+            output = blocks.rows.grid.values[blocks.rows.core, blocks.totals[1]]
     flows = given.pop("use")
-    return InputOutput(flows, **given, output=found.output, roles=fitted(roles, blocks))
+    return InputOutput(flows, **given, output=output, roles=fitted(roles, blocks))
 
 
 def read_supply_use(
@@ -197,6 +205,12 @@ def read_supply_use(
     given = _arguments(blocks, books, imports, imports_sheet, sheet)
     books.opener.finish()
     made, source, unit = _read(found.make)
+    if units := row_units(blocks.rows):
+        message = (
+            f"The use table's rows are in different units ({list_units(units)}), but make and use tables are "
+            "added up as if in one. Use the tables in money, or a symmetric table, which may mix units."
+        )
+        warnings.warn(message, SamWarning, stacklevel=2)
     if unit and given["unit"] and loose_key(unit) != loose_key(given["unit"]):
         message = f"The use table is in {given['unit']}, and the make table in {unit}. Put both in one unit."
         warnings.warn(message, SamWarning, stacklevel=2)
@@ -220,10 +234,14 @@ def _namesake(file: Path, sheet: str | None) -> str | None:
 def _employment(blocks: Blocks, spare: list[int], roles: Mapping[str, Any]) -> list[int]:
     """Rows below the outputs are no part of the table, unless they are employment.
 
-    Of several that are named so, such as persons and hours, the first is recognised.
+    Of several that are named so, such as persons and hours, the first is recognised, or the total of others.
     """
+    sums = [at for at, parts in blocks.rows.summands().items() if parts and set(parts) <= set(spare)]
+    details = [at for at in blocks.rows.lines("details") if spare and at > min(spare)]
+    spare = [*sums, *spare, *details]
     if not spare or "employment" not in roles:
         return [at for at in spare if roles.get(AUTO) and blocks.rows.role(at) == "employment"][:1]
+    spare.sort()
     lines = blocks.below + spare
     names, texts = blocks.rows.name(lines, blocks.rows.names)
     picked = Picker(pd.Index(names), aliases=texts, noun="row").pick(roles["employment"], "Role employment")

@@ -56,7 +56,8 @@ class Workbooks:
                 mark = self._marks.get((grid.file, grid.sheet)) or self._decimal or likely_marks(grid)[0]
                 self._opened[grid.where] = grid
                 grid = grid if self._unproved is None else as_nil(grid, self._unproved.get(grid.where, ()))
-                sheet = Sheet(replace(grid, decimal=mark, hidden=grid.hidden and name is None), cells, outer)
+                grid = replace(grid, decimal=mark, hidden=grid.hidden and name is None, path=file)
+                sheet = Sheet(grid, cells, outer)
                 try:
                     sheets += [sheet] if sheet.given else []
                 except ReadError as error:

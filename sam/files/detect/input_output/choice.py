@@ -10,8 +10,7 @@ from sam.files.detect.input_output.blocks import Blocks
 from sam.files.detect.input_output.hypotheses import Reading
 from sam.files.detect.input_output.symmetric_table import AS_A_SAM
 from sam.files.detect.table.found import Rank
-from sam.files.detect.table.search import quoted
-from sam.wording import listing
+from sam.wording import listing, quoted
 
 R = TypeVar("R", bound=Reading)
 _MOST_SHOWN = 30
@@ -76,7 +75,7 @@ def _flags(table: Reading, tables: list[R]) -> str:
     sheet = table.blocks.rows.grid.sheet
     flags = [f"--sheet {quoted(sheet)}"] if sheet else []
     if (make := table.sheets[-1].rows.grid).sheet not in (None, sheet):
-        flags.append(f"--make {quoted(f'{make.file}!{make.sheet}')}")
+        flags.append(f"--make {quoted(f'{make.path}!{make.sheet}')}")
     for k, (own, flag) in enumerate(zip(table.sheets, ("--cells", "--make-cells"), strict=False)):
         places = {_cells(x.sheets[k]) for x in tables if x.sheets[k].rows.grid.where == own.rows.grid.where}
         flags += [f"{flag} {_cells(own)}"] * (len(places) > 1 and not own.rows.grid.names)
