@@ -104,19 +104,22 @@ KINDS = [
 ]
 
 
+PLACES = ["below", "below", "right", "above", "left", "sheet"]
+
+
 def beside(left, right, gap, down=0):
     width, right = max(map(len, left)) + gap, [[]] * down + right
     left, right = (rows + [[]] * (max(len(left), len(right)) - len(rows)) for rows in (left, right))
     return [[*a, *[None] * (width - len(a)), *b] for a, b in zip(left, right, strict=True)]
 
 
-def clutter(rng, rows, labels, flows, kinds=KINDS):
+def clutter(rng, rows, labels, flows, kinds=KINDS, places=PLACES):
     """A workbook in which the table is at least an empty line away from all else; and what was put where."""
     book, added = {"Table": rows}, []
     for k in range(rng.integers(1, 4)):
         kind, place = (
             kinds[rng.integers(len(kinds))],
-            rng.choice(["below", "below", "right", "above", "left", "sheet"]),
+            rng.choice(places),
         )
         block, gap, indent = kind(rng, labels, flows), int(rng.integers(1, 4)), int(rng.choice([0, 0, 1, 2]))
         shifted, own = [[*[None] * indent, *row] for row in block], book["Table"]

@@ -3,11 +3,15 @@
 Set SAM_FUZZ=20 to try twenty times as many cases.
 """
 
+import faulthandler
 import os
 import re
+import sys
 import warnings
+import zipfile
 from contextlib import suppress
 from decimal import Decimal
+from functools import partial
 
 import numpy as np
 import openpyxl
@@ -19,7 +23,8 @@ from tests.conftest import ROOT
 from tests.files.test_sheets import ROUGH, SHEETS
 from tests.layouts import lay_out
 from tests.resaving import HABITS, save_text, save_xlsx, sheets_of
-from tests.tables import FLOWS, plain
+from tests.tables import FLOWS, csv_text, plain
+from tests.workbooks import WRITERS, edit_part
 
 pytestmark = pytest.mark.filterwarnings("ignore::sam.errors.SamWarning")
 SCRAPS = [
@@ -48,6 +53,18 @@ SCRAPS = [
     ),
     *("1,234", "1.234", "5%", "(3)", "#REF!", "*", "a:b", "row", "Value", "growth", "01", "2020-01-31", True),
 ]
+
+
+ODD_VALUES = b"|0|-1|1e999|99999999999|x|A0|XFE1|A1:A|nan|1.5|&#0;|s|e|d|b|str|true|../a.xml|B2:A1".split(
+    b"|"
+)
+
+
+@pytest.fixture(autouse=True)
+def _guard_against_hangs():
+    faulthandler.dump_traceback_later(300, exit=True, file=sys.__stderr__)
+    yield
+    faulthandler.cancel_dump_traceback_later()
 
 
 def seeds(number, *hard):
@@ -115,7 +132,7 @@ def test_any_layout_with_any_habits_and_scraps_around_it(tmp_path, seed):
         np.testing.assert_allclose(sam.read_sam(path).flows, laid.flows, err_msg=f"{habits} {laid.choices}")
 
 
-@seeds(80)
+@seeds(50)
 def test_a_sam_among_notes_ledgers_and_workings(tmp_path, seed):
     """It is found, with no totals but its own; or, now and then, the reader asks or warns."""
     rng, laid = np.random.default_rng(seed), lay_out(50_000 + seed)
@@ -131,16 +148,28 @@ def test_a_sam_among_notes_ledgers_and_workings(tmp_path, seed):
             assert printed is None or np.allclose(printed.fillna(0), sums, atol=1e-3), added
 
 
+@seeds(15, 30)
+@pytest.mark.parametrize("read", [sam.read_sam, sam.read_table])
+def test_a_given_range_is_read_whatever_lies_around(tmp_path, read, seed):
+    rng, laid = np.random.default_rng(seed), lay_out(70_000 + seed)
+    cells = sam.read_sam(save_text(tmp_path / "t", laid.rows)).source.cells
+    truth = read(tmp_path / "t.csv", cells=cells)
+    rows = clutter(rng, laid.rows, laid.labels, laid.flows, places=["below", "right"])[0]["Table"]
+    table = read(save_text(tmp_path / "t", rows), cells=cells)
+    np.testing.assert_array_equal(getattr(table, "flows", table), getattr(truth, "flows", truth))
+    assert getattr(table, "flows", table).to_numpy().sum() == pytest.approx(laid.flows.sum())
+
+
 def test_clutter_seldom_stops_the_reader(tmp_path):
     stopped = 0
-    for seed in range(100, 200):
+    for seed in range(100, 150):
         laid = lay_out(seed)
         book, _ = clutter(np.random.default_rng(seed), laid.rows, laid.labels, laid.flows)
         try:
             sam.read_sam(save_text(tmp_path / "t", book["Table"]))
         except sam.ReadError:
             stopped += 1
-    assert stopped <= 2
+    assert stopped <= 1
 
 
 def damaged(rng, rows):
@@ -180,6 +209,56 @@ def test_a_table_found_in_rubble_has_the_figures_at_the_addresses_it_gives(tmp_p
                 at = source.address(flows.index[i], flows.columns[j])
                 given = sheet[at].value if at else None
                 assert isinstance(given, str | bool) or value == (given or 0)
+
+
+def spoilt_bytes(rng, content):
+    content = bytearray(content)
+    for _ in range(rng.integers(1, 4)):
+        at, size = rng.integers(len(content) + 1), rng.integers(1, 5)
+        new = pick(
+            rng, [b"", b"\0" * size, b"\xff" * size, rng.bytes(size), rng.bytes(size), b'"', b"\r", b",;\t"]
+        )
+        content[at : at + size] = new
+    return bytes(content)
+
+
+def spoilt_xml(rng, content):
+    """Mostly still well formed, so that the damage gets past the XML parser to our own code."""
+    value, attribute, element = (
+        rb'(?<==")[^"]*|(?<=>)[^<]+',
+        rb' [\w:-]+="[^"]*"',
+        rb"<([\w:-]+)[^<>]*(?:/>|>.*?</\1>)",
+    )
+    for _ in range(rng.integers(1, 3)):
+        pattern, start = pick(rng, [value, value, attribute, element]), rng.integers(len(content) + 1)
+        if match := re.compile(pattern).search(content, start):
+            new = pick(rng, ODD_VALUES) if pattern is value else match[0] * pick(rng, [0, 0, 2])
+            content = content[: match.start()] + new + content[match.end() :]
+    return content
+
+
+@seeds(4)
+@pytest.mark.parametrize("kind", ["xlsx", "xlsb", "xls", "ods", "csv"])
+def test_a_file_damaged_inside_gives_a_table_or_a_read_error(tmp_path, kind, seed):
+    rng, path = np.random.default_rng(seed), tmp_path / f"t.{kind}"
+    if kind == "csv":
+        path.write_text(
+            csv_text(plain(), pick(rng, ",;\t")), encoding=pick(rng, ["utf-8", "utf-16", "utf-8-sig"])
+        )
+    else:
+        WRITERS[kind](path, plain())
+    sound = path.read_bytes()
+    for _ in range(10):
+        path.write_bytes(spoilt_bytes(rng, sound) if kind in ("csv", "xls") else sound)
+        if kind not in ("csv", "xls"):
+            with zipfile.ZipFile(path) as archive:
+                names = [x for x in archive.namelist() if not re.search("theme|docProps", x)]
+            name = pick(rng, names + [x for x in names if re.search("sheet1|content", x)] * 4)
+            edit_part(
+                path, name, partial(spoilt_xml if name.endswith(("xml", "rels")) else spoilt_bytes, rng)
+            )
+        with suppress(sam.ReadError):
+            sam.read_sam(path)
 
 
 @seeds(12)

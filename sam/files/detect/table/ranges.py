@@ -9,6 +9,7 @@ from sam.errors import ReadError
 from sam.files.detect.table.anchors import MOST_LEVELS
 from sam.files.detect.table.outline import has_values, is_wall, levels_at
 from sam.files.detect.table.sides import Side
+from sam.files.detect.total_words import says_only_total
 from sam.files.formats.grid import Grid
 from sam.files.formats.numbers import CellKind
 
@@ -76,6 +77,10 @@ def _label_lines(grid: Grid, down: range, across: range) -> list[int]:
     coded = [
         int(c) for c in filled[:MOST_LEVELS] if len({grid.key(row, c) for row in down}) > 0.8 * len(down)
     ]
+    # Totals printed first recur on both sides too, if the table balances.
+    above = range(down.start)[-MOST_LEVELS:]
+    if len(coded) > 1 and any(says_only_total(grid.label(row, coded[0])) for row in above):
+        coded = coded[1:]
     return list(dict.fromkeys(worded[:MOST_LEVELS] + coded))
 
 

@@ -130,7 +130,7 @@ def is_workings(table: FoundTable, main: FoundTable) -> bool:
     # A piece may be labelled from another of the SAM's levels.
     piece = whole[np.ix_(at, at)] if len(at) == len(own) else whole[: len(own), : len(own)]
     if len(own) < len(whole) and np.allclose(own, piece, rtol=1e-3):
-        return _imbalance(own) >= _imbalance(whole) or _imbalance(whole) <= _FAR
+        return _imbalance(own) > _FAR / 10 or _imbalance(whole) <= _FAR
     if len(at) >= 0.8 * len(whole):
         unsure = table.fault or np.isnan(table.take(table.grid.values)).any()
         if unsure or 0.2 * np.abs(whole).sum() <= np.abs(own).sum():
