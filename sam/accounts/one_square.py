@@ -41,10 +41,10 @@ def sorted_square(table: Economy) -> tuple[SupplyUse | None, str]:
     if not isinstance(table, InputOutput):
         return None, ""
     Z, output = table.use.to_numpy(), table.output.to_numpy()
-    # A commodity buys next to nothing of itself, which rules out most symmetric tables at once.
-    if not np.isfinite(output).all() or output[Z.diagonal() <= 0.01 * output].sum() < 0.9 * output.sum():
+    # A commodity buys nothing of itself but margins, which rules out most symmetric tables at once.
+    if not np.isfinite(output).all() or output[Z.diagonal() == 0].sum() < 0.7 * output.sum():
         return None, ""
-    if np.isnan(Z).any():
+    if np.isnan(Z).any() or np.count_nonzero(Z) > 0.75 * Z.size:
         return None, ""
     known, (sold, bought) = recognised(table), sides(table)
     supplying = has_role(known, known.primary_inputs.index, *_SUPPLY)
