@@ -52,11 +52,17 @@ def test_a_stand_in_for_a_result_is_named(tmp_path, mode, stored):
 def test_beside_true_results_it_is_an_error_if_it_cannot_be_zero_and_else_a_warning(tmp_path):
     told = {"B3": ("=1*H9", FLOWS[1][0])}
     with pytest.raises(sam.ReadError, match=NO_RESULT):
-        sam.read_sam(by_xlsxwriter(tmp_path / "t.xlsx", told | {"C2": ("=(600+0.5)*2", 0)}))
+        sam.read_sam(by_xlsxwriter(tmp_path / "t.xlsx", told | {"C2": ("=(600+1.5)*2", 0)}))
     for formula in ("=B3*2", "=5*0", "=5-5", "=0.0*3"):
         with pytest.warns(sam.SamWarning, match="never have been calculated in C2"):
             sam.read_sam(by_xlsxwriter(tmp_path / "t.xlsx", told | {"C2": (formula, 0)}))
     sam.read_sam(by_xlsxwriter(tmp_path / "t.xlsx", told | {"K20": ("=B3*2", 0)}))
+
+
+def test_an_impossible_zero_is_named_whoever_saved_the_file(tmp_path):
+    path = by_xlsxwriter(tmp_path / "t.xlsx", {"C2": ("=600+10", 0), "B2": ("=C3*0", 0)})
+    with pytest.raises(sam.ReadError, match=f"1': {NO_RESULT}\\."):
+        sam.read_sam(edit_part(path, "xl/workbook.xml", lambda xml: xml.replace(b"calcPr", b"x")))
 
 
 def test_a_list_names_such_a_cell_too(tmp_path):

@@ -23,8 +23,8 @@ _ROW_OR_CELL = re.compile(rb"<row\b([^>]*)>|<c\b([^>]*?)(?:/>|>(.*?)</c>)", re.D
 _PLACE = re.compile(rb"""\sr=["']([A-Za-z]*)([0-9]+)["']""")
 _STYLE = re.compile(rb"""\ss=["']([0-9]+)["']""")
 _LONGEST = len('<c r="XFD1048576"')
-# A sum, product or quotient of positive numbers, which can't be zero.
-_POSITIVE = re.compile(rb"(?:[ ()+*/]*[0.]*[1-9][0-9.]*+)++[ )]*")
+# A sum or product of numbers of 1 or more, which can't be zero however it is rounded.
+_POSITIVE = re.compile(rb"(?:[ ()+*]*[1-9][0-9.]*+)++[ )]*")
 _STAND_INS = (None, b"", b"0")
 # Excel 2007's number, which XlsxWriter and its ports give as their own.
 _BORROWED_ENGINE = "124519"
@@ -116,9 +116,8 @@ def _reveal_faults(data: bytes, uncalculated: bool) -> bytes:
 
     def reveal(cell: re.Match[bytes]) -> bytes:
         attributes, result = cell[1] or b"", cell[3]
-        stand_in = none_told or (
-            uncalculated and result in _STAND_INS and _POSITIVE.fullmatch(cell[2] or b"")
-        )
+        # LibreOffice keeps a library's stand-ins when it saves, unless it is told to recalculate.
+        stand_in = none_told or (result in _STAND_INS and _POSITIVE.fullmatch(cell[2] or b""))
         if not stand_in and (result or _TYPE.findall(attributes) == [b"str"]):
             return cell[0]
         return b'<c%s t="str"><v>%s</v></c>' % (_TYPE.sub(b"", attributes), NO_RESULT.encode())
