@@ -12,7 +12,9 @@ def cells(result, key="table"):
 
 def test_columns_in_another_order_and_imports_among_the_inputs(run, text_file):
     path = text_file(",b,a,Households\na,60,20,20\nb,20,40,140\nImports,30,10,\nValue added,90,30,\n")
-    np.testing.assert_allclose(cells(run("multipliers", path, "--shock", "a=100", "--json"), "impact"), [[150], [200 / 3]])
+    np.testing.assert_allclose(
+        cells(run("multipliers", path, "--shock", "a=100", "--json"), "impact"), [[150], [200 / 3]]
+    )
     whole = run("multipliers", path, "--shock", "Households=160", "--json")
     np.testing.assert_allclose(cells(whole, "impact_totals").ravel(), [300, 120, 40])
 
@@ -34,4 +36,6 @@ def test_an_industry_that_does_not_add_up(run, text_file):
 def test_a_commodity_that_nobody_makes(run, text_file):
     make = text_file(",p1,p2,p3\ni1,90,10,0\ni2,0,100,0\n", "make.csv")
     result = run("symmetric", text_file(f"{USE}p3,5,5\n"), "--make", make, "--json")
-    np.testing.assert_allclose(cells(result)[result.json["table"]["rows"].index("p3 (not made)"), :2].sum(), 10)
+    np.testing.assert_allclose(
+        cells(result)[result.json["table"]["rows"].index("p3 (not made)"), :2].sum(), 10
+    )
