@@ -17,7 +17,7 @@ from sam.accounts.units import MIXED
 from sam.labels import show
 from sam.numerics.arrays import Floats
 from sam.numerics.printed_precision import NEGLIGIBLE, allowance, cell_steps
-from sam.numerics.program import TOLERANCE
+from sam.numerics.program import TOLERANCE, above_dust
 from sam.wording import count, figure, listing, percent
 
 Status = Literal["holds", "rounding", "untested", "fails"]
@@ -118,7 +118,7 @@ def _against(
     real = [gap * (gap > x.rounding) for gap, x in zip(gaps, totals, strict=True)]
     failed = sum(int(np.count_nonzero(x)) for x in real)
     if all(
-        (gap <= TOLERANCE * np.nan_to_num(np.abs(x.printed))).all()
+        (gap <= TOLERANCE * above_dust(np.nan_to_num(np.abs(x.printed)))).all()
         for gap, x in zip(gaps, totals, strict=True)
     ):
         return Identity(name, statement, "holds", scope, 0.0, 0.0)

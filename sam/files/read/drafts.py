@@ -30,9 +30,14 @@ _OWN_USE = 0.7
 
 def read_draft(path: Path, options: dict[str, Any], roles: Any) -> SAM | Economy:
     """A SAM, unless the file adds up much better as input-output tables. Arguments are as in `read_any`."""
+    if path.is_dir():
+        from sam.files.read.input_output_tables import read_input_output
+
+        # A folder has each block of input-output tables in a file of its own.
+        return read_input_output(path, **options, roles=roles)
     accounts = attempt(lambda: sam_as_text(read_sam(path, **options)))
     # A pipe can be read only once.
-    if not (path.is_file() or path.is_dir()):
+    if not path.is_file():
         return accounts.take()
     misfit, closed = sam_misfit(accounts.table), _ends_in_value_added(accounts.table)
     if misfit <= _NEAR and not closed:
