@@ -177,7 +177,7 @@ def choose(tables: list[FoundTable], file: str, *, square: bool) -> FoundTable:
         if not any(_same(table, other) for other in distinct):
             distinct.append(table)
     if len(distinct) > 1:
-        options = "".join(f"\n  {_option(table, square)}" for table in distinct[:30])
+        options = "".join(f"\n  {_option(table, square, tables)}" for table in distinct[:30])
         more = f"\n  and {len(distinct) - 30} more" if len(distinct) > 30 else ""
         raise ReadError(
             f"{file} holds {len(distinct)} tables that fit. Pick one (in Python, with sheet= and "
@@ -218,10 +218,13 @@ def _same(one: FoundTable, other: FoundTable) -> bool:
     return np.array_equal(one.take(one.grid.values), other.take(other.grid.values), equal_nan=True)
 
 
-def _option(table: FoundTable, square: bool) -> str:
+def _option(table: FoundTable, square: bool, tables: list[FoundTable]) -> str:
     """No flags are offered for a table that would then be refused."""
     if table.fault:
         return f"{table.grid.where}, cells {table.cells}, once it is mended: {table.fault}"
+    sheet = table.grid.sheet
+    if sheet and table.form == "long" and sum(x.grid.sheet == sheet for x in tables) == 1:
+        return f"--sheet {quoted(sheet)}    ({_shape(table, square)})"
     return f"{_flags(table)}    ({_shape(table, square)})"
 
 
