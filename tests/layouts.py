@@ -48,6 +48,27 @@ class Laid:
     labels: list
 
 
+def lay_out_input_output(seed):
+    """A symmetric table. `flows` are its intermediate flows, and the choices hold its "output"."""
+    rng = np.random.default_rng(seed)
+    n, described, totals, subtotals = rng.integers(3, 9), *rng.integers(2, size=3)
+    labels = [str(word) for word in rng.permutation(WORDS[:12])[:n]]
+    flows = rng.uniform(5, 400, (n, n)).round(rng.integers(2)) * (rng.random((n, n)) < 0.8)
+    output = (flows.sum(axis=0) + flows.sum(axis=1) + rng.uniform(200, 2000, n)).round()
+    demand, added = (
+        np.stack([part := (rest * rng.uniform(0.3, 0.8, n)).round(), rest - part])
+        for rest in (output - flows.sum(axis=1), output - flows.sum(axis=0))
+    )
+    across = {"Intermediate use": flows.sum(axis=1)} if subtotals else {}
+    across |= {"Households": demand[0], "Exports": demand[1]} | ({"Total use": output} if totals else {})
+    down = {"Intermediate inputs": flows.sum(axis=0)} if subtotals else {}
+    down |= {"Wages": added[0], "Operating surplus": added[1]} | ({"Output": output} if totals else {})
+    lines = [*zip(labels, np.column_stack([flows, *across.values()]), strict=True), *down.items()]
+    rows = [[*[None] * (1 + described), *labels, *across]]
+    rows += [[x, *[f"{x} (all)"] * described, *line.round(1).tolist()] for x, line in lines]
+    return Laid(rows, flows, {"output": output}, labels)
+
+
 def lay_out(seed):
     rng = np.random.default_rng(seed)
     choices = {}

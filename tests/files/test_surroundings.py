@@ -68,6 +68,11 @@ def test_a_header_does_not_reach_past_another(read):
     assert read(Flows=plain(), Work=work).source.sheet == "Flows"
 
 
+def test_titles_over_a_sam_and_its_shares_make_no_stack(read):
+    rows = beside([["Flows in 000s"], *plain()], [["Shares"], *plain(FLOWS / FLOWS.sum(axis=0))], 1)
+    np.testing.assert_array_equal(read(rows).flows, FLOWS)
+
+
 def test_notes_that_repeat_a_word_or_two(read):
     notes = [[None, "Farms", 7.5, None, "Pay"], ["Pay", None, 2], ["Rent"], ["Fees"], ["Farms"]]
     assert read(Flows=plain(), Notes=notes).source.sheet == "Flows"

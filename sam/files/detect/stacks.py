@@ -44,6 +44,11 @@ class Stack:
     def dimensions(self) -> list[Dimension]:
         return self.keys + self.fixed
 
+    def is_caption(self, key: Dimension) -> bool:
+        """Whether a key is only the titles or notes of some blocks, such as a SAM and its shares."""
+        lacking = any(not key.codes[k] for k in key.used)
+        return lacking or not (is_time(key) or self.grid.kinds[self.body, self.places[key]].any())
+
     def left_by(self, choice: Choice) -> list[Dimension]:
         """The dimensions, on the lines with figures that a choice leaves."""
         places = choice.of(self.dimensions, self.grid.where).places

@@ -89,7 +89,8 @@ class Opened:
         for stack in (stack for stack in self.stacks if stack.keys):
             first, last = (block.left, block.right) if stack.grid.turned else (block.top, block.bottom)
             inside = (first <= stack.body) & (stack.body <= last)
-            if inside.any() and any(len(key.take(inside).used) < len(key.used) for key in stack.keys):
+            keys = [key for key in stack.keys if not stack.is_caption(key)]
+            if inside.any() and any(len(key.take(inside).used) < len(key.used) for key in keys):
                 return False
         return True
 
