@@ -10,8 +10,7 @@ _SAMPLE = 48
 # In a table this wide, a few cells may be suppressed or mistyped without spoiling a sum.
 _WIDE = 8
 _AGREEING = 0.8
-# Every choice is tried among a few lines; or among several, if the table is too narrow for a linear program.
-_FEW, _SEVERAL = 11, 19
+_MOST_ENUMERATED, _MOST_CELLS = 28, 4_000_000
 # What one more line costs, against misses measured in tolerances. It only breaks ties.
 _COST = 0.02
 
@@ -79,8 +78,8 @@ def _search(A: Floats, b: Floats, minus: Flags) -> Floats:
     cost = np.append(np.full(A.shape[1], _COST), np.full(minus.sum(), 5 * _COST))
     # The sample has every line's largest cell, so that no line is invisible in it.
     cells = np.union1d(np.arange(n)[:: n // max(_SAMPLE, 2 * k) + 1], np.abs(A).argmax(axis=0))
-    few = k <= _FEW or (k <= _SEVERAL and n < _WIDE)
-    chosen = (_by_enumeration if few else _by_relaxation)(terms[cells], b[cells], cost)
+    if (chosen := _by_enumeration(terms[cells], b[cells], cost)) is None:
+        chosen = _by_relaxation(terms[cells], b[cells], cost)
     # Lines that are small beside the tolerance are settled one by one.
     for _ in range(k):
         misses, steps = terms @ chosen - b, 1 - 2 * chosen
@@ -93,12 +92,31 @@ def _search(A: Floats, b: Floats, minus: Flags) -> Floats:
     return signs
 
 
-def _by_enumeration(terms: Floats, b: Floats, cost: Floats) -> Floats:
-    misses, costs = -b[None], np.zeros(1)
-    for term, own in zip(terms.T, cost, strict=True):
-        misses, costs = np.vstack([misses, misses + term]), np.append(costs, costs + own)
-    best = int((np.abs(misses).sum(axis=1) + costs).argmin())
-    return np.array([best >> k & 1 for k in range(len(cost))], dtype=float)
+def _by_enumeration(terms: Floats, b: Floats, cost: Floats) -> Floats | None:
+    """The best of all choices that fit one of the most telling cells; None if there are too many.
+
+    Each half of the lines is summed in every way, and the two lists are matched by sorting.
+    """
+    if len(cost) > _MOST_ENUMERATED:
+        return None
+    halves = np.array_split(np.arange(len(cost)), 2)
+    left, right = ((np.arange(2 ** len(x))[:, None] >> np.arange(len(x))) & 1 for x in halves)
+    sums = [x @ terms[:, half].T for x, half in zip((left, right), halves, strict=True)]
+    best, least = np.zeros(len(cost)), np.inf
+    for cell in np.argsort(-np.log1p(np.abs(terms)).sum(axis=1), kind="stable")[:3]:
+        order = np.argsort(sums[1][:, cell], kind="stable")
+        starts, stops = (
+            np.searchsorted(sums[1][order, cell], b[cell] + x - sums[0][:, cell]) for x in (-1, 1)
+        )
+        if (counts := stops - starts).sum() * len(b) > _MOST_CELLS:
+            return None
+        i = np.repeat(np.arange(len(left)), counts)
+        j = order[np.arange(len(i)) + np.repeat(stops - np.cumsum(counts), counts)]
+        choices = np.hstack([left[i], right[j]])
+        badness = np.abs(sums[0][i] + sums[1][j] - b).sum(axis=1) + choices @ cost
+        if badness.min(initial=np.inf) < least:
+            best, least = choices[badness.argmin()].astype(float), badness.min()
+    return best
 
 
 def _by_relaxation(terms: Floats, b: Floats, cost: Floats) -> Floats:

@@ -5,7 +5,7 @@ from typing import Any
 from unicodedata import normalize
 
 from sam.accounts.recognition.account_roles import ACCOUNT_ROLES
-from sam.accounts.roles import AUTO, ROLES, require_mapping, require_role
+from sam.accounts.roles import AUTO, ROLES, SUPPLY, require_mapping, require_role
 from sam.accounts.selection import Written
 from sam.errors import LabelError
 from sam.files.detect.input_output.blocks import Blocks
@@ -99,4 +99,22 @@ def fitted(roles: Mapping[str, Any], *sheets: Blocks) -> dict[str, Any]:
             else names
         )
 
-    return {role: expanded(names) for role, names in roles.items()}
+    def of_supply(names: Any) -> Any:
+        """A line of supply keeps its label for the roles that it can have, though its name is another."""
+        if isinstance(names, list):
+            return list(map(of_supply, names))
+        if not isinstance(names, Written):
+            return names
+        return Written(",".join(renamed.get(loose_key(x), x) for x in names.text.split(",")), names.place)
+
+    renamed = {
+        loose_key(label): name
+        for blocks in sheets[1:]
+        for own, _ in blocks.outer
+        for name in own
+        if (label := name.rpartition(" (")[0]) in blocks.reserved
+    }
+    return {
+        role: expanded(of_supply(names) if SUPPLY in ROLES.get(role, ()) else names)
+        for role, names in roles.items()
+    }

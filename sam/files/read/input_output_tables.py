@@ -196,6 +196,7 @@ def read_supply_use(
     found = books.settle(lambda: search_pair(books, *places), lambda found: found.sheets)
     blocks, roles = found.blocks, read_roles(books.roles(files[0]), roles)
     blocks.take_further(_employment(blocks, found.spare, roles))
+    found.make.keep_apart(blocks)
     if not (blocks.beside or found.make.below or found.make.beside):
         blocks.warnings.append(
             f"No final demand, imports or margins were found with {blocks.rows.grid.where}. So its flows "

@@ -123,8 +123,15 @@ def search_pair(books: Workbooks, use: Place, make: Place) -> MakeAndUse:
     ]
 
     def completed(pair: MakeAndUse) -> MakeAndUse | None:
+        # Where commodities and industries have the same labels, only the other sheets show which is which.
+        alike = set(pair.blocks.rows.names) == set(pair.blocks.columns.names)
+        ways = [pair.as_supply, not pair.as_supply][: 1 + alike]
+        found = (whole for way in ways if (whole := completed_as(pair, way)))
+        return min(found, key=lambda whole: (bool(whole.fault), whole.error), default=None)
+
+    def completed_as(pair: MakeAndUse, as_supply: bool) -> MakeAndUse | None:
         others = use.others(books, *pair.sheets)
-        sold, makers = (pair.make.rows, pair.make.columns)[:: 1 if pair.as_supply else -1]
+        sold, makers = (pair.make.rows, pair.make.columns)[:: 1 if as_supply else -1]
         supply: list[Loan] = []
         for annex in others[:] if one_file else make.others(books, *pair.sheets):
             lines = loans(annex, makers, sold) or loans(annex, makers, sold, turned=True)
@@ -136,7 +143,7 @@ def search_pair(books: Workbooks, use: Place, make: Place) -> MakeAndUse:
             return None
         return find_pair(
             with_loans(pair.given[0], pair.blocks, rows, columns, _exact(named)),
-            with_loans(pair.given[1], pair.make, *(([], supply) if pair.as_supply else (supply, []))),
+            with_loans(pair.given[1], pair.make, *(([], supply) if as_supply else (supply, []))),
         )
 
     tables = distinct((find_pair(*x) for x in pairs), (find_pair(*x) for x in stacked[:_MOST_PAIRS]))

@@ -51,6 +51,7 @@ def tested(first: Side, second: Side, ends: tuple[Ending, Ending]) -> Agreement:
     errors = (
         np.nansum(np.maximum(np.abs(a - b) - allowed, 0)) / (np.nansum(np.abs(a) + np.abs(b)) or 1)
         for a, b, allowed in gaps
+        if np.isfinite(a - b).mean() > 0.25
     )
     return Agreement(*ends, max(map(float, errors), default=None))
 

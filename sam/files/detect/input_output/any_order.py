@@ -3,6 +3,7 @@
 Lines are numbered as in `Sums`: from 1, after the flows, whose sum is line 0.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import product
 
@@ -55,7 +56,7 @@ class _Lines:
         return self._terms(line, self.values[line] - self.values[0], among)
 
     def _terms(self, line: int, target: Floats, among: list[int]) -> Terms | None:
-        among = [k for k in among if k != line]
+        among = self._usable(k for k in among if k != line)
         named = bool(self.roles[line]) or names_output(self.words[line])
         signs = signed_subset(
             self.values[among], target, self.tolerance, self.negatable(among), margin=2 if named else 6
@@ -72,6 +73,25 @@ class _Lines:
             return [*found, _Option(self.values[0], {})]
         return found + [_Option(self.values[k], None, k) for k in self._named_outputs()]
 
+    def starts(self) -> list[tuple[_Option, list[int]]]:
+        """Sums to which more lines might be added, each with those lines. Long sums leave fewer to search."""
+        long = sorted(
+            (k for k, terms in self.totals.items() if len(terms) > 3), key=lambda k: len(self.totals[k])
+        )
+        sums = [{}, *(self.totals[k] for k in long[:1])]
+        if len(imports := [k for k in self.free if self.roles[k] == "imports"]) > 3:
+            sums.append(dict.fromkeys(imports, 1.0))
+        return [
+            (
+                _Option(self.values[0] + sum(x * self.values[k] for k, x in terms.items()), terms),
+                self._usable(set(self.free) - set(terms)),
+            )
+            for terms in sums
+        ]
+
+    def _usable(self, lines: Iterable[int]) -> list[int]:
+        return sorted(k for k in lines if self.edge.beyond[k - 1] not in self.edge.shared_totals)
+
     def _named_outputs(self) -> list[int]:
         """Lines that only their labels and their size show to be totals."""
         named = [k for k in self.free if names_output(self.words[k]) and not self.roles[k]] * (
@@ -79,17 +99,21 @@ class _Lines:
         )
         return [k for k in named if np.nansum(self.values[k]) > np.nansum(self.values[0])]
 
-    def _untested(self, total: int | None) -> Terms:
+    def _untested(self) -> Terms:
         """Where no sum tells, the lines count that would if they were in order. Their gaps then show."""
         edge = self.edge
-        ends = [end for end in edge.endings() if total and end.total == edge.beyond[total - 1]]
-        kept = {at for end in ends or edge.endings() for at in end.parts}
-        return {k: 1.0 for k in self.free if edge.beyond[k - 1] in kept and k != total}
+        kept = {at for end in edge.endings() for at in end.parts}
+        lines = (
+            k
+            for k in self._usable(self.free)
+            if k not in self._named_outputs() and self.roles[k] != "employment"
+        )
+        return {k: 1.0 for k in lines if edge.beyond[k - 1] in kept or (self.roles[k] and not kept)}
 
     def settle(self, option: _Option) -> Ending:
         """Take each counted line apart as far as the sheet allows, and say what all the others are."""
         sums = Sums([])
-        signs = self._untested(option.total) if option.terms is None else dict(option.terms)
+        signs = self._untested() if option.terms is None else dict(option.terms)
         spare = [k for k in self.free if k not in signs and k != option.total]
 
         def leaves(line: int) -> list[int]:
@@ -162,23 +186,28 @@ def _together(
     lines: list[_Lines | Ending], options: list[list[_Option]], tolerance: Floats
 ) -> tuple[_Option, ...] | None:
     """Lines that make the two sides equal, though no total is printed for them on one side, or on either."""
-    for fixed in product(
-        *([None] * isinstance(x, _Lines) + own for x, own in zip(lines, options, strict=True))
-    ):
-        open_ = [(k, x) for k, x in enumerate(lines) if isinstance(x, _Lines) and fixed[k] is None]
+    starts: list[list[tuple[_Option, list[int]]]] = [
+        [*(x.starts() if isinstance(x, _Lines) else ()), *((option, []) for option in own)]
+        for x, own in zip(lines, options, strict=True)
+    ]
+    for pair in product(*starts):
+        open_ = [
+            (k, x, more)
+            for k, (x, (_, more)) in enumerate(zip(lines, pair, strict=True))
+            if more and isinstance(x, _Lines)
+        ]
         if not open_:
             continue
-        bases = [x.values if x else side.values[0] for x, side in zip(fixed, lines, strict=True)]
+        found = [option for option, _ in pair]
         signs = signed_subset(
-            np.vstack([(1 - 2 * k) * x.values[x.free] for k, x in open_]),
-            bases[1] - bases[0],
+            np.vstack([(1 - 2 * k) * x.values[more] for k, x, more in open_]),
+            found[1].values - found[0].values,
             tolerance,
-            np.concatenate([x.negatable(x.free) for _, x in open_]),
+            np.concatenate([x.negatable(more) for _, x, more in open_]),
         )
         if signs is not None:
-            found = list(fixed)
-            for (k, x), own in zip(open_, np.split(signs, [len(open_[0][1].free)]), strict=False):
-                terms = {line: sign for line, sign in zip(x.free, own, strict=True) if sign}
-                found[k] = _Option(bases[k] + own @ x.values[x.free], terms)
-            return tuple(filter(None, found))
+            for (k, x, more), own in zip(open_, np.split(signs, [len(open_[0][2])]), strict=False):
+                terms = {line: sign for line, sign in zip(more, own, strict=True) if sign}
+                found[k] = _Option(found[k].values + own @ x.values[more], (found[k].terms or {}) | terms)
+            return tuple(found)
     return None

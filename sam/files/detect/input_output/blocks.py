@@ -16,6 +16,7 @@ from sam.errors import ReadError
 from sam.files.detect.cell_checks import inspect_cells
 from sam.files.detect.input_output.edges import Edge
 from sam.files.detect.input_output.label_columns import LabelColumn, label_columns_of
+from sam.files.detect.input_output.line_words import role_meant
 from sam.files.detect.input_output.printed_totals import printed_totals
 from sam.files.detect.provenance import frame_of, source_of
 from sam.files.detect.table.found import FoundTable
@@ -98,10 +99,23 @@ class Blocks:
     aside: list[str] = field(default_factory=list)
     # Rows of `below` that are no primary inputs, such as imports under the output, or jobs.
     further: list[int] = field(default_factory=list)
+    # Labels that lines beyond the flows may not keep as their names.
+    reserved: list[str] = field(default_factory=list)
 
     @property
     def outer(self) -> tuple[tuple[list[str], dict[str, str]], tuple[list[str], dict[str, str]]]:
-        return self.rows.name(self.below, self.rows.names), self.columns.name(self.beside, self.columns.names)
+        rows, columns = ([*edge.names, *self.reserved] for edge in (self.rows, self.columns))
+        return self.rows.name(self.below, rows), self.columns.name(self.beside, columns)
+
+    def keep_apart(self, other: "Blocks") -> None:
+        """Where lines are numbered, a label here may stand for something else on the other sheet."""
+        own = {name: text.lower() for _, texts in self.outer for name, text in texts.items()}
+        self.reserved = [
+            name
+            for _, texts in other.outer
+            for name, text in texts.items()
+            if name in own and (role_meant([text]) or text.lower()) != (role_meant([own[name]]) or own[name])
+        ]
 
     def outline(self) -> FoundTable:
         rows, columns, grid = self.rows, self.columns, self.rows.grid
@@ -264,7 +278,9 @@ class Blocks:
     def _corner_rows(self) -> list[int]:
         """Rows within the table, such as purchases abroad, that have nothing in the columns of the flows."""
         rows, last = self.rows, max([*self.rows.core, *self.below, *self.rows.lines("running")])
-        between = (at for at in range(max(rows.core) + 1, last) if at not in (*rows.beyond, *self.below))
+        between = (
+            at for at in range(max(rows.core) + 1, last) if at not in (*rows.beyond, *self.below, *rows.aside)
+        )
         return [
             at
             for at in between

@@ -56,6 +56,8 @@ class Edge:
     leading: list[int] = field(default_factory=list)
     protected: int | None = None
     in_order: bool = True
+    # Lines that both edges list, and that were taken for totals. No sum may count them.
+    shared_totals: set[int] = field(default_factory=set)
     _kinds: tuple[list[int], Flags, Flags] | None = None
     _readings: dict[int | None, tuple[Sums, SubtotalFinder]] = field(default_factory=dict)
 
@@ -100,6 +102,8 @@ class Edge:
 
     def describe(self, at: int) -> str:
         label = self.label(at) or self.words(at)
+        if self.grid.names:
+            return self.grid.line_name(at)
         label = label if len(label) <= 40 else f"{label[:37]}..."
         return self.grid.line_name(at) + (f" ({label})" if label else "")
 
@@ -143,7 +147,7 @@ class Edge:
 
     def is_sum(self, at: int, lines: list[int]) -> bool:
         """Whether a line adds up these lines of the flows."""
-        finder = SubtotalFinder(self.values(lines), self.values([at]), [self.words(at)])
+        finder = SubtotalFinder(self.values(lines), self.printed(at)[None], [self.words(at)])
         return len(lines) > 1 and finder.adds_up(1, [0], loose=False)
 
     @cached_property

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sam.files.detect.input_output.edges import Edge
-from sam.files.detect.input_output.line_words import names_output
-from sam.files.detect.input_output.sector_lines import Doubt, sectors_among
+from sam.files.detect.input_output.line_words import gloss, names_output
+from sam.files.detect.input_output.sector_lines import Doubt, has_totals, sectors_among
 from sam.files.detect.total_words import mentions_total, says_only_total
 from sam.files.formats.numbers import CellKind, interpret
 from sam.labels import loose_key
@@ -25,14 +25,28 @@ class Match:
     # How much to doubt that a shared label is a sector's; None to go by the order of the lines.
     doubt: Doubt | None = None
     pairs: dict[int, int] = field(init=False)
+    # The pairs as labels alone make them.
+    shared: dict[int, int] = field(init=False)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     fault: str | None = None
+    # Whether going by order left a line out, or kept one that looks like a total.
+    doubtful: bool = False
 
     def __post_init__(self) -> None:
         self.first.in_order = self.second.in_order = not self.doubt
         own, other = (edge.label_column.places(edge.header) for edge in (self.first, self.second))
-        self.pairs = dict(sorted((at, other[key]) for key, at in own.items() if key in other))
+        self.pairs = self.shared = dict(sorted((at, other[key]) for key, at in own.items() if key in other))
+
+    def sectors_left(self, first: list[int], second: list[int]) -> list[int]:
+        """Of these lines beyond the flows, those on the first edge that look like sectors after all."""
+        return [
+            a
+            for a, b in self.shared.items()
+            if a in first
+            and b in second
+            and not (self.first.role(a) or self.second.role(b) or self.first.label(a).isdigit())
+        ] * (not self.first.given)
 
     def lines(self, edge: Edge) -> list[int]:
         return list(edge.given or sorted(self.pairs if edge is self.first else self.pairs.values()))
@@ -52,7 +66,7 @@ class Match:
         edges, by_position = (self.first, self.second), []
         if not self.doubt:
             ends = [_last(edge, self.lines(edge)) for edge in edges]
-            self.pairs = {a: b for a, b in self.pairs.items() if a <= ends[0] and b <= ends[1]}
+            self.pairs = {a: b for a, b in self._numbered().items() if a <= ends[0] and b <= ends[1]}
         else:
             self.pairs = sectors_among(*edges, self.pairs, self.doubt)
         if len(self.pairs) < 2 and not (self.first.given or self.second.given):
@@ -63,6 +77,8 @@ class Match:
             by_position = self._pair_lone(own, other, matched)
         if not self.pairs:
             return False
+        if not self.doubt and not self.first.given:
+            self.doubtful |= has_totals(*edges, self.pairs)
         self.first.in_order = self.second.in_order = self.doubt is None
         self.first.core, self.second.core = sorted(self.pairs), [self.pairs[a] for a in sorted(self.pairs)]
         self.first.names = self.second.names = [self._name(a, a in by_position) for a in self.first.core]
@@ -81,6 +97,24 @@ class Match:
             )
         return True
 
+    def _numbered(self) -> dict[int, int]:
+        """Line numbers run on past the sectors, to lines whose words name different things on either edge."""
+        first, second, pairs = self.first, self.second, list(self.pairs.items())
+        if first.given or second.given or not all(first.label(a).rstrip(".").isdigit() for a, _ in pairs):
+            return self.pairs
+
+        def meant(edge: Edge, at: int) -> str | None:
+            words = edge.glossed(at)
+            return edge.role(at) or ("total" if mentions_total(words) or names_output(words) else None)
+
+        meanings = [(meant(first, a), meant(second, b)) for a, b in pairs]
+        for k in range(2, len(pairs)):
+            one, other = meanings[k]
+            unlike = one != other or mentions_total(first.words(pairs[k][0]))
+            if one and other and unlike and np.mean([list(map(bool, x)) for x in meanings[k:]]) >= 0.7:
+                return dict(pairs[:k])
+        return self.pairs
+
     def _name(self, at: int, by_position: bool) -> str:
         """A code that was stored as a number has lost its zeros, so the longer spelling is taken."""
         own = self.first.label_column.names.get(at) or self.first.label(at)
@@ -98,7 +132,14 @@ class Match:
         ranks = [
             np.searchsorted(lines, lone).tolist() for lines, lone in zip(matched, (own, other), strict=True)
         ]
-        if ranks[0] == ranks[1] and not (own and self.first.grid.pivoted):
+        totals = any(
+            gloss(e.texts(at)) or mentions_total(e.words(at))
+            for e, lone in zip(edges, (own, other), strict=True)
+            for at in lone
+        )
+        if ranks[0] == ranks[1] and not (
+            own and (self.first.grid.pivoted or (totals and not self.first.given))
+        ):
             self.pairs |= dict(zip(own, other, strict=True))
             both = [(self.first.label(a), self.second.label(b)) for a, b in zip(own, other, strict=True)]
             if unlike := [f"{a!r} / {b!r}" for a, b in both if loose_key(a) != loose_key(b)]:
@@ -113,9 +154,10 @@ class Match:
             for at, k in zip(lone, rank, strict=True):
                 if k or edge.given:
                     inside.append(edge.describe(at) + f" of {edge.grid.where}" * elsewhere(edge))
-                elif edge.makes:
+                elif edge.makes or self.doubt is not None:
                     edge.leading.append(at)
                 else:
+                    self.doubtful = True
                     edge.aside[at] = "before"
                     self.warnings.append(
                         f"{edge.describe(at)} has figures, but no partner, and was left out."
@@ -147,8 +189,9 @@ def _last(edge: Edge, lines: list[int]) -> int:
     """The last line of the flows. They end at their total, or at lines that few matched ones follow."""
     if edge.given:
         lines = [at for at in lines if not edge.is_wall(at)]
-    sums = np.nansum(edge.values(lines), axis=1)
-    like_sum = np.abs(2 * sums - np.cumsum(sums)) <= 0.02 * np.abs(sums)
+    cells = np.nan_to_num(edge.values(lines))
+    gaps = np.abs(2 * cells - np.cumsum(cells, axis=0)) * (cells != 0)
+    like_sum = gaps.sum(axis=1) <= 0.02 * np.abs(cells).sum(axis=1)
     for k, at in enumerate(lines[1:], start=1):
         words = edge.words(at)
         hinted = mentions_total(words) or names_output(words)

@@ -10,10 +10,13 @@ from sam.files.detect.input_output.blocks import Blocks, Sheet
 from sam.files.detect.input_output.flow_pairing import Match
 from sam.files.detect.input_output.sector_lines import Doubt
 from sam.files.detect.table.found import Rank
+from sam.wording import listing
 
 # A later hypothesis must leave no more than this share of the gaps.
 _BETTER = 0.3
 NEARLY = 0.005
+# Past this, gaps are likelier to come of a misreading than of a draft.
+_FAR = 0.05
 
 
 @dataclass(eq=False, kw_only=True)
@@ -26,6 +29,8 @@ class Reading:
     misfit: float
     error: float
     fault: str | None
+    # As in `Match`.
+    doubtful: bool
     # The sheets that it was read from.
     given: tuple[Sheet, ...] = ()
 
@@ -35,7 +40,7 @@ class Reading:
 
     @property
     def proved(self) -> bool:
-        return not self.fault and self.error == 0
+        return not self.fault and self.error == 0 and not self.doubtful
 
     @property
     def named(self) -> bool:
@@ -79,10 +84,25 @@ def best_reading(read: Callable[[Hypothesis], R | None], *sheets: Sheet) -> R | 
         if (other := read(Hypothesis(doubt, hypothesis.tried))) is None or other.fault:
             continue
         if best is None or best.fault:
-            best = other if other.error < NEARLY or (other.named and _disordered(other)) else best
-        elif other.error < _BETTER * best.error:
+            if other.error < NEARLY or (other.named and _disordered(other)):
+                best = other if other.error < _FAR else _refused(other, best)
+        elif other.error < min(_BETTER * best.error, _FAR) or (
+            best.doubtful > other.doubtful and other.error <= best.error
+        ):
             best = other
     return best and replace(best, given=sheets)
+
+
+def _refused(nearest: R, best: R | None) -> R:
+    rows, columns = nearest.blocks.outer
+    fault = (
+        f"no reading of it meets the identities. The nearest has {len(nearest.blocks.rows.core):,} rows of "
+        f"flows, the primary inputs {listing(rows[0], 8) or 'missing'}, and the final demand "
+        f"{listing(columns[0], 8) or 'missing'}; "
+        + ("nothing can test it." if nearest.error == 1 else f"its totals miss by {2 * nearest.error:.0%}.")
+        + " Check that no line is missing, and remove any that repeat others."
+    )
+    return best if best and best.error < nearest.error else replace(nearest, fault=fault)
 
 
 def _disordered(reading: Reading) -> bool:

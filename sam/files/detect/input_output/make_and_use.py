@@ -72,11 +72,12 @@ def _either_way(use: Sheet, make: Sheet, hypothesis: Hypothesis) -> MakeAndUse |
     sizes = {way: sum(len(match.pairs) for match in matches) for way, matches in ways.items()}
     if not hypothesis.is_new(*(match for matches in ways.values() for match in matches)):
         return None
-    options = [
-        _paired(*matches, hypothesis, as_supply=way)
-        for way, matches in ways.items()
-        if sizes[way] == max(sizes.values())
-    ]
+    most = max(sizes.values(), default=0)
+    read = {way: _paired(*ways[way], hypothesis, as_supply=way) for way in ways if sizes[way] >= 0.8 * most}
+    # Numbered lines may match by chance, so the way that matches fewer is taken if it alone is proved.
+    options = [pair for way, pair in read.items() if sizes[way] == most]
+    if not any(pair.proved for pair in options):
+        options = [pair for pair in read.values() if pair.proved] or options
     chosen = min(options, key=lambda pair: (bool(pair.fault), max(pair.misfit, 1e-9)), default=None)
     if chosen and len(options) == 2 and not any(pair.fault for pair in options):
         other = options[chosen is options[0]]
@@ -140,6 +141,9 @@ def _paired(commodities: Match, industries: Match, hypothesis: Hypothesis, *, as
         misfit=fit,
         error=worst(costs.error, sales.error),
         fault=fault,
+        doubtful=commodities.doubtful
+        or industries.doubtful
+        or bool(industries.sectors_left(across.parts, supply.parts)),
     )
 
 

@@ -18,6 +18,8 @@ from sam.numerics.subset_sums import agree, signed_subset
 
 # An aggregate may be sorted in after this many of its parts, as C10-12 is after C10.
 _PARTS_BEFORE = 3
+# A letter or two is a sector's code, unless it is one of the few that are not.
+_TELLING = re.compile(r".{3,}|[BDP]\d|TU", re.IGNORECASE)
 _NO_SECTORS = (*OF_SUPPLY, "exports", "taxes", "value-added", "discrepancy")
 
 
@@ -34,11 +36,7 @@ class Doubt(IntEnum):
 
 def sectors_among(first: Edge, second: Edge, pairs: dict[int, int], doubt: Doubt) -> dict[int, int]:
     """The pairs that are sectors. Those that repeat other sectors are set aside on both edges."""
-    series, kept = _series([first.label(a) for a in pairs]), dict(pairs)
-    texts = {
-        a: [x for x in (*first.texts(a), *second.texts(b)) if len(x) > 2 and not series.fullmatch(x)]
-        for a, b in pairs.items()
-    }
+    texts, kept = _texts(first, second, pairs), dict(pairs)
     meant = {a: _means_no_sector(own) for a, own in texts.items()}
 
     def sides() -> list[tuple[Edge, list[int]]]:
@@ -54,7 +52,9 @@ def sectors_among(first: Edge, second: Edge, pairs: dict[int, int], doubt: Doubt
                 first.aside[a] = second.aside[b] = why
 
     sizes = np.array([np.abs(x).sum(axis=1) for x in figures()])
-    totals = _totals(list(texts.values()), figures(), sizes)
+    totals = _totals(list(texts.values()), figures())
+    first.shared_totals = {a for a, total in zip(pairs, totals, strict=True) if total}
+    second.shared_totals = {pairs[a] for a in first.shared_totals}
     # Purchases abroad and the like have no flows, and are listed after the sectors' total.
     late = np.cumsum(totals & (np.arange(len(totals)) > 1)) > 0
     adjustments = [
@@ -65,19 +65,43 @@ def sectors_among(first: Edge, second: Edge, pairs: dict[int, int], doubt: Doubt
     if doubt >= Doubt.AGGREGATES and kept:
         tolerance = np.concatenate([edge.tolerance_of(lines) for edge, lines in sides()])
         drop(_aggregates(np.hstack(figures()), tolerance), "subtotals")
+        by_code = np.argsort([first.label(a) for a in kept], kind="stable")
+        drop(by_code[_aggregates(np.hstack(figures())[by_code], tolerance)].tolist(), "subtotals")
     for k in range(2 * (doubt >= Doubt.EXCESS and bool(kept))):
         drop(_excess(*sides()[k]), "details")
     return kept
 
 
-def _totals(texts: list[list[str]], figures: list[Floats], sizes: Floats) -> Flags:
-    """`sizes` has each line's gross sum on either edge."""
+def has_totals(first: Edge, second: Edge, pairs: dict[int, int]) -> bool:
+    figures = [np.nan_to_num(first.values(list(pairs))), np.nan_to_num(second.values(list(pairs.values())))]
+    return bool(_totals(list(_texts(first, second, pairs).values()), figures).any())
+
+
+def _texts(first: Edge, second: Edge, pairs: dict[int, int]) -> dict[int, list[str]]:
+    """Those that may say what a line is."""
+    series = _series([first.label(a) for a in pairs])
+    return {
+        a: [
+            x
+            for x in (*first.texts(a), *second.texts(b))
+            if _TELLING.fullmatch(x) and not series.fullmatch(x)
+        ]
+        for a, b in pairs.items()
+    }
+
+
+def _totals(texts: list[list[str]], figures: list[Floats]) -> Flags:
+    """`figures` has the lines' cells on either edge."""
     sure = np.array([any(map(says_only_total, own)) or bool(gloss(own)) for own in texts], dtype=bool)
     hinted = sure | np.array([any(map(mentions_total, own)) for own in texts], dtype=bool)
-    large = (sizes >= sizes[:, ~hinted].max(axis=1, initial=0, keepdims=True)).any(axis=0)
-    # Outputs that stand on both edges would balance as a sector does, whatever they are called.
-    whole = np.all([(2 * x >= 0.95 * x[~hinted].sum(axis=0)).mean(axis=1) >= 0.5 for x in figures], axis=0)
     worded = np.array([any(map(names_output, own)) for own in texts], dtype=bool)
+    sizes, plain = np.array([np.abs(x).sum(axis=1) for x in figures]), ~(hinted | worded)
+    large = (sizes >= sizes[:, plain].max(axis=1, initial=0, keepdims=True)).any(axis=0)
+    # Outputs that stand on both edges would balance as a sector does, whatever they are called.
+    whole = np.all(
+        [((1 + plain[:, None]) * x > 0.95 * x[plain].sum(axis=0)).mean(axis=1) >= 0.5 for x in figures],
+        axis=0,
+    )
     totals: Flags = sure | (hinted & large) | (whole & (worded | np.isclose(sizes[0], sizes[1], rtol=2e-3)))
     return totals
 

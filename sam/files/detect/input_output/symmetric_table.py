@@ -20,6 +20,7 @@ from sam.files.detect.table.found import Rank
 from sam.files.formats.numbers import CellKind
 from sam.labels import loose_key
 from sam.numerics.arrays import Floats
+from sam.wording import listing
 
 AS_A_SAM = "For a SAM, name its exogenous accounts with --exogenous (in Python, call sam.read_sam)."
 NEEDS_MAKE = "A use table needs its make or supply table: add --make (in Python, call sam.read_supply_use)."
@@ -68,6 +69,12 @@ def _read(sheet: Sheet, hypothesis: Hypothesis) -> SymmetricTable | None:
     blocks.notes, blocks.warnings = match.notes, match.warnings
     if not rows.in_order:
         blocks.take_adjustments()
+    if left := match.sectors_left(down.parts, across.parts):
+        blocks.warnings.append(
+            f"{listing(map(rows.describe, left), 4)}: read as primary inputs, and the columns of the same "
+            "labels as final demand. If they are sectors, move them beside the others, or give the flows "
+            "with --cells."
+        )
     output = None
     if down.total is not None and known[0]:
         output = np.where(rows.grid.kinds[down.total, rows.cross] == 0, np.nan, down.values)
@@ -97,6 +104,7 @@ def _read(sheet: Sheet, hypothesis: Hypothesis) -> SymmetricTable | None:
         misfit=fit,
         error=worst(test.error),
         fault=fault,
+        doubtful=match.doubtful or bool(left),
     )
 
 
@@ -202,13 +210,13 @@ def _has_outer_lines(match: Match) -> bool:
 
 def _mostly_accounts(match: Match, down: Ending, across: Ending) -> bool:
     """Whether the lines around the flows are in the main both rows and columns, as a SAM's accounts are."""
-    shared = match.first.label_column.keys & match.second.label_column.keys
     sizes = [0.0, 0.0]
-    for edge, end in ((match.first, down), (match.second, across)):
+    for edge, end, shared in (
+        (match.first, down, match.shared),
+        (match.second, across, match.shared.values()),
+    ):
         for at in end.parts:
-            sizes[edge.grid.key(at, edge.label_column.level) in shared] += np.nansum(
-                np.abs(edge.values([at]))
-            )
+            sizes[at in shared] += np.nansum(np.abs(edge.values([at])))
     return sizes[True] > sizes[False]
 
 
@@ -269,12 +277,18 @@ def _twins(blocks: Blocks) -> tuple[int, int] | None:
         zip(blocks.below, sales, strict=True), zip(blocks.beside, purchases, strict=True)
     ):
         first = next_to_flows == (row, column)
-        if not first and (abs(sells - buys) > 2e-3 * abs(sells) or rows.role(row) or columns.role(column)):
+        roles = rows.role(row), columns.role(column)
+        if not first and (abs(sells - buys) > 2e-3 * abs(sells) or any(roles)):
             continue
         finals = values[row, blocks.beside].sum() - values[row, column]
         primaries = values[blocks.below, column].sum() - values[row, column]
         names = loose_key(rows.label(row)), loose_key(columns.label(column))
-        alike = first and names[0] and SequenceMatcher(None, *names).ratio() >= 0.8
+        alike = (
+            first
+            and names[0]
+            and not (names[0].isdigit() and all(roles))
+            and SequenceMatcher(None, *names).ratio() >= 0.8
+        )
         # A sector pays primary inputs and sells to final demand, and its totals are close, even in a draft.
         balances = abs(sells - buys) <= (0.25 if primaries > 0.15 * buys else 2e-3) * abs(sells)
         if alike or (balances and ((primaries or finals) if first else (primaries and finals))):
