@@ -21,7 +21,7 @@ import sam
 from tests.clutter import clutter
 from tests.conftest import ROOT
 from tests.files.test_sheets import ROUGH, SHEETS
-from tests.layouts import lay_out
+from tests.layouts import lay_out, lay_out_input_output
 from tests.resaving import HABITS, save_text, save_xlsx, sheets_of
 from tests.tables import FLOWS, csv_text, plain
 from tests.workbooks import WRITERS, edit_part
@@ -158,6 +158,18 @@ def test_a_given_range_is_read_whatever_lies_around(tmp_path, read, seed):
     table = read(save_text(tmp_path / "t", rows), cells=cells)
     np.testing.assert_array_equal(getattr(table, "flows", table), getattr(truth, "flows", truth))
     assert getattr(table, "flows", table).to_numpy().sum() == pytest.approx(laid.flows.sum())
+
+
+@seeds(20)
+def test_an_input_output_table_among_notes_ledgers_and_workings(tmp_path, seed):
+    rng, laid = np.random.default_rng(seed), lay_out_input_output(seed)
+    book, added = clutter(rng, laid.rows, laid.labels, laid.flows)
+    path = save_xlsx(tmp_path / "t", book) if len(book) > 1 else save_text(tmp_path / "t", book["Table"])
+    with suppress(sam.ReadError, sam.SamWarning), warnings.catch_warnings(action="error"):
+        table = sam.read_input_output(path)
+        np.testing.assert_allclose(table.use, laid.flows, err_msg=str(added))
+        np.testing.assert_allclose(table.output, laid.choices["output"], err_msg=str(added))
+        assert list(table.primary_inputs.index) == ["Wages", "Operating surplus"], added
 
 
 def test_clutter_seldom_stops_the_reader(tmp_path):
