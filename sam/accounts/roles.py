@@ -94,12 +94,13 @@ def resolve(
         if isinstance(names, list | tuple) and not names:
             continue
         labels = list(dict.fromkeys(label for place in ROLES[role] for label in lines[place]))
-        known = {
-            show(label): text
-            for place in reversed(ROLES[role])
-            for label in lines[place]
-            if (text := aliases[place].get(label))
-        }
+        known: dict[str, str] = {}
+        for place in ROLES[role]:
+            known |= {
+                show(x): text
+                for x in lines[place]
+                if (text := aliases[place].get(x)) and show(x) not in known
+            }
         noun = " or ".join(place for place in ROLES[role] if len(lines[place])) or ROLES[role][0]
         picker = Picker(pd.Index(labels, tupleize_cols=False), aliases=known, noun=noun)
         try:

@@ -217,6 +217,7 @@ def lay_out(seed, folder):
         "memo": 0.3,
         "unsigned": 0.5,
         "aggregate": 0.2,
+        "transposed": 0.1,
     }
     habits |= {name: bool(random.random() < chance) for name, chance in chances.items()}
     if habits["labels"] == "numbers" or habits["form"] == "sheets":
@@ -242,6 +243,9 @@ def lay_out(seed, folder):
 def _save(case, frames, codes, folder):
     habits, n = case.habits, len(codes)
     sheets = [_sheet(x, habits, codes, name) for x, name in zip(frames, ("Table", "Supply"), strict=False)]
+    if habits["transposed"] and habits["form"] == "csv":
+        rows = _sheet(frames[0], habits | {"title": 0}, codes, "")
+        sheets[0] = list(zip(*rows, strict=True))
     paths, form = [folder / f"{k}.csv" for k in range(len(frames))], habits["form"]
     if form == "long":
         for k, frame in enumerate(frames):

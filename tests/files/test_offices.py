@@ -43,7 +43,8 @@ def test_one_economy_in_any_layout(tmp_path, batch):
         case = lay_out(seed, tmp_path)
         try:
             table = read(case)
-        except sam.ReadError:
+            sam.multipliers(table)
+        except (sam.ReadError, sam.InfeasibleError):
             refused += 1
         else:
             assert_right(table, case)

@@ -15,6 +15,7 @@ from sam.files.formats.numbers import CellKind
 
 # What messages call a row or a column that holds labels or captions.
 LABELS = "of labels"
+_MOST_LEVELS = 8
 
 
 def labelled_grid(
@@ -83,3 +84,26 @@ def grid_of_frame(
         for own, levels in zip(grid.names, (rows, columns), strict=True)
     )
     return replace(grid, texts=texts, names=(next(names), next(names)))
+
+
+def transposed(grid: Grid) -> Grid:
+    """The sheet as if it had been laid out the other way round. Its cells then go by their labels."""
+    turned = grid.T
+
+    def names(own: Grid) -> list[str]:
+        found = [""] * (own.rows[-1] + 1)
+        for at, kinds in enumerate(own.kinds):
+            words = np.flatnonzero(kinds[:_MOST_LEVELS] == CellKind.TEXT)
+            found[own.rows[at]] = (
+                own.label(at, words[0] if len(words) else kinds.nonzero()[0][0]) if kinds.any() else ""
+            )
+        return found
+
+    return replace(
+        turned,
+        turned=False,
+        names=(names(turned), names(grid)),
+        widths=None,
+        unsure=frozenset((j, i) for i, j in grid.unsure),
+        skipped=grid.skipped[::-1],
+    )

@@ -1,6 +1,6 @@
 """Roles as users type them, and the sheet on which a workbook lists them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 from unicodedata import normalize
 
@@ -9,6 +9,7 @@ from sam.accounts.roles import AUTO, ROLES, SUPPLY, require_mapping, require_rol
 from sam.accounts.selection import Written
 from sam.errors import LabelError
 from sam.files.detect.input_output.blocks import Blocks
+from sam.files.detect.input_output.line_words import OF_SUPPLY
 from sam.files.formats.grid import Grid
 from sam.files.lists import side_sheets
 from sam.files.lists.entry_sheet import EntrySheet
@@ -100,21 +101,31 @@ def fitted(roles: Mapping[str, Any], *sheets: Blocks) -> dict[str, Any]:
         )
 
     def of_supply(names: Any) -> Any:
-        """A line of supply keeps its label for the roles that it can have, though its name is another."""
         if isinstance(names, list):
             return list(map(of_supply, names))
         if not isinstance(names, Written):
             return names
         return Written(",".join(renamed.get(loose_key(x), x) for x in names.text.split(",")), names.place)
 
-    renamed = {
-        loose_key(label): name
-        for blocks in sheets[1:]
-        for own, _ in blocks.outer
-        for name in own
-        if (label := name.rpartition(" (")[0]) in blocks.reserved
-    }
+    renamed = _of_supply(sheets)
     return {
         role: expanded(of_supply(names) if SUPPLY in ROLES.get(role, ()) else names)
         for role, names in roles.items()
     }
+
+
+def _of_supply(sheets: Sequence[Blocks]) -> dict[str, str]:
+    """The names of lines of supply by their numbers, which other lines may have too."""
+    main, names = sheets[0], dict[str, str]()
+    for own, _ in (pair for blocks in sheets[1:] for pair in blocks.outer):
+        names |= {loose_key(x): name for name in own if (x := name.rpartition(" (")[0]) in sheets[1].reserved}
+    rows = {
+        main.rows.grid.key(at, k)
+        for at in main.below
+        for k in main.rows.levels
+        if main.rows.role(at) in OF_SUPPLY
+    }
+    for at, name in zip(main.beside, main.outer[1][0], strict=True):
+        keys = {main.columns.grid.key(at, k) for k in main.columns.levels} - rows
+        names |= {key: name for key in keys if key.isdigit() and main.columns.role(at) in OF_SUPPLY}
+    return names

@@ -100,6 +100,8 @@ def search_symmetric(books: Workbooks, place: Place) -> SymmetricTable:
         return find_symmetric(with_loans(table.given[0], table.blocks, rows, columns, _exact(named)))
 
     tables = distinct(map(find_symmetric, sheets), map(find_symmetric, _panels(sheets)))
+    if books.turn(tables):
+        return search_symmetric(books, place)
     lacking = [x for x in tables if named or not (_has_both(x.blocks) or _is_closed(x.blocks))]
     return choose(_with_other_sheets(tables, lacking, completed, named), _NO_TABLE.format(place.file.name))
 
@@ -147,6 +149,8 @@ def search_pair(books: Workbooks, use: Place, make: Place) -> MakeAndUse:
         )
 
     tables = distinct((find_pair(*x) for x in pairs), (find_pair(*x) for x in stacked[:_MOST_PAIRS]))
+    if books.turn(tables):
+        return search_pair(books, use, make)
     bare = [x for x in tables if not (_has_both(x.blocks) and (x.proved or x.make.below or x.make.beside))]
     missing = _NO_PAIR.format(" and ".join(dict.fromkeys(x.file.name for x in (use, make))))
     return choose(_with_other_sheets(tables, tables if named else bare, completed, named), missing)

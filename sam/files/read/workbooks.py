@@ -1,11 +1,12 @@
 """The workbooks that one reading draws on."""
 
 import contextlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeVar
 
+from sam.addresses import Range, parse_range
 from sam.errors import ReadError
 from sam.files.detect.decimal_mark import NAMES, likely_marks, require_mark, settle_mark
 from sam.files.detect.input_output.blocks import Blocks, Sheet
@@ -14,6 +15,7 @@ from sam.files.detect.input_output.nil_marks import Cell, as_nil, marked, sort_m
 from sam.files.detect.input_output.symmetric_table import SymmetricTable
 from sam.files.formats import has_sheet, read_grids
 from sam.files.formats.grid import Grid
+from sam.files.formats.labelled_grid import transposed
 from sam.files.lists.role_sheet import is_roles_sheet
 from sam.files.lists.side_sheets import ABOUT, ACCOUNTS, ROLES, beside_result, marks_a_result, texts_listed
 from sam.files.read.opening import Opener
@@ -21,6 +23,7 @@ from sam.wording import count
 
 T = TypeVar("T")
 _ATTEMPTS = 3
+_TURNED = "The buyers are in the rows, and the products in the columns, so the sheet was read transposed."
 
 
 class Workbooks:
@@ -33,6 +36,7 @@ class Workbooks:
         self._marks: dict[tuple[str, str | None], str] = {}
         # The cells with marks that the totals don't prove nil; None if no mark is to be taken so.
         self._unproved: dict[str, set[Cell]] | None = {}
+        self._turned: set[str] = set()
         self._opened: dict[str, Grid] = {}
 
     def sheets(
@@ -54,10 +58,16 @@ class Workbooks:
         for grid in self._grids[key]:
             if min(grid.kinds.shape) > 1 and not is_roles_sheet(grid):
                 mark = self._marks.get((grid.file, grid.sheet)) or self._decimal or likely_marks(grid)[0]
+                own = cells
+                if grid.where in self._turned:
+                    grid, own = (
+                        replace(transposed(grid), notes=(*grid.notes, _TURNED)),
+                        cells and _transposed(cells),
+                    )
                 self._opened[grid.where] = grid
                 grid = grid if self._unproved is None else as_nil(grid, self._unproved.get(grid.where, ()))
                 grid = replace(grid, decimal=mark, hidden=grid.hidden and name is None, path=file)
-                sheet = Sheet(grid, cells, outer)
+                sheet = Sheet(grid, own, outer)
                 try:
                     sheets += [sheet] if sheet.given else []
                 except ReadError as error:
@@ -66,6 +76,15 @@ class Workbooks:
         if misses and not sheets:
             raise misses[0]
         return sheets
+
+    def turn(self, tables: Iterable[Reading]) -> bool:
+        """Note the sheets that have the buyers in their rows. True if that calls for a new search."""
+        new = {
+            x.blocks.rows.grid.where for x in tables if x.blocks.buyers_in_rows and not any(x.given[0].outer)
+        }
+        new -= self._turned
+        self._turned |= new
+        return bool(new)
 
     def roles(self, file: Path) -> Grid | None:
         return next(read_grids(file, ROLES, None)) if has_sheet(file, ROLES) else None
@@ -166,3 +185,8 @@ class Workbooks:
 def _has_marks(grid: Grid) -> bool:
     """A lone C or x may be a sector's label."""
     return bool(marked(grid).sum() > 2)
+
+
+def _transposed(cells: str) -> str:
+    top, left, bottom, right = parse_range(cells)
+    return str(Range(left, top, right, bottom))

@@ -11,7 +11,12 @@ import numpy as np
 
 from sam.files.detect.input_output.agreement import Side
 from sam.files.detect.input_output.edges import Edge, Ending
-from sam.files.detect.input_output.line_words import OF_SUPPLY, names_output, names_production
+from sam.files.detect.input_output.line_words import (
+    OF_SUPPLY,
+    names_output,
+    names_production,
+    names_running_total,
+)
 from sam.files.detect.input_output.subtotals import Sums
 from sam.numerics.arrays import Flags, Floats
 from sam.numerics.subset_sums import agree, signed_subset
@@ -90,7 +95,13 @@ class _Lines:
         ]
 
     def _usable(self, lines: Iterable[int]) -> list[int]:
-        return sorted(k for k in lines if self.edge.beyond[k - 1] not in self.edge.shared_totals)
+        """Those that a sum may count. A total of the flows is none, though it was not proved one."""
+        return sorted(
+            k
+            for k in lines
+            if self.edge.beyond[k - 1] not in self.edge.shared_totals
+            and (self.roles[k] not in (None, "consumption") or not names_running_total(self.words[k]))
+        )
 
     def _named_outputs(self) -> list[int]:
         """Lines that only their labels and their size show to be totals."""

@@ -25,6 +25,8 @@ from sam.files.formats.joined_grid import lender, lent
 from sam.files.formats.numbers import CellKind
 from sam.wording import listing
 
+_SPENDING = {"households", "government", "consumption", "investment", "stocks", "exports"}
+_INCOME = {"labour", "surplus", "value-added"}
 _ADJUSTMENTS = ("imports", "exports", "households", "cif-fob", "product-taxes")
 
 
@@ -286,6 +288,12 @@ class Blocks:
             for at in between
             if np.nan_to_num(rows.grid.values[at, self.beside]).any() and rows.is_named(at)
         ]
+
+    @property
+    def buyers_in_rows(self) -> bool:
+        """Whether final demand lies below the flows and value added beside them, as their names show."""
+        below, beside = ({edge.role(at) for at in edge.beyond} for edge in (self.rows, self.columns))
+        return bool(below & _SPENDING and beside & _INCOME) and not (below & _INCOME or beside & _SPENDING)
 
     def take_further(self, rows: list[int]) -> None:
         self.below, self.further = self.below + rows, rows

@@ -43,8 +43,7 @@ class Match:
         return [
             a
             for a, b in self.shared.items()
-            if a in first
-            and b in second
+            if (a in first or b in second)
             and not (self.first.role(a) or self.second.role(b) or self.first.label(a).isdigit())
         ] * (not self.first.given)
 

@@ -22,6 +22,7 @@ _SUPPLY = re.compile(
     r"|penyediaan)\b|总供给|総供給",
     re.IGNORECASE,
 )
+INTERMEDIATE = re.compile(r"interm[eé]d|inter-?industr|vorleist", re.IGNORECASE)
 _GLOSSES = {"output": "output", "supply": "total supply", "total": "(a total)"}
 # The meanings of lines that add to supply, and so may be printed as deductions from use.
 OF_SUPPLY = ("imports", "margins", "product-taxes", "import-duties", "indirect-taxes", "any-taxes", "cif-fob")
@@ -31,6 +32,11 @@ def names_output(label: str) -> bool:
     """`Output` or `Total use`, but not `Total final use` or `Taxes on production`."""
     whole = _OUTPUT.search(label) or (mentions_total(label) and _WHOLE.search(label))
     return says_only_total(label) or (bool(whole) and not _PART.search(label))
+
+
+def names_running_total(label: str) -> bool:
+    """One that starts from the flows. A bare `Total` may as well be that of final demand."""
+    return (names_output(label) and not says_only_total(label)) or bool(INTERMEDIATE.search(label))
 
 
 def names_production(label: str) -> bool:

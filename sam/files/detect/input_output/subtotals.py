@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from sam.files.detect.input_output.line_words import names_output, names_production
+from sam.files.detect.input_output.line_words import INTERMEDIATE, names_output, names_production
 from sam.files.detect.total_words import mentions_total, says_only_total
 from sam.numerics.arrays import Flags, Floats, Ints
 from sam.numerics.printed_precision import allowance, printed_step
@@ -18,7 +18,6 @@ _REACH = 12
 _OF_WHICH = re.compile(
     r"\b(?:of which|dont|darunter|de l[oa]s cuales|del cual|di cui|waarvan)\b", re.IGNORECASE
 )
-_INTERMEDIATE = re.compile(r"interm[eé]d|inter-?industr|vorleist", re.IGNORECASE)
 
 
 @dataclass
@@ -183,7 +182,7 @@ class SubtotalFinder:
         if 0 not in run and cells.any(axis=1).sum() < 2:
             return bool(close.all()) and (self.hinted(line) or not label)
         if loose:
-            named = run != [0] or says_only_total(label) or _INTERMEDIATE.search(label)
+            named = run != [0] or says_only_total(label) or INTERMEDIATE.search(label)
             return bool(close.mean() >= 0.5 or (named and misses.sum() <= 0.1 * np.abs(own).sum()))
         sharp = close & (misses <= 0.02 * np.abs(own))
         return bool(close.mean() >= 0.8 and sharp.sum() >= max(min(2, len(total)), len(own) / 2))
