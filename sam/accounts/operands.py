@@ -6,12 +6,11 @@ from typing import Any, TypeGuard, TypeVar, cast
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from sam.errors import LabelError, SamError
 from sam.labels import positions, require_unique, show, some_positions
 from sam.numerics.arrays import Floats, Ints
-from sam.numerics.out_of_core import is_lazy, sums
+from sam.numerics.out_of_core import is_lazy, is_sparse, sums
 from sam.wording import count
 
 T = TypeVar("T")
@@ -34,7 +33,7 @@ def as_frame(data: Any, what: str, *, infinite: bool = False, copy: bool = True)
             f"The {what} is a dask array, which only sam.ras and sam.Leontief take. If it fits in memory, "
             "call its compute() first."
         )
-    data = data.toarray() if sparse.issparse(data) else _from_xarray(data)
+    data = data.toarray() if is_sparse(data) else _from_xarray(data)
     if not isinstance(data, pd.DataFrame):
         try:
             two_way = np.ndim(data) == 2

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
+import scipy
 
 from sam.accounts.operands import as_frame
 from sam.accounts.sam_table import SAM, with_flows
@@ -14,7 +14,7 @@ from sam.accounts.source import Source, name_cell
 from sam.errors import SamError
 from sam.labels import require_unique, show
 from sam.numerics.arrays import Floats
-from sam.numerics.out_of_core import is_lazy, sums
+from sam.numerics.out_of_core import is_lazy, is_sparse, sums
 
 _BORROWED_FROM = 10**6
 
@@ -43,8 +43,8 @@ class Rectangle:
         if labels and _is_sparse_frame(data):
             data = data.astype(pd.SparseDtype(float, 0.0))
             data = data.sparse.to_coo()
-        if sparse.issparse(data) and data.ndim == 2 and data.dtype.kind in "biuf":
-            values = sparse.csr_array(data, dtype=float, copy=True)
+        if is_sparse(data) and data.ndim == 2 and data.dtype.kind in "biuf":
+            values = scipy.sparse.csr_array(data, dtype=float, copy=True)
             values.sum_duplicates()
             values.eliminate_zeros()
             if np.isinf(values.data).any():
@@ -91,7 +91,7 @@ class Rectangle:
         elif isinstance(given, pd.DataFrame):
             given = pd.DataFrame()
             given.attrs = deepcopy(self.given.attrs)
-        elif sparse.issparse(given):
+        elif is_sparse(given):
             given = type(given)((1, 1))
         else:
             given = given.copy(data=values) if hasattr(given, "dims") else values
@@ -108,9 +108,9 @@ class Rectangle:
 
     def table(self, values: Any) -> Any:
         given, (index, columns) = self.given, self.labels
-        if sparse.issparse(given):
+        if is_sparse(given):
             return type(given)(values)
-        if sparse.issparse(values):
+        if is_sparse(values):
             frame = pd.DataFrame.sparse.from_spmatrix(values, index, columns)  # type: ignore[attr-defined]
             # Some versions of pandas take the cells that a sparse matrix leaves out to be NaN.
             return frame.fillna(0.0).astype(pd.SparseDtype(float, 0.0))

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from sam.accounts.operands import as_frame, as_number, distinct_dims, is_labelled
 from sam.errors import LabelError, SamError
 from sam.labels import positions, require_unique, show, some_positions
 from sam.numerics.arrays import Floats
+from sam.numerics.out_of_core import is_sparse
 
 
 @dataclass(frozen=True)
@@ -143,7 +143,7 @@ def _as_columns(data: Any, labels: pd.Index, what: str) -> tuple[pd.DataFrame, A
         turned = data.transpose(along, ...)
         frame = pd.DataFrame(turned.to_numpy().reshape(turned.shape[0], -1), index=data.indexes.get(along))
         return as_frame(frame, what), turned, data.dims
-    if sparse.issparse(data):
+    if is_sparse(data):
         data = data.toarray()
     if isinstance(data, np.ma.MaskedArray):
         data = np.ma.filled(data.astype(float), np.nan)

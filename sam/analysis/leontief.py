@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeAlias, cast, overload
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
+import scipy
 
 from sam.accounts.alignment import joined
 from sam.accounts.input_output import InputOutput
@@ -23,7 +23,7 @@ from sam.errors import SamError
 from sam.labels import require_unique, some_positions
 from sam.numerics.arrays import Floats
 from sam.numerics.linear_system import System
-from sam.numerics.out_of_core import is_lazy, times
+from sam.numerics.out_of_core import is_lazy, is_sparse, times
 from sam.type_aliases import (
     CaseResults,
     Cases,
@@ -116,7 +116,7 @@ class Leontief(Generic[TableT, VectorT]):
         self._order = square_order(*given.labels, "coefficients", "sector")
         A = given.values if self._order is None else given.values[:, self._order]
         if given.unknown():
-            unknown = sparse.coo_array(given.values)
+            unknown = scipy.sparse.coo_array(given.values)
             i, j = (places[np.isnan(unknown.data)][0] for places in unknown.coords)
             raise SamError(
                 f"The coefficient in {given.name(i, j)} is unknown (NaN). If that sector has no output, make "
@@ -286,8 +286,8 @@ class Leontief(Generic[TableT, VectorT]):
         require_unique(labels, "sectors, with the households,")
         A = self._system.A
         self._require_gathered()
-        if sparse.issparse(A):
-            bordered = sparse.block_array([[A, column[:, None]], [row[None], None]], format="csr")
+        if is_sparse(A):
+            bordered = scipy.sparse.block_array([[A, column[:, None]], [row[None], None]], format="csr")
             return Leontief(Rectangle(bordered, (labels, labels), None).table(bordered))
         return Leontief(pd.DataFrame(np.block([[A, column[:, None]], [row, 0]]), labels, labels), copy=False)
 
@@ -417,7 +417,7 @@ class Leontief(Generic[TableT, VectorT]):
 
     def _table(self, values: Floats) -> TableT:
         values = values if self._order is None else values[:, np.argsort(self._order)]
-        return cast(TableT, values if sparse.issparse(self._given.given) else self._given.table(values))
+        return cast(TableT, values if is_sparse(self._given.given) else self._given.table(values))
 
     def __repr__(self) -> str:
         return f"Leontief model of {count(len(self.sectors), 'sector')}"

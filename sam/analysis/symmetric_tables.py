@@ -5,7 +5,7 @@ from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import linear_sum_assignment
+import scipy
 
 from sam.accounts.alignment import joined, per_unit, refilled, stacked
 from sam.accounts.economy import copied, has_role, recast, require_known, rounding_of
@@ -235,7 +235,7 @@ def _purified(plain: SupplyUse, block: pd.DataFrame) -> pd.DataFrame:
     """Almon's iteration on each row. Its negative cells, which are not quantities used, go by model B."""
     D, values = plain.market_shares.to_numpy(), block.to_numpy()
     # Each product's own industry is found from the make table, so that labels and order don't matter.
-    own = linear_sum_assignment(D.T, maximize=True)[1]
+    own = scipy.optimize.linear_sum_assignment(D.T, maximize=True)[1]
     positive, unconverged = purify(np.maximum(values, 0)[:, own], D[own])
     if unconverged.any():
         shares = D[own].diagonal()

@@ -9,7 +9,7 @@ from sam.accounts.sam_table import SAM
 from sam.accounts.source import rounded_away
 from sam.labels import show
 from sam.numerics.arrays import Flags, Floats
-from sam.numerics.out_of_core import gross_sums, negatives, square_sums, sums
+from sam.numerics.out_of_core import gross_sums, negatives_to_sum, square_sums, sums
 from sam.numerics.printed_precision import allowance, cell_steps, printed_step
 from sam.numerics.program import TOLERANCE, above_dust
 from sam.wording import figure, listing
@@ -67,7 +67,7 @@ def measure(table: SAM) -> Gaps:
         steps[rounded_away(table.source, table.accounts) & (flows == 0)] = printed_step(flows)
     totals = [sums(flows, axis) for axis in (0, 1)]
     known = np.nan_to_num(flows) if np.isnan(totals).any() else flows
-    negative = negatives(known)
+    negative = negatives_to_sum(known)
     sizes = [gross_sums(known, axis, negative) for axis in (0, 1)]
     worst, squares = [sums(steps, axis) for axis in (0, 1)], [square_sums(steps, axis) for axis in (0, 1)]
 

@@ -50,7 +50,7 @@ for command in (
 ):
     # Given outright, the first sentence is wrapped in the list of commands instead of being cut short.
     summary = " ".join((command.__doc__ or "").partition("\n\n")[0].split())
-    app.command("round" if command is round_table else None, short_help=summary)(
+    app.command("round" if command is round_table else command.__name__, short_help=summary)(
         guarded(with_groups(command))
     )
 
@@ -80,7 +80,11 @@ def main() -> None:
     # Imports make objects by the hundred thousand, and none is garbage. Searching them again and again, and
     # once more at exit, takes about a tenth of a short command.
     gc.set_threshold(200_000)
+    # Typer prepares every flag of every command that it knows, so it is told of just the one asked for.
+    every = app.registered_commands
+    app.registered_commands = [x for x in every if [x.name] == sys.argv[1:2]] or every
     try:
         app(prog_name="sam")
     finally:
+        app.registered_commands = every
         gc.freeze()

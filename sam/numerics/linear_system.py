@@ -5,12 +5,10 @@ from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
-from scipy import linalg, sparse
-from scipy.sparse.linalg import splu
+import scipy
 
 from sam.numerics.arrays import Floats, Ints
-from sam.numerics.krylov import iterate
-from sam.numerics.out_of_core import along_memory, times
+from sam.numerics.out_of_core import along_memory, is_sparse, times
 from sam.numerics.program import TOLERANCE
 
 _LARGE = 1200
@@ -30,7 +28,7 @@ class System:
 
     def __init__(self, A: Any) -> None:
         self.A, self.size = A, int(A.shape[0])
-        n, held = self.size, sparse.issparse(A)
+        n, held = self.size, is_sparse(A)
         self._can_factorise = isinstance(A, np.ndarray) or (held and n <= _MOST_SPARSE)
         # The right-hand sides that are worth iterating on. Sparse factors fill in, so they cost more.
         self._patience = 0 if n < _LARGE else n // 20 if held else n // 600
@@ -43,15 +41,17 @@ class System:
     def _factors(self) -> Any:
         """A large dense matrix is factorised as it lies in memory, which may be as its transpose."""
         try:
-            if sparse.issparse(self.A):
-                return splu(sparse.csc_array(sparse.eye_array(self.size) - self.A))
+            if is_sparse(self.A):
+                return scipy.sparse.linalg.splu(
+                    scipy.sparse.csc_array(scipy.sparse.eye_array(self.size) - self.A)
+                )
             cells, turned = along_memory(self.A) if self.size >= _LARGE else (self.A.T, True)
             matrix = np.negative(cells.T, order="F")
             matrix[np.diag_indices(self.size)] += 1
             with warnings.catch_warnings():
-                warnings.simplefilter("error", linalg.LinAlgWarning)
-                return linalg.lu_factor(matrix, overwrite_a=True, check_finite=False), not turned
-        except (RuntimeError, linalg.LinAlgWarning):
+                warnings.simplefilter("error", scipy.linalg.LinAlgWarning)
+                return scipy.linalg.lu_factor(matrix, overwrite_a=True, check_finite=False), not turned
+        except (RuntimeError, scipy.linalg.LinAlgWarning):
             raise Unsolved from None
 
     def solve(self, b: Floats, *, transposed: bool = False) -> Floats:
@@ -72,6 +72,8 @@ class System:
             return b.copy()
         columns = b.reshape(len(b), -1).T
         if len(columns) <= self._patience or not self._can_factorise:
+            from sam.numerics.krylov import iterate
+
             self._patience, found = self._patience - len(columns), []
             for column in columns:
                 x = iterate(self.A.T if transposed else self.A, column, 2 if self._is_dense else 30)
@@ -83,10 +85,10 @@ class System:
             if not self._can_factorise:
                 raise Unsolved
         self._patience = 0
-        if sparse.issparse(self.A):
+        if is_sparse(self.A):
             return np.asarray(self._factors.solve(b, "T" if transposed else "N"))
         factors, turned = self._factors
-        solve = partial(linalg.lu_solve, factors, trans=int(transposed != turned), check_finite=False)
+        solve = partial(scipy.linalg.lu_solve, factors, trans=int(transposed != turned), check_finite=False)
         # LAPACK repacks the factors for more than one column, which a few do not repay.
         few = self.size >= _LARGE and len(columns) < 4
         return np.asarray(np.array(list(map(solve, columns))).T.reshape(b.shape) if few else solve(b))

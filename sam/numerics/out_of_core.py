@@ -1,12 +1,11 @@
 """Passes over a table that is too large to copy: an array, a CSR matrix, or a dask array."""
 
+import sys
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.linalg import blas
-from scipy.sparse.linalg import LinearOperator
+import scipy
 
 from sam.numerics.arrays import Floats, Ints
 
@@ -17,6 +16,11 @@ _STRIP = 2**16
 def is_lazy(table: Any) -> bool:
     """Whether this is a dask array. Dask is never imported for callers who don't use it."""
     return hasattr(table, "map_blocks") and hasattr(table, "numblocks")
+
+
+def is_sparse(table: Any) -> bool:
+    """Whether this is a sparse matrix. There can be none before SciPy's slow import of them."""
+    return "scipy.sparse" in sys.modules and bool(scipy.sparse.issparse(table))
 
 
 def row_blocks(table: Any) -> Iterator[slice]:
@@ -38,6 +42,7 @@ def times(table: Any, x: Floats) -> Floats:
     """
     if isinstance(table, np.ndarray) and table.size > _STRIP and table.flags.forc and 0 < x[0].size < 4:
         cells, turned = along_memory(table)
+        blas = scipy.linalg.blas
         gemv = blas.sgemv if table.dtype == x.dtype == np.float32 else blas.dgemv
         columns = [gemv(1.0, cells.T, own, trans=not turned) for own in x.reshape(len(x), -1).T]
         return np.array(columns).T.reshape(len(table), *x.shape[1:])
@@ -48,6 +53,13 @@ def sums(table: Any, axis: int) -> Floats:
     """As a product, which is faster than adding up."""
     with np.errstate(all="ignore"):
         return times(table if axis else table.T, np.ones(table.shape[axis]))
+
+
+def negatives_to_sum(table: Any) -> Any:
+    """As `negatives`, for `gross_sums` and `operator` alone: a small array needs no sparse matrix."""
+    if isinstance(table, np.ndarray) and table.size <= _STRIP:
+        return np.maximum(-table, 0) if table.min() < 0 else None
+    return negatives(table)
 
 
 def gross_sums(table: Any, axis: int, negative: Any) -> Floats:
@@ -70,18 +82,18 @@ def negatives(table: Any) -> Any:
         return None
     if is_lazy(table):
         return np.maximum(-table, 0)
-    if sparse.issparse(table):
-        return sparse.csr_array((-table).maximum(0))
+    if is_sparse(table):
+        return scipy.sparse.csr_array((-table).maximum(0))
     cells, turned = along_memory(table)
     flat = np.concatenate(
         [np.flatnonzero(cells[k] < 0) + k.start * cells.shape[1] for k in row_blocks(cells)]
     )
     rows, columns = np.divmod(flat, cells.shape[1])
-    found = sparse.csr_array((-cells[rows, columns], (rows, columns)), shape=cells.shape)
-    return sparse.csr_array(found.T) if turned else found
+    found = scipy.sparse.csr_array((-cells[rows, columns], (rows, columns)), shape=cells.shape)
+    return scipy.sparse.csr_array(found.T) if turned else found
 
 
-def operator(table: Any, negative: Any = None) -> LinearOperator:
+def operator(table: Any, negative: Any = None) -> "scipy.sparse.linalg.LinearOperator":
     """Products with the table; or with the sizes of its cells, if its `negative` ones are given."""
 
     def product(x: Floats, turned: bool = False) -> Floats:
@@ -91,4 +103,4 @@ def operator(table: Any, negative: Any = None) -> LinearOperator:
     def back(x: Floats) -> Floats:
         return product(x, turned=True)
 
-    return LinearOperator(table.shape, product, back, product, float, back)
+    return scipy.sparse.linalg.LinearOperator(table.shape, product, back, product, float, back)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from sam.numerics.arrays import Flags, Floats
 
@@ -27,14 +27,14 @@ class Program:
     variance: Floats
     lower: Floats
     upper: Floats
-    G: sparse.csr_array
+    G: "scipy.sparse.csr_array"
     c: Floats
     sense: Floats
     noise: Floats
     entropy: bool
 
     @classmethod
-    def scaling(cls, x0: Floats, G: sparse.csr_array, c: Floats) -> "Program":
+    def scaling(cls, x0: Floats, G: "scipy.sparse.csr_array", c: Floats) -> "Program":
         """Plain cross-entropy under hard equalities. The solution is `x0 exp(sign(x0) G'm)`."""
         return cls(x0, np.abs(x0), *sign_limits(x0), G, c, np.zeros(len(c)), np.zeros(len(c)), entropy=True)
 
@@ -87,7 +87,7 @@ def above_dust(sizes: Floats) -> Floats:
     return judged
 
 
-def unit_columns(rows: Flags) -> sparse.csr_array:
+def unit_columns(rows: Flags) -> "scipy.sparse.csr_array":
     """The columns of the identity matrix that belong to the chosen rows."""
     at = np.flatnonzero(rows)
-    return sparse.csr_array((np.ones(len(at)), (at, np.arange(len(at)))), shape=(len(rows), len(at)))
+    return scipy.sparse.csr_array((np.ones(len(at)), (at, np.arange(len(at)))), shape=(len(rows), len(at)))

@@ -3,11 +3,10 @@
 from typing import Any
 
 import numpy as np
-from scipy.sparse.linalg import ArpackError, eigs
 
 from sam.numerics.arrays import Floats
 from sam.numerics.linear_system import System, Unsolved
-from sam.numerics.out_of_core import gross_sums, is_lazy, negatives, operator
+from sam.numerics.out_of_core import gross_sums, is_lazy, negatives_to_sum, operator
 
 # A spectral radius this close to 1 may be 1 but for binary rounding.
 MARGIN = 1e-9
@@ -27,6 +26,8 @@ def leading(A: Any) -> tuple[float, Any]:
     n, values = A.shape[0], None
     products = operator(A) if is_lazy(A) else A
     if n > MOST_DENSE:
+        from scipy.sparse.linalg import ArpackError, eigs
+
         try:
             values, vectors = eigs(products, k=1, v0=np.linspace(1, 2, n), maxiter=500, tol=1e-10)
             if values[0].real < (1 - _TIED) * abs(values[0]):
@@ -45,7 +46,7 @@ def leading(A: Any) -> tuple[float, Any]:
 def is_productive(system: System) -> bool:
     """Whether the spectral radius is under 1. Eigenvalues are a last resort, for signed matrices."""
     A = system.A
-    negative = negatives(A)
+    negative = negatives_to_sum(A)
     for axis in (0, 1):
         sizes = gross_sums(A, axis, negative)
         if sizes.max() < 1 - MARGIN:

@@ -13,17 +13,11 @@ from sam.files.formats.archive import Archive, Chooser, damage_reported, gunzipp
 from sam.files.formats.cell_list import CellList
 from sam.files.formats.decoding import decode
 from sam.files.formats.grid import Grid
-from sam.files.formats.json_stat import read_json_stat
 from sam.files.formats.limits import MOST_BYTES
 from sam.files.formats.long_text import Text
-from sam.files.formats.ods import read_ods
-from sam.files.formats.package import Package
 from sam.files.formats.parquet_netcdf import kind_of
 from sam.files.formats.pymrio_folder import Folder, folder_at, read_pymrio
 from sam.files.formats.writing import note_read
-from sam.files.formats.xls import read_xls
-from sam.files.formats.xlsb import read_xlsb
-from sam.files.formats.xlsx import read_xlsx
 from sam.labels import loose_key, suggest
 from sam.wording import listing
 
@@ -72,15 +66,10 @@ def read_sheets(
     start = data[:4096].lstrip(b"\xef\xbb\xbf\xff\xfe \r\n\t").replace(b"\0", b"")
     with damage_reported(file):
         if data.startswith(b"PK\x03\x04"):
-            archive = Archive(data, file)
-            if package := Package.of(archive):
-                yield from (read_xlsb if package.binary else read_xlsx)(package, choose, percents)
-            elif archive.has("content.xml"):
-                yield from read_ods(archive, choose, percents)
-            else:
-                fault = f"{file} is a zip archive but not a workbook. Unpack it if need be. {_SUPPORTED}"
-                yield from _read_folder(Folder(file, archive.names, archive.read), sheet, fault)
+            yield from _read_zip(Archive(data, file), sheet, choose, percents)
         elif data.startswith(b"\xd0\xcf\x11\xe0"):
+            from sam.files.formats.xls import read_xls
+
             yield from read_xls(data, file, choose, percents)
         elif start[:6].lower().startswith((b"<?xml", b"<html", b"<!doct", b"<table", b"%pdf")):
             raise ReadError(f"{file} holds HTML, XML or PDF, not a workbook. {_SUPPORTED}")
@@ -92,11 +81,35 @@ def read_sheets(
         elif callable(sheet):
             return
         elif _JSON.match(start):
+            from sam.files.formats.json_stat import read_json_stat
+
             yield from read_json_stat(decode(data, file, encoding)[0], file, choose)
         elif sheet is not None:
             raise ReadError(f"{file} is a text file, which has no sheets. Leave out the sheet's name.")
         else:
             yield Text(data, file, encoding)
+
+
+def _read_zip(
+    archive: Archive, sheet: str | Chooser | None, choose: Chooser, percents: bool
+) -> Iterator[Grid]:
+    from sam.files.formats.package import Package
+
+    package = Package.of(archive)
+    if package and package.binary:
+        from sam.files.formats.xlsb import read_xlsb
+
+        return read_xlsb(package, choose, percents)
+    if package:
+        from sam.files.formats.xlsx import read_xlsx
+
+        return read_xlsx(package, choose, percents)
+    if archive.has("content.xml"):
+        from sam.files.formats.ods import read_ods
+
+        return read_ods(archive, choose, percents)
+    fault = f"{archive.file} is a zip archive but not a workbook. Unpack it if need be. {_SUPPORTED}"
+    return _read_folder(Folder(archive.file, archive.names, archive.read), sheet, fault)
 
 
 def _is_text(path: Path) -> bool:

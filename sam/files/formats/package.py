@@ -5,9 +5,9 @@ import posixpath
 import re
 import zipfile
 from collections.abc import Mapping
+from html import escape
 from urllib.parse import unquote
 from xml.etree import ElementTree
-from xml.sax.saxutils import quoteattr
 
 from sam.files.formats.archive import Archive
 
@@ -80,7 +80,7 @@ def _links(archive: Archive, source: str) -> dict[str, tuple[str, str]]:
 
 def _relationships(kind: str, targets: Mapping[str, str]) -> bytes:
     links = (
-        f'<Relationship Id={quoteattr(link)} Type="{_RELATIONS}/{kind}" Target="{target}"/>'
+        f'<Relationship Id="{escape(link)}" Type="{_RELATIONS}/{kind}" Target="{target}"/>'
         for link, target in targets.items()
     )
     return f"<Relationships>{''.join(links)}</Relationships>".encode()
