@@ -29,12 +29,10 @@ class _Blocks(Input):
         str | None, option("SOURCE", "The make or supply table. The file is then the use table.")
     ] = None
     make_cells: Annotated[str | None, option("RANGE", "The range of the make table's numbers.")] = None
-    final_demand: Annotated[str | None, option("RANGE", "The range of final demand, if it is not found.")] = (
-        None
-    )
-    primary_inputs: Annotated[
-        str | None, option("RANGE", "The range of the primary inputs, if they are not found.")
+    final_demand: Annotated[
+        str | None, option("RANGE", "The range, sheet or file of final demand, if it is not found.")
     ] = None
+    primary_inputs: Annotated[str | None, option("RANGE", "The same for the primary inputs.")] = None
     roles: Annotated[list[str] | None, option("ROLE=LABELS", _ROLES, "--role")] = None
 
     @property
@@ -47,7 +45,7 @@ class _Blocks(Input):
         return any((self.make, self.make_cells, self.final_demand, self.primary_inputs, self._imports))
 
     def files(self, *others: str | None) -> list[Path]:
-        return super().files(self.make, self._imports, *others)
+        return super().files(self.make, self._imports, self.final_demand, self.primary_inputs, *others)
 
     def read_any(self, auto: bool | str, *, expect_sam: bool) -> "Economy | sam.SAM":
         from sam.files.read.any_table import read_any

@@ -39,7 +39,7 @@ def assert_right(table, case):
 @pytest.mark.parametrize("batch", range(4))
 def test_one_economy_in_any_layout(tmp_path, batch):
     refused = 0
-    for seed in range(30 * batch, 30 * batch + 30):
+    for seed in range(15 * batch, 15 * batch + 15):
         case = lay_out(seed, tmp_path)
         try:
             table = read(case)

@@ -253,3 +253,13 @@ def test_a_part_takes_the_role_of_its_whole(read):
         "Output": X,
     }
     assert read(sheet(Z, DEMAND, below), roles="auto").roles["labour"] == ("Cash", "Pensions")
+
+
+def test_a_file_of_final_demand_is_never_overwritten(run, tmp_path):
+    write(tmp_path / "flows.csv", sheet(Z, below=INPUTS))
+    write(
+        tmp_path / "demand.csv", [["", "Households"], *zip(NAMES, (X - Z.sum(axis=1)).tolist(), strict=True)]
+    )
+    assert run("check", "flows.csv", "--final-demand", "demand.csv", "--json").json["balanced"]
+    result = run("multipliers", "flows.csv", "--final-demand", "demand.csv", "-o", "demand.csv")
+    assert result.exit_code == 2 and "never overwritten" in result.stderr

@@ -82,7 +82,7 @@ def best_endings(*sides: Side) -> tuple[Ending, Ending]:
         )
 
     best = min(product(*plain), key=badness)
-    if gap(best) > _EXACT:
+    if gap(best) > _EXACT and all(isinstance(side, Ending) or side.in_order for side in sides):
         others = ([] if isinstance(side, Ending) else side.other_endings() for side in sides)
         options = product(*(own + more for own, more in zip(plain, others, strict=True)))
         sound = [pair for pair in options if any(end.protected for end in pair) and gap(pair) <= _EXACT]

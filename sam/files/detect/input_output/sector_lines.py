@@ -96,7 +96,9 @@ def _totals(texts: list[list[str]], figures: list[Floats]) -> Flags:
     hinted = sure | np.array([any(map(mentions_total, own)) for own in texts], dtype=bool)
     worded = np.array([any(map(names_output, own)) for own in texts], dtype=bool)
     sizes, plain = np.array([np.abs(x).sum(axis=1) for x in figures]), ~(hinted | worded)
-    large = (sizes >= sizes[:, plain].max(axis=1, initial=0, keepdims=True)).any(axis=0)
+    large = np.any(
+        [(x > 0.99 * x[plain].max(axis=0, initial=0)).mean(axis=1) >= 0.5 for x in figures], axis=0
+    )
     # Outputs that stand on both edges would balance as a sector does, whatever they are called.
     whole = np.all(
         [((1 + plain[:, None]) * x > 0.95 * x[plain].sum(axis=0)).mean(axis=1) >= 0.5 for x in figures],

@@ -63,6 +63,8 @@ class SubtotalFinder:
     def __init__(self, flows: Floats, lines: Floats, labels: list[str], protected: int | None = None) -> None:
         self.values = np.vstack([flows.sum(axis=0), lines])
         self._labels, self._terms, self._protected = ["", *labels], len(flows), protected
+        self._hinted = [mentions_total(label) or names_output(label) for label in self._labels]
+        self._own_steps: dict[int, float] = {}
         self._step = printed_step(np.vstack([flows, lines]))
 
     def sort(self) -> Sums:
@@ -114,12 +116,14 @@ class SubtotalFinder:
                 continue
             near = order[at - 1 :: -1]
             over = np.cumsum(self.values[near][:, sample], axis=0) - self.values[line, sample]
-            for odd, times in _oddities(near[: min(at - 1, _REACH)]):
-                excess = times * self.values[odd][:, sample].sum(axis=0)
-                fits = (np.abs(over - excess) <= 0.1 * np.abs(excess)).mean(axis=1) >= 0.5
-                for size in (np.flatnonzero(fits) + 1).tolist():
-                    if size > near.index(odd[-1]) + 1 and self._accept(sums, line, near[:size], odd, times):
-                        return True
+            oddities, cells = list(_oddities(near[: min(at - 1, _REACH)])), self.values[:, sample]
+            excesses = np.array([times * cells[odd].sum(axis=0) for odd, times in oddities])
+            excesses = excesses.reshape(-1, 1, len(sample))
+            fits = (np.abs(over - excesses) <= 0.1 * np.abs(excesses)).mean(axis=2) >= 0.5
+            for k, last in np.argwhere(fits).tolist():
+                odd, times = oddities[k]
+                if last > near.index(odd[-1]) and self._accept(sums, line, near[: last + 1], odd, times):
+                    return True
         return False
 
     def _accept(self, sums: Sums, line: int, run: list[int], odd: list[int], times: int) -> bool:
@@ -150,7 +154,7 @@ class SubtotalFinder:
         return line == self._protected or (sums.confirmed(line) and not self.hinted(line))
 
     def hinted(self, line: int) -> bool:
-        return mentions_total(self._labels[line]) or names_output(self._labels[line])
+        return self._hinted[line]
 
     def _sample(self, line: int) -> Ints:
         filled = np.flatnonzero(np.nan_to_num(self.values[line]))
@@ -173,9 +177,11 @@ class SubtotalFinder:
         if not telling.any():
             return False
         terms = np.float64(len(run) + (self._terms if 0 in run else 1))
-        steps = self._step * terms + max(printed_step(own) - self._step, 0)
+        if line not in self._own_steps:
+            self._own_steps[line] = printed_step(own)
+        steps = self._step * terms + max(self._own_steps[line] - self._step, 0)
         rounding = max(
-            float(allowance(np.array(steps), np.array(self._step**2 * terms))), printed_step(own) / 2
+            float(allowance(np.array(steps), np.array(self._step**2 * terms))), self._own_steps[line] / 2
         )
         own, misses = own[telling], np.abs(own - total)[telling]
         close = misses <= rounding + 1e-5 * np.abs(own)

@@ -278,11 +278,11 @@ def _twins(blocks: Blocks) -> tuple[int, int] | None:
     ):
         first = next_to_flows == (row, column)
         roles = rows.role(row), columns.role(column)
-        if not first and (abs(sells - buys) > 2e-3 * abs(sells) or any(roles)):
+        names = loose_key(rows.label(row)), loose_key(columns.label(column))
+        if not first and (abs(sells - buys) > 2e-3 * abs(sells) or (any(roles) and names[0] != names[1])):
             continue
         finals = values[row, blocks.beside].sum() - values[row, column]
         primaries = values[blocks.below, column].sum() - values[row, column]
-        names = loose_key(rows.label(row)), loose_key(columns.label(column))
         alike = (
             first
             and names[0]
