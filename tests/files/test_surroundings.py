@@ -73,6 +73,12 @@ def test_titles_over_a_sam_and_its_shares_make_no_stack(read):
     np.testing.assert_array_equal(read(rows).flows, FLOWS)
 
 
+def test_pages_with_their_own_labels_are_one_sam(read):
+    flows = np.kron([[1, 0.01], [0.03, 1]], FLOWS)
+    header, *rows = ([*row[:5], None, row[0], *row[5:]] for row in plain(flows, [*"abcdefgh"]))
+    np.testing.assert_allclose(read([header, *rows[:4], [], header, *rows[4:]]).flows, flows)
+
+
 def test_notes_that_repeat_a_word_or_two(read):
     notes = [[None, "Farms", 7.5, None, "Pay"], ["Pay", None, 2], ["Rent"], ["Fees"], ["Farms"]]
     assert read(Flows=plain(), Notes=notes).source.sheet == "Flows"

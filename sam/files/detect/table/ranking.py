@@ -113,7 +113,7 @@ def is_better_alone(alone: FoundTable, table: FoundTable | None) -> bool:
     if table.fault:
         return alone.rank > Rank.FITS or _imbalance(_values(alone)) <= _FAR
     own, whole = _imbalance(_values(alone)), _imbalance(_values(table))
-    return len(alone.rows) >= len(table.rows) or own < whole
+    return len(alone.rows) >= len(table.rows) or (bool(table.warnings) and own < whole / 3)
 
 
 def is_workings(table: FoundTable, main: FoundTable) -> bool:

@@ -40,7 +40,7 @@ def find_tables(grid: Grid, *, square: bool, cells: Range | None) -> list[FoundT
     lists = find_long(grid, square=square)
     for table in lists if square else ():
         rank_list(table)
-    sound = [table for table in lists if table.rank == Rank.FITS and not table.fault]
+    sound = [table for table in lists if table.rank <= Rank.SECONDARY and not table.fault]
     if any(table.region == Range(0, 0, height - 1, width - 1) for table in sound):
         return sound
     if square and any(all(interpret(x)[0] == CellKind.NUMBER for x in table.rows) for table in sound):
