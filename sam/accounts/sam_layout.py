@@ -1,6 +1,6 @@
 """Lay input-output tables out as the accounts of a SAM, and read them back."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +11,7 @@ from sam.accounts.alignment import refilled, unused
 from sam.accounts.economy import E, Economy, has_role, rebuilt
 from sam.accounts.input_output import InputOutput
 from sam.accounts.sam_table import SAM
+from sam.accounts.source import addresses_of
 from sam.accounts.supply_use import SupplyUse
 from sam.accounts.units import require_one_unit
 from sam.labels import show
@@ -92,12 +93,15 @@ class SamLayout:
         """The tables as they stand, with the closing cells unknown."""
         return self.as_sam(np.where(self.closing, np.nan, self.cells(self.table)))
 
-    def address(self, row: object, column: object) -> str | None:
-        """Where the cell between two of these accounts is on the sheet of the use table or the flows."""
-        table, places = self.table, self._lines
-        if not table.sources or row not in places[0] or column not in places[1]:
-            return None
-        return table.sources[0].address(places[0][row], places[1][column])
+    def addresses(self, rows: Sequence[object], columns: Sequence[object]) -> list[str | None]:
+        """Where the cells between pairs of these accounts are on the sheet of the use table or the flows."""
+        (down, across), sources = self._lines, self.table.sources
+        if not sources:
+            return [None] * len(rows)
+        found = addresses_of(sources[0], map(down.get, rows), map(across.get, columns))
+        return [
+            at if i in down and j in across else None for at, i, j in zip(found, rows, columns, strict=True)
+        ]
 
     @cached_property
     def _lines(self) -> list[dict[object, object]]:

@@ -1,13 +1,13 @@
 """Where a table came from."""
 
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from sam.addresses import address, parse_range, sheet_of
+from sam.addresses import address, column_letters, parse_range, sheet_of
 from sam.labels import show
 from sam.numerics.arrays import Flags, Floats, Ints
 
@@ -96,6 +96,22 @@ class Source:
 def column_headings(source: Source | None) -> dict[str, str]:
     """Each account's heading as a column, in the file's order of columns."""
     return source._column_headings if source else {}  # noqa: SLF001
+
+
+def addresses_of(source: Source, rows: Iterable[object], columns: Iterable[object]) -> list[str | None]:
+    """What `Source.address` gives for each pair of labels, for many cells at once."""
+    i, j = (
+        np.array([places.get(str(label), -1) for label in labels], dtype=np.intp)
+        for places, labels in zip(source._places, (rows, columns), strict=True)  # noqa: SLF001
+    )
+    down, across, named = np.full(len(i), -1), np.full(len(i), -1), (i >= 0) & (j >= 0)
+    down[named] = source._sheet_rows[i[named], j[named]]  # noqa: SLF001
+    across[named] = source._sheet_columns[i[named], j[named]]  # noqa: SLF001
+    letters = {k: column_letters(k) for k in set(across.tolist()) if k >= 0}
+    return [
+        f"{letters[column]}{row + 1}" if row >= 0 and column >= 0 else None
+        for row, column in zip(down.tolist(), across.tolist(), strict=True)
+    ]
 
 
 def regions_of(source: Source) -> tuple[Region, ...]:

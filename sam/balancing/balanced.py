@@ -10,7 +10,7 @@ from sam.accounts.sam_layout import SamLayout
 from sam.accounts.sam_table import SAM
 from sam.balancing.methods import METHODS
 from sam.display import as_html, plain_text
-from sam.numerics.out_of_core import places
+from sam.numerics.arrays import Ints, largest_first
 from sam.type_aliases import TableT
 from sam.wording import count, figure, percent
 
@@ -139,11 +139,19 @@ def fails_test(result: Balanced[Any]) -> bool:
     return bool(result.degrees_of_freedom and result.p_value is not None and result.p_value < 0.05)
 
 
-def changes_between(prior: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
+def changed_cells(prior: pd.DataFrame, table: pd.DataFrame, most: int | None = None) -> Ints:
+    """Their places, counted row by row. Cells that were unknown come first, then the largest changes."""
+    sizes = np.subtract(table.to_numpy(), prior.to_numpy(), order="C", dtype=float).ravel()
+    sizes[np.isnan(np.abs(sizes, out=sizes))] = np.inf
+    changed = np.flatnonzero(sizes)
+    sizes = sizes[changed]
+    return changed[largest_first(sizes, most)]
+
+
+def changes_between(prior: pd.DataFrame, table: pd.DataFrame, cells: Ints | None = None) -> pd.DataFrame:
+    """A line for each of the `changed_cells`, or for those of them that are given."""
     before, after = prior.to_numpy(), table.to_numpy()
-    rows, columns = places(before != after)
-    order = np.argsort(-np.nan_to_num(np.abs(after - before)[rows, columns], nan=np.inf), kind="stable")
-    rows, columns = rows[order], columns[order]
+    rows, columns = np.divmod(changed_cells(prior, table) if cells is None else cells, before.shape[1])
     old, new = before[rows, columns], after[rows, columns]
     labels = {"row": prior.index.to_flat_index()[rows], "column": prior.columns.to_flat_index()[columns]}
     relative = (new - old) / np.where(old == 0, np.nan, np.abs(old))

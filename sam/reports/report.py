@@ -1,6 +1,6 @@
 """What there is to say of a result, whatever it is written as."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -20,6 +20,7 @@ PERCENT, INDEX, WHOLE = "0.00%", "0.0000", "0"
 # Topics, and what is said of each.
 Facts = list[tuple[str, str | None]]
 _RATIO_DECIMALS = 4
+_Maker = Callable[[], pd.DataFrame | Iterator[pd.DataFrame]]
 
 
 @dataclass(frozen=True)
@@ -35,12 +36,15 @@ class Excerpt:
 
 @dataclass(frozen=True)
 class Table:
-    """One table of a report. `data` may be a function, which is called only if the table is written."""
+    """One table of a report. `data` may be a function, which is called only if the table is written.
+
+    It may yield a long list of records in parts, so that the whole need never be held.
+    """
 
     # Its name in JSON, or "" to leave it out.
     key: str
     caption: str
-    data: pd.DataFrame | Callable[[], pd.DataFrame]
+    data: pd.DataFrame | _Maker
     # Its sheet, if `REPORT_SHEETS` does not name it; or "" to leave it out of the workbook.
     sheet: str | None = None
     # By default both sides are the user's labels. Or its columns are `listed` measures, such as output and
@@ -65,7 +69,12 @@ class Table:
 
     @cached_property
     def frame(self) -> pd.DataFrame:
-        return self.data if isinstance(self.data, pd.DataFrame) else self.data()
+        first, *others = self.parts()
+        return pd.concat([first, *others], ignore_index=True) if others else first
+
+    def parts(self) -> Iterator[pd.DataFrame]:
+        made = self.data if isinstance(self.data, pd.DataFrame) else self.data()
+        return iter([made]) if isinstance(made, pd.DataFrame) else made
 
     @property
     def places(self) -> int:
@@ -112,9 +121,7 @@ class Report:
     record: Callable[[], dict[str, Any]] = dict
     pictured: list[Any] = field(default_factory=list)
 
-    def add(
-        self, key: str, caption: str, data: pd.DataFrame | Callable[[], pd.DataFrame] | None, **how: Any
-    ) -> None:
+    def add(self, key: str, caption: str, data: pd.DataFrame | _Maker | None, **how: Any) -> None:
         """A table, unless there is nothing in it. `how` has the other fields of `Table`."""
         if data is not None and not (
             isinstance(data, pd.DataFrame) and data.empty and not how.get("records")

@@ -1,7 +1,7 @@
 """A balanced SAM or input-output tables, and a table that was scaled to its totals."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cache
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,11 @@ import pandas as pd
 from sam.accounts.relabelling import told_apart
 from sam.accounts.sam_layout import SamLayout
 from sam.accounts.sam_table import SAM
-from sam.accounts.source import Source
-from sam.balancing.balanced import Balanced, changes_between, flows_of
+from sam.accounts.source import Source, addresses_of
+from sam.balancing.balanced import Balanced, changed_cells, changes_between, flows_of
 from sam.balancing.methods import METHODS
 from sam.balancing.scaled import Scaled, scaling_inputs
+from sam.files.formats.digits import row_blocks
 from sam.files.lists.side_sheets import ACCOUNTS, CHANGES, FACTORS, MET, POSTERIOR, SUSPECTS
 from sam.labels import show
 from sam.reports.formatting import decimals_for, fixed
@@ -58,7 +59,7 @@ def add_balance(report: Report, result: Balanced, used: Sequence[str] = ()) -> N
         )
         errors = decimals_for(result.std.to_numpy())
         report.add("std", caption, result.std, sheet=POSTERIOR, like=like, money=True, decimals=errors)
-    changes = _add_changes(report, lambda: result.changes, source, places)
+    _add_changes(report, before, after, source, places)
     if is_sam:
         _add_accounts(report, result.prior, result.table, places)
     caption = (
@@ -93,9 +94,10 @@ def add_balance(report: Report, result: Balanced, used: Sequence[str] = ()) -> N
     report.record = lambda: _record(result, whole[0], whole[1], used) | more
 
     def excerpts(most: int) -> Iterator[Excerpt]:
-        unknown = changes()["before"].isna()
-        yield from _unknowns(changes()[unknown], source)
-        yield from _changes(changes()[~unknown].head(most), source)
+        unknown = int(np.isnan(before.to_numpy()).sum())
+        changes = _largest_changes(before, after, unknown + most)
+        yield from _unknowns(changes.iloc[:unknown], source)
+        yield from _changes(changes.iloc[unknown:], source)
         yield from _constraints(result.constraints, most)
         if result.verdict and suspects is not None:
             yield _suspects(suspects, source)
@@ -127,7 +129,7 @@ def add_ras(report: Report, result: Scaled, prior: pd.DataFrame, used: Sequence[
     report.conclude("Scaled table", result.summary, (), result.warnings)
     targets = inputs[1:] if (inputs := scaling_inputs(result)) else ()
     places = add_cells(report, "Scaled", table, prior=prior, targets=targets)
-    changes = _add_changes(report, lambda: changes_between(prior, table), source, places)
+    _add_changes(report, prior, table, source, places)
     sides = [
         {
             "side": side,
@@ -152,7 +154,7 @@ def add_ras(report: Report, result: Scaled, prior: pd.DataFrame, used: Sequence[
     )
     report.facts += [("Used", text) for text in used]
     report.record = lambda: _record(result, prior, table, used)
-    report.excerpts = lambda most: _changes(changes().head(most), source)
+    report.excerpts = lambda most: _changes(_largest_changes(prior, table, most), source)
 
 
 def _record(
@@ -166,30 +168,42 @@ def _record(
     )
 
 
+def _largest_changes(prior: pd.DataFrame, table: pd.DataFrame, most: int) -> pd.DataFrame:
+    return changes_between(prior, table, changed_cells(prior, table, most))
+
+
 def _add_changes(
-    report: Report, find: Callable[[], pd.DataFrame], source: _Located, places: int
-) -> Callable[[], pd.DataFrame]:
-    changes = cache(find)
+    report: Report, prior: pd.DataFrame, table: pd.DataFrame, source: _Located, places: int
+) -> None:
+    def parts(most: int | None) -> Iterator[pd.DataFrame]:
+        cells = changed_cells(prior, table, most)
+        for block in row_blocks(len(cells), 2) or [slice(0)]:
+            yield _with_addresses(changes_between(prior, table, cells[block]), source)
+
     caption = f"Up to {_MOST_SAVED_CHANGES:,} cells that moved, largest first, with their input addresses"
-    report.add("changes", "", lambda: _with_addresses(changes(), source), sheet="", records=True)
+    report.add("changes", "", partial(parts, None), sheet="", records=True)
     report.add(
         "",
         caption,
-        lambda: _with_addresses(changes().head(_MOST_SAVED_CHANGES), source),
+        partial(parts, _MOST_SAVED_CHANGES),
         sheet=CHANGES,
         records=True,
         decimals=places,
         forms={"relative_change": PERCENT},
     )
-    return changes
 
 
 def _with_addresses(cells: pd.DataFrame, source: _Located) -> pd.DataFrame:
     """A list of cells, with each one's address in the file after its row and column."""
-    labels = zip(cells["row"], cells["column"], strict=True)
-    addresses = [source.address(*cell) if source and not pd.isna(cell[0]) else None for cell in labels]
+    rows, columns = cells["row"].tolist(), cells["column"].tolist()
+    addresses = np.full(len(cells), None)
+    if isinstance(source, Source):
+        addresses[:] = addresses_of(source, rows, columns)
+    elif source:
+        addresses[:] = source.addresses(rows, columns)
+    addresses[cells["row"].isna().to_numpy()] = None
     listed = cells.copy()
-    listed.insert(list(cells).index("column") + 1, "address", np.array(addresses, dtype=object))
+    listed.insert(list(cells).index("column") + 1, "address", addresses)
     return listed
 
 

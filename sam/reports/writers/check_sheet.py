@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ import pandas as pd
 from sam.addresses import address
 from sam.files.lists.side_sheets import CHECK
 from sam.labels import show
-from sam.numerics.arrays import Floats
+from sam.numerics.arrays import Floats, largest_first
 from sam.numerics.program import above_dust
 from sam.reports.formatting import decimals_for, moved
 from sam.reports.writers.book import FELL, ROSE, WORKED_OUT, Book
@@ -46,7 +47,7 @@ class Line:
     def ranges(self) -> list[Cells]:
         return [x for x in (self.cells, self.against) if isinstance(x, Cells)]
 
-    @property
+    @cached_property
     def gross(self) -> float:
         return float(sum(np.nansum(np.abs(x.values)) for x in self.ranges))
 
@@ -134,12 +135,12 @@ def add_check(book: Book, lines: Sequence[Line], note: str = "") -> None:
 def shading(prior: pd.DataFrame, table: pd.DataFrame) -> tuple[Mapping[tuple[int, int], str], str]:
     """The colours of the cells that moved most, a tenth of those that moved; and what the colours mean."""
     before, after = prior.to_numpy(), table.to_numpy()
-    change = np.nan_to_num(after - before)
-    places = np.argwhere(moved(before, after) & ~np.isnan(before))
-    order = np.argsort(-np.abs(change[*places.T]), kind="stable")
-    most = places[order[: np.clip(len(places) // 10, _FEWEST_SHADED, _MOST_SHADED)]].tolist()
+    places = np.flatnonzero(moved(before, after) & ~np.isnan(before))
+    sizes = np.nan_to_num(np.abs(after - before).ravel()[places], copy=False)
+    first = places[largest_first(sizes, min(max(len(places) // 10, _FEWEST_SHADED), _MOST_SHADED))]
+    most = [divmod(place, before.shape[1]) for place in first.tolist()]
     unknown = [(i, j) for i, j in np.argwhere(np.isnan(before)).tolist()]
-    shades = {(i, j): ROSE if change[i, j] > 0 else FELL for i, j in most}
+    shades = {(i, j): ROSE if after[i, j] > before[i, j] else FELL for i, j in most}
     largest = "largest change is" if len(most) == 1 else f"{len(most)} largest changes are"
     meaning = f"The {largest} shaded: blue for a rise, orange for a fall. " * bool(most)
     meaning += "Grey cells were unknown. " * bool(unknown)
