@@ -198,7 +198,7 @@ def _twins(use: Blocks, makers: Edge, supply: list[int]) -> str | None:
         made, paid = np.nansum(makers.values([maker])), values[use.below, column].sum()
         inputs = values[use.rows.core, column].sum() + paid
         alike = paid > 0.15 * inputs and abs(made - inputs) <= (0.25 if adjoin else 2e-3) * made
-        if alike and (adjoin or not (use.columns.role(column) and makers.role(maker))):
+        if alike and (adjoin or makers.role(maker) not in OF_SUPPLY):
             return (
                 f"{use.columns.describe(column)}, and {makers.describe(maker)} of {makers.grid.where}, may "
                 "be one industry under two names. If so, label them alike; if not, give the range of the "
