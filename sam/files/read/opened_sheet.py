@@ -83,7 +83,8 @@ class Opened:
             and not self.cells.across
             and narrow(self.cells, Choice({}), goods=False)
         )
-        if isinstance(listed, Listed) and listed.axes.sure:
+        accounts = len(table.rows) > 2 and table.rows == table.columns
+        if isinstance(listed, Listed) and listed.axes.sure and not accounts:
             return False
         block = table.block
         for stack in (stack for stack in self.stacks if stack.keys):

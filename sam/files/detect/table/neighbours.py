@@ -66,7 +66,8 @@ def _labelled_blocks(grid: Grid) -> list[Range]:
     return [
         block
         for block, at in zip(blocks, cells, strict=True)
-        if _headed(heads[at], numbers[at]) and _headed(stubs[at].T, numbers[at].T)
+        # A first row with no label of its own is a header, even of codes in no order.
+        if (_headed(heads[at], numbers[at]) or not stubs[at][0].any()) and _headed(stubs[at].T, numbers[at].T)
     ]
 
 
