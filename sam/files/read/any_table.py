@@ -8,10 +8,10 @@ import numpy as np
 from sam.accounts.economy import Economy
 from sam.accounts.identities import failures
 from sam.accounts.sam_table import SAM
-from sam.accounts.source import column_headings
 from sam.errors import ReadError
 from sam.files.formats import sheet_names
 from sam.files.read.attempts import Attempt, attempt
+from sam.files.read.drafts import has_more_accounts
 from sam.files.read.input_output_tables import read_input_output, read_supply_use
 from sam.files.read.large_tables import sam_as_text
 from sam.files.read.opening import kept_open
@@ -29,20 +29,6 @@ def _nearly_balances(table: SAM | None) -> bool:
     return bool(
         table.gaps.abs().sum() < 0.02 * (flows.sum() - flows.trace()) and flows.trace() < 0.3 * flows.sum()
     )
-
-
-def _has_more_accounts(accounts: Attempt[SAM], tables: Economy) -> bool:
-    """Whether what passes for primary inputs and final demand are accounts, each with a row and a column."""
-    if (
-        (table := accounts.table) is None
-        or accounts.warned
-        or not table.source
-        or table.source.form == "long"
-    ):
-        return False
-    alike = all(account == heading for account, heading in column_headings(table.source).items())
-    same_sheet = any(source.sheet == table.source.sheet for source in tables.sources)
-    return alike and same_sheet and len(table.accounts) > len(tables.use) + 2
 
 
 @kept_open()
@@ -64,7 +50,7 @@ def read_any(path: Path, options: dict[str, Any], roles: Any, *, expect_sam: boo
     sectors = attempt(lambda: read_input_output(path, **options, roles=roles))
     if sectors.table is not None and (accounts or len(sectors.table.use) <= _SMALL):
         accounts = accounts or as_sam()
-        if _has_more_accounts(accounts, sectors.table):
+        if has_more_accounts(accounts, sectors.table):
             return accounts.take()
     if sectors.table is not None or not isinstance(sectors.error, ReadError):
         return sectors.take()

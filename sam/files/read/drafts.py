@@ -53,6 +53,8 @@ def read_draft(path: Path, options: dict[str, Any], roles: Any) -> SAM | Economy
             return False
         if sorted_square(tables.table)[0] or (closed and _buys_own_output(tables.table)):
             return True
+        if has_more_accounts(accounts, tables.table):
+            return False
         if own >= 0.5 * misfit:
             return _plainly_sectors(tables.table)
         if own == _FAR:
@@ -88,6 +90,20 @@ def read_draft(path: Path, options: dict[str, Any], roles: Any) -> SAM | Economy
     elif unfound and _holds(rivals[0]) == "nothing":
         raise ReadError(f"{accounts.error}\n{rivals[0].error}", holds="nothing")
     return accounts.take()
+
+
+def has_more_accounts(accounts: Attempt[SAM], tables: Economy) -> bool:
+    """Whether what passes for primary inputs and final demand are accounts, each with a row and a column."""
+    if (
+        (table := accounts.table) is None
+        or accounts.warned
+        or not table.source
+        or table.source.form == "long"
+    ):
+        return False
+    alike = all(account == heading for account, heading in column_headings(table.source).items())
+    same_sheet = any(source.sheet == table.source.sheet for source in tables.sources)
+    return alike and same_sheet and len(table.accounts) > len(tables.use) + 2
 
 
 def _ends_in_value_added(table: SAM | None) -> bool:
