@@ -8,18 +8,23 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from sam.errors import ReadError
 from sam.files.formats.decoding import decode
-from sam.files.formats.grid import Grid, build_grid
-from sam.files.formats.limits import require_cells
+from sam.files.formats.grid import Grid, build_grid, filled_part, text_of
+from sam.files.formats.limits import MOST_CELLS, MOST_LIST_COLUMNS, require_cells
 from sam.files.formats.numbers import UNKNOWN, CellKind, interpret
+from sam.files.formats.wide_text import split_fields
 from sam.labels import show
+from sam.numerics.arrays import Ints
 
 _SEPARATORS = "\t;,|"
+_SAMPLE = 200_000
 _FORMULA_START = re.compile(r"'*[=+\-@]")
 
 
@@ -51,40 +56,84 @@ def write_text(table: pd.DataFrame, corner: str, path: Path) -> None:
 
 
 def read_text(data: bytes, file: str, encoding: str | None) -> Grid:
+    data, separator, wide, warnings = _prepared(data, file, encoding)
+    grid = (wide and grid_in_bulk(data, separator, file)) or grid_by_fields(data, separator, file)
+    texts = [_unescape(text) if text[:1] in "'=" else text for text in grid.texts]
+    return replace(grid, texts=texts, separator=separator, warnings=warnings)
+
+
+def _prepared(data: bytes, file: str, encoding: str | None) -> tuple[bytes, str, bool, tuple[str, ...]]:
+    """The lines in UTF-8, their separator, whether they may be too wide for a list, and any warnings."""
     text, warnings = decode(data, file, encoding)
-    text = text.replace("\r\r\n", "\n")
+    text = text.replace("\r\r\n", "\n") if "\r" in text else text
     # Text that was copied from a web page may keep its code fence.
-    text = re.sub(r"(?m)^```\w*(?=\r?$)", "", text) if text.lstrip().startswith("```") else text
+    text = re.sub(r"(?m)^```\w*(?=\r?$)", "", text) if re.match(r"\s*```", text) else text
     if declared := re.match(r'"?sep=(.)"?(?:\r\n|\r|\n)', text, re.IGNORECASE):
         text, separator = text[declared.end() :], declared[1]
     else:
-        separator = max(_SEPARATORS, key=lambda candidate: _fitness(text[:200_000], candidate))
+        separator = max(_SEPARATORS, key=lambda candidate: _fitness(text[:_SAMPLE], candidate))
+    wide = separator in _SEPARATORS and any(
+        line.count(separator) >= MOST_LIST_COLUMNS for line in text[:_SAMPLE].split("\n")
+    )
+    unchanged = encoding is None and len(text) == len(data) and text.isascii()
+    return data if unchanged else text.encode(errors="surrogatepass"), separator, wide, warnings
+
+
+def _lacks_corner(widths: Ints) -> bool:
+    """R's write.table leaves out the corner of the header. Its first two lines then start alike."""
+    return len(widths) > 2 and bool((widths[1:] == widths[0] + 1).all())
+
+
+def grid_by_fields(data: bytes, separator: str, file: str) -> Grid:
+    """Of any text in UTF-8."""
     rows: list[int] = []
     lines: list[list[str]] = []
     width = 0
-    for row, fields in enumerate(_split(text, separator, file)):
+    for row, fields in enumerate(_split(data.decode(errors="surrogatepass"), separator, file)):
         if any(fields):
             rows.append(row)
             lines.append(fields)
             width = max(width, len(fields))
             require_cells(len(lines), width, file)
-    # R's write.table leaves out the corner of the header.
-    if (
-        len(lines) > 2
-        and {len(line) for line in lines[1:]} == {len(lines[0]) + 1}
-        and lines[0][0] == lines[1][0]
-    ):
-        lines[0].insert(0, "")
     widths = np.array([len(line) for line in lines], dtype=np.intp)
+    if _lacks_corner(widths) and lines[0][0] == lines[1][0]:
+        lines[0].insert(0, "")
+        widths[0] += 1
     cells = [line + [""] * (width - len(line)) for line in lines]
     grid = build_grid(cells, rows, range(width), file, None)
-    return replace(
-        grid,
-        texts=[_unescape(text) if text[:1] in "'=" else text for text in grid.texts],
-        separator=separator,
-        widths=widths[np.searchsorted(rows, grid.rows)],
-        warnings=warnings,
+    return replace(grid, widths=widths[np.searchsorted(rows, grid.rows)])
+
+
+def grid_in_bulk(data: bytes, separator: str, file: str) -> Grid | None:
+    """The same grid, much sooner; None for a text that is irregular, or narrow enough for a list."""
+    fields = split_fields(data, separator)
+    if fields is None or any(_swallows_rows(text, separator) for text in fields.texts):
+        return None
+    ids, texts, starts = fields.text_ids, fields.texts, np.cumsum(fields.widths) - fields.widths
+    used = np.logical_or.reduceat(ids != (texts.index("") if "" in texts else -1), starts)
+    rows, widths = np.flatnonzero(used), fields.widths[used]
+    shape = len(rows), int(widths.max(initial=0))
+    if not 0 < shape[0] * shape[1] <= MOST_CELLS:
+        return None
+    given = np.arange(shape[1]) < widths[:, None]
+    if _lacks_corner(widths) and len({text_of(k, texts, data) for k in ids[starts[rows[:2]]]}) == 1:
+        given[0], widths[0] = np.roll(given[0], 1), widths[0] + 1
+    kept = slice(None) if used.all() else np.repeat(used, fields.widths)
+
+    def laid_out(flat: NDArray[Any]) -> NDArray[Any]:
+        if used.all() and given.all():
+            return flat.reshape(shape)
+        cells = np.zeros(shape, flat.dtype)
+        cells[given] = flat[kept]
+        return cells
+
+    kinds, ids = laid_out(fields.kinds), laid_out(ids)
+    point, comma = laid_out(fields.point), laid_out(fields.comma)
+    grid = filled_part(
+        Grid(file, None, rows, np.arange(shape[1]), kinds, point, comma, ids, texts, widths=widths)
     )
+    # To tell a list's headings, equal numbers must have one entry in `texts`.
+    return replace(grid, content=data) if len(grid.columns) > MOST_LIST_COLUMNS else None
 
 
 def _reader(text: str, separator: str) -> Iterator[list[str]]:

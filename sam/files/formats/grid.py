@@ -16,9 +16,11 @@ from numpy.typing import NDArray
 from sam.addresses import Range, address, column_letters, sheet_of
 from sam.files.formats.limits import require_cells
 from sam.files.formats.numbers import CellKind, interpret
+from sam.files.formats.numerals import NUMERAL
 from sam.labels import loose_key
 from sam.numerics.arrays import Flags, Floats, Ints
 
+IN_FILE = 2**30
 _TYPES: dict[type, int] = {float: 1, int: 1, str: 2}
 _UNPRINTABLE = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ufeff\u200b\ufffe\uffff]+")
 
@@ -31,7 +33,8 @@ class Grid:
     stray cell far away costs one row and one column, and spacer rows show only as jumps in `rows`.
 
     `point` and `comma` hold each cell's value under either decimal mark, NaN where it has none. `text_ids`
-    points into `texts`, and is -1 for a cell that is blank or stored as a number.
+    points into `texts`, and is -1 for a cell that is blank or stored as a number. The plain numbers of a wide
+    text file are too many to list: the id of each is `IN_FILE` plus its place in `content`.
     """
 
     file: str
@@ -69,13 +72,16 @@ class Grid:
     undecided: str | None = None
     # The file as the user named it, where a message may have to suggest it.
     path: Path | None = None
+    content: bytes = field(default=b"", repr=False)
     _keys: dict[str, str] = field(default_factory=dict)
 
     @cached_property
     def values(self) -> Floats:
         """Values under `decimal`, or under the other mark where only that fits. Blank is 0, text NaN."""
         first, second = (self.point, self.comma) if self.decimal == "." else (self.comma, self.point)
-        return first if first is second else np.where(np.isnan(first), second, first)
+        if first is second or np.isnan(second[missing := np.isnan(first)]).all():
+            return first
+        return np.where(missing, second, first)
 
     @cached_property
     def spacing(self) -> Ints:
@@ -127,7 +133,9 @@ class Grid:
     def with_zeros(self, marks: Collection[str]) -> "Grid":
         """The grid in which cells that hold just one of these marks are zero."""
         ids = [k for k, text in enumerate(self.texts) if text.strip() in marks]
-        return self.with_zeros_at(np.isin(self.text_ids, ids) & (self.kinds != CellKind.NUMBER))
+        return (
+            self.with_zeros_at(np.isin(self.text_ids, ids) & (self.kinds != CellKind.NUMBER)) if ids else self
+        )
 
     def with_zeros_at(self, marked: Flags) -> "Grid":
         if not marked.any():
@@ -199,7 +207,7 @@ class Grid:
         if (k := self.text_ids.item(row, column)) < 0:
             return "" if self.kinds.item(row, column) == CellKind.BLANK else f"{self.point[row, column]:.15g}"
         if k not in self._cleaned:
-            self._cleaned[k] = _UNPRINTABLE.sub(" ", self.texts[k]).strip()
+            self._cleaned[k] = _UNPRINTABLE.sub(" ", text_of(k, self.texts, self.content)).strip()
         return self._cleaned[k]
 
     def key(self, row: int, column: int) -> str:
@@ -249,23 +257,27 @@ def build_grid(
     text_ids = np.full(shape, -1, dtype=np.int32)
     kinds.ravel()[others], text_ids.ravel()[others] = meanings[:, 0].astype(np.int8)[ids], ids
     point.ravel()[others] = meanings[:, 1][ids]
-    text_ids[kinds == CellKind.BLANK] = -1
-
-    used_rows, used_columns = np.flatnonzero(kinds.any(axis=1)), np.flatnonzero(kinds.any(axis=0))
-    used = np.ix_(used_rows, used_columns)
-    kept = comma = point[used]
+    comma = point
     if not np.array_equal(meanings[:, 1], meanings[:, 2], equal_nan=True):
-        point[~stored] = meanings[ids, 2]
-        comma = point[used]
-    sheet_rows, sheet_columns = (np.asarray(places, dtype=np.intp) for places in (rows, columns))
-    return Grid(
-        file,
-        sheet,
-        sheet_rows[used_rows],
-        sheet_columns[used_columns],
-        kinds[used],
-        kept,
-        comma,
-        text_ids[used],
-        list(texts),
-    )
+        comma = point.copy()
+        comma.ravel()[others] = meanings[:, 2][ids]
+    down, across = (np.asarray(places, dtype=np.intp) for places in (rows, columns))
+    return filled_part(Grid(file, sheet, down, across, kinds, point, comma, text_ids, list(texts)))
+
+
+def filled_part(grid: Grid) -> Grid:
+    """A grid just made, without its blank rows and columns, and with one set of values if the marks agree."""
+    point, comma = grid.point, grid.comma
+    grid.text_ids[grid.kinds == CellKind.BLANK] = -1
+    if comma is point or ((point == comma) | (np.isnan(point) & np.isnan(comma))).all():
+        grid = replace(grid, comma=point)
+    rows, columns = grid.kinds.any(axis=1), grid.kinds.any(axis=0)
+    return grid if rows.all() and columns.all() else grid.part(np.flatnonzero(rows), np.flatnonzero(columns))
+
+
+def text_of(text_id: int, texts: Sequence[str], content: bytes) -> str:
+    if text_id < IN_FILE:
+        return texts[text_id]
+    found = NUMERAL.match(content, text_id - IN_FILE)
+    assert found
+    return found[0].decode()

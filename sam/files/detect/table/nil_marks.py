@@ -20,7 +20,7 @@ def prove_nil(found: FoundTable, *, square: bool) -> None:
     marked = found.take(grid.kinds) == CellKind.UNKNOWN_MARK
     if not marked.any() or not (found.row_totals or found.column_totals):
         return
-    ids, values = found.take(grid.text_ids, absent=-1), found.take(grid.values)
+    ids, values = np.where(marked, found.take(grid.text_ids), -1), found.take(grid.values)
     texts = np.array([*(text.strip() for text in grid.texts), ""], dtype=object)
     for mark in dict.fromkeys(texts[ids[marked]]):
         # A question mark asks for an estimate.
