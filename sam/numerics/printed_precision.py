@@ -16,8 +16,10 @@ def _whole(values: Floats) -> float:
 
 
 def _sizes(values: Floats) -> Floats:
-    sizes: Floats = np.abs(values[np.isfinite(values) & (values != 0)])
-    return sizes[:: sizes.size // _SAMPLE + 1]
+    filled = np.isfinite(values) & (values != 0)
+    stride = np.count_nonzero(filled) // _SAMPLE + 1
+    sizes: Floats = np.abs(values.flat[::stride] if filled.all() else values[filled][::stride])
+    return sizes
 
 
 def printed_step(values: Floats) -> float:

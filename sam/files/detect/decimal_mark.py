@@ -28,7 +28,7 @@ def likely_marks(grid: Grid) -> list[str]:
     if grid.point is grid.comma:
         return ["."]
     only, either = _evidence(grid)
-    points, commas = only["."].sum(), only[","].sum()
+    points, commas = np.count_nonzero(only["."]), np.count_nonzero(only[","])
     return [".", ","] if points == commas and either.any() else ["." if points >= commas else ","]
 
 
@@ -50,10 +50,7 @@ def settle_mark(found: FoundTable, asked: str | None, square: bool) -> tuple[str
     if grid.point is grid.comma:
         return grid.decimal, None
     only, either = _evidence(grid)
-    inside = np.zeros(grid.kinds.shape, dtype=bool)
-    rows, columns = np.broadcast_arrays(found.at_rows, found.at_columns)
-    present = (rows >= 0) & (columns >= 0)
-    inside[rows[present], columns[present]] = True
+    inside = found.covered()
     for at in (*found.row_totals.values(), *found.column_totals.values()):
         inside[at] = True
 

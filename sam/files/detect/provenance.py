@@ -12,7 +12,9 @@ from sam.files.formats.numbers import CellKind
 
 def frame_of(found: FoundTable) -> pd.DataFrame:
     # Adding zero turns -0.0 into 0.0.
-    return pd.DataFrame(found.take(found.grid.values) + 0.0, index=found.rows, columns=found.columns)
+    return pd.DataFrame(
+        np.add(found.take(found.grid.values), 0.0, order="F"), found.rows, found.columns, copy=False
+    )
 
 
 def source_of(found: FoundTable) -> tuple[Source, str | None]:
@@ -49,7 +51,7 @@ def source_of(found: FoundTable) -> tuple[Source, str | None]:
             np.where(found.at_columns < 0, -1, grid.columns[found.at_columns]), shape
         ),
         _total_addresses=totals,
-        _written_zeros=zeros & (zeros.sum() <= (empty & ~zeros).sum()),
+        _written_zeros=zeros & (2 * np.count_nonzero(zeros) <= np.count_nonzero(empty)),
         _years=years_stated(found),
     )
     return source, unit

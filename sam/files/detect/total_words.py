@@ -4,6 +4,7 @@ Only a last line named just "Total" needs none, since it may hold targets.
 """
 
 import re
+from functools import lru_cache
 
 _TOTAL = (
     r"(?:sub|sous)?-?tot(?:a[la]\w{0,2}|aux)?|sum|sums|suma|soma|somme|summe|somma|gesamt|insgesamt|toplam|jumlah"
@@ -25,6 +26,7 @@ _TARGET_WORD = _word(_TARGET)
 _CODE = re.compile(r"(?:no|nr|n°|num|number|#|id|code|codes|c[óo]digo|index|order)\.?", re.IGNORECASE)
 
 
+@lru_cache(maxsize=2**14)
 def mentions_total(label: str) -> bool:
     return bool(_TOTAL_WORD.search(label))
 

@@ -64,7 +64,10 @@ def read_text(data: bytes, file: str, encoding: str | None) -> Grid:
 
 def _prepared(data: bytes, file: str, encoding: str | None) -> tuple[bytes, str, bool, tuple[str, ...]]:
     """The lines in UTF-8, their separator, whether they may be too wide for a list, and any warnings."""
-    text, warnings = decode(data, file, encoding)
+    plain = encoding is None and data.isascii() and not any(x in data for x in (b"\0", b"\x1a", b"`"))
+    plain = plain and b"sep=" not in data[:5].lower() and (b"\r" not in data or b"\r\r" not in data)
+    # A plain text needs none of what follows, so only its start is decoded.
+    text, warnings = decode(data[:_SAMPLE] if plain else data, file, encoding)
     text = text.replace("\r\r\n", "\n") if "\r" in text else text
     # Text that was copied from a web page may keep its code fence.
     text = re.sub(r"(?m)^```\w*(?=\r?$)", "", text) if re.match(r"\s*```", text) else text
@@ -75,8 +78,7 @@ def _prepared(data: bytes, file: str, encoding: str | None) -> tuple[bytes, str,
     wide = separator in _SEPARATORS and any(
         line.count(separator) >= MOST_LIST_COLUMNS for line in text[:_SAMPLE].split("\n")
     )
-    unchanged = encoding is None and len(text) == len(data) and text.isascii()
-    return data if unchanged else text.encode(errors="surrogatepass"), separator, wide, warnings
+    return data if plain else text.encode(errors="surrogatepass"), separator, wide, warnings
 
 
 def _lacks_corner(widths: Ints) -> bool:
@@ -116,7 +118,10 @@ def grid_in_bulk(data: bytes, separator: str, file: str) -> Grid | None:
     if not 0 < shape[0] * shape[1] <= MOST_CELLS:
         return None
     given = np.arange(shape[1]) < widths[:, None]
-    if _lacks_corner(widths) and len({text_of(k, texts, data) for k in ids[starts[rows[:2]]]}) == 1:
+    if (
+        _lacks_corner(widths)
+        and len({text_of(k, texts, data, separator) for k in ids[starts[rows[:2]]]}) == 1
+    ):
         given[0], widths[0] = np.roll(given[0], 1), widths[0] + 1
     kept = slice(None) if used.all() else np.repeat(used, fields.widths)
 
@@ -133,7 +138,7 @@ def grid_in_bulk(data: bytes, separator: str, file: str) -> Grid | None:
         Grid(file, None, rows, np.arange(shape[1]), kinds, point, comma, ids, texts, widths=widths)
     )
     # To tell a list's headings, equal numbers must have one entry in `texts`.
-    return replace(grid, content=data) if len(grid.columns) > MOST_LIST_COLUMNS else None
+    return replace(grid, content=data, separator=separator) if len(grid.columns) > MOST_LIST_COLUMNS else None
 
 
 def _reader(text: str, separator: str) -> Iterator[list[str]]:

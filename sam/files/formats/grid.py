@@ -16,11 +16,12 @@ from numpy.typing import NDArray
 from sam.addresses import Range, address, column_letters, sheet_of
 from sam.files.formats.limits import require_cells
 from sam.files.formats.numbers import CellKind, interpret
-from sam.files.formats.numerals import NUMERAL
 from sam.labels import loose_key
 from sam.numerics.arrays import Flags, Floats, Ints
 
 IN_FILE = 2**30
+# A plain number in a text file; and one that a comma ends.
+_NUMERALS = re.compile(rb"[-+.,0-9eE]+"), re.compile(rb"[-+.0-9eE]+")
 _TYPES: dict[type, int] = {float: 1, int: 1, str: 2}
 _UNPRINTABLE = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ufeff\u200b\ufffe\uffff]+")
 
@@ -207,7 +208,9 @@ class Grid:
         if (k := self.text_ids.item(row, column)) < 0:
             return "" if self.kinds.item(row, column) == CellKind.BLANK else f"{self.point[row, column]:.15g}"
         if k not in self._cleaned:
-            self._cleaned[k] = _UNPRINTABLE.sub(" ", text_of(k, self.texts, self.content)).strip()
+            self._cleaned[k] = _UNPRINTABLE.sub(
+                " ", text_of(k, self.texts, self.content, self.separator)
+            ).strip()
         return self._cleaned[k]
 
     def key(self, row: int, column: int) -> str:
@@ -269,15 +272,27 @@ def filled_part(grid: Grid) -> Grid:
     """A grid just made, without its blank rows and columns, and with one set of values if the marks agree."""
     point, comma = grid.point, grid.comma
     grid.text_ids[grid.kinds == CellKind.BLANK] = -1
-    if comma is point or ((point == comma) | (np.isnan(point) & np.isnan(comma))).all():
+    # A few rows from the middle nearly always show a difference, if there is one.
+    trials = (slice(len(point) // 2, len(point) // 2 + 3), slice(None))
+    if comma is not point and all(np.array_equal(point[k], comma[k], equal_nan=True) for k in trials):
         grid = replace(grid, comma=point)
     rows, columns = grid.kinds.any(axis=1), grid.kinds.any(axis=0)
     return grid if rows.all() and columns.all() else grid.part(np.flatnonzero(rows), np.flatnonzero(columns))
 
 
-def text_of(text_id: int, texts: Sequence[str], content: bytes) -> str:
-    if text_id < IN_FILE:
+def text_of(text_id: int, texts: Sequence[str], content: bytes, separator: str | None) -> str:
+    if (at := text_id - IN_FILE) < 0:
         return texts[text_id]
-    found = NUMERAL.match(content, text_id - IN_FILE)
+    found = _NUMERALS[separator == "," and content[at - 1 : at] != b'"'].match(content, at)
     assert found
     return found[0].decode()
+
+
+def block_of(cells: NDArray[Any], rows: Sequence[int] | Ints, columns: Sequence[int] | Ints) -> NDArray[Any]:
+    """Some rows and columns of an array, not to be written to. Unbroken runs of them need no copy."""
+    for axis, lines in enumerate(np.asarray(x, dtype=np.intp) for x in (rows, columns)):
+        unbroken = len(lines) and lines[0] >= 0 and (np.diff(lines) == 1).all()
+        at = slice(lines[0], lines[-1] + 1) if unbroken else lines
+        cells = cells[:, at] if axis else cells[at]
+    cells.flags.writeable = False
+    return cells

@@ -4,7 +4,6 @@ A plain number is digits, with perhaps a minus sign, one decimal mark and an exp
 pandas may miss the last digit, and the exact ones of Python and NumPy take several times as long.
 """
 
-import re
 from typing import NamedTuple
 
 import numpy as np
@@ -13,18 +12,16 @@ from numpy.typing import NDArray
 from sam.numerics.arrays import Flags, Floats, Ints
 
 Words = NDArray[np.uint64]
-NUMERAL = re.compile(rb"-?[0-9]+(?:[.,][0-9]+)?(?:[eE][-+]?[0-9]+)?")
 # The largest power of ten that a float holds exactly, and the most digits that 64 bits do.
 _MOST_POWER, _MOST_DIGITS = 22, 19
 _MARGIN = 24
 _TENS = np.array([float(10**k) for k in range(_MOST_POWER + 1)])
 _WHOLE_TENS = np.array([10 ** min(k, _MOST_DIGITS) for k in range(_MOST_POWER + 1)], np.uint64)
 _LAST_BYTES = np.array([2**64 - 2 ** (64 - 8 * k) for k in range(9)], np.uint64)
-# For each word of eight bytes, counted from the end, and each number of digits: the bits that hold them.
-_DIGIT_BITS = [
-    _LAST_BYTES[np.clip(np.arange(_MARGIN + 1) - skip, 0, 8)] & np.uint64(0x0F0F0F0F0F0F0F0F)
-    for skip in range(0, _MARGIN, 8)
-]
+# For each number of digits, the bits that hold them in the last three words of eight bytes.
+_DIGIT_BITS = _LAST_BYTES[np.clip(np.arange(_MARGIN + 1)[:, None] - [16, 8, 0], 0, 8)] & np.uint64(
+    0x0F0F0F0F0F0F0F0F
+)
 
 
 class Numerals(NamedTuple):
@@ -40,19 +37,20 @@ class Scan:
     """A text, and the bytes in it that are no digits: `signs` holds them, and `places` says where."""
 
     def __init__(self, text: bytes) -> None:
-        padded = np.frombuffer(bytes(_MARGIN) + text, np.uint8)
-        self.text, body = text, padded[_MARGIN:]
+        self.text, self._padded = text, np.frombuffer(bytes(_MARGIN) + text, np.uint8)
+        body = self._padded[_MARGIN:]
         self.places = np.flatnonzero(body - np.uint8(ord("0")) > 9)
         self.signs = body.take(self.places)
-        # The eight bytes that end at each place; and likewise those that end 8 and 16 bytes earlier.
-        self._words = [
-            np.ndarray(len(text) + 1, "<u8", padded, _MARGIN - 8 - skip, (1,))
-            for skip in range(0, _MARGIN, 8)
-        ]
+
+    def _words(self, ends: Ints, count: int) -> Words:
+        """The bytes just before each of these places, as so many words of eight."""
+        size = 8 * count
+        windows = np.ndarray(len(self.text) + 1, f"V{size}", self._padded, _MARGIN - size, (1,))
+        return windows[ends].view("<u8").reshape(-1, count)
 
     def short_keys(self, ends: Ints, lengths: Ints) -> Words:
         """Texts of at most eight bytes, each as one number."""
-        keys: Words = self._words[0][ends] & _LAST_BYTES[lengths]
+        keys: Words = self._words(ends, 1)[:, 0] & _LAST_BYTES[lengths]
         return keys
 
     def numerals(self, starts: Ints, first: Ints, last: Ints) -> Numerals:
@@ -60,7 +58,7 @@ class Scan:
         places, signs, at = self.places, self.signs, first.copy()
 
         def passed(sign: str) -> Flags:
-            found: Flags = (signs[at] == ord(sign)) & (places[at] == begin)
+            found: Flags = (signs.take(at) == ord(sign)) & (places.take(at) == begin)
             at[:] += found
             begin[:] += found
             return found
@@ -69,35 +67,35 @@ class Scan:
         while b" " in self.text and passed(" ").any():
             pass
         quoted = passed('"') if b'"' in self.text else None
-        starts, negative = begin.copy(), passed("-")
-        whole_end, mark = places[at], signs[at]
+        starts, negative = begin.copy(), passed("-") if b"-" in self.text else np.False_
+        whole_end, mark = places.take(at), signs.take(at)
         marked = ((mark == ord(".")) | (mark == ord(","))) & (at < last)
         at += marked
-        part_end = places[at]
+        part_end = places.take(at)
         whole_length, decimals = whole_end - begin, part_end - whole_end - marked
         plain = (whole_length > 0) & (whole_length <= _MOST_DIGITS) & (decimals <= _MOST_POWER)
         plain &= marked == (decimals > 0)
         powers, end = np.zeros(len(at), np.intp), part_end.copy()
-        if len(raised := np.flatnonzero(signs[at] | 0x20 == ord("e"))):
+        if len(raised := np.flatnonzero(signs.take(at) | 0x20 == ord("e"))):
             at[raised], powers[raised], sound = self._exponents(at[raised])
             plain[raised] &= sound
             end[raised] = places[at[raised]]
         if quoted is not None:
             plain &= quoted == (signs[at] == ord('"'))
             at, end = at + quoted, end + quoted
-        plain &= end == places[last]
+        plain &= end == places.take(last)
 
         whole_length, decimals = whole_length * plain, decimals * plain
         (whole, _), (part, fits) = self._digits(whole_end, whole_length), self._digits(part_end, decimals)
         plain &= fits & ((whole == 0) | (whole_length + decimals <= _MOST_DIGITS))
-        digits = (whole * _WHOLE_TENS[decimals] + part) * plain
+        digits = (whole * _WHOLE_TENS.take(decimals) + part) * plain
         own, sure = _scaled(digits, powers - decimals)
         other = np.where(marked, np.nan, own)
         # In 1.234 the mark may separate thousands.
-        grouped = np.flatnonzero((decimals == 3) & (whole_length <= 3))
-        grouped = grouped[whole[grouped] >= _WHOLE_TENS[whole_length[grouped] - 1]]
-        other[grouped], also_sure = _scaled(digits[grouped], powers[grouped])
-        sure[grouped] &= also_sure
+        if len(grouped := np.flatnonzero((decimals == 3) & (whole_length <= 3))):
+            grouped = grouped[whole[grouped] >= _WHOLE_TENS[whole_length[grouped] - 1]]
+            other[grouped], also_sure = _scaled(digits[grouped], powers[grouped])
+            sure[grouped] &= also_sure
         if negative.any():
             sign = 1.0 - 2.0 * negative
             own, other = own * sign, other * sign
@@ -115,22 +113,22 @@ class Scan:
         sizes = self._digits(self.places[at], lengths * sound)[0].astype(np.intp)
         return at, np.where(sign == ord("-"), -sizes, sizes), sound
 
-    def _digits(self, ends: Ints, lengths: Ints) -> tuple[Words, Flags]:
+    def _digits(self, ends: Ints, lengths: Ints) -> tuple[Words, Flags | np.bool_]:
         """The whole numbers that end at these places, and whether each fits in 64 bits."""
-        total, fits = np.zeros(len(ends), np.uint64), np.ones(len(ends), bool)
-        for k in range(-(-int(lengths.max()) // 8)):
-            # Each step joins neighbours within the word: digits to pairs, pairs to fours, fours to eight.
-            x = self._words[k][ends] & _DIGIT_BITS[k][lengths]
-            for bits, scale, keep in ((8, 10, 0x00FF00FF00FF00FF), (16, 100, 0x0000FFFF0000FFFF)):
-                x *= np.uint64(1 + (scale << bits))
-                x >>= np.uint64(bits)
-                x &= np.uint64(keep)
-            x *= np.uint64(1 + (10_000 << 32))
-            x >>= np.uint64(32)
-            if k == 2:
-                fits = x < 10 ** (_MOST_DIGITS - 16)
-            total += x * _WHOLE_TENS[8 * k]
-        return total, fits
+        count = max(1, -(-int(lengths.max()) // 8))
+        x = self._words(ends, count)
+        x &= _DIGIT_BITS[:, -count:].take(lengths, axis=0)
+        # Each step joins neighbours within a word: digits to pairs, pairs to fours, fours to eight.
+        for bits, scale, keep in ((8, 10, 0x00FF00FF00FF00FF), (16, 100, 0x0000FFFF0000FFFF)):
+            x *= np.uint64(1 + (scale << bits))
+            x >>= np.uint64(bits)
+            x &= np.uint64(keep)
+        x *= np.uint64(1 + (10_000 << 32))
+        x >>= np.uint64(32)
+        total = x[:, 0]
+        for k in range(1, count):
+            total = total * _WHOLE_TENS[8] + x[:, k]
+        return total, x[:, 0] < 10 ** (_MOST_DIGITS + 8 - 8 * count) if count > 2 else np.True_
 
 
 def _scaled(digits: Words, powers: Ints) -> tuple[Floats, Flags]:

@@ -68,7 +68,8 @@ def split_fields(data: bytes, separator: str) -> Fields | None:
     text_ids[others] = at = np.array(places, np.int32)[text_ids[others]]
     meanings = np.array([interpret(text) for text in texts], dtype=float).reshape(-1, 3)
     kinds[others], point[others], comma[others] = (meaning[at] for meaning in meanings.T)
-    return Fields(kinds, point, comma, text_ids, list(texts), np.diff(np.concatenate(line_ends)))
+    ends = np.concatenate(line_ends)
+    return Fields(kinds, point, comma, text_ids, list(texts), ends[1:] - ends[:-1])
 
 
 def _blocks(data: bytes) -> Iterator[slice]:

@@ -11,6 +11,7 @@ from sam.files.formats.grid import Grid
 from sam.files.formats.numbers import CellKind
 from sam.labels import loose_key
 from sam.numerics.arrays import Flags, Ints
+from sam.numerics.out_of_core import places
 
 MOST_LEVELS = 8
 _MOST_PAIRS = 100_000
@@ -28,12 +29,12 @@ class Anchor(NamedTuple):
 
 def recurring_anchors(grid: Grid) -> list[Anchor]:
     """Rows and columns that share labels, those that share most first."""
-    words = np.isin(grid.kinds, (CellKind.TEXT, CellKind.UNKNOWN_MARK))
+    words = (grid.kinds == CellKind.TEXT) | (grid.kinds == CellKind.UNKNOWN_MARK)
     heads = (words & _over_cells(grid.kinds)) | _possible_codes(grid)
     stubs = (words & _over_cells(grid.kinds.T).T) | _possible_codes(grid.T).T
-    rows, columns = np.nonzero(heads | stubs)
-    places, labels = grid.labels(rows, columns)
-    keys = pd.factorize(np.array([loose_key(label) for label in labels], dtype=object))[0][places]
+    rows, columns = places(heads | stubs)
+    at, labels = grid.labels(rows, columns)
+    keys = pd.factorize(np.array([loose_key(label) for label in labels], dtype=object))[0][at]
     votes: Counter[tuple[int, int]] = Counter()
     in_words: Counter[tuple[int, int]] = Counter()
     for cells in _repeated(keys):
@@ -58,7 +59,7 @@ def straddles(grid: Grid, anchor: Anchor) -> bool:
     header, stub = anchor.header, anchor.stub
     down, across = _firsts(grid, header, stub), _firsts(grid.T, stub, header)
     shared = down.keys() & across.keys()
-    rows, columns = (np.sort([places[key] for key in shared]) for places in (down, across))
+    rows, columns = (np.sort([firsts[key] for key in shared]) for firsts in (down, across))
     return bool(shared) and (_parted(grid, header, rows, columns) or _parted(grid.T, stub, columns, rows))
 
 
@@ -91,7 +92,7 @@ def _repeated(keys: Ints) -> list[Ints]:
 
 def _over_cells(kinds: np.ndarray) -> Flags:
     """Whether something other than text comes within a few cells below."""
-    over = np.zeros(kinds.shape, dtype=bool)
+    over = np.zeros_like(kinds, dtype=bool)
     other = kinds != CellKind.TEXT
     for down in range(1, MOST_LEVELS + 1):
         over[:-down] |= other[down:]
@@ -101,7 +102,7 @@ def _over_cells(kinds: np.ndarray) -> Flags:
 def _possible_codes(grid: Grid) -> Flags:
     """Numbers that may be labels: in a row near the top of a block, and nearly all different."""
     numbers = grid.kinds == CellKind.NUMBER
-    codes = np.zeros(numbers.shape, dtype=bool)
+    codes: Flags = np.zeros_like(numbers)
     starts = np.flatnonzero((np.diff(grid.spacing, prepend=-2) > 1) | ~np.roll(numbers.any(axis=1), 1))
     near = np.unique(starts[:, None] + np.arange(4))
     for row in [row for row in near[near < len(numbers)] if numbers[row].sum() >= 2][:60]:
@@ -116,10 +117,10 @@ def _possible_codes(grid: Grid) -> Flags:
 def rising_runs(grid: Grid) -> Flags:
     """Whole numbers that rise evenly along a row, with no figures above: codes, whatever lies in line."""
     numbers = grid.kinds == CellKind.NUMBER
-    tops = numbers.copy()
+    tops = numbers.copy("K")
     tops[1:] &= ~numbers[:-1] | (np.diff(grid.spacing) > 1)[:, None]
-    runs = np.zeros(numbers.shape, dtype=bool)
-    rows, columns = np.nonzero(tops[:, :-2] & tops[:, 1:-1] & tops[:, 2:])
+    runs: Flags = np.zeros_like(numbers)
+    rows, columns = places(tops[:, :-2] & tops[:, 1:-1] & tops[:, 2:])
     first, second, third = (grid.point[rows, columns + k] for k in range(3))
     even = (first > 0) & (first % 1 == 0) & (second > first) & (third - second == second - first)
     for k in range(3):
@@ -161,9 +162,12 @@ def _labels_over_numbers(grid: Grid) -> Flags:
     labels |= (kinds == CellKind.UNKNOWN_MARK) & (
         labels.sum(axis=1) >= (kinds == CellKind.NUMBER).sum(axis=1)
     )[:, None]
-    filled_at = np.where(kinds > 0, np.arange(height, dtype=np.int32)[:, None], height - 1)
+    entries, over = (kinds > 0) & ~labels, np.zeros_like(labels)
+    over[:-1] = entries[1:]
+    # Where a label has a blank under it, the next cell that is filled counts.
+    gapped = np.flatnonzero((labels[:-1] & (kinds[1:] == CellKind.BLANK)).any(axis=0))
+    filled_at = np.where(kinds[:, gapped] > 0, np.arange(height, dtype=np.int32)[:, None], height - 1)
     following = np.minimum.accumulate(filled_at[::-1], axis=0)[::-1]
-    over = np.zeros(kinds.shape, dtype=bool)
-    over[:-1] = np.take_along_axis((kinds > 0) & ~labels, following[1:], axis=0)
+    over[:-1, gapped] = np.take_along_axis(entries[:, gapped], following[1:], axis=0)
     result: Flags = labels & over
     return result

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sam.addresses import Range
-from sam.files.formats.grid import Grid
-from sam.numerics.arrays import Floats, Ints
+from sam.files.formats.grid import Grid, block_of
+from sam.numerics.arrays import Flags, Floats, Ints
 
 
 class Rank(IntEnum):
@@ -54,10 +54,29 @@ class FoundTable:
     warnings: list[str] = field(default_factory=list)
 
     def take(self, cells: NDArray[Any], absent: float = 0) -> NDArray[Any]:
-        """This table's part of one of the grid's arrays."""
+        """This table's part of one of the grid's arrays, not to be written to."""
+        if lines := self._lines():
+            return block_of(cells, *lines)
         return np.where(
             (self.at_rows < 0) | (self.at_columns < 0), absent, cells[self.at_rows, self.at_columns]
         )
+
+    def _lines(self) -> tuple[Ints, Ints] | None:
+        """Its rows and its columns in the grid, if it is just where those cross."""
+        rows, columns = self.at_rows, self.at_columns
+        crossed = rows.shape[1] == columns.shape[0] == 1 and min(rows.min(), columns.min()) >= 0
+        return (rows[:, 0], columns[0]) if crossed else None
+
+    def covered(self) -> Flags:
+        """Which cells of the grid are the table's."""
+        inside = np.zeros(self.grid.kinds.shape, dtype=bool)
+        if lines := self._lines():
+            inside[lines[0]] = np.isin(np.arange(len(self.grid.columns)), lines[1])
+        else:
+            rows, columns = np.broadcast_arrays(self.at_rows, self.at_columns)
+            present = (rows >= 0) & (columns >= 0)
+            inside[rows[present], columns[present]] = True
+        return inside
 
     def place(self, i: int, j: int) -> tuple[int, int]:
         rows, columns = np.broadcast_arrays(self.at_rows, self.at_columns)

@@ -49,10 +49,9 @@ def rank_matrix(table: FoundTable, square: bool, *, by_chance: bool) -> None:
     kinds = table.take(table.grid.kinds)
     if by_chance or any(_MEASUREMENT.fullmatch(label) for label in table.rows + table.columns):
         _reject(table, "has figures for labels", Rank.NO_TABLE)
-    elif (
-        not np.isin(kinds, (CellKind.NUMBER, CellKind.ERROR)).any()
-        or (kinds == CellKind.TEXT).sum() > 2 * (kinds == CellKind.NUMBER).sum()
-    ):
+    elif not ((kinds == CellKind.NUMBER).any() or (kinds == CellKind.ERROR).any()) or np.count_nonzero(
+        kinds == CellKind.TEXT
+    ) > 2 * np.count_nonzero(kinds == CellKind.NUMBER):
         _reject(table, "has hardly any numbers", Rank.UNFIT)
     elif square and not table.fault and not (kinds == CellKind.ERROR).any():
         if not (values := _values(table)).any():
@@ -81,8 +80,8 @@ def _reject(table: FoundTable, reason: str, rank: Rank) -> None:
 
 
 def _values(table: FoundTable) -> Floats:
-    values: Floats = np.nan_to_num(table.take(table.grid.values))
-    return values
+    values: Floats = table.take(table.grid.values)
+    return np.nan_to_num(values) if np.isnan(values).any() else values
 
 
 def _are_shares(values: Floats) -> bool:
@@ -92,7 +91,7 @@ def _are_shares(values: Floats) -> bool:
 
 def _is_inverse(values: Floats) -> bool:
     """No injection adds more to an account than one into the account itself."""
-    diagonal, largest = values.diagonal(), np.abs(values).max(axis=1)
+    diagonal, largest = values.diagonal(), np.maximum(values.max(axis=1), -values.min(axis=1))
     usual = 0.5 <= np.median(diagonal) <= 3 and largest.max() < 20 and (diagonal > 0).all()
     return bool(usual or ((diagonal >= 0.99 * np.maximum(largest, 1)).all() and largest.max() < 1000))
 

@@ -10,6 +10,8 @@ from sam.wording import listing
 def separate_targets(rows: Side, columns: Side) -> None:
     """Set aside each side's line that is named as targets, and holds figures of the size of its sums."""
     for side, other in ((rows, columns), (columns, rows)):
+        if not any(says_only_target(x.label) for x in side.lines):
+            continue
         own, across = ([x.at for x in lines.core if not mentions_check(x.label)] for lines in (side, other))
         sums = np.nansum(side.grid.values[np.ix_(own, across)], axis=0) if own and across else np.zeros(0)
         for line in [x for x in side.lines if says_only_target(x.label) and sums.any()]:

@@ -1,10 +1,14 @@
 """Take totals and subtotals out of a table's rows and columns."""
 
+from array import array
+from bisect import bisect_left, bisect_right
+
 import numpy as np
 
 from sam.files.detect.table.fit import Fit, fit
 from sam.files.detect.table.sides import Side, TableLine
 from sam.files.detect.total_words import mentions_check, mentions_total, says_only_total
+from sam.files.formats.grid import block_of
 from sam.numerics.arrays import Floats
 from sam.numerics.printed_precision import printed_step
 from sam.wording import listing
@@ -68,7 +72,9 @@ class _Sums:
     def __init__(self, side: Side, other: Side, square: bool) -> None:
         self.side, self.lines, self.square = side, side.lines, square
         across = [line for line in other.core if line.label] or other.core
-        self.values = side.grid.values[np.ix_([line.at for line in self.lines], [line.at for line in across])]
+        self.values = block_of(
+            side.grid.values, [line.at for line in self.lines], [line.at for line in across]
+        )
         self.step = printed_step(self.values)
         self.filled = (self.values != 0).any(axis=1)
         self.corner = {line.key: k for k, line in enumerate(across)}
@@ -80,7 +86,16 @@ class _Sums:
         self.start, self.end = core[0], core[-1] + 1
         self.spacing = min(line.gap for line in self.lines[self.start + 1 : self.end] or self.lines)
         # Scratch work beyond the core may be of any size.
-        self.largest = np.abs(np.nan_to_num(self.values[core])).max()
+        known = (
+            np.where(unknown, 0.0, self.values) if (unknown := np.isnan(self.values)).any() else self.values
+        )
+        inner = block_of(known, core, range(len(across)))
+        self.largest = max(inner.max(), -inner.min())
+        # One weighted sum of each line rules out nearly every run at little cost.
+        weights = np.random.default_rng(0).uniform(1, 2, len(across))
+        self._digests: list[float] = (known @ weights).tolist()
+        self._entries: list[int] = (known != 0).sum(axis=1, dtype=np.int32).tolist()
+        self._summed: tuple[list[int], Floats, Floats] = [], np.zeros(len(across)), np.zeros(len(across))
         self._scan(list(range(min(self.end + _TAIL, len(self.lines)))))
         self._scan([k for k in range(self.end)[::-1] if k not in self.subtotals], backwards=True)
 
@@ -94,28 +109,35 @@ class _Sums:
 
     def _scan(self, order: list[int], backwards: bool = False) -> None:
         """Find lines that add up a run of the lines just before them in this order."""
-        known = np.where(np.isnan(self.values), 0.0, self.values)
-        # One weighted sum of each line rules out nearly every run at little cost.
-        weights = np.random.default_rng(0).uniform(1, 2, known.shape[1])
-        digests, entries = known @ weights, np.count_nonzero(known, axis=1)
         kept: list[int] = []
-        running = np.zeros(len(order) + 1)
+        running, rising = array("d", [0.0]), True
         for k in order:
-            line, n = self.lines[k], len(kept)
-            hinted = _hinted(line)
-            off = np.abs(running[n] - running[:n] - digests[k])
-            slack = (0.5 if hinted else 1e-3) * abs(digests[k])
-            if self.step:
-                slack = slack + 4 * self.step * np.sqrt(entries[k] * (n - np.arange(n)))
-            starts = (off <= slack).nonzero()[0] if entries[k] >= (1 if hinted else 3) else np.arange(0)
-            for start in starts[off[starts].argsort(kind="stable")][: 20 if hinted else 2]:
+            hinted = _hinted(self.lines[k])
+            for start in self._starts(k, running, rising, hinted):
                 run = kept[start:]
                 if self._adds_up(k, run, hinted, backwards):
                     self.subtotals[k] = run
                     break
             else:
                 kept.append(k)
-                running[n + 1] = running[n] + digests[k]
+                running.append(running[-1] + self._digests[k])
+                rising = rising and self._digests[k] >= 0
+
+    def _starts(self, k: int, running: "array[float]", rising: bool, hinted: bool) -> list[int]:
+        """Where the runs start whose digests come nearest to this line's. `running` adds those up so far."""
+        digest, entries, n = self._digests[k], self._entries[k], len(running) - 1
+        if entries < (1 if hinted else 3):
+            return []
+        slack, first, last = (0.5 if hinted else 1e-3) * abs(digest), 0, n
+        if rising:
+            aim, most = running[n] - digest, slack + 4 * self.step * (entries * n) ** 0.5 + 1e-12 * running[n]
+            first, last = bisect_left(running, aim - most, 0, n), bisect_right(running, aim + most, 0, n)
+        if first >= last:
+            return []
+        off = np.abs(running[n] - np.array(running[first:last]) - digest)
+        near = np.flatnonzero(off <= slack + 4 * self.step * np.sqrt(entries * (n - np.arange(first, last))))
+        starts: list[int] = (first + near[off[near].argsort(kind="stable")][: 20 if hinted else 2]).tolist()
+        return starts
 
     def _adds_up(self, k: int, run: list[int], hinted: bool, backwards: bool) -> bool:
         members = int(self.filled[run].sum())
@@ -141,9 +163,17 @@ class _Sums:
             self.step,
         )
 
+    def _sums(self, base: list[int]) -> tuple[Floats, Floats]:
+        """Of these lines, and the terms in each. They are mostly those last asked about, and one more."""
+        done, sums, terms = self._summed
+        if base[: len(done)] != done:
+            done, sums, terms = [], np.zeros(len(sums)), np.zeros(len(sums))
+        cells = block_of(self.values, base[len(done) :], range(len(sums)))
+        self._summed = base, sums + cells.sum(axis=0), terms + (cells != 0).sum(axis=0, dtype=np.int32)
+        return self._summed[1:]
+
     def _is_total_of(self, k: int, base: list[int]) -> bool:
-        line, cells = self.lines[k], self.values[base]
-        result = self._fit(k, cells.sum(axis=0), (cells != 0).sum(axis=0))
+        line, result = self.lines[k], self._fit(k, *self._sums(base))
         members, n = int(self.filled[base].sum()), result.entries
         blank = not np.nan_to_num(self.values[k]).any()
         stray = k >= self.end and line.gap > self.spacing and 0 < np.count_nonzero(self.values[k]) < n / 2
