@@ -16,12 +16,13 @@ from numpy.typing import NDArray
 
 from sam.errors import ReadError
 from sam.files.formats.decoding import decode
+from sam.files.formats.digits import NOT_FINITE, joined_digits
 from sam.files.formats.grid import Grid, build_grid, filled_part, text_of
 from sam.files.formats.limits import MOST_CELLS, MOST_LIST_COLUMNS, require_cells
 from sam.files.formats.numbers import UNKNOWN, CellKind, interpret
 from sam.files.formats.wide_text import split_fields
 from sam.labels import show
-from sam.numerics.arrays import Ints
+from sam.numerics.arrays import Floats, Ints
 
 _SEPARATORS = "\t;,|"
 _SAMPLE = 200_000
@@ -47,12 +48,17 @@ def write_text(table: pd.DataFrame, corner: str, path: Path) -> None:
     with path.open(
         "w", encoding="utf-8" if "".join(header + rows).isascii() else "utf-8-sig", newline=""
     ) as file:
-        writer = csv.writer(file)
-        writer.writerow(header)
-        for label, line in zip(rows, map(np.ndarray.tolist, table.to_numpy()), strict=True):
-            writer.writerow(
-                [label, *(UNKNOWN if math.isnan(x) else repr(x).removesuffix(".0") for x in line)]
-            )
+        csv.writer(file).writerow(header)
+        for label, line in zip(rows, table.to_numpy(dtype=float), strict=True):
+            quoted = '"{}"'.format(label.replace('"', '""')) if re.search('[,"\r\n]', label) else label
+            file.write(f"{quoted}{_fields(line)}\r\n")
+
+
+def _fields(line: Floats) -> str:
+    """Each number after a comma. Whole numbers have no point."""
+    text = f",{joined_digits(line)},".replace(".0,", ",")[:-1] if len(line) else ""
+    marks = [UNKNOWN if math.isnan(x) else str(x) for x in line[~np.isfinite(line)].tolist()]
+    return text.replace(NOT_FINITE, "%s") % tuple(marks) if marks else text
 
 
 def read_text(data: bytes, file: str, encoding: str | None) -> Grid:

@@ -53,12 +53,20 @@ def _figure_width(values: Any, form: str) -> int:
 def _column_width(column: "pd.Series[Any]", form: str | None) -> int:
     if form:
         return _figure_width(column, form)
+    if isinstance(column.dtype, pd.StringDtype) and len(column):
+        return _text_width([column.iloc[int(column.str.len().fillna(0).argmax())]])
     parts = (column.iloc[block].tolist() for block in row_blocks(len(column), 1))
     return _text_width(chain.from_iterable(parts))
 
 
 def _as_text(entry: Any) -> str:
     return entry if type(entry) is str else "" if pd.isna(entry) else show(entry)
+
+
+def _as_texts(column: Any) -> list[str]:
+    if isinstance(column.dtype, pd.StringDtype):
+        return list(column.to_numpy(dtype=object, na_value="").tolist())
+    return list(map(_as_text, column.astype(object).tolist()))
 
 
 class Book:
@@ -209,7 +217,7 @@ class Book:
         def bodies(column: Any, form: str | None, style: int) -> list[str]:
             if form:
                 return sheet_xml.number_bodies(column.to_numpy(dtype=float, na_value=np.nan), style)
-            return [text_body(_as_text(x), style) for x in column.astype(object).tolist()]
+            return sheet_xml.text_bodies(_as_texts(column), style)
 
         def pieces() -> Iterator[str]:
             yield row(1, top)

@@ -34,6 +34,10 @@ class Cells:
     reference: str
     values: Floats
 
+    @cached_property
+    def total(self) -> float:
+        return float(np.nansum(self.values))
+
 
 @dataclass(frozen=True)
 class Line:
@@ -86,7 +90,7 @@ def margins_of(sheet: str, table: pd.DataFrame, targets: Sequence[Floats]) -> li
 def _formulas(line: Line, row: int, places: int, gross: float) -> list[Formula | float]:
     """`gross` is the size that the gap is judged against: for a tiny account, more than its own."""
     ranges = line.ranges
-    sums = [Formula(f"SUM({x.reference})", float(np.nansum(x.values))) for x in ranges]
+    sums = [Formula(f"SUM({x.reference})", x.total) for x in ranges]
     other = line.against if isinstance(line.against, float) else float(sums[1].value)
     gap = float(sums[0].value) - other
     both = ",".join(x.reference for x in ranges)
@@ -114,7 +118,7 @@ def add_check(book: Book, lines: Sequence[Line], note: str = "") -> None:
         if paired
         else ("Every total is met.", "Totals that are not met: ")
     )
-    decimals = max(2, decimals_for(np.array([np.nansum(line.cells.values) for line in lines])))
+    decimals = max(2, decimals_for(np.array([line.cells.total for line in lines])))
     sizes = np.array([line.gross for line in lines])
     sizes = above_dust(sizes) if paired else sizes
     rows = [_formulas(line, _FIRST_ROW + k, decimals + 2, sizes[k]) for k, line in enumerate(lines)]

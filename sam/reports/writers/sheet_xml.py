@@ -56,12 +56,23 @@ def _escaped(text: str) -> str:
     return escape(stored, quote=False).replace("\r", "&#13;")
 
 
+def _plain(texts: Sequence[str]) -> bool:
+    """Whether all can be stored as they are. None is empty, or has a space at either end."""
+    joined = f" {' '.join(texts)} "
+    if not joined.isprintable() or any(x in joined for x in ("&", "<", ">", "_x", "  ")):
+        return False
+    return len(joined) <= _LONGEST_TEXT or max(map(len, texts)) <= _LONGEST_TEXT
+
+
 def text_body(text: str, style: int) -> str:
-    if not text:
-        return f' s="{style}"/>'
-    if text.isalnum() and len(text) <= _LONGEST_TEXT:
-        return f' s="{style}" t="inlineStr"><is><t>{text}</t></is></c>'
-    return f' s="{style}" t="inlineStr"><is><t xml:space="preserve">{_escaped(text)}</t></is></c>'
+    return text_bodies([text], style)[0]
+
+
+def text_bodies(texts: Sequence[str], style: int) -> list[str]:
+    start, blank = f' s="{style}" t="inlineStr"><is>', f' s="{style}"/>'
+    if _plain(texts):
+        return [f"{start}<t>{text}</t></is></c>" for text in texts]
+    return [f'{start}<t xml:space="preserve">{_escaped(x)}</t></is></c>' if x else blank for x in texts]
 
 
 def _figure_body(figure: str, style: int) -> str:
