@@ -153,9 +153,10 @@ def test_workbooks_follow_the_specification(tmp_path):
 
 
 @needs_libreoffice
-def test_libreoffice_reads_the_same_cells(tmp_path):
+def test_libreoffice_reads_the_same_cells(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     sam.save(sam.balance(drafted()), tmp_path / "out.xlsx")
-    save_by_libreoffice([tmp_path / "out.xlsx"], "xlsx", tmp_path)
+    save_by_libreoffice(["out.xlsx"], "xlsx", tmp_path)
     for name in ("Balanced", "Check", "Changes", "Accounts"):
         ours = sheet(tmp_path / "out.xlsx", name)
         assert sheet(tmp_path / "new/out.xlsx", name) == [pytest.approx(line, rel=1e-14) for line in ours]
