@@ -94,13 +94,15 @@ def test_a_piece_is_mentioned_but_a_bad_draft_is_asked_about(read):
         read(Macro=plain(), Draft=plain(flows * np.arange(1, 9), labels))
 
 
-def test_figures_are_never_labels(text_file):
+def test_figures_are_never_labels(run, text_file):
     text = (
         ",mill,shop,staff,buying,,stores,total\nmill,,,,51,,9,60\nshop,,,,64,,21,85\nstaff,51,70,,,,,121\n"
-        "plant,9,15,,,,,24\ntown,,,80,,,,80\nland,,,41,,,,41\nsaving,,,,30,,,30\ntotal,60,85,121,145,,30,\n"
+        "plant,9,15,,,,,24\ntown,,,80,,,,80\nland,,,65,,,,65\nsaving,,,,30,,,30\ntotal,60,85,145,145,,30,\n"
     )
     with pytest.raises(sam.ReadError, match=r"7 rows and 5 columns.*row 5 \(plant\).*column G \(stores\)"):
         sam.read_sam(text_file(text))
+    result = run("check", text_file(text))
+    assert (result.exit_code, "7 rows and 5 columns" in " ".join(result.stderr.split())) == (2, True)
 
 
 def test_a_range_is_obeyed(read):

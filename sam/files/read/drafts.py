@@ -59,7 +59,9 @@ def read_draft(path: Path, options: dict[str, Any], roles: Any) -> SAM | Economy
             return _plainly_sectors(tables.table)
         if own == _FAR:
             return unfound or source is not None
-        return own <= _NEAR or unfound or _buys_own_output(tables.table)
+        # Where nothing adds up and no sector buys from itself, it is more likely a SAM that lacks lines.
+        own_use = bool(tables.table.use.to_numpy().diagonal().any())
+        return own <= _NEAR or (unfound and own_use) or _buys_own_output(tables.table)
 
     sheets = attempt(lambda: sheet_names(path)).table or []
     several = len(sheets) > 1 and options.get("sheet") is None
