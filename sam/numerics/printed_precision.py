@@ -18,7 +18,9 @@ def _whole(values: Floats) -> float:
 def _sizes(values: Floats) -> Floats:
     filled = np.isfinite(values) & (values != 0)
     stride = np.count_nonzero(filled) // _SAMPLE + 1
-    sizes: Floats = np.abs(values.flat[::stride] if filled.all() else values[filled][::stride])
+    sizes: Floats = np.abs(
+        values.flat[slice(None, None, stride) if filled.all() else np.flatnonzero(filled)[::stride]]
+    )
     return sizes
 
 

@@ -66,6 +66,7 @@ def assert_same(text, separator=","):
 def test_bulk_gives_the_general_grid(seed, monkeypatch):
     rng = random.Random(seed)
     monkeypatch.setattr(wide_text, "_BLOCK", rng.choice([50, 4000, 10**6]))
+    monkeypatch.setattr(wide_text, "_SAMPLE", rng.choice([0, 1000]))
     separator = rng.choice(",;\t|")
     assert (assert_same(random_text(rng, separator), separator).text_ids >= IN_FILE).mean() > 0.1
 

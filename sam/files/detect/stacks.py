@@ -139,7 +139,7 @@ def find_stack(grid: Grid) -> Stack | None:
 
 def _label_columns(grid: Grid, levels: range) -> list[int]:
     """The column whose words recur in the header, or else has most; and any of whole numbers beside it."""
-    figured = (grid.kinds == CellKind.NUMBER).sum(axis=1) > 1
+    figured = (grid.kinds == CellKind.NUMBER).sum(axis=1, dtype=np.int32) > 1
     words, header = grid.kinds[:, : len(levels)] == CellKind.TEXT, grid.text_ids[:_MOST_LEVELS]
     worded = [c for c in levels if words[:, c].mean() > 0.3]
 
@@ -162,8 +162,10 @@ def _beside(grid: Grid, label: int, levels: range) -> Stack | None:
         texts[:, left].mean() > 0.5 or _holds_years(grid, left) or _is_headed_key(grid, left)
     ):
         left += 1
-    marked = np.isin(kinds[:, left:], (CellKind.ZERO_MARK, CellKind.UNKNOWN_MARK)).sum(axis=1)
-    figured, worded = numbers[:, left:].sum(axis=1), texts[:, left:].sum(axis=1)
+    if left == 1:
+        return None
+    marks = (kinds == CellKind.ZERO_MARK) | (kinds == CellKind.UNKNOWN_MARK)
+    marked, figured, worded = (x[:, left:].sum(axis=1, dtype=np.int32) for x in (marks, numbers, texts))
     body = rows[(figured + marked > worded) & (kinds[:, label] != CellKind.BLANK)]
     if len(body) < 2:
         return None

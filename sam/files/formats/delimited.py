@@ -1,10 +1,12 @@
 """CSV and TSV files."""
 
+import contextlib
 import csv
 import io
 import itertools
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -80,7 +82,8 @@ def _prepared(data: bytes, file: str, encoding: str | None) -> tuple[bytes, str,
     if declared := re.match(r'"?sep=(.)"?(?:\r\n|\r|\n)', text, re.IGNORECASE):
         text, separator = text[declared.end() :], declared[1]
     else:
-        separator = max(_SEPARATORS, key=lambda candidate: _fitness(text[:_SAMPLE], candidate))
+        sample = text[:_SAMPLE]
+        separator = max(_SEPARATORS, key=lambda x: _fitness(sample, x) if x in sample else 0)
     wide = separator in _SEPARATORS and any(
         line.count(separator) >= MOST_LIST_COLUMNS for line in text[:_SAMPLE].split("\n")
     )
@@ -139,7 +142,8 @@ def grid_in_bulk(data: bytes, separator: str, file: str) -> Grid | None:
         return cells
 
     kinds, ids = laid_out(fields.kinds), laid_out(ids)
-    point, comma = laid_out(fields.point), laid_out(fields.comma)
+    point = laid_out(fields.point)
+    comma = point if fields.comma is fields.point else laid_out(fields.comma)
     grid = filled_part(
         Grid(file, None, rows, np.arange(shape[1]), kinds, point, comma, ids, texts, widths=widths)
     )
@@ -177,12 +181,12 @@ def _swallows_rows(field: str, separator: str) -> bool:
 
 def _fitness(sample: str, separator: str) -> int:
     """How well a separator splits the first lines into numbers. Commas also occur inside cells."""
-    score = 0
-    try:
+    counts: Counter[str] = Counter()
+    with contextlib.suppress(csv.Error):
         for fields in itertools.islice(_reader(sample, separator), 200):
-            for field in fields[:200] if len(fields) > 1 else ():
-                left_whole = any(other in field for other in "\t;" if other != separator)
-                score += -2 if left_whole else 1 if interpret(field)[0] == CellKind.TEXT else 3
-    except csv.Error:
-        pass
-    return score
+            counts.update(fields[:200] if len(fields) > 1 else ())
+    others = set("\t;") - {separator}
+    return sum(
+        n * (-2 if not others.isdisjoint(field) else 1 if interpret(field)[0] == CellKind.TEXT else 3)
+        for field, n in counts.items()
+    )

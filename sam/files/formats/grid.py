@@ -269,13 +269,8 @@ def build_grid(
 
 
 def filled_part(grid: Grid) -> Grid:
-    """A grid just made, without its blank rows and columns, and with one set of values if the marks agree."""
-    point, comma = grid.point, grid.comma
+    """A grid just made, without its blank rows and columns."""
     grid.text_ids[grid.kinds == CellKind.BLANK] = -1
-    # A few rows from the middle nearly always show a difference, if there is one.
-    trials = (slice(len(point) // 2, len(point) // 2 + 3), slice(None))
-    if comma is not point and all(np.array_equal(point[k], comma[k], equal_nan=True) for k in trials):
-        grid = replace(grid, comma=point)
     rows, columns = grid.kinds.any(axis=1), grid.kinds.any(axis=0)
     return grid if rows.all() and columns.all() else grid.part(np.flatnonzero(rows), np.flatnonzero(columns))
 

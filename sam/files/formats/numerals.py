@@ -49,8 +49,8 @@ class Scan:
         return windows[ends].view("<u8").reshape(-1, count)
 
     def short_keys(self, ends: Ints, lengths: Ints) -> Words:
-        """Texts of at most eight bytes, each as one number."""
-        keys: Words = self._words(ends, 1)[:, 0] & _LAST_BYTES[lengths]
+        """The last eight bytes of each text, or all that it has, as one number."""
+        keys: Words = self._words(ends, 1)[:, 0] & _LAST_BYTES.take(lengths, mode="clip")
         return keys
 
     def numerals(self, starts: Ints, first: Ints, last: Ints) -> Numerals:

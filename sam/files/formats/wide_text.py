@@ -13,10 +13,11 @@ from sam.files.formats.grid import IN_FILE
 from sam.files.formats.limits import MOST_CELLS
 from sam.files.formats.numbers import CellKind, interpret
 from sam.files.formats.numerals import Scan
-from sam.numerics.arrays import Flags, Floats, Ints
+from sam.numerics.arrays import Floats, Ints
 
 # So many bytes, with the arrays that are made of them, stay in the processor's cache.
-_BLOCK = 2**17
+_BLOCK = 2**18
+_SAMPLE = 1000
 _FIELD = re.compile(r' *(?:"((?:[^"]|"")*+)"|([^"\r\n]*))')
 
 
@@ -34,42 +35,57 @@ class Fields:
 
 def split_fields(data: bytes, separator: str) -> Fields | None:
     """Of UTF-8 text. None if it is too large, or has a quotation mark or a line break out of place."""
-    whole, ids = np.frombuffer(data, np.uint8), dict[bytes, int]()
-    blocks = list(_blocks(data))
+    whole, blocks = np.frombuffer(data, np.uint8), list(_blocks(data))
     most = 1 + sum(np.count_nonzero(whole[at] == ord(x)) for at in blocks for x in (separator, "\n"))
     if most > MOST_CELLS or len(data) >= IN_FILE:
         return None
-    point, comma, text_ids = np.empty(most), np.empty(most), np.empty(most, np.int32)
+    kinds, text_ids = np.full(most, CellKind.NUMBER, np.int8), np.empty(most, np.int32)
+    point = comma = np.empty(most)
     line_ends: list[Ints] = [np.zeros(1, np.intp)]
-    done = 0
+    words, done = _Words(), 0
     for block in blocks:
         text = data[block]
         if b'"' in text and text.count(b'"') % 2:
             return None
         scan = Scan(text if text.endswith(b"\n") else text + b"\n")
-        starts, first, last, ends_line = _bounds(scan, separator)
-        found, own = scan.numerals(starts, first, last), slice(done, done + len(starts))
-        point[own], comma[own], text_ids[own] = found.point, found.comma, found.starts + IN_FILE + block.start
-        others = np.flatnonzero(~found.plain)
-        text_ids[done + others] = _numbered(scan, starts[others], scan.places[last[others]], ids)
-        line_ends.append(done + 1 + np.flatnonzero(ends_line))
-        done = own.stop
-    texts: dict[str, int] = {}
-    places = []
-    for raw in ids:
-        field = _FIELD.fullmatch(raw.decode(errors="surrogatepass"))
-        if not field or len(raw) >= csv.field_size_limit():
+        starts, first, last, line_last = _bounds(scan, separator)
+        own, ends = slice(done, done + len(starts)), scan.places.take(last)
+        distinct, again = _distinct(scan, starts, ends)
+        starts, first, last, ends = (x[distinct] for x in (starts, first, last, ends))
+        found = scan.numerals(starts, first, last)
+        ids, others = found.starts + (IN_FILE + block.start), np.flatnonzero(~found.plain)
+        spans = map(slice, starts[others].tolist(), ends[others].tolist())
+        meanings = np.array([words[text[span]] for span in spans], dtype=float).reshape(-1, 4)
+        if words.irregular:
             return None
-        places.append(
-            texts.setdefault(field[2] if field[1] is None else field[1].replace('""', '"'), len(texts))
-        )
-    point, comma, text_ids = point[:done], comma[:done], text_ids[:done]
-    kinds, others = np.full(done, CellKind.NUMBER, np.int8), np.flatnonzero(text_ids < IN_FILE)
-    text_ids[others] = at = np.array(places, np.int32)[text_ids[others]]
-    meanings = np.array([interpret(text) for text in texts], dtype=float).reshape(-1, 3)
-    kinds[others], point[others], comma[others] = (meaning[at] for meaning in meanings.T)
-    ends = np.concatenate(line_ends)
-    return Fields(kinds, point, comma, text_ids, list(texts), ends[1:] - ends[:-1])
+        own_kinds = np.full(len(ids), CellKind.NUMBER, np.int8)
+        ids[others], own_kinds[others], found.point[others], found.comma[others] = meanings.T
+        if comma is point and not np.array_equal(found.point, found.comma, equal_nan=True):
+            comma = np.empty(most)
+            comma[:done] = point[:done]
+        text_ids[own], kinds[own], point[own] = ids[again], own_kinds[again], found.point[again]
+        if comma is not point:
+            comma[own] = found.comma[again]
+        line_ends.append(done + 1 + line_last)
+        done = own.stop
+    ends, values = np.concatenate(line_ends), point[:done]
+    other = values if comma is point else comma[:done]
+    return Fields(kinds[:done], values, other, text_ids[:done], list(words.ids), ends[1:] - ends[:-1])
+
+
+class _Words(dict[bytes, tuple[int, int, float, float]]):
+    """For a field as the file has it: its text's id, and what `interpret` makes of that text."""
+
+    def __init__(self) -> None:
+        self.ids: dict[str, int] = {}
+        self.irregular = False
+
+    def __missing__(self, raw: bytes) -> tuple[int, int, float, float]:
+        field = _FIELD.fullmatch(raw.decode(errors="surrogatepass"))
+        self.irregular |= not field or len(raw) >= csv.field_size_limit()
+        text = "" if not field else field[2] if field[1] is None else field[1].replace('""', '"')
+        self[raw] = meaning = (self.ids.setdefault(text, len(self.ids)), *interpret(text))
+        return meaning
 
 
 def _blocks(data: bytes) -> Iterator[slice]:
@@ -85,29 +101,32 @@ def _blocks(data: bytes) -> Iterator[slice]:
         start = stop
 
 
-def _bounds(scan: Scan, separator: str) -> tuple[Ints, Ints, Ints, Flags]:
-    """Each field's first byte, its first sign, the sign that ends it, and whether it ends its line."""
+def _bounds(scan: Scan, separator: str) -> tuple[Ints, Ints, Ints, Ints]:
+    """Each field's first byte, its first sign and the sign that ends it; and the fields that end lines."""
     signs, places = scan.signs, scan.places
     ending = (signs == ord(separator)) | (signs == ord("\n"))
     if b'"' in scan.text:
         ending &= ~np.logical_xor.accumulate(signs == ord('"'))
     last = np.flatnonzero(ending)
-    first, starts = np.append(0, last[:-1] + 1), np.append(0, places[last[:-1]] + 1)
-    ends_line = signs[last] == ord("\n")
-    at = last[ends_line]
-    last[ends_line] -= (signs[at - 1] == ord("\r")) & (places[at - 1] == places[at] - 1)
-    return starts, first, last, ends_line
+    first, starts = np.zeros((2, len(last)), np.intp)
+    np.add(last[:-1], 1, out=first[1:])
+    np.add(places.take(last[:-1]), 1, out=starts[1:])
+    line_last = np.flatnonzero(signs.take(last) == ord("\n"))
+    at = last[line_last]
+    last[line_last] -= (signs[at - 1] == ord("\r")) & (places[at - 1] == places[at] - 1)
+    return starts, first, last, line_last
 
 
-def _numbered(scan: Scan, starts: Ints, ends: Ints, ids: dict[bytes, int]) -> Ints:
-    """Each field's place in `ids`, which grows. Blanks and marks are many, so they are sorted out first."""
+def _distinct(scan: Scan, starts: Ints, ends: Ints) -> tuple[Ints | slice, Ints | slice]:
+    """The fields to read, and which of those stands for each field. Zeros, blanks and marks recur."""
     lengths = ends - starts
-    short, long = np.flatnonzero(lengths <= 8), np.flatnonzero(lengths > 8)
-    same, keys = pd.factorize(scan.short_keys(ends[short], lengths[short]))
-    examples, found = np.empty(len(keys), np.intp), np.empty(len(starts), np.intp)
-    examples[same] = short
-    distinct = np.append(examples, long)
-    spans = zip(starts[distinct].tolist(), ends[distinct].tolist(), strict=True)
-    found[distinct] = [ids.setdefault(scan.text[a:b], len(ids)) for a, b in spans]
-    found[short] = found[examples][same]
-    return found
+    sample = np.flatnonzero(lengths[:_SAMPLE] <= 8)
+    if len(sample) - len(pd.unique(scan.short_keys(ends[sample], lengths[sample]))) < 0.3 * _SAMPLE:
+        return slice(None), slice(None)
+    keys, long = scan.short_keys(ends, lengths), np.flatnonzero(lengths > 8)
+    # No text has the byte FF.
+    keys[long] = long.astype(np.uint64) | np.uint64(0xFF << 56)
+    again, unique = pd.factorize(keys, size_hint=_SAMPLE)
+    distinct = np.empty(len(unique), np.intp)
+    distinct[again] = np.arange(len(keys))
+    return distinct, again

@@ -35,23 +35,24 @@ def recurring_anchors(grid: Grid) -> list[Anchor]:
     rows, columns = places(heads | stubs)
     at, labels = grid.labels(rows, columns)
     keys = pd.factorize(np.array([loose_key(label) for label in labels], dtype=object))[0][at]
-    votes: Counter[tuple[int, int]] = Counter()
-    in_words: Counter[tuple[int, int]] = Counter()
-    for cells in _repeated(keys):
-        tops, sides = (cells[flags[rows[cells], columns[cells]]] for flags in (heads, stubs))
-        if len(tops) * len(sides) <= _MOST_PAIRS:
-            top, side = np.nonzero((rows[tops, None] < rows[sides]) & (columns[tops, None] > columns[sides]))
-            corners = set(zip(rows[tops[top]].tolist(), columns[sides[side]].tolist(), strict=True))
-            votes.update(corners)
-            if words[rows[cells[0]], columns[cells[0]]]:
-                in_words.update(corners)
+    width, first = len(grid.columns), np.unique(keys, return_index=True)[1]
+    worded = words[rows[first], columns[first]]
+    votes: Counter[int] = Counter()
+    in_words: Counter[int] = Counter()
+    for tops, sides in _pairs(keys, heads[rows, columns], stubs[rows, columns]):
+        crossing = (rows[tops] < rows[sides]) & (columns[tops] > columns[sides])
+        tops, sides = tops[crossing], sides[crossing]
+        # A label has one vote for a corner, however often it recurs.
+        cast = pd.unique(keys[tops] * grid.kinds.size + rows[tops] * width + columns[sides])
+        voters, corners = np.divmod(cast, grid.kinds.size)
+        votes.update(corners.tolist())
+        in_words.update(corners[worded[voters]].tolist())
     # Numbers recur in a symmetric table too, so words count double; and a number in the corner tells of data.
     plausible = [
-        at for at, n in votes.items() if n >= 2 and (in_words[at] or grid.kinds[at] != CellKind.NUMBER)
+        at for at, n in votes.items() if n >= 2 and (in_words[at] or grid.kinds.item(at) != CellKind.NUMBER)
     ]
-    return [
-        Anchor(*at, True, *at) for at in sorted(plausible, key=lambda at: (-votes[at] - in_words[at], at))
-    ]
+    plausible.sort(key=lambda at: (-votes[at] - in_words[at], at))
+    return [Anchor(*divmod(at, width), True, *divmod(at, width)) for at in plausible]
 
 
 def straddles(grid: Grid, anchor: Anchor) -> bool:
@@ -84,10 +85,18 @@ def _parted(grid: Grid, header: int, rows: Ints, columns: Ints) -> bool:
     return bool(figures >= 2 or len(lines) - breaks[0] > 1)
 
 
-def _repeated(keys: Ints) -> list[Ints]:
-    order = np.flatnonzero(np.bincount(keys)[keys] > 1)
-    order = order[np.argsort(keys[order], kind="stable")]
-    return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(order) else []
+def _pairs(keys: Ints, heads: Flags, stubs: Flags) -> Iterator[tuple[Ints, Ints]]:
+    """Every head with every stub that has its key, for some of the keys at a time."""
+    order = np.argsort(keys, kind="stable")
+    tops, sides = order[heads[order]], order[stubs[order]]
+    above, beside = (np.bincount(keys[x], minlength=len(keys)) for x in (tops, sides))
+    pairs, firsts = np.where(above * beside <= _MOST_PAIRS, above * beside, 0), np.cumsum(beside) - beside
+    tops = tops[pairs[keys[tops]] > 0]
+    batches = (np.cumsum(pairs) // _MOST_PAIRS)[keys[tops]]
+    for own in np.split(tops, np.flatnonzero(np.diff(batches)) + 1):
+        times = beside[keys[own]]
+        offsets = np.repeat(firsts[keys[own]] - (np.cumsum(times) - times), times)
+        yield np.repeat(own, times), sides[offsets + np.arange(len(offsets))]
 
 
 def _over_cells(kinds: np.ndarray) -> Flags:
@@ -142,6 +151,10 @@ def corner_anchors(grid: Grid) -> Iterator[Anchor]:
             yield Anchor(int(header), int(stub), False, int(header), int(stub))
 
 
+def _counts(cells: Flags) -> np.ndarray:
+    return np.asarray(cells.sum(axis=1, dtype=np.int32))
+
+
 def _labels_over_numbers(grid: Grid) -> Flags:
     kinds = grid.kinds
     height = len(kinds)
@@ -151,23 +164,21 @@ def _labels_over_numbers(grid: Grid) -> Flags:
     unlabelled = figures[np.arange(height), (kinds > 0).argmax(axis=1)]
     for row in np.flatnonzero(
         (np.diff(grid.spacing, prepend=-2) > 1)
-        | (np.roll((kinds > 0).sum(axis=1), 1) < 2)
-        | (unlabelled & (figures.sum(axis=1) > 1) & ~np.roll(figures.any(axis=1), 1))
+        | (np.roll(_counts(kinds > 0), 1) < 2)
+        | (unlabelled & (_counts(figures) > 1) & ~np.roll(figures.any(axis=1), 1))
     ):
         numbers = np.flatnonzero(figures[row])
         values = grid.point[row, numbers]
         rising = len(values) and (values == np.round(values)).all() and (np.diff(values) > 0).all()
         if rising and not labels[max(0, row - 2) : row, numbers[1:] if len(numbers) > 1 else numbers].any():
             labels[row, numbers] = True
-    labels |= (kinds == CellKind.UNKNOWN_MARK) & (
-        labels.sum(axis=1) >= (kinds == CellKind.NUMBER).sum(axis=1)
-    )[:, None]
+    labels |= (kinds == CellKind.UNKNOWN_MARK) & (_counts(labels) >= _counts(figures))[:, None]
     entries, over = (kinds > 0) & ~labels, np.zeros_like(labels)
     over[:-1] = entries[1:]
     # Where a label has a blank under it, the next cell that is filled counts.
     gapped = np.flatnonzero((labels[:-1] & (kinds[1:] == CellKind.BLANK)).any(axis=0))
-    filled_at = np.where(kinds[:, gapped] > 0, np.arange(height, dtype=np.int32)[:, None], height - 1)
-    following = np.minimum.accumulate(filled_at[::-1], axis=0)[::-1]
-    over[:-1, gapped] = np.take_along_axis(entries[:, gapped], following[1:], axis=0)
+    at, rows = places(kinds.T[gapped] > 0)
+    own = at[:-1] == at[1:]
+    over[rows[:-1], gapped[at[:-1]]] = own & entries[rows[1:], gapped[at[1:]]]
     result: Flags = labels & over
     return result

@@ -11,6 +11,7 @@ from sam.files.formats.grid import Grid
 from sam.files.formats.numbers import CellKind
 
 _PROBES = 12
+_NO_VALUES = frozenset((CellKind.BLANK, CellKind.TEXT))
 # How far the evidence may run against the table before the walk gives up.
 _PATIENCE = 25
 
@@ -141,8 +142,8 @@ def levels_at(grid: Grid, primary: int, numbers_from: int, rows: range) -> list[
 
 
 def has_values(grid: Grid, row: int, across: list[int] | np.ndarray) -> bool:
-    kinds = grid.kinds[row, across]
-    return bool(((kinds != CellKind.BLANK) & (kinds != CellKind.TEXT)).any())
+    # The first few cells of a long line mostly settle it.
+    return any(not _NO_VALUES.issuperset(grid.kinds[row][x].tolist()) for x in (across[:50], across[50:]))
 
 
 def is_wall(grid: Grid, row: int, across: list[int] | np.ndarray) -> bool:
