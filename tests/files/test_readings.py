@@ -263,3 +263,66 @@ def test_a_file_of_final_demand_is_never_overwritten(run, tmp_path):
     assert run("check", "flows.csv", "--final-demand", "demand.csv", "--json").json["balanced"]
     result = run("multipliers", "flows.csv", "--final-demand", "demand.csv", "-o", "demand.csv")
     assert result.exit_code == 2 and "never overwritten" in result.stderr
+
+
+def padded(rows):
+    return [[*row, *[None] * (len(rows[0]) - len(row))] for row in rows]
+
+
+def columns_of(rows, *places):
+    return [[row[k] for k in places] for row in padded(rows)]
+
+
+def test_a_table_continued_over_pages(read, tmp_path):
+    first, second = columns_of(PLAIN, 0, 1, 2), columns_of(PLAIN, 0, 3, 4, 5)
+    assert_right(read([*first, [], ["Continued"], *second]))
+    assert_right(read([a + b for a, b in zip(first, second, strict=True)]))
+    assert_right(sam.read_input_output(write(tmp_path / "pages.xlsx", One=first, Two=second)))
+    for k in (3, 4):
+        table = read([*PLAIN[:k], [], PLAIN[0], *PLAIN[k:]])
+        assert_right(table)
+        assert list(table.primary_inputs.index) == ["Wages", "Profits"]
+
+
+def test_flags_and_footnotes_hide_no_sector(read):
+    rows = [[*row[:3], "e" if k else None, *row[3:]] for k, row in enumerate(PLAIN)]
+    assert_right(table := read(rows))
+    assert list(table.final_demand) == list(DEMAND) and "Flags" in said(table)
+    rows = [list(row) for row in PLAIN]
+    rows[0][3], rows[3][0] = "Health and social care 2)", "Health, and social care"
+    assert_right(read(rows))
+
+
+def test_labels_on_the_right(read):
+    table = read([row[::-1] for row in padded(PLAIN)])
+    assert table.flows.loc[NAMES, NAMES].to_numpy().tolist() == Z.tolist()
+    assert table.sources[0].address("ore", "tools") == "D2"
+
+
+@pytest.mark.parametrize(
+    "last", [{"Imports": IMPORTS, "Total supply": X + IMPORTS}, {"Imports of similar products": IMPORTS}]
+)
+def test_supply_is_not_output_where_no_output_is_printed(read, last):
+    below = {"Wages": WAGES, "Profits": PROFITS} | last
+    assert_right(read(sheet(Z, DEMAND | {"Households": HOMES + IMPORTS}, below), roles="auto"))
+
+
+def test_imports_listed_before_the_domestic_flows(read):
+    M = Z // 7
+    rows = sheet(Z, DEMAND, {"Wages": WAGES - M.sum(axis=0), "Profits": PROFITS, "Output": X})
+    table = read([rows[0], *sheet(M, {"Households": IMPORTS, "Exports": 0 * X})[1:], *rows[1:]], roles="auto")
+    assert_right(table)
+    assert len(table.roles["imports"]) == 3
+
+
+def test_a_sector_that_is_part_of_another(read):
+    rows = [[*row[:4], row[3] // 3 if k else "of which: homes", *row[4:]] for k, row in enumerate(PLAIN)]
+    rows.insert(4, ["of which: homes", *(x // 3 for x in rows[3][1:])])
+    assert_right(read(rows))
+
+
+def test_value_added_listed_after_the_output(read):
+    table = read(
+        sheet(Z, DEMAND, {"Output": X, "Value added": WAGES + PROFITS, "Wages": WAGES, "Profits": PROFITS})
+    )
+    assert list(table.primary_inputs.index) == ["Wages", "Profits"]

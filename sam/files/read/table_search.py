@@ -16,11 +16,13 @@ from sam.files.detect.input_output.choice import choose, distinct
 from sam.files.detect.input_output.hypotheses import NEARLY, Reading
 from sam.files.detect.input_output.make_and_use import MakeAndUse, find_pair
 from sam.files.detect.input_output.other_sheets import Annex, adds_to_supply, loans, named_loans, with_loans
-from sam.files.detect.input_output.panels import panels_of
+from sam.files.detect.input_output.panels import islands_of, panels_of
 from sam.files.detect.input_output.symmetric_table import SymmetricTable, find_symmetric
 from sam.files.detect.table.found import Rank
 from sam.files.formats import has_sheet, sheet_names
+from sam.files.formats.grid import Grid
 from sam.files.formats.joined_grid import Loan
+from sam.files.formats.numbers import CellKind
 from sam.files.read.workbooks import Workbooks
 
 R = TypeVar("R", bound=Reading)
@@ -72,12 +74,14 @@ class Place:
         return found
 
     def others(self, books: Workbooks, *taken: Blocks) -> list[Annex]:
-        """The workbook's other sheets. One that can't be read is no part of this table."""
+        """The sheet's other panels, and the workbook's other sheets as far as they can be read."""
         own = {one.rows.grid.where for one in taken}
+        panels = _panels([x for x in self.sheets(books) if x.grid.where in own])
+        sheets = [x for x in panels if not any(one.lies_in(x.grid) for one in taken)]
         with contextlib.suppress(ReadError):
             if len(sheet_names(self.file)) > 1:
-                return [Annex(x) for x in books.sheets(self.file, None, None) if x.grid.where not in own]
-        return []
+                sheets += [x for x in books.sheets(self.file, None, None) if x.grid.where not in own]
+        return list(map(Annex, sheets))
 
 
 def _is_ranges(text: str) -> bool:
@@ -85,9 +89,9 @@ def _is_ranges(text: str) -> bool:
     return bool(re.fullmatch(r"[\s$,;:]*(?:[A-Za-z]{1,3}\$?\d+[\s$,;:]*)+", text))
 
 
-def _panels(sheets: list[Sheet]) -> list[Sheet]:
+def _panels(sheets: list[Sheet], parts: Callable[[Grid], list[Grid]] = panels_of) -> list[Sheet]:
     whole = (sheet for sheet in sheets if not sheet.cells and not sheet.grid.pivoted)
-    return [replace(sheet, grid=grid) for sheet in whole for grid in panels_of(sheet.grid)]
+    return [replace(sheet, grid=grid) for sheet in whole for grid in parts(sheet.grid)]
 
 
 def search_symmetric(books: Workbooks, place: Place) -> SymmetricTable:
@@ -100,6 +104,9 @@ def search_symmetric(books: Workbooks, place: Place) -> SymmetricTable:
         return find_symmetric(with_loans(table.given[0], table.blocks, rows, columns, _exact(named)))
 
     tables = distinct(map(find_symmetric, sheets), map(find_symmetric, _panels(sheets)))
+    if not any(x.rank == Rank.FITS or _is_closed(x.blocks) for x in tables):
+        tables = distinct(tables, map(find_symmetric, _panels(sheets, islands_of)))
+    tables = tables or distinct(map(find_symmetric, map(_mirrored, sheets)), ())
     if books.turn(tables):
         return search_symmetric(books, place)
     lacking = [x for x in tables if named or not (_has_both(x.blocks) or _is_closed(x.blocks))]
@@ -149,11 +156,29 @@ def search_pair(books: Workbooks, use: Place, make: Place) -> MakeAndUse:
         )
 
     tables = distinct((find_pair(*x) for x in pairs), (find_pair(*x) for x in stacked[:_MOST_PAIRS]))
+    ways = (
+        ((_mirrored(u), m) for u, m in pairs),
+        ((u, _mirrored(m)) for u, m in pairs),
+        (map(_mirrored, x) for x in pairs),
+    )
+    for way in ways:
+        tables = tables or distinct((find_pair(*x) for x in way), ())
     if books.turn(tables):
         return search_pair(books, use, make)
     bare = [x for x in tables if not (_has_both(x.blocks) and (x.proved or x.make.below or x.make.beside))]
     missing = _NO_PAIR.format(" and ".join(dict.fromkeys(x.file.name for x in (use, make))))
     return choose(_with_other_sheets(tables, tables if named else bare, completed, named), missing)
+
+
+def _mirrored(sheet: Sheet) -> Sheet:
+    """From right to left, for a sheet whose labels stand on the right."""
+    grid, note = sheet.grid, "The row labels stand on the right, so the columns were read from right to left."
+    worded = (grid.kinds[:, -2:] == CellKind.TEXT).sum() > (grid.kinds[:, :2] == CellKind.TEXT).sum()
+    return (
+        replace(sheet, grid=replace(grid.mirrored, notes=(*grid.notes, note)))
+        if worded and not sheet.cells
+        else sheet
+    )
 
 
 def _corner(sheet: Sheet) -> tuple[str, int, int]:
@@ -193,13 +218,19 @@ def _with_other_sheets(
     """Blocks that nobody named are taken only if the identities then hold."""
 
     def lines(table: Reading) -> int:
-        return sum(len(one.below) + len(one.beside) for one in table.sheets)
+        return sum(
+            len({*one.rows.core, *one.below}) + len({*one.columns.core, *one.beside}) for one in table.sheets
+        )
 
-    if any(table.rank == Rank.FITS and table not in lacking for table in tables):
+    if any(table.rank == Rank.FITS and table.error < NEARLY and table not in lacking for table in tables):
         return tables
-    tables = list(tables)
+    tables, lenders = list(tables), set[str]()
     for table in sorted(lacking, key=lambda table: table.rank)[:_MOST_INCOMPLETE]:
         whole = completed(table)
         if whole and (named or (not whole.fault and whole.error < NEARLY and lines(whole) > lines(table))):
             tables[tables.index(table)] = whole
-    return tables
+            lenders |= {grid.where for one in whole.sheets for grid in one.lenders} - {
+                table.blocks.rows.grid.where
+            }
+    # A sheet that continues a table is no table of its own.
+    return [x for x in tables if x.blocks.lenders or x.blocks.rows.grid.where not in lenders]

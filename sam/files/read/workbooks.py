@@ -12,6 +12,7 @@ from sam.files.detect.decimal_mark import NAMES, likely_marks, require_mark, set
 from sam.files.detect.input_output.blocks import Blocks, Sheet
 from sam.files.detect.input_output.hypotheses import Reading
 from sam.files.detect.input_output.nil_marks import Cell, as_nil, marked, sort_marks
+from sam.files.detect.input_output.panels import without_flags
 from sam.files.detect.input_output.symmetric_table import SymmetricTable
 from sam.files.formats import has_sheet, read_grids
 from sam.files.formats.grid import Grid
@@ -53,7 +54,7 @@ class Workbooks:
             grids = list(self.opener.grids(file, name, cells, imports=imports))
             ours = name is None and any(map(marks_a_result, grids))
             passed = beside_result([grid.sheet for grid in grids]) if ours else set()
-            self._grids[key] = [grid for grid in grids if grid.sheet not in passed]
+            self._grids[key] = [without_flags(grid) for grid in grids if grid.sheet not in passed]
         sheets, misses = [], []
         for grid in self._grids[key]:
             if min(grid.kinds.shape) > 1 and not is_roles_sheet(grid):

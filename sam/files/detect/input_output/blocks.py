@@ -292,8 +292,39 @@ class Blocks:
     @property
     def buyers_in_rows(self) -> bool:
         """Whether final demand lies below the flows and value added beside them, as their names show."""
-        below, beside = ({edge.role(at) for at in edge.beyond} for edge in (self.rows, self.columns))
-        return bool(below & _SPENDING and beside & _INCOME) and not (below & _INCOME or beside & _SPENDING)
+        below, beside = (
+            sum((role in _SPENDING) - 2 * (role in _INCOME) for role in map(edge.role, edge.beyond))
+            for edge in (self.rows, self.columns)
+        )
+        return below > 0 > beside and not any(self.rows.role(at) in _INCOME for at in self.rows.beyond)
+
+    @property
+    def lacks_a_block(self) -> bool:
+        """Whether going by order found no primary inputs or no final demand, which the sheet may have."""
+        return any(
+            edge.in_order
+            and not lines
+            and not edge.chosen
+            and (edge.cut_short or any(edge.role(at) in roles for at in edge.beyond))
+            for edge, lines, roles in (
+                (self.rows, self.below, _INCOME),
+                (self.columns, self.beside, _SPENDING),
+            )
+        )
+
+    @property
+    def lenders(self) -> list[Grid]:
+        """The other sheets, or parts of this one, that its lines come from."""
+        sides = ((self.rows, self.below), (self.columns, self.beside))
+        return [
+            loan.grid for edge, lines in sides for at in edge.core + lines if (loan := lent(edge.grid, at))
+        ]
+
+    def lies_in(self, grid: Grid) -> bool:
+        """Whether the first of the flows is in this part of a sheet."""
+        own = self.rows.grid
+        row, column = own.rows[self.rows.core[0]], own.columns[self.columns.core[0]]
+        return own.where == grid.where and row in grid.rows and column in grid.columns
 
     def take_further(self, rows: list[int]) -> None:
         self.below, self.further = self.below + rows, rows

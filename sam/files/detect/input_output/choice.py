@@ -24,11 +24,17 @@ def distinct(wholes: Iterable[R | None], panels: Iterable[R | None]) -> list[R]:
     alone = not tables
     for table in filter(None, panels):
         same = [k for k, known in enumerate(tables) if all(map(_overlap, known.sheets, table.sheets))]
-        if not same and (alone or (not table.fault and table.misfit < _FAR)):
+        if not same and (alone or (not table.fault and table.misfit < _FAR and table.error < _FAR / 10)):
             tables.append(table)
-        elif same and not table.fault and (tables[same[0]].fault or table.error < tables[same[0]].error):
+        elif same and not table.fault and _improves(table, tables[same[0]]):
             tables[same[0]] = table
     return tables
+
+
+def _improves(panel: Reading, whole: Reading) -> bool:
+    """A panel that has fewer sectors than the whole sheet may hold only a page of the table."""
+    complete = len(panel.blocks.rows.core) >= len(whole.blocks.rows.core) or panel.proved
+    return complete and (bool(whole.fault) or panel.error < whole.error)
 
 
 def _overlap(one: Blocks, other: Blocks) -> bool:

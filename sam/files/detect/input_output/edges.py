@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
@@ -163,12 +164,34 @@ class Edge:
     def _after(self, last: int) -> list[int]:
         lines, sheet = [last], self.grid.rows
         for at in range(last + 1, len(sheet)):
-            if self.is_wall(at) and 2 * self.grid.kinds[at, self.cross].astype(bool).sum() > len(self.cross):
+            walled = self.is_wall(at) and 2 * self.grid.kinds[at, self.cross].astype(bool).sum() > len(
+                self.cross
+            )
+            if walled and (self.in_order or not self.goes_on(at)):
                 break
             adjoins = sheet[at] == sheet[lines[-1]] + 1 and self.values([at]).round(6).any()
             if self.has_figures(at) and (self.is_named(at) or adjoins):
                 lines.append(at)
         return lines[1:]
+
+    def goes_on(self, wall: int) -> bool:
+        """Whether a wall only repeats the headings at a page break, so that new lines follow it."""
+        grid, first = self.grid, self.header + 1
+        heads = range(max(self.header - 2, 0), min(self.header + 3, wall))
+        if not any(all(grid.key(wall, k) == grid.key(at, k) for k in self.cross) for at in heads):
+            return False
+        after = (at for at in range(wall, len(grid.rows)) if self.has_figures(at) and self.is_named(at))
+        return (at := next(after, None)) is not None and self.words(at) not in map(
+            self.words, range(first, wall)
+        )
+
+    @property
+    def cut_short(self) -> bool:
+        """Whether going by order stopped at a page break."""
+        walls = (
+            at for at in range(max(self.core + self.beyond) + 1, len(self.grid.rows)) if self.is_wall(at)
+        )
+        return self.in_order and any(map(self.goes_on, islice(walls, 3)))
 
     def _heads(self, at: int, lines: list[int]) -> bool:
         """Whether a line before the flows only numbers those across it, as codes do."""

@@ -1,16 +1,21 @@
 """Find the flows: the run of lines on one edge whose labels recur on another."""
 
+import re
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from sam.files.detect.input_output.edges import Edge
-from sam.files.detect.input_output.line_words import gloss, names_output
+from sam.files.detect.input_output.line_words import OF_SUPPLY, gloss, names_output
 from sam.files.detect.input_output.sector_lines import Doubt, has_totals, sectors_among
 from sam.files.detect.total_words import mentions_total, says_only_total
 from sam.files.formats.numbers import CellKind, interpret
 from sam.labels import loose_key
 from sam.wording import listing
+
+_PRIMARY = (*OF_SUPPLY, "labour", "surplus", "value-added", "taxes", "total")
 
 
 @dataclass(eq=False)
@@ -36,6 +41,9 @@ class Match:
     def __post_init__(self) -> None:
         self.first.in_order = self.second.in_order = not self.doubt
         own, other = (edge.label_column.places(edge.header) for edge in (self.first, self.second))
+        if self.doubt == Doubt.SECOND_BLOCK:
+            own = _second_block(self.first, own, other) or own
+        other |= _but_for_footnotes(own, other)
         self.pairs = self.shared = dict(sorted((at, other[key]) for key, at in own.items() if key in other))
 
     def sectors_left(self, first: list[int], second: list[int]) -> list[int]:
@@ -112,6 +120,10 @@ class Match:
             unlike = one != other or mentions_total(first.words(pairs[k][0]))
             if one and other and unlike and np.mean([list(map(bool, x)) for x in meanings[k:]]) >= 0.7:
                 return dict(pairs[:k])
+            # The columns may have nothing but their numbers.
+            rows = [bool(x) for x, _ in meanings[k:]]
+            if one in _PRIMARY and not second.words(pairs[k][1]) and np.mean(rows) >= 0.7 and len(rows) > 1:
+                return dict(pairs[:k])
         return self.pairs
 
     def _name(self, at: int, by_position: bool) -> str:
@@ -168,6 +180,29 @@ class Match:
                 "demand or primary inputs after all the sectors."
             )
         return []
+
+
+def _second_block(edge: Edge, own: dict[str, int], other: dict[str, int]) -> dict[str, int]:
+    """Where the shared labels stand again. Under new headings, they are another table's."""
+    last = max((own[key] for key in own.keys() & other), default=0)
+    again = edge.label_column.places(last)
+    first = min((again[key] for key in again.keys() & other), default=last)
+    headed = (edge.grid.kinds[last + 1 : first][:, list(other.values())] == CellKind.TEXT).sum() > 1
+    return {} if headed else again
+
+
+def _but_for_footnotes(own: dict[str, int], other: dict[str, int]) -> dict[str, int]:
+    """Partners for long labels that differ only in punctuation, or in a mark that points to a footnote."""
+
+    def bare(keys: Iterable[str]) -> dict[str, str]:
+        found = {key: re.sub(r"(?<=\D)\(?\d\)$|\W", "", key) for key in keys}
+        counts = Counter(found.values())
+        return {
+            text: key for key, text in found.items() if counts[text] == 1 and sum(map(str.isalpha, text)) > 7
+        }
+
+    ours, theirs = bare(own.keys() - other), bare(other.keys() - own)
+    return {key: other[theirs[text]] for text, key in ours.items() if text in theirs}
 
 
 def _unreported(edge: Edge, at: int) -> bool:

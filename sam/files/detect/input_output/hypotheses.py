@@ -83,6 +83,8 @@ def best_reading(read: Callable[[Hypothesis], R | None], *sheets: Sheet) -> R | 
             break
         if (other := read(Hypothesis(doubt, hypothesis.tried))) is None or other.fault:
             continue
+        if doubt >= Doubt.LAST and not other.proved:
+            continue
         if best is None or best.fault:
             if other.error < NEARLY or (other.named and _disordered(other)):
                 best = other if other.error < _FAR else _refused(other, best)

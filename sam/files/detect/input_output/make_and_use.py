@@ -143,6 +143,7 @@ def _paired(commodities: Match, industries: Match, hypothesis: Hypothesis, *, as
         fault=fault,
         doubtful=commodities.doubtful
         or industries.doubtful
+        or blocks.lacks_a_block
         or bool(industries.sectors_left(across.parts, supply.parts)),
     )
 
@@ -193,7 +194,7 @@ def _twins(use: Blocks, makers: Edge, supply: list[int]) -> str | None:
     if use.columns.given or not (supply and use.beside and use.below):
         return None
     values = np.nan_to_num(use.rows.grid.values)
-    for column, maker in product(use.beside, supply):
+    for column, maker in product(dict.fromkeys(use.beside + use.columns.lines("parts")), supply):
         adjoin = use.columns.follows_flows(column) and makers.follows_flows(maker)
         made, paid = np.nansum(makers.values([maker])), values[use.below, column].sum()
         inputs = values[use.rows.core, column].sum() + paid

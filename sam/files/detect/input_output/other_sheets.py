@@ -42,13 +42,11 @@ def loans(annex: Annex, edge: Edge, across: Edge, *, turned: bool = False) -> li
         at for at in lines if (kinds[at] == CellKind.NUMBER).sum() > (kinds[at] == CellKind.TEXT).sum()
     ]
     headings = {at: _headings(grid, at, min(columns), lines_with_figures) for at in lines_with_figures}
-    outer = {at: texts for at, texts in headings.items() if texts and not own & set(map(loose_key, texts))}
+    outer = {at: x for at, x in headings.items() if any(x) and not own & set(map(loose_key, filter(None, x)))}
     # A sheet with the sectors on both sides is another table.
     if not annex.named and len(headings) - len(outer) >= max(2, len(edge.core) / 2):
         return []
-    return [
-        Loan(grid, at, places, dict(zip(edge.levels, texts, strict=False))) for at, texts in outer.items()
-    ]
+    return [Loan(grid, at, places, _labels(edge, texts)) for at, texts in outer.items()]
 
 
 def _places(column: LabelColumn, across: Edge) -> tuple[int, dict[int, int]]:
@@ -58,15 +56,38 @@ def _places(column: LabelColumn, across: Edge) -> tuple[int, dict[int, int]]:
         at: [loose_key(x) for x in (name, across.label(at))]
         for at, name in zip(across.core, across.names, strict=True)
     }
-    return column.level, {at: theirs[key] for at, own in keys.items() for key in own if key in theirs}
+    places = {at: theirs[key] for at, own in keys.items() for key in own if key in theirs}
+    # Where a table is continued, the lines beyond its flows are too.
+    grid, levels = column.grid, range(min(column.level + 2, len(column.grid.columns)))
+    rest = {grid.key(at, k): at for at in range(len(grid.rows)) if at not in places.values() for k in levels}
+    more = {
+        at: rest[key]
+        for at in across.beyond
+        for k in across.levels
+        if (key := across.grid.key(at, k)) and key in rest
+    }
+    return column.level, places | (more if len(places) >= 0.8 * len(across.core) else {})
+
+
+def _heads_lines(grid: Grid, lines: list[int], level: int) -> bool:
+    worded = int((grid.kinds[lines, level] >= CellKind.UNKNOWN_MARK).sum())
+    return worded > min(1, len(lines) / 2)
 
 
 def _headings(grid: Grid, at: int, first: int, lines: list[int]) -> list[str]:
     """A line's name and any description. A caption that stands over several lines is neither."""
     near = range(max(first - _NEAREST_HEADINGS, 0), first)
-    levels = [k for k in near if (grid.kinds[lines, k] == CellKind.TEXT).mean() > 0.5]
-    texts = [grid.label(at, k) for k in levels[-2 if len(lines) > 1 else -1 :]]
-    return sorted(filter(None, texts), key=len)
+    levels = [k for k in near if _heads_lines(grid, lines, k)]
+    return [grid.label(at, k) for k in levels[-2 if len(lines) > 1 else -1 :]]
+
+
+def _labels(edge: Edge, texts: list[str]) -> dict[int, str]:
+    """The headings on the edge's own levels. That by which it was matched is never left empty."""
+    labels = dict(zip(sorted(edge.levels, reverse=True), texts[::-1], strict=False))
+    own = edge.label_column.level
+    if len(edge.levels) < len(texts) or not labels.get(own):
+        labels[own] = min(filter(None, texts), key=len)
+    return {level: text for level, text in labels.items() if text}
 
 
 def adds_to_supply(lines: Iterable[Loan]) -> bool:

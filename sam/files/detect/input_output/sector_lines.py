@@ -12,6 +12,7 @@ import numpy as np
 
 from sam.files.detect.input_output.edges import Edge
 from sam.files.detect.input_output.line_words import OF_SUPPLY, gloss, names_output, role_meant
+from sam.files.detect.input_output.subtotals import OF_WHICH
 from sam.files.detect.total_words import mentions_total, says_only_total
 from sam.numerics.arrays import Flags, Floats
 from sam.numerics.subset_sums import agree, signed_subset
@@ -32,6 +33,10 @@ class Doubt(IntEnum):
     AGGREGATES = 2
     EXCESS = 3
     ROLES = 4
+    # The last shared label is a primary input and a final use that have one code.
+    LAST = 5
+    # The labels come twice, and the first block is not the flows but their imports.
+    SECOND_BLOCK = 6
 
 
 def sectors_among(first: Edge, second: Edge, pairs: dict[int, int], doubt: Doubt) -> dict[int, int]:
@@ -60,9 +65,12 @@ def sectors_among(first: Edge, second: Edge, pairs: dict[int, int], doubt: Doubt
     adjustments = [
         bool(role_meant(own)) and (meant[a] or k) for (a, own), k in zip(texts.items(), late, strict=True)
     ]
-    named = np.array(list(meant.values()), dtype=bool) & (doubt >= Doubt.ROLES)
+    named = np.array(list(meant.values()), dtype=bool) & (doubt == Doubt.ROLES)
     drop(np.flatnonzero(totals | named | (np.array(adjustments, dtype=bool) & ~sizes.any(axis=0))).tolist())
+    if doubt == Doubt.LAST and kept:
+        drop([len(kept) - 1])
     if doubt >= Doubt.AGGREGATES and kept:
+        drop([k for k, a in enumerate(kept) if any(map(OF_WHICH.search, texts[a]))], "details")
         tolerance = np.concatenate([edge.tolerance_of(lines) for edge, lines in sides()])
         drop(_aggregates(np.hstack(figures()), tolerance), "subtotals")
         by_code = np.argsort([first.label(a) for a in kept], kind="stable")

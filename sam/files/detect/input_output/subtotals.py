@@ -15,7 +15,7 @@ from sam.numerics.printed_precision import allowance, printed_step
 _SAMPLE = 24
 # How far back a total is searched for lines that it subtracts or passes over.
 _REACH = 12
-_OF_WHICH = re.compile(
+OF_WHICH = re.compile(
     r"\b(?:of which|dont|darunter|de l[oa]s cuales|del cual|di cui|waarvan)\b", re.IGNORECASE
 )
 
@@ -69,7 +69,7 @@ class SubtotalFinder:
 
     def sort(self) -> Sums:
         lines = range(1, len(self.values))
-        details = [k for k in lines[1:] if _OF_WHICH.search(self._labels[k])]
+        details = [k for k in lines[1:] if OF_WHICH.search(self._labels[k])]
         sums = Sums([k for k in lines if k not in details], details=details)
         while (
             self._take_sum(sums, after=True, loose=False)

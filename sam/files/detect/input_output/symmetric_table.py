@@ -1,9 +1,9 @@
 """Find a symmetric table on a sheet."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
-from itertools import product
+from itertools import product, takewhile
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from sam.wording import listing
 
 AS_A_SAM = "For a SAM, name its exogenous accounts with --exogenous (in Python, call sam.read_sam)."
 NEEDS_MAKE = "A use table needs its make or supply table: add --make (in Python, call sam.read_supply_use)."
+_COMPETING = re.compile(r"simil|equivalent|(?<!non)(?<!non-)compet|gleichartig", re.IGNORECASE)
 _UNLIKE = 0.005
 _HOUSEHOLDS = re.compile(r"households?|hogares|m[ée]nages|haushalte|fam[ií]lias|labou?r", re.IGNORECASE)
 
@@ -75,6 +76,18 @@ def _read(sheet: Sheet, hypothesis: Hypothesis) -> SymmetricTable | None:
             "labels as final demand. If they are sectors, move them beside the others, or give the flows "
             "with --cells."
         )
+    unknown = [at for at in down.parts if not rows.role(at)]
+    if (
+        not across.parts
+        and 0 < len(unknown) < len(down.parts)
+        and not sheet.cells
+        and _has_more(sheet, blocks)
+    ):
+        blocks.warnings.append(
+            "No final demand was found, and the sheet has more figures. If "
+            f"{listing(map(rows.describe, unknown), 3)} are sectors and no primary inputs, the table goes on "
+            "elsewhere: put it in one piece."
+        )
     output = None
     if down.total is not None and known[0]:
         output = np.where(rows.grid.kinds[down.total, rows.cross] == 0, np.nan, down.values)
@@ -104,8 +117,15 @@ def _read(sheet: Sheet, hypothesis: Hypothesis) -> SymmetricTable | None:
         misfit=fit,
         error=worst(test.error),
         fault=fault,
-        doubtful=match.doubtful or bool(left),
+        doubtful=match.doubtful or bool(left) or blocks.lacks_a_block,
     )
+
+
+def _has_more(sheet: Sheet, blocks: Blocks) -> bool:
+    """Whether enough numbers lie outside the table to fill two more columns."""
+    numbers, rows, columns = sheet.grid.kinds == CellKind.NUMBER, blocks.rows, blocks.columns
+    inside = numbers[: max(rows.core + rows.beyond) + 1, : max(columns.core + columns.beyond) + 1]
+    return bool(numbers.sum() - inside.sum() >= 2 * len(rows.core))
 
 
 def _use_table(blocks: Blocks, fit: float | None, error: float | None) -> str | None:
@@ -144,6 +164,8 @@ def _output_row(rows: Edge, last: Ending, warnings: list[str]) -> tuple[Ending, 
     ends = (end for end in rows.endings(last.protected) if end.parts and set(end.parts) < set(last.parts))
     earlier = [(end, end.total) for end in ends if end.total is not None]
     words = "" if last.total is None else rows.glossed(last.total)
+    if not earlier and not names_production(words) and (supply := _last_imports(rows, last, words)):
+        return replace(last, parts=[at for at in last.parts if at not in supply], total=None), supply
     if not earlier or names_production(words):
         return last, []
     named = [(end, total) for end, total in earlier if names_production(rows.glossed(total))]
@@ -161,6 +183,16 @@ def _output_row(rows: Edge, last: Ending, warnings: list[str]) -> tuple[Ending, 
             f"{rows.describe(total)}, and the imports add to supply, label that row Output."
         )
     return last, []
+
+
+def _last_imports(rows: Edge, last: Ending, total: str) -> list[int]:
+    """Imports after value added, where their name or the total's says that they add to supply."""
+    ending = list(takewhile(lambda at: rows.role(at) in OF_SUPPLY, last.parts[::-1]))[::-1]
+    imports = [at for at in ending if rows.role(at) == "imports"]
+    if not imports or len(ending) == len(last.parts):
+        return []
+    said = names_supply(total) or any(_COMPETING.search(rows.words(at)) for at in imports)
+    return [at for at in ending if at >= imports[0]] * said
 
 
 def _adds_value(rows: Edge, end: Ending) -> bool:
@@ -254,12 +286,25 @@ def _fault(blocks: Blocks, output: Floats | None, complete: bool) -> str | None:
         )
     if twins := _twins(blocks):
         row, column = twins
+        down, across = _with_twins(blocks)
         return (
             f"{rows.describe(row)} and {columns.describe(column)} may be one sector under two names. If so, "
-            f"label them alike, or give --cells {blocks.span([*rows.core, row], [*columns.core, column])}; "
+            f"label them alike, or give --cells {blocks.span(down, across)}; "
             f"if not, give --cells {cells}. {AS_A_SAM}"
         )
     return None
+
+
+def _with_twins(blocks: Blocks) -> tuple[list[int], list[int]]:
+    """The flows' rows and columns with the first twins, and any after them that balance as sectors."""
+    rows, columns, values = blocks.rows, blocks.columns, np.nan_to_num(blocks.rows.grid.values)
+    row, column = _twins(blocks) or (rows.core[-1], columns.core[-1])
+    while row + 1 in blocks.below and column + 1 in blocks.beside:
+        sells = values[row + 1, columns.core + blocks.beside].sum()
+        if abs(sells - values[rows.core + blocks.below, column + 1].sum()) > 2e-3 * abs(sells):
+            break
+        row, column = row + 1, column + 1
+    return [*rows.core, row], [*columns.core, column]
 
 
 def _twins(blocks: Blocks) -> tuple[int, int] | None:
@@ -283,10 +328,12 @@ def _twins(blocks: Blocks) -> tuple[int, int] | None:
             continue
         finals = values[row, blocks.beside].sum() - values[row, column]
         primaries = values[blocks.below, column].sum() - values[row, column]
+        if names[0].isdigit() and roles[0] in ("labour", "surplus", "value-added", *OF_SUPPLY):
+            continue
         alike = (
             first
             and names[0]
-            and not (names[0].isdigit() and all(roles))
+            and not (names[0].isdigit() and any(roles))
             and SequenceMatcher(None, *names).ratio() >= 0.8
         )
         # A sector pays primary inputs and sells to final demand, and its totals are close, even in a draft.
