@@ -161,11 +161,9 @@ def test_a_given_range_is_read_whatever_lies_around(tmp_path, read, seed):
 
 
 @seeds(20)
-def test_an_input_output_table_among_notes_ledgers_and_workings(request, tmp_path, seed):
+def test_an_input_output_table_among_notes_ledgers_and_workings(tmp_path, seed):
     rng, laid = np.random.default_rng(seed), lay_out_input_output(seed)
     book, added = clutter(rng, laid.rows, laid.labels, laid.flows)
-    if "demand left" in added:
-        request.applymarker(pytest.mark.xfail(strict=False, reason="such workings can pass for the table"))
     path = save_xlsx(tmp_path / "t", book) if len(book) > 1 else save_text(tmp_path / "t", book["Table"])
     with suppress(sam.ReadError, sam.SamWarning), warnings.catch_warnings(action="error"):
         table = sam.read_input_output(path)

@@ -108,7 +108,9 @@ class _Lines:
         named = [k for k in self.free if names_output(self.words[k]) and not self.roles[k]] * (
             not self.edge.makes
         )
-        return [k for k in named if np.nansum(self.values[k]) > np.nansum(self.values[0])]
+        return [
+            k for k in named if np.mean(~(self.values[k] < self.values[0])) >= 0.6 and self.values[k].any()
+        ]
 
     def _untested(self) -> Terms:
         """Where no sum tells, the lines count that would if they were in order. Their gaps then show."""

@@ -299,18 +299,23 @@ class Blocks:
         return below > 0 > beside and not any(self.rows.role(at) in _INCOME for at in self.rows.beyond)
 
     @property
-    def lacks_a_block(self) -> bool:
-        """Whether going by order found no primary inputs or no final demand, which the sheet may have."""
-        return any(
-            edge.in_order
-            and not lines
-            and not edge.chosen
-            and (edge.cut_short or any(edge.role(at) in roles for at in edge.beyond))
-            for edge, lines, roles in (
-                (self.rows, self.below, _INCOME),
-                (self.columns, self.beside, _SPENDING),
-            )
+    def in_doubt(self) -> bool:
+        """Whether going by order missed a block that the sheet may have, or ran on under other headings."""
+        sides = zip(
+            (self.rows, self.columns),
+            (self.below, self.beside),
+            self.totals,
+            (_INCOME, _SPENDING),
+            strict=True,
         )
+        for edge, lines, total, roles in sides:
+            if not edge.in_order or edge.chosen:
+                continue
+            if not lines and (edge.cut_short or any(edge.role(at) in roles for at in edge.beyond)):
+                return True
+            if lines and total is None and any(map(edge.is_wall, range(max(edge.core), max(lines)))):
+                return True
+        return False
 
     @property
     def lenders(self) -> list[Grid]:

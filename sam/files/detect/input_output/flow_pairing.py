@@ -187,7 +187,7 @@ def _second_block(edge: Edge, own: dict[str, int], other: dict[str, int]) -> dic
     last = max((own[key] for key in own.keys() & other), default=0)
     again = edge.label_column.places(last)
     first = min((again[key] for key in again.keys() & other), default=last)
-    headed = (edge.grid.kinds[last + 1 : first][:, list(other.values())] == CellKind.TEXT).sum() > 1
+    headed = ((edge.grid.kinds[last + 1 : first] == CellKind.TEXT).sum(axis=1) > 2).any()
     return {} if headed else again
 
 

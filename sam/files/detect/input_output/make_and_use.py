@@ -143,7 +143,7 @@ def _paired(commodities: Match, industries: Match, hypothesis: Hypothesis, *, as
         fault=fault,
         doubtful=commodities.doubtful
         or industries.doubtful
-        or blocks.lacks_a_block
+        or blocks.in_doubt
         or bool(industries.sectors_left(across.parts, supply.parts)),
     )
 

@@ -117,7 +117,7 @@ def _read(sheet: Sheet, hypothesis: Hypothesis) -> SymmetricTable | None:
         misfit=fit,
         error=worst(test.error),
         fault=fault,
-        doubtful=match.doubtful or bool(left) or blocks.lacks_a_block,
+        doubtful=match.doubtful or bool(left) or blocks.in_doubt,
     )
 
 
