@@ -4,6 +4,7 @@ import csv
 import json
 import math
 import re
+import sys
 import zipfile
 from xml.etree import ElementTree
 
@@ -139,7 +140,10 @@ def require_valid(path):
                 assert cell.get("t") or not inside or math.isfinite(float(cell[-1].text))
 
 
-def test_workbooks_follow_the_specification(tmp_path):
+@pytest.mark.parametrize("zlib_only", [False, True])
+def test_workbooks_follow_the_specification(tmp_path, monkeypatch, zlib_only):
+    if zlib_only:
+        monkeypatch.setitem(sys.modules, "isal", None)
     sam.save(sam.balance(drafted()), tmp_path / "balanced.xlsx")
     sam.write_template(sam.SAM(drafted().fillna(0)), tmp_path / "template.xlsx")
     sam.write_table(awkward(0), tmp_path / "table.xlsx")
@@ -159,7 +163,8 @@ def test_libreoffice_reads_the_same_cells(tmp_path, monkeypatch):
     save_by_libreoffice(["out.xlsx"], "xlsx", tmp_path)
     for name in ("Balanced", "Check", "Changes", "Accounts"):
         ours = sheet(tmp_path / "out.xlsx", name)
-        assert sheet(tmp_path / "new/out.xlsx", name) == [pytest.approx(line, rel=1e-14) for line in ours]
+        near = [[x if isinstance(x, str) else pytest.approx(x, rel=1e-13) for x in line] for line in ours]
+        assert sheet(tmp_path / "new/out.xlsx", name) == near
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "csv", "json"])

@@ -10,6 +10,7 @@ import math
 import re
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from html import escape
@@ -28,7 +29,7 @@ _NO_ROWS = re.compile(r"<sheetData ?/>|<sheetData></sheetData>")
 _LONGEST_TEXT = 32767
 # In the pattern of a row, this stands for the row's number. No text in XML can hold it.
 _ROW = "\0"
-# The usual level takes three times as long, for a file that is a sixth smaller.
+# zlib's usual level takes three times as long, for a file that is a sixth smaller.
 _COMPRESSION = 1
 
 
@@ -162,10 +163,22 @@ def copy_with_rows(source: IO[bytes], target: Path, sheets: Sequence[Rows]) -> N
     ):
         for part in old.namelist():
             with new.open(part, "w") as writing:
+                _compress_quickly(writing)
                 if part in by_part:
                     writing.writelines(x.encode() for x in _filled(old.read(part).decode(), by_part[part]))
                 else:
                     writing.write(old.read(part))
+
+
+def _compress_quickly(part: IO[bytes]) -> None:
+    """ISA-L deflates three times as fast as zlib, where it is to be had.
+
+    `zipfile` has no public way to choose. Should it rename this attribute, zlib does the work as before.
+    """
+    with suppress(ImportError):
+        from isal import isal_zlib
+
+        vars(part)["_compressor"] = isal_zlib.compressobj(_COMPRESSION, wbits=-isal_zlib.MAX_WBITS)
 
 
 def _filled(sheet: str, rows: Rows) -> Iterator[str]:
