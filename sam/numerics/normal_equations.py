@@ -4,7 +4,7 @@ import numpy as np
 from scipy import linalg, sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
-from sam.numerics.arrays import Floats
+from sam.numerics.arrays import Floats, Ints
 
 _FACTORISE_UP_TO = 500
 _FACTORISE_AT_MOST = 12_000
@@ -24,6 +24,14 @@ def gram(G: sparse.csr_array, weights: Floats, scale: Floats) -> Floats:
     matrix *= scale
     matrix *= scale[:, None]
     return matrix
+
+
+def pivoted_cholesky(matrix: Floats, tolerance: float) -> tuple[Floats, Ints, int]:
+    """The upper factor, the order of its rows, and the rank. The matrix may be written over."""
+    if not matrix.any():
+        return matrix, np.arange(len(matrix)), 0
+    factor, order, rank, _ = linalg.lapack.dpstrf(matrix, tol=tolerance, overwrite_a=True)
+    return factor, order - 1, rank
 
 
 def solve_normal(

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import linalg, sparse
 
-from sam.numerics.arrays import Floats, Ints
+from sam.numerics.arrays import Floats
 from sam.numerics.elimination import reduce
-from sam.numerics.normal_equations import gram, unit_scale
+from sam.numerics.normal_equations import gram, pivoted_cholesky, unit_scale
 from sam.numerics.program import Program
 
 _BATCH = 4_000_000
@@ -70,19 +70,12 @@ def posterior(program: Program) -> Posterior:
     )
 
 
-def _pivoted_cholesky(matrix: Floats, tolerance: float) -> tuple[Floats, Ints, int]:
-    if not matrix.any():
-        return matrix, np.arange(len(matrix)), 0
-    factor, order, rank, _ = linalg.lapack.dpstrf(matrix, tol=tolerance, overwrite_a=True)
-    return factor, order - 1, rank
-
-
 def _pseudo_inverse(G: sparse.csr_array, V: Floats) -> tuple[Floats, int, Floats, bool]:
     """A generalised inverse of `G V G'`, its rank, a random null vector, and whether its digits held."""
     # The rank depends only on which cells may move. Variances of very different sizes would blur it.
     squares, moves = G.power(2), (V > 0).astype(float)
     scale = unit_scale(squares @ moves)
-    factor, order, rank = _pivoted_cholesky(gram(G, moves, scale), 1e-11)
+    factor, order, rank = pivoted_cholesky(gram(G, moves, scale), 1e-11)
     null = np.random.default_rng(0).uniform(1, 2, len(order))
     null[order[:rank]] = -linalg.solve_triangular(
         factor[:rank, :rank], factor[:rank, rank:] @ null[order[rank:]]
@@ -90,7 +83,7 @@ def _pseudo_inverse(G: sparse.csr_array, V: Floats) -> tuple[Floats, int, Floats
     null = np.where(np.abs(null) > 1e-9, null, 0.0) * np.where(scale > 0, scale, 1.0)
 
     scale = unit_scale(squares @ V)
-    factor, order, found = _pivoted_cholesky(gram(G, V, scale), 1e-16)
+    factor, order, found = pivoted_cholesky(gram(G, V, scale), 1e-16)
     kept = order[: min(rank, found)]
     inverse = np.zeros((len(order), len(order)))
     inverse[np.ix_(kept, kept)] = linalg.cho_solve(
