@@ -15,6 +15,7 @@ from sam.accounts.selection import Picker
 from sam.accounts.source import Source, column_headings, name_cell
 from sam.display import as_html, plain_text
 from sam.errors import SamError
+from sam.numerics.arrays import Floats
 from sam.type_aliases import LargeTable, TableLike, Texts, VectorLike
 from sam.wording import count, figure
 
@@ -147,6 +148,16 @@ def with_flows(table: SAM, flows: Any) -> SAM:
     """The same accounts with other cells, to which the printed totals and the source don't apply."""
     frame = pd.DataFrame(flows, index=table.flows.index, columns=table.flows.columns, copy=False)
     return SAM(frame, descriptions=table.descriptions, groups=table.groups, unit=table.unit)
+
+
+def holding(table: SAM, cells: Floats, *, as_read: bool = False) -> SAM:
+    """As `with_flows`, for new cells that need no copy. `as_read` keeps the source and the totals too."""
+    twin, flows = object.__new__(SAM), table.flows
+    for name, value in vars(table).items():
+        kept = value if as_read or name in ("descriptions", "groups", "unit") else None
+        vars(twin)[name] = kept.copy() if isinstance(kept, pd.Series) else kept
+    vars(twin)["flows"] = pd.DataFrame(cells, flows.index.copy(), flows.columns.copy(), copy=False)
+    return twin
 
 
 def picker(table: SAM, more_groups: Sequence[tuple[Any, Any]] = ()) -> Picker:

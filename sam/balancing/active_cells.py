@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sam.accounts.sam_table import SAM, cell_name
+from sam.accounts.sam_table import SAM, cell_name, holding
 from sam.accounts.selection import Picker
 from sam.balancing.knowledge import Entry, Knowledge, StandardError
 from sam.errors import InfeasibleError, SamError
@@ -41,6 +41,12 @@ class Located:
         number = value.size if isinstance(value, StandardError) else np.nan if value is None else value
         return self.rows[single], self.columns[single], np.full(1, number)[single]
 
+    def reach(self) -> tuple[tuple[Ints, ...], ...]:
+        """Indices of the cells that the entry covers, and of those across the diagonal from them."""
+        if isinstance(self.entry.value, np.ndarray):
+            return (self.named_cells()[:2],)
+        return np.ix_(self.rows, self.columns), np.ix_(self.columns, self.rows)
+
     def require_one_reading(self) -> None:
         """A number fixed for many cells could be meant for each of them or for their sum."""
         value = self.entry.value
@@ -57,15 +63,22 @@ class ActiveCells:
     `x0` holds their priors, or the values that they are fixed at. `std` is 0 if a cell is fixed, infinite if
     it is unknown, and NaN if nothing was stated. `lower_by` and `upper_by` point into `places`, to where each
     bound was stated; a fixed cell's bounds are its value.
+
+    With `stated_only`, cells are left out unless a statement covers them or their opposite cells.
     """
 
-    def __init__(self, table: SAM, knowledge: Knowledge, picker: Picker) -> None:
+    def __init__(
+        self, table: SAM, knowledge: Knowledge, picker: Picker, *, stated_only: bool = False
+    ) -> None:
         self.table, flows = table, table.flows.to_numpy()
         fixed, errors, lower, upper = stated = [
             [Located.of(entry, picker, picker) for entry in entries]
             for entries in (knowledge.fixed, knowledge.errors, knowledge.lower, knowledge.upper)
         ]
-        present = flows != 0
+        present = np.zeros(flows.shape, dtype=bool) if stated_only else flows != 0
+        for block in (block for blocks in stated for block in blocks) if stated_only else ():
+            for at in block.reach():
+                present[at] |= flows[at] != 0
         for blocks, sign in zip(stated, (0, 1, 1, -1), strict=True):
             for block in blocks:
                 i, j, values = block.named_cells()
@@ -99,13 +112,16 @@ class ActiveCells:
 
     @cached_property
     def _numbers(self) -> Ints:
-        numbers = np.full(self.table.flows.shape, -1)
+        numbers = np.full(self.table.flows.shape, -1, dtype=np.min_scalar_type(-1 - len(self.rows)))
         numbers[self.rows, self.columns] = np.arange(len(self.rows))
         return numbers
 
     def within(self, rows: Ints, columns: Ints) -> Ints:
+        size = len(self.table.accounts)
+        if len(rows) == len(columns) == size and (np.array([rows, columns]) == np.arange(size)).all():
+            return np.arange(len(self.rows))
         numbers = self._numbers[np.ix_(rows, columns)]
-        inside: Ints = numbers[numbers >= 0]
+        inside: Ints = numbers[numbers >= 0].astype(np.intp)
         return inside
 
     def name(self, k: int) -> str:
@@ -116,6 +132,20 @@ class ActiveCells:
         flows = np.zeros(self.table.flows.shape)
         flows[self.rows, self.columns] = x
         return flows
+
+    def amended(self) -> SAM:
+        """The table with the fixed values in it, and with NaN for each cell that was said to be unknown."""
+        flows, at = self.table.flows.to_numpy(), np.flatnonzero(self.fixed | self.unknown)
+        stated, where = np.where(self.unknown[at], np.nan, self.x0[at]), (self.rows[at], self.columns[at])
+        if np.array_equal(flows[where], stated, equal_nan=True):
+            return self.table
+        flows = flows.copy(order="K")
+        flows[where] = stated
+        return holding(self.table, flows, as_read=True)
+
+    def flipped(self, x: Floats) -> Flags:
+        """The cells whose sign differs from their prior's. An empty cell counts as positive."""
+        return np.where(self.x0 < 0, x > 0, x < 0) & ~self.unknown
 
     def limit(self, k: int, sign: int) -> str:
         """A cell's lower (1) or upper (-1) bound in words, with the place where it was stated."""

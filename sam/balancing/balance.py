@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any, Literal, TypeAlias, TypedDict, Unpack, overload
 
 import numpy as np
@@ -12,29 +12,31 @@ import pandas as pd
 
 from sam.accounts.economy import E, Economy
 from sam.accounts.operands import oriented
-from sam.accounts.sam_table import SAM, SamLike, as_sam, picker, with_flows
-from sam.balancing import infeasibility
+from sam.accounts.sam_table import SAM, SamLike, as_sam, holding, picker
 from sam.balancing.account_totals import resolve_totals
 from sam.balancing.active_cells import ActiveCells
 from sam.balancing.arguments import Fixed, constraints_stated, errors_stated, values_stated
 from sam.balancing.balanced import Balanced
 from sam.balancing.constraints import REPORTED, ConstraintMatrix
-from sam.balancing.diagonal_scaling import scale_diagonally
+from sam.balancing.deferred import Pending
+from sam.balancing.diagonal_scaling import Solution, already_balanced, scale_diagonally
 from sam.balancing.gaps import measure
+from sam.balancing.general_solution import changed_signs, solve_in_general
 from sam.balancing.input_output_balancing import balance_tables
 from sam.balancing.knowledge import Constraint, Knowledge
 from sam.balancing.likely_causes import likely_causes
-from sam.balancing.methods import METHODS, formulate, reweigh
-from sam.balancing.standard_errors import precision
-from sam.balancing.zeroing import largest
-from sam.errors import ConvergenceError, SamError, SamWarning
-from sam.labels import show, suggest
-from sam.numerics.arrays import Flags, Floats
-from sam.numerics.elimination import Undetermined
-from sam.numerics.feasibility import Outcome, solve
-from sam.numerics.program import TOLERANCE, Program
+from sam.balancing.methods import METHODS, variances
+from sam.balancing.network_adjustment import adjust_network
+from sam.balancing.standard_errors import FIELDS, precision
+from sam.errors import SamError, SamWarning
+from sam.labels import suggest
+from sam.numerics.arrays import Flags
+from sam.numerics.out_of_core import sums
 from sam.type_aliases import CellValues, TableLike, VectorLike
-from sam.wording import count, figure, listing
+from sam.wording import listing
+
+# From so many accounts, the quick ways are tried first, and standard errors wait until they are asked for.
+LARGE = 400
 
 Method: TypeAlias = Literal["entropy", "coefficients", "least-squares"]
 Totals: TypeAlias = 'Literal["free", "file", "targets", "mean"] | VectorLike'
@@ -178,23 +180,22 @@ def balance_sam(
     """
     warned: list[str] = []
 
-    def warn(message: str) -> None:
+    def warn(message: str, depth: int = 0) -> None:
         warned.append(message)
-        warnings.warn(message, SamWarning, stacklevel=5 if closing is None else 6)
+        warnings.warn(message, SamWarning, stacklevel=depth + (5 if closing is None else 6))
 
-    plain = method == "entropy" and not any(vars(knowledge).values()) and closing is None
     untotalled = totals is None or (isinstance(totals, str) and totals == "free")
-    if plain and untotalled and (found := scale_diagonally(prior)):
+    plain = method == "entropy" and untotalled and not any(vars(knowledge).values()) and closing is None
+    if plain and (found := already_balanced(prior.flows.to_numpy())):
         for typo in _typing_errors(prior) if draft else ():
             warn(typo)
-        table, report = with_flows(prior, found[0]), pd.DataFrame(columns=REPORTED)
-        return Balanced(table, prior, method, "free", *found[1:], report, (), tuple(warned))
-    names = picker(prior, knowledge.groups)
-    cells = ActiveCells(prior, knowledge, names)
-    amended = prior
-    if cells.places or knowledge.errors:
-        stated = cells.as_table(np.where(cells.unknown, np.nan, cells.x0))
-        amended = replace(prior, flows=pd.DataFrame(stated, prior.flows.index, prior.flows.columns))
+        table, report = holding(prior, found.flows), pd.DataFrame(columns=REPORTED)
+        return Balanced(table, prior, method, "free", 0, found.residual, report, (), tuple(warned))
+    large, names = len(prior.accounts) >= LARGE, picker(prior, knowledge.groups)
+    quick = large and not (knowledge.lower or knowledge.upper or knowledge.constraints)
+    scales = quick and method == "entropy" and not knowledge.errors
+    cells = ActiveCells(prior, knowledge, names, stated_only=scales)
+    amended = cells.amended()
     rule, targets = resolve_totals(amended, totals, warn)
     constraints = ConstraintMatrix(cells, knowledge, names, targets)
     # Warn before solving: a typing error is often why there is no solution.
@@ -203,37 +204,47 @@ def balance_sam(
     for typo in _typing_errors(amended) if draft else ():
         warn(typo)
 
-    program, notes = formulate(cells, constraints, method, keep_signs)
-    outcome = _solve(
-        cells,
-        constraints,
-        program,
-        infeasibility.stranded(cells, program) if program.entropy or keep_signs else None,
-    )
-    lost, iterations = outcome.lost, outcome.solution.iterations
-    bounded_away = np.where(cells.x0 > 0, cells.upper, cells.lower) == 0
-    if (unwished := lost & ~_closed(cells, constraints) & ~bounded_away).any():
-        warn(infeasibility.zeroing(cells, constraints, program, unwished, allowed=allow_zeroing))
-    if method == "coefficients":
-        _verify(cells, constraints, program, outcome)
-        if free := int(np.isnan(constraints.hard_totals()).sum()):
-            notes.append(
-                f"The free totals of {count(free, 'account')} are those that the entropy method finds."
-            )
-        second = reweigh(cells, constraints, program.emptied(lost), outcome.solution.x)
-        outcome = solve(second.emptied(lost))
-        iterations += outcome.solution.iterations
-    residual, x = _verify(cells, constraints, program, outcome), outcome.solution.x
-    constraints.require_shares(x)
-    for message in _diagnostics(cells, constraints, program.emptied(unwished), x, closing):
-        warn(message)
+    Z, hard, found, notes = amended.flows.to_numpy(), constraints.hard_totals(), None, list[str]()
+    # Each total must be hard, and stated once.
+    quick = quick and len(constraints.stated) == np.isfinite(hard).sum()
+    if quick and scales:
+        found = scale_diagonally(Z, cells, hard)
+    elif quick and method == "least-squares":
+        variance, notes = variances(cells, entropy=False, soft=False)
+        found = adjust_network(Z, cells, variance, hard, keep_signs=keep_signs)
+    if found:
+        x = found.flows[cells.rows, cells.columns]
+        for message in changed_signs(cells, x):
+            warn(message)
+        before, after = (
+            sums(flows, 1)[constraints.owners] for flows in (prior.flows.to_numpy(), found.flows)
+        )
+    else:
+        if scales:
+            cells = ActiveCells(prior, knowledge, names)
+            constraints = ConstraintMatrix(cells, knowledge, names, targets)
+        x, steps, residual, notes = solve_in_general(
+            cells,
+            constraints,
+            method,
+            closing,
+            partial(warn, depth=1),
+            keep_signs=keep_signs,
+            allow_zeroing=allow_zeroing,
+        )
+        found = Solution(cells.as_table(x), steps, residual)
+        before, after = map(constraints.values, (prior.flows.to_numpy()[cells.rows, cells.columns], x))
 
-    balanced = with_flows(prior, cells.as_table(x))
+    tests: dict[str, Any] = {}
+    if method == "least-squares":
+        work = partial(precision, cells, constraints, x, slice(None if closing is None else -1))
+        tests, doubts = (dict.fromkeys(FIELDS, Pending(work)), ()) if large else work()
+        for message in doubts:
+            warn(message)
     rule = "given" if rule == "free" and knowledge.totals else rule
-    report = constraints.report(prior.flows.to_numpy()[cells.rows, cells.columns], x)
-    tests = {} if program.entropy else precision(cells, constraints, program, x, warn)
+    table, report = holding(prior, found.flows), constraints.report(before, after)
     return Balanced(
-        balanced, prior, method, rule, iterations, residual, report, tuple(notes), tuple(warned), **tests
+        table, prior, method, rule, found.steps, found.residual, report, tuple(notes), tuple(warned), **tests
     )
 
 
@@ -242,68 +253,3 @@ def _typing_errors(table: SAM) -> list[str]:
         f"Likely typing error, which balancing would spread: {x}"
         for x in likely_causes(table, measure(table))
     ]
-
-
-def _solve(
-    cells: ActiveCells, constraints: ConstraintMatrix, program: Program, lost: Flags | None
-) -> Outcome:
-    try:
-        outcome = solve(program, lost)
-    except Undetermined as fault:
-        raise infeasibility.undetermined(cells, fault) from None
-    if outcome.conflict:
-        raise infeasibility.conflict(cells, constraints, program, outcome.conflict)
-    return outcome
-
-
-def _closed(cells: ActiveCells, constraints: ConstraintMatrix) -> Flags:
-    """The cells of accounts whose total is to be zero."""
-    zero = constraints.hard_totals() == 0
-    closed: Flags = zero[cells.rows] | zero[cells.columns]
-    return closed
-
-
-def _verify(cells: ActiveCells, constraints: ConstraintMatrix, program: Program, outcome: Outcome) -> float:
-    """Measure the finished cells against the constraints as they were stated, not as the solver saw them."""
-    x = outcome.solution.x
-    misses, within_bounds = program.misses(x), ((cells.lower <= x) & (x <= cells.upper)).all()
-    if misses.max() <= TOLERANCE and within_bounds and outcome.solution.converged:
-        return float(misses.max())
-    names = [*map(show, cells.table.accounts), *(rule.name for rule in constraints.stated)]
-    worst = [names[k] for k in np.argsort(-misses)[: (~(misses <= TOLERANCE)).sum()]]
-    state = (
-        f"these are still out, by up to {misses.max():.2g} of their flows: {listing(worst)}"
-        if worst
-        else "the cells are still moving"
-    )
-    raise ConvergenceError(
-        f"After {count(outcome.solution.iterations, 'step')} {state}. Look for cells, totals or standard "
-        "errors of a wildly wrong size."
-    )
-
-
-def _diagnostics(
-    cells: ActiveCells, constraints: ConstraintMatrix, program: Program, x: Floats, closing: Flags | None
-) -> Iterator[str]:
-    """What a user might not expect of a result, and would not see among its largest changes."""
-    x0 = cells.x0
-
-    def listed(chosen: Flags) -> str:
-        return largest(chosen, x - x0, lambda k: f"{cells.name(k)} from {figure(x0[k])} to {figure(x[k])}")
-
-    if (flipped := program.movable & np.where(x0 == 0, x < 0, np.sign(x0) * x < 0)).any():
-        yield (
-            f"{count(int(flipped.sum()), 'cell')} changed sign: {listed(flipped)}. To stop such cells at "
-            "zero, add --keep-signs (in Python, keep_signs=True)."
-        )
-    gone = program.movable & (np.abs(x) < TOLERANCE * np.abs(x0)) & ~_closed(cells, constraints)
-    if gone.any():
-        yield f"{count(int(gone.sum()), 'cell')} fell to zero: {listed(gone)}."
-    own = True if closing is None else ~closing[cells.rows, cells.columns]
-    if (negative := cells.unknown & own & (x < 0) & (cells.upper > 0)).any():
-        found = largest(negative, x, lambda k: f"{cells.name(k)} {figure(x[k])}")
-        yield f"{count(int(negative.sum()), 'unknown cell')} came out negative: {found}."
-    if idle := [
-        constraints.stated[k].name for k in constraints.empty() if constraints.stated[k].account is None
-    ]:
-        yield f"These cover only empty cells: {listing(idle)}. The row receives and the column pays."

@@ -8,6 +8,7 @@ import pandas as pd
 
 from sam.accounts.sam_layout import SamLayout
 from sam.accounts.sam_table import SAM
+from sam.balancing.deferred import Deferred
 from sam.balancing.methods import METHODS
 from sam.display import as_html, plain_text
 from sam.numerics.arrays import Ints, largest_first
@@ -46,7 +47,8 @@ class Balanced(Generic[TableT]):
     notes, warnings : tuple of str
         What was assumed, and what was warned of.
     std : DataFrame or None
-        The cells' posterior standard errors. Only least squares gives this and the rest.
+        The cells' posterior standard errors. Only least squares gives this and the rest. From 400 accounts
+        up they are worked out when one is first read, and any warning of their accuracy comes then.
     chi_square, degrees_of_freedom, p_value : number or None
         The test of whether the gaps are within the stated errors.
     suspects : DataFrame or None
@@ -62,11 +64,11 @@ class Balanced(Generic[TableT]):
     constraints: pd.DataFrame
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
-    std: pd.DataFrame | None = None
-    chi_square: float | None = None
-    degrees_of_freedom: int | None = None
-    p_value: float | None = None
-    suspects: pd.DataFrame | None = None
+    std: Deferred[pd.DataFrame] = Deferred()  # noqa: RUF009
+    chi_square: Deferred[float] = Deferred()  # noqa: RUF009
+    degrees_of_freedom: Deferred[int] = Deferred()  # noqa: RUF009
+    p_value: Deferred[float] = Deferred()  # noqa: RUF009
+    suspects: Deferred[pd.DataFrame] = Deferred()  # noqa: RUF009
 
     @property
     def changes(self) -> pd.DataFrame:
@@ -112,14 +114,19 @@ class Balanced(Generic[TableT]):
 
     @plain_text
     def __repr__(self) -> str:
-        changes = self.changes.head(5)
+        changes, verdict = self.changes.head(5), self.verdict
         largest = ["Largest changes:", changes.to_string(index=False)] if len(changes) else []
         warnings = (f"Warning: {text}" for text in self.warnings)
-        return "\n".join(filter(None, [self.summary, self.verdict, *self.notes, *largest, *warnings]))
+        return "\n".join(filter(None, [self.summary, verdict, *self.notes, *largest, *warnings]))
 
     def _repr_html_(self) -> str:
         notes = filter(None, [self.verdict, *self.notes])
         return as_html(self.summary, flows_of(self)[1], notes=notes, warnings=self.warnings)
+
+
+def revised(result: Balanced[Any], **changes: Any) -> Balanced[Any]:
+    """As `dataclasses.replace`, but what has not been worked out yet stays so."""
+    return Balanced(**vars(result) | changes)
 
 
 def flows_of(result: Balanced[Any]) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -47,16 +48,16 @@ class ConstraintMatrix:
     """The rows of the constraint matrix: one for each account's balance, then one for each of `stated`.
 
     `totals` holds those that come from a rule such as "mean", NaN where there is none. A total that is
-    stated for an account takes their place.
+    stated for an account takes their place. The totals come first, and `owners` has their accounts.
     """
 
     def __init__(self, cells: ActiveCells, knowledge: Knowledge, picker: Picker, totals: Floats) -> None:
         self._cells, self._picker = cells, picker
         self.accounts = len(totals)
         self.stated = self._totals(knowledge, totals)
-        owners = [line.account for line in self.stated]
-        nothing = sparse.csr_array((len(owners), len(cells.x0)))
-        sums, bases = [membership(cells.rows, self.accounts)[owners] if owners else nothing], [nothing]
+        self.owners = np.array([line.account for line in self.stated], dtype=np.intp)
+        self._blocks: list[sparse.csr_array] = []
+        bases = [sparse.csr_array((len(self.owners), len(cells.x0)))]
         for constraint in knowledge.constraints:
             own, base = (self._sum(part, title_of(constraint)) for part in (constraint.cells, constraint.of))
             if constraint.of is not None:
@@ -64,15 +65,25 @@ class ConstraintMatrix:
             for sense, target in ((0, constraint.equals), (1, constraint.lower), (-1, constraint.upper)):
                 if target is not None:
                     self.stated.append(_linear(constraint, sense, target))
-                    sums.append(own)
+                    self._blocks.append(own)
                     bases.append(base)
-        self._sums, self._bases = sparse.vstack(sums, format="csr"), sparse.vstack(bases, format="csr")
+        self._bases = sparse.vstack(bases, format="csr")
+
+    @cached_property
+    def _sums(self) -> sparse.csr_array:
+        rows = self._cells.rows
+        totals = (
+            membership(rows, self.accounts)[self.owners]
+            if len(self.owners)
+            else sparse.csr_array((0, len(rows)))
+        )
+        return sparse.vstack([totals, *self._blocks], format="csr")
 
     def _totals(self, knowledge: Knowledge, totals: Floats) -> list[LinearConstraint]:
+        labels = self._picker.labels.tolist()
+
         def line(account: int, value: float, std: float, place: str | None) -> LinearConstraint:
-            return LinearConstraint(
-                f"total of {show(self._picker.labels[account])}", 0, value, std, place, account
-            )
+            return LinearConstraint(f"total of {show(labels[account])}", 0, value, std, place, account)
 
         constraints, totals = [], totals.copy()
         for total in knowledge.totals:
@@ -141,6 +152,8 @@ class ConstraintMatrix:
 
     def diagnostics(self) -> Iterator[str]:
         """Shares that look like percentages written without their sign."""
+        if not self._blocks:
+            return
         for line, now in zip(self.stated, self.values(self._cells.x0), strict=True):
             if line.share and line.target > 1 and 0 < now < line.target / 20:
                 yield f"{line}, against {percent(now)} in the table. Did you mean {figure(line.target)}%?"
@@ -157,16 +170,16 @@ class ConstraintMatrix:
                 "base, or state the constraint in amounts."
             )
 
-    def report(self, before: Floats, after: Floats) -> pd.DataFrame:
+    def report(self, before: Floats, reached: Floats) -> pd.DataFrame:
+        """Given what each stated sum came to before and after."""
         target, sense, std = self.column("target"), self.column("sense"), self.column("std")
-        reached = self.values(after)
         gave_way = np.where((std > 0) & ~(sense * (reached - target) > 0), reached - target, 0.0)
         figures = (
             pd.Series([line.name for line in self.stated], dtype=object),
             pd.Series([_RELATIONS[line.sense] for line in self.stated], dtype=object),
             target,
             np.where(std > 0, std, np.nan),
-            self.values(before),
+            before,
             reached,
             gave_way,
             gave_way / np.where(std > 0, std, np.nan),

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,7 @@ from sam.accounts.source import without_totals
 from sam.accounts.supply_use import SupplyUse
 from sam.accounts.units import require_one_unit
 from sam.balancing.account_totals import resolve_totals
-from sam.balancing.balanced import Balanced
+from sam.balancing.balanced import Balanced, revised
 from sam.balancing.knowledge import Constraint
 from sam.errors import SamError, SamWarning
 from sam.labels import show
@@ -44,14 +43,14 @@ def balance_tables(
     layout = SamLayout(prior)
     draft, rule = layout.open_sam(), totals if isinstance(totals, str) else None
     if rule in _PRINTED:
-        result = replace(solve(draft, None, layout.closing, _given_outputs(layout)), totals=rule)
+        result = revised(solve(draft, None, layout.closing, _given_outputs(layout)), totals=rule)
     elif rule == "mean" and (means := _mean_outputs(layout, draft)) is not None:
         result = solve(draft, means, layout.closing, ())
         note = (
             "Final demand and primary inputs have different sums, so only the totals of the "
             f"{nouns_of(prior).plurals[1]} were fixed."
         )
-        result = replace(result, totals=rule, notes=(*result.notes, note))
+        result = revised(result, totals=rule, notes=(*result.notes, note))
     else:
         result = solve(draft, totals, layout.closing, ())
     table = layout.read_back(prior, result.table.flows.to_numpy())
@@ -67,9 +66,8 @@ def balance_tables(
                 "Python, totals='file')."
             )
             warnings.warn(message, SamWarning, stacklevel=3)
-            result = replace(result, warnings=(*result.warnings, message))
-    result = result if result.std is None else replace(result, std=result.std.iloc[:-1, :-1])
-    return replace(
+            result = revised(result, warnings=(*result.warnings, message))
+    return revised(
         result, table=rebuilt(table, sources=tuple(map(without_totals, table.sources))), prior=prior
     )
 

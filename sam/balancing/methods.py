@@ -28,7 +28,20 @@ def formulate(
     cells: ActiveCells, constraints: ConstraintMatrix, method: str, keep_signs: bool
 ) -> tuple[Program, list[str]]:
     """The program, and what had to be assumed. For "coefficients" it is the first of two; see `reweigh`."""
-    entropy, x0, notes = method != "least-squares", cells.x0, []
+    entropy, x0 = method != "least-squares", cells.x0
+    G, c, sense, noise = constraints.rows()
+    variance, notes = variances(cells, entropy=entropy, soft=bool(noise.any()))
+    # An empty cell that may move counts as positive.
+    least, most = sign_limits(np.where(x0 == 0, ~cells.unknown, x0) * (entropy or keep_signs))
+    least, most = np.where(variance == 0, x0, least), np.where(variance == 0, x0, most)
+    _require_room(cells, least, most)
+    lower, upper = np.maximum(cells.lower, least), np.minimum(cells.upper, most)
+    return Program(x0, variance, lower, upper, G, c, sense, noise, entropy), notes
+
+
+def variances(cells: ActiveCells, *, entropy: bool, soft: bool) -> tuple[Floats, list[str]]:
+    """How freely each cell may move, and what had to be assumed. `soft`: some constraint may give way."""
+    x0, notes = cells.x0, []
     stated = np.isfinite(cells.std) & (cells.std > 0)
     if entropy and (idle := stated & (x0 == 0)).any():
         notes.append(
@@ -43,10 +56,9 @@ def formulate(
             "unknown."
         )
     unstated = np.isnan(cells.std) & (x0 != 0)
-    G, c, sense, noise = constraints.rows()
     if entropy and not stated.any():
         variance = _calibrated(np.abs(x0) * unstated, x0)
-        if noise.any() and unstated.any():
+        if soft and unstated.any():
             typical = np.sum(x0[unstated] ** 2) / np.abs(x0[unstated]).sum()
             notes.append(
                 f"No cell has a standard error. To weigh them against the soft constraints, a cell of "
@@ -62,12 +74,7 @@ def formulate(
             )
     variance[cells.fixed | ((x0 == 0) & entropy)] = 0.0
     variance[cells.unknown] = np.inf
-    # An empty cell that may move counts as positive.
-    least, most = sign_limits(np.where(x0 == 0, ~cells.unknown, x0) * (entropy or keep_signs))
-    least, most = np.where(variance == 0, x0, least), np.where(variance == 0, x0, most)
-    _require_room(cells, least, most)
-    lower, upper = np.maximum(cells.lower, least), np.minimum(cells.upper, most)
-    return Program(x0, variance, lower, upper, G, c, sense, noise, entropy), notes
+    return variance, notes
 
 
 def _calibrated(shape: Floats, x0: Floats) -> Floats:

@@ -31,10 +31,10 @@ from sam.balancing.zeroing import describe_zeroing
 from sam.errors import InfeasibleError, SamError, SamWarning
 from sam.labels import show, suggest
 from sam.numerics.arrays import Floats
-from sam.numerics.feasibility import NEGLIGIBLE, SHRUNK, solve
-from sam.numerics.out_of_core import gross_sums, is_lazy, negatives, row_blocks, sums
+from sam.numerics.feasibility import solve
+from sam.numerics.out_of_core import gross_sums, negatives, sums
 from sam.numerics.program import TOLERANCE, relative
-from sam.numerics.scaling import Factors, apply_factors, scale
+from sam.numerics.scaling import Factors, apply_factors, has_vanishing_cells, scale
 from sam.type_aliases import LargeTable, Unlabelled, VectorLike
 from sam.wording import figure, listing
 
@@ -187,7 +187,7 @@ def _scale(
 
     room = np.empty_like(prior.values) if isinstance(prior.values, np.ndarray) else None
     factors = scale(prior.values, u, v, N, room)
-    if not factors.converged or _has_vanishing_cells(prior.values, factors, N, room):
+    if not factors.converged or has_vanishing_cells(prior.values, factors, N, room):
         prior = prior.own("sweeps can't meet its totals, or all but wipe out some cells")
         factors, zeroed = _by_newton(prior, (u, v), len(values) > 0, factors, allow_zeroing)
         messages += zeroed
@@ -234,30 +234,6 @@ def _agreed(u: Floats, v: Floats, rescale: str | None) -> Pair:
             f"{figure(abs(rows - columns))}. Make them agree{remedy if rows * columns > 0 else ''}."
         )
     return u, v
-
-
-def _has_vanishing_cells(Z: Any, factors: Factors, N: Any, room: Floats | None) -> bool:
-    """Whether the sweeps may have met the totals by all but wiping out a cell."""
-    r, s = factors.rows, factors.columns
-    if np.ptp(np.log(r)) + np.ptp(np.log(s)) < -np.log(SHRUNK):
-        return False
-    table = apply_factors(Z, r, s, N, room)
-    negative = None if N is None else negatives(table)
-    down, across = (gross_sums(table, axis, negative) for axis in (1, 0))
-    least = SHRUNK * max(1.0, down.sum() / (gross_sums(Z, 0, N).sum() or 1.0))
-
-    def vanishing(x: Any, x0: Any, row_sums: Floats, column_sums: Floats) -> bool:
-        x = abs(x)
-        return bool(
-            ((x < least * abs(x0)) & ((x < NEGLIGIBLE * row_sums) | (x < NEGLIGIBLE * column_sums))).any()
-        )
-
-    if sparse.issparse(Z):
-        return vanishing(table.data, Z.data, np.repeat(down, np.diff(Z.indptr)), across[Z.indices])
-    return any(
-        vanishing(table[k], Z[k], down[k, None], across)
-        for k in ([slice(None)] if is_lazy(Z) else row_blocks(Z))
-    )
 
 
 def _by_newton(

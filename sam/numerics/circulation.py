@@ -1,34 +1,70 @@
-"""Balance a square table with free totals, by sweeps over one factor for each account.
+"""Balance a square table by sweeps over its factors, with some of its totals given, or all, or none.
 
-The least cross-entropy is at `x[i,j] = x0[i,j] d[i] / d[j]`. A negative cell counts as a payment the other
-way, so it is divided by that ratio.
+The least cross-entropy is at `x[i,j] = r[i] x0[i,j] s[j]`, where `r[i] s[i] = 1` if account i's total is
+free. A negative cell counts as a payment the other way, so it is divided by its factors.
 """
 
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
-from sam.numerics.arrays import Floats
+from sam.numerics.arrays import Flags, Floats
+from sam.numerics.out_of_core import along_memory, times
 from sam.numerics.products import both_ways
-from sam.numerics.scaling import Factors, Sweep, sweep
+from sam.numerics.program import relative
+from sam.numerics.scaling import Factors, Sweep, line_factor, sweep
 
 
-def circulate(Z: Floats, N: Any) -> Factors:
-    """The factors `d` and `1 / d`. `N` holds the sizes of the negative cells."""
-    W = np.maximum(Z, 0)
-    if N is not None:
-        cells = sparse.coo_array(N)
-        W[cells.col, cells.row] += cells.data
-    np.fill_diagonal(W, 0)
-    across, down = both_ways(W)
+def circulate(P: Floats, N: Any, u: Floats, v: Floats, free: Flags) -> Factors:
+    """`P` holds the positive cells, and `N` the sizes of the negative ones, or is None.
+
+    Rows are to come to `u` and columns to `v`; for a `free` account, only the difference is to. Such an
+    account must pay itself nothing.
+    """
+    across, down = both_ways(P)
+    none, turned = np.zeros(len(P)), None if N is None else N.T
+    own, own_negative = P.diagonal(), none if N is None else N.diagonal()
 
     def one(logs: Floats) -> Sweep:
-        d = np.exp(logs)
-        received, paid = d * across(1 / d), down(d) / d
-        steps = np.where(received == paid, 0.0, np.log(paid / received) / 2)
-        return Sweep(
-            d, 1 / d, logs + steps, float(np.abs(steps).max()) if np.isfinite(steps).all() else np.inf
+        s = np.exp(logs)
+        row, row_negative = across(s), none if N is None else times(N, 1 / s)
+        r = np.where(free, 1 / s, line_factor(row, row_negative, u))
+        column, column_negative = down(r), none if N is None else times(turned, 1 / r)
+        # What adds to each account's outlays less its receipts, and what takes away from that.
+        out, back = column * s + row_negative / r, row * r + column_negative / s
+        sizes = out + back - 2 * (own * r * s + own_negative / (r * s))
+        misses = relative(out - back - (v - u), np.maximum(sizes, 1e-3 * (out + back)))
+        swept = np.log(
+            np.where(free, s * line_factor(out, back, v - u), line_factor(column, column_negative, v))
         )
+        sound = np.isfinite(swept).all() and np.isfinite(np.log(r)).all()
+        return Sweep(r, s, swept, float(misses.max()) if sound else np.inf)
 
-    return sweep(one, len(Z), len(Z))
+    return sweep(one, len(P), len(P))
+
+
+def on_circuits(Z: Floats, N: Any) -> bool:
+    """Whether every payment can find its way back, as it must in a balanced table that keeps its signs."""
+    cells, turned = along_memory(Z)
+    arcs = cells > 0
+    if N is not None:
+        rows, columns = N.nonzero()
+        arcs[(rows, columns) if turned else (columns, rows)] = True
+    np.fill_diagonal(arcs, val=False)
+    left = np.asarray(arcs.any(axis=0) | arcs.any(axis=1))
+    while left.any():
+        start = int(left.argmax())
+        reached = _reached(arcs, start, left)
+        if not np.array_equal(reached, _reached(arcs.T, start, left)):
+            return False
+        left &= ~reached
+    return True
+
+
+def _reached(arcs: Flags, start: int, among: Flags) -> Flags:
+    reached: Flags = np.arange(len(arcs)) == start
+    latest = reached
+    while latest.any() and (among & ~reached).any():
+        latest = arcs[latest].any(axis=0) & ~reached
+        reached = reached | latest
+    return reached

@@ -13,7 +13,7 @@ from scipy.sparse import csgraph
 
 from sam.numerics.arrays import Floats, Ints, ratio
 from sam.numerics.normal_equations import pivoted_cholesky, unit_scale
-from sam.numerics.program import relative
+from sam.numerics.program import TOLERANCE, relative
 
 _AIM = 1e-13
 _MOST_STEPS = 300
@@ -48,7 +48,8 @@ def nearest_flows(network: Network, x0: Floats, variance: Floats, supply: Floats
     for _ in range(_MOST_ROUNDS):
         net, sizes = network.flows(x)
         sizes = np.maximum(sizes, np.abs(supply))
-        if not relative(supply - net, sizes).max() > 10 * _AIM:
+        # Flows that pass as they are given are left alone.
+        if not relative(supply - net, sizes).max() > (10 * _AIM if steps else TOLERANCE / 2):
             break
         m, taken = laplacian.solve(supply - net, sizes)
         x += variance * (m[network.tails] - m[network.heads])
@@ -64,8 +65,8 @@ class _Laplacian:
         self._degrees = W @ np.ones(network.nodes) + W.T @ np.ones(network.nodes)
         count, self._clusters = _clusters(network, W.data)
         pairs = (count * self._clusters)[network.tails] + self._clusters[network.heads]
-        between = np.bincount(pairs, W.data, count * count).reshape(count, count)
-        between = between + between.T
+        one_way = np.bincount(pairs, W.data, count * count).reshape(count, count)
+        between = np.add(one_way, one_way.T, dtype=float)
         np.fill_diagonal(between, 0)
         self._scale = unit_scale(between.sum(axis=1))
         between *= -self._scale

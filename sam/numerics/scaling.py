@@ -15,8 +15,9 @@ import numpy as np
 from scipy import sparse
 
 from sam.numerics.arrays import Floats
+from sam.numerics.feasibility import NEGLIGIBLE, SHRUNK
 from sam.numerics.fixed_point import anderson_step
-from sam.numerics.out_of_core import is_lazy, times
+from sam.numerics.out_of_core import along_memory, gross_sums, is_lazy, negatives, row_blocks, times
 from sam.numerics.products import both_ways
 from sam.numerics.program import TOLERANCE, relative
 
@@ -67,11 +68,11 @@ def scale(Z: Any, u: Floats, v: Floats, N: Any, room: Floats | None = None) -> F
 
     def one(logs: Floats) -> Sweep:
         s = np.exp(logs)
-        r = _factor(across(s), None if N is None else times(N, 1 / s), u)
+        r = line_factor(across(s), None if N is None else times(N, 1 / s), u)
         positive, negative = down(r), None if N is None else times(N.T, 1 / r)
         drawn = 0.0 if negative is None else negative / s
         misses = relative(positive * s - drawn - v, np.maximum(positive * s + drawn, np.abs(v)))
-        swept = np.log(_factor(positive, negative, v))
+        swept = np.log(line_factor(positive, negative, v))
         sound = np.isfinite(swept).all() and np.isfinite(np.log(r)).all()
         return Sweep(r, s, swept, misses[~np.isnan(v)].max(initial=0.0) if sound else np.inf)
 
@@ -107,7 +108,7 @@ def sweep(one: Callable[[Floats], Sweep], rows: int, columns: int) -> Factors:
     return Factors(kept.rows, kept.columns, count, bool(best <= TOLERANCE))
 
 
-def _factor(positive: Floats, negative: Floats | None, totals: Floats) -> Floats:
+def line_factor(positive: Floats, negative: Floats | None, totals: Floats) -> Floats:
     """The root of `positive f - negative / f = totals`, in the form that does not cancel."""
     if negative is None:
         factors, empty = totals / positive, positive == 0
@@ -119,7 +120,7 @@ def _factor(positive: Floats, negative: Floats | None, totals: Floats) -> Floats
 
 
 def apply_factors(Z: Any, r: Floats, s: Floats, N: Any, out: Floats | None = None) -> Any:
-    """The scaled table, of the kind of `Z`."""
+    """The scaled table, of the kind of `Z`. `out` may be `Z` itself."""
     if sparse.issparse(Z):
         both = np.repeat(r, np.diff(Z.indptr)) * s[Z.indices]
         table = Z.copy()
@@ -128,8 +129,37 @@ def apply_factors(Z: Any, r: Floats, s: Floats, N: Any, out: Floats | None = Non
     if is_lazy(Z):
         scaled = Z * r[:, None] * s
         return scaled if N is None else np.where(Z < 0, Z / r[:, None] / s, scaled)
-    table = np.einsum("ij,i,j->ij", Z, r, s, out=np.empty_like(Z) if out is None else out)
+    table = np.empty_like(Z) if out is None else out
+    cells, turned = along_memory(Z)
+    lines, first, second = (table.T, s, r) if turned else (table, r, s)
+    for k in row_blocks(cells):
+        np.multiply(cells[k], second, out=lines[k])
+        lines[k] *= first[k, None]
     if N is not None:
         cells = sparse.coo_array(N)
         table[cells.row, cells.col] = -cells.data / r[cells.row] / s[cells.col]
     return table
+
+
+def has_vanishing_cells(Z: Any, factors: Factors, N: Any, room: Floats | None) -> bool:
+    """Whether the sweeps may have met the totals by all but wiping out a cell."""
+    r, s = factors.rows, factors.columns
+    if np.ptp(np.log(r)) + np.ptp(np.log(s)) < -np.log(SHRUNK):
+        return False
+    table = apply_factors(Z, r, s, N, room)
+    negative = None if N is None else negatives(table)
+    down, across = (gross_sums(table, axis, negative) for axis in (1, 0))
+    least = SHRUNK * max(1.0, down.sum() / (gross_sums(Z, 0, N).sum() or 1.0))
+
+    def vanishing(x: Any, x0: Any, row_sums: Floats, column_sums: Floats) -> bool:
+        x = abs(x)
+        return bool(
+            ((x < least * abs(x0)) & ((x < NEGLIGIBLE * row_sums) | (x < NEGLIGIBLE * column_sums))).any()
+        )
+
+    if sparse.issparse(Z):
+        return vanishing(table.data, Z.data, np.repeat(down, np.diff(Z.indptr)), across[Z.indices])
+    return any(
+        vanishing(table[k], Z[k], down[k, None], across)
+        for k in ([slice(None)] if is_lazy(Z) else row_blocks(Z))
+    )

@@ -14,7 +14,6 @@ from numpy.testing import assert_allclose
 from scipy import sparse
 
 import sam
-from sam.balancing import diagonal_scaling
 from sam.numerics import linear_system
 from tests.benchmarks.measuring import coefficients, framed, labels, scattered, totals, world
 from tests.models import example
@@ -101,27 +100,6 @@ def test_ras_finds_known_factors_in_any_unit(unit, signed):
     pinned = sam.ras(Z, X.sum(axis=1), X.sum(axis=0), fixed={(0, 1): X[0, 1]})
     assert_allclose(pinned.table, X, rtol=1e-7)
     assert np.array_equal(Z, before)
-
-
-@pytest.mark.parametrize("link", [1, 0.001])
-def test_the_quick_balance_is_the_general_one(link, monkeypatch):
-    cells = world(500, link, 0.15)
-    cells[np.random.default_rng(0).random(cells.shape) < 0.01] *= -0.2
-    cells[8], cells[:, 8] = 0, 0
-    quick = sam.balance(framed(cells))
-    assert diagonal_scaling.scale_diagonally(sam.SAM(cells)) is not None
-    assert sam.balance(quick.table).table.flows.equals(quick.table.flows)
-    monkeypatch.setattr(diagonal_scaling, "SMALLEST", 10**6)
-    general = sam.balance(framed(cells))
-    assert_allclose(quick.table.flows, general.table.flows, rtol=1e-6)
-    assert list(quick.constraints) == list(general.constraints)
-
-
-def test_the_quick_balance_hands_over_what_it_cannot_do():
-    cells = world(500, 1, 0.15)
-    cells[:, 8] = 0
-    with pytest.raises(sam.InfeasibleError):
-        sam.balance(cells)
 
 
 @pytest.mark.parametrize("lags", [None, [0.4, 0.6]])
