@@ -18,6 +18,9 @@ T = TypeVar("T")
 
 def _from_xarray(data: Any) -> Any:
     """Recognised by its methods, so that xarray is never imported for callers who don't use it."""
+    if isinstance(data, pd.Series | pd.DataFrame):
+        # Asking these for an attribute searches their labels.
+        return data
     if hasattr(data, "data_vars"):
         raise SamError("This is an xarray Dataset. Pass one of its variables, which is a DataArray.")
     return data.to_pandas() if hasattr(data, "dims") and getattr(data, "ndim", 0) in (1, 2) else data
@@ -114,7 +117,11 @@ def as_number(value: Any, what: str) -> float:
 
 def oriented(data: Any, table: Any, what: str, axis: int | None = None) -> Any:
     """If both are DataArrays, `data` with its dimensions in the table's order. Totals lie along `axis`."""
-    if not (hasattr(data, "dims") and hasattr(table, "dims")) or len(table.dims) != 2:
+    if (
+        isinstance(data, pd.Series)
+        or not (hasattr(data, "dims") and hasattr(table, "dims"))
+        or len(table.dims) != 2
+    ):
         return data
     if data.dims == table.dims and axis is None:
         return data

@@ -2,7 +2,7 @@
 
 import warnings
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import scipy
@@ -10,6 +10,9 @@ import scipy
 from sam.numerics.arrays import Floats, Ints
 from sam.numerics.out_of_core import along_memory, is_sparse, times
 from sam.numerics.program import TOLERANCE
+
+if TYPE_CHECKING:
+    from sam.numerics.diagonal_blocks import DiagonalBlocks
 
 _LARGE = 1200
 # Beyond this, sparse factors may fill all the memory there is.
@@ -56,18 +59,30 @@ class System:
 
     def solve(self, b: Floats, *, transposed: bool = False) -> Floats:
         """`b` has one column for each right-hand side. Each solution is measured against its equations."""
-        x = self.unchecked(b, transposed=transposed)
+        if (x := self._iterated(b, transposed)) is not None:
+            return x
+        x = self._directly(b, transposed)
         if not np.isfinite(x).all():
             raise Unsolved
-        if b.size:
-            bought = times(self.A.T if transposed else self.A, x)
-            sizes = np.abs(x).max(axis=0) + np.abs(bought).max(axis=0)
-            if (np.abs(x - bought - b).max(axis=0) > TOLERANCE * sizes).any():
-                raise Unsolved
+        bought = times(self.A.T if transposed else self.A, x)
+        sizes = np.abs(x).max(axis=0) + np.abs(bought).max(axis=0)
+        if (np.abs(x - bought - b).max(axis=0) > TOLERANCE * sizes).any():
+            raise Unsolved
         return x
 
     def unchecked(self, b: Floats, *, transposed: bool = False) -> Floats:
         """For the inner steps of a method that measures its own result."""
+        x = self._iterated(b, transposed)
+        return self._directly(b, transposed) if x is None else x
+
+    @cached_property
+    def _blocks(self) -> "DiagonalBlocks":
+        from sam.numerics.diagonal_blocks import DiagonalBlocks
+
+        return DiagonalBlocks(self.A)
+
+    def _iterated(self, b: Floats, transposed: bool) -> Floats | None:
+        """Iteration measures its own result. None if it is time to factorise."""
         if not b.size:
             return b.copy()
         columns = b.reshape(len(b), -1).T
@@ -75,8 +90,9 @@ class System:
             from sam.numerics.krylov import iterate
 
             self._patience, found = self._patience - len(columns), []
+            roughly = partial(self._blocks.solve, transposed=transposed) if self._is_dense else None
             for column in columns:
-                x = iterate(self.A.T if transposed else self.A, column, 2 if self._is_dense else 30)
+                x = iterate(self.A.T if transposed else self.A, column, 2 if self._is_dense else 30, roughly)
                 if x is None:
                     break
                 found.append(x)
@@ -85,6 +101,10 @@ class System:
             if not self._can_factorise:
                 raise Unsolved
         self._patience = 0
+        return None
+
+    def _directly(self, b: Floats, transposed: bool) -> Floats:
+        columns = b.reshape(len(b), -1).T
         if is_sparse(self.A):
             return np.asarray(self._factors.solve(b, "T" if transposed else "N"))
         factors, turned = self._factors

@@ -15,6 +15,7 @@ from scipy import sparse
 
 import sam
 from sam.numerics import linear_system
+from sam.numerics.diagonal_blocks import DiagonalBlocks
 from tests.benchmarks.measuring import coefficients, framed, labels, scattered, totals, world
 from tests.models import example
 
@@ -51,6 +52,13 @@ def test_one_demand_takes_no_factors_and_no_copy(link, signed, order, unfactoris
     assert_allclose(found, np.linalg.solve(np.eye(N) - A, f), rtol=1e-10)
     assert used < A.nbytes / 4
     assert_allclose(sam.Leontief(A).prices(f), np.linalg.solve(np.eye(N) - A.T, f), rtol=1e-10)
+
+
+@pytest.mark.parametrize("transposed", [False, True])
+def test_the_blocks_on_the_diagonal_are_the_regions(transposed):
+    A, b = coefficients(N, 1e-12), np.random.default_rng(0).lognormal(size=N)
+    x = DiagonalBlocks(A).solve(b, transposed=transposed)
+    assert_allclose(x - (A.T if transposed else A) @ x, b, rtol=1e-7)
 
 
 def test_iteration_gets_a_tiny_sector_right_to_its_own_size(unfactorised):
