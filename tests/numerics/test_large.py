@@ -47,11 +47,12 @@ def test_one_demand_takes_no_factors_and_no_copy(link, signed, order, unfactoris
         A[:, 7] *= 4
         A[3] *= 8
         A[5, :40] *= -1
+    # This comes first, so that the memory measured holds no imports.
+    assert_allclose(sam.Leontief(A).prices(f), np.linalg.solve(np.eye(N) - A.T, f), rtol=1e-10)
     table, demand = framed(A), pd.Series(f, labels(N))[::-1]
     found, used = extra_memory(lambda: sam.Leontief(table, copy=False).output(demand))
     assert_allclose(found, np.linalg.solve(np.eye(N) - A, f), rtol=1e-10)
     assert used < A.nbytes / 4
-    assert_allclose(sam.Leontief(A).prices(f), np.linalg.solve(np.eye(N) - A.T, f), rtol=1e-10)
 
 
 @pytest.mark.parametrize("transposed", [False, True])
