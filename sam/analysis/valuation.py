@@ -19,6 +19,7 @@ from sam.accounts.economy import (
     with_row,
 )
 from sam.accounts.identities import completed
+from sam.accounts.recognition.table_roles import net_exports
 from sam.accounts.roles import declare
 from sam.accounts.supply_use import SupplyUse
 from sam.errors import SamError, SamWarning
@@ -45,7 +46,15 @@ def require_supply_roles(table: Economy, *, domestic: bool) -> None:
             f"as imports, margins or product-taxes, as in {declare('imports')}."
         )
     _require_margins(table)
-    if domestic:
+    if net := net_exports(table):
+        warnings.warn(
+            f"Column {listing(map(show, net), 3)} holds exports less imports, so the flows include imports "
+            "that can't be taken out. Imported inputs count as home-made, which overstates the effects on "
+            "the home economy. Give exports and imports a column each.",
+            SamWarning,
+            stacklevel=3,
+        )
+    elif domestic:
         _check_imports(table)
 
 
@@ -137,9 +146,13 @@ def at_basic_prices(table: E) -> E:
         return table
     _require_margins(table)
     basic, paid = strip_prices(table, _uses(table), _exports(table))
+    what = "each commodity's margins and taxes on products were shared"
+    if margins.empty:
+        what = (
+            f"the taxes in {listing(map(show, taxes), 4)} were taken out of each commodity's row, and shared"
+        )
     note = (
-        "The use table was taken to basic prices: each commodity's margins and taxes on products were shared "
-        "among its users in proportion to their purchases"
+        f"The use table was taken to basic prices: {what} among its users in proportion to their purchases"
         + (", with no taxes on exports." if _exports(table).any() else ".")
     )
     table = _with_uses(table, basic, ("margins", "product-taxes"), [note])

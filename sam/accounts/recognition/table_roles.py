@@ -1,15 +1,16 @@
 """The roles of the rows and columns around an input-output table, from their words, signs and identities."""
 
+import re
 from collections import Counter
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
-from sam.accounts.economy import Economy, role_of
+from sam.accounts.economy import Economy, has_role, role_of
 from sam.accounts.recognition.vocabulary import meaning, words_of
-from sam.accounts.roles import VALUE_ADDED
+from sam.accounts.roles import VALUE_ADDED, declare
 from sam.accounts.source import wholes_of
 from sam.labels import show
 from sam.numerics.arrays import Flags, Floats, ratio
@@ -33,6 +34,7 @@ _COLUMN = (
     | _same("investment", "consumer-capital", "government-capital")
     | dict.fromkeys(("discrepancy", "cif-fob"), "stocks")
     | {"world": "exports", "capital": "investment", "consumption": "households"}
+    | {"net-exports": "exports", "business-consumption": "non-profits"}
 )
 _ROW = (
     _ON_PRODUCTS
@@ -40,8 +42,14 @@ _ROW = (
     | dict.fromkeys(("discrepancy", "margins", "stocks", "exports"), "other")
     | dict.fromkeys(("government", "direct-taxes"), "taxes")
     | {"world": "imports", "cif-fob": "imports", "capital": "surplus", "households": "labour"}
+    | {"net-exports": "other", "business-consumption": "value-added"}
 )
 LINE_MEANINGS = frozenset({*_ROW, *_COLUMN})
+# Sectors have these names too.
+_ASSETS = {"dwellings": "consumer-capital", "fixed-assets": "investment"}
+_FINAL = _COLUMN | _ASSETS
+_BUYERS = ("households", "non-profits", "government")
+_PREFIXED = re.compile(r"([^\W_]+)[\W_]+(.+)")
 _KINDS_OF_PRODUCT = ("construction", "public-administration")
 
 
@@ -72,14 +80,40 @@ def line_roles(table: Economy, made: tuple[Floats, Floats] | None) -> LineRoles:
     rows, columns, supply = result.found
     _rows_by_words(table, made, rows, result.notes)
     _supply(table, supply)
-    _columns_by_words(table, made, result)
+    words = _column_meanings(table)
+    gaps = _row_gaps(table, made, rows)
+    _columns_by_words(table, words, gaps, result)
     _columns_by_figures(table, columns, result.notes)
-    roles = {*table.roles, *(role for found in result.found for role in found.values())}
-    _rows_by_figures(table, rows, "imports" in roles, result.notes)
+    for label in (x for x, role in columns.items() if not role and words[x] == "consumption"):
+        columns[label] = "households"
+        if "households" in words.values():
+            result.notes.append(
+                f"Column {show(label)} is taken for households too, though it is named only as consumption. "
+                f"If it is the government's, say {declare('government', show(label))}."
+            )
+    has_imports = "imports" in {*table.roles, *(role for found in result.found for role in found.values())}
+    has_imports = has_imports or _supply_by_figures(table, gaps, supply, result.notes)
+    _rows_by_figures(table, rows, has_imports, result.notes)
     return result
 
 
-def _meaning(label: Hashable, texts: Mapping[Hashable, str], among: Mapping[str, str]) -> str:
+def net_exports(table: Economy) -> list[Hashable]:
+    """The columns that hold exports less imports, by their names, or by their signs if nothing is imports."""
+    found = []
+    for label, cells in table.final_demand.items():
+        named = _meaning(label, table.column_descriptions, ["net-exports"])
+        negative = -cells.clip(upper=0).sum() / (cells.abs().sum() or 1)
+        if "imports" in table.roles:
+            # Beside a row of imports, they are exports net of re-exports.
+            found += [label] * bool(named and negative > 0.1)
+        elif named or (negative > 0.1 and role_of(table, label, True) == "exports"):
+            found.append(label)
+    supply = table.other_supply.columns
+    imports = supply[has_role(table, supply, "imports")]
+    return found + [x for x in imports if _meaning(x, table.column_descriptions, ["net-exports"])]
+
+
+def _meaning(label: Hashable, texts: Mapping[Hashable, str], among: Collection[str]) -> str:
     return meaning([show(label), texts.get(label, "")], among) or ""
 
 
@@ -88,6 +122,38 @@ def _inherited(table: Economy, label: Hashable, among: Mapping[str, str], axis: 
     wholes = wholes_of(table.sources[sheet], label, axis) if len(table.sources) > sheet else []
     found = (meaning(texts, among) for texts in wholes if "primar" not in " ".join(texts).lower())
     return next(filter(None, found), "")
+
+
+def _split(label: Hashable) -> tuple[str, str]:
+    """`AT_P3_S14` as a prefix, which may be a region, and the rest."""
+    found = _PREFIXED.fullmatch(show(label))
+    return (found[1], found[2]) if found else ("", "")
+
+
+def _column_meanings(table: Economy) -> dict[Hashable, str]:
+    """By each column's own words, unless the subtotal or the heading that it stands under says more."""
+    regions = Counter(_split(x)[0] for x in table.use.columns)
+    own: dict[Hashable, str] = {}
+    wholes: dict[Hashable, str] = {}
+    for label in table.final_demand.columns:
+        region, rest = _split(label)
+        at_home = meaning([rest], _FINAL) if regions[region] > 1 and len(rest) > 2 else None
+        own[label] = at_home or _meaning(label, table.column_descriptions, _FINAL)
+        wholes[label] = _inherited(table, label, _FINAL, 1)
+
+    def yields(label: Hashable) -> bool:
+        word, whole = own[label], wholes[label]
+        if word in _BUYERS and _FINAL[whole] not in _BUYERS:
+            # Households invest too. But a whole that takes in all of their spending is just final demand.
+            elsewhere = any(own[x] in ("households", "consumption") and wholes[x] != whole for x in own)
+            return elsewhere and not _meaning(label, table.column_descriptions, ["consumption"])
+        if word in _ASSETS:
+            return whole != "investment"
+        return (
+            not word or (word == "consumption" and whole in _BUYERS) or (word, whole) == ("world", "imports")
+        )
+
+    return {x: wholes[x] if wholes[x] and yields(x) else own[x] for x in own}
 
 
 def _repeats_sectors(table: Economy) -> Flags:
@@ -110,10 +176,13 @@ def _rows_by_words(
     U, F, S = (np.nan_to_num(x.to_numpy()) for x in (table.use, table.final_demand, table.other_supply))
     output = made[1] if made else U.sum(axis=1) + F.sum(axis=1) - S.sum(axis=1)
     gaps = output - U.sum(axis=0) - W.sum(axis=0)
+    sectors = {text for x in table.use.index for text in (show(x), _split(x)[1])}
     for k, (label, again) in enumerate(zip(table.primary_inputs.index, _repeats_sectors(table), strict=True)):
         if role_of(table, label) is not None:
             continue
         word = _meaning(label, table.descriptions, _ROW) or _inherited(table, label, _ROW, 0)
+        if not word and (code := _split(label)[1]) not in sectors and len(code) > 1:
+            word = meaning([code], _ROW) or ""
         role = "imports" if again else _ROW.get(word, "")
         if word in ("indirect-taxes", "any-taxes") and role == "product-taxes" and not direct[k].any():
             role = "taxes"
@@ -123,6 +192,11 @@ def _rows_by_words(
         elif role == "employment" and np.abs(gaps).sum() < 0.1 * np.abs(gaps + W[k]).sum():
             role = "labour"
             notes.append(f"Row {show(label)} is taken for pay, not jobs, since the columns add up with it.")
+        elif word == "business-consumption":
+            notes.append(
+                f"Row {show(label)}, firms' own consumption, counts as value added, as its publisher has it. "
+                f"National accounts count it as an input, so their GDP is lower by {figure(W[k].sum())}."
+            )
         rows[label] = role
 
 
@@ -139,18 +213,41 @@ def _supply(table: Economy, supply: dict[Hashable, str]) -> None:
             supply[label] = _SUPPLY.get(word) or "margins" * _cancels(lines[label].to_numpy())
 
 
-def _columns_by_words(table: Economy, made: tuple[Floats, Floats] | None, result: LineRoles) -> None:
-    (rows, columns, _), F = result.found, np.nan_to_num(table.final_demand.to_numpy())
-    U, S = (np.nan_to_num(x.to_numpy()) for x in (table.use, table.other_supply))
+def _supply_by_figures(table: Economy, gaps: Floats, supply: dict[Hashable, str], notes: list[str]) -> bool:
+    """Where nothing else is imports, a lone line that adds to supply is taken for them."""
+    unknown = [x for x, role in supply.items() if not role]
+    if len(unknown) != 1:
+        return False
+    cells = np.nan_to_num(table.other_supply[unknown[0]].to_numpy())
+    if (cells < 0).any() or not np.abs(gaps).sum() < 0.1 * np.abs(gaps - cells).sum():
+        return False
+    supply[unknown[0]] = "imports"
+    notes.append(
+        f"{show(unknown[0])} is taken for imports, since it adds to supply and no other line is imports. "
+        f"If it is taxes, say {declare('product-taxes', show(unknown[0]))}."
+    )
+    return True
+
+
+def _row_gaps(table: Economy, made: tuple[Floats, Floats] | None, rows: dict[Hashable, str]) -> Floats:
+    """Supply less use, with the lines as they stand. Unknown if nothing else tells output."""
+    U, F, S = (np.nan_to_num(x.to_numpy()) for x in (table.use, table.final_demand, table.other_supply))
     jobs = [x for x in table.primary_inputs.index if (rows.get(x) or role_of(table, x)) == "employment"]
     inputs = table.primary_inputs.drop(index=jobs)
     output = made[0] if made else U.sum(axis=0) + inputs.sum().to_numpy() if len(inputs) else np.nan
-    gaps, spent = output + S.sum(axis=1) - U.sum(axis=1) - F.sum(axis=1), np.maximum(F.sum(axis=0), 0).sum()
+    return np.asarray(output + S.sum(axis=1) - U.sum(axis=1) - F.sum(axis=1))
+
+
+def _columns_by_words(table: Economy, words: dict[Hashable, str], gaps: Floats, result: LineRoles) -> None:
+    columns, F = result.found[1], np.nan_to_num(table.final_demand.to_numpy())
+    spent = np.maximum(F.sum(axis=0), 0).sum()
+    consumers = sum(word in ("households", "consumption") for word in words.values())
     for label, cells in zip(table.final_demand.columns, F.T, strict=True):
         if role_of(table, label, True) is not None:
             continue
-        word = _meaning(label, table.column_descriptions, _COLUMN) or _inherited(table, label, _COLUMN, 1)
-        role = said = _COLUMN.get(word, "")
+        word = words[label]
+        # One of several columns of consumption may be the government's, which its figures will show.
+        role = said = "" if word == "consumption" and consumers > 1 else _FINAL.get(word, "")
         deducted = cells.sum() < -(0.1 if role == "stocks" else 0.02) * spent
         used = cells.sum() > 0 and np.abs(gaps).sum() < 0.1 * np.abs(gaps + 2 * cells).sum()
         if deducted and cells.sum() < -0.8 * np.abs(cells).sum() and role != "product-taxes":
@@ -164,6 +261,11 @@ def _columns_by_words(table: Economy, made: tuple[Floats, Floats] | None, result
             result.notes.append(
                 f"Column {show(label)} is not taken for {said}: it adds up to {figure(cells.sum())}, and "
                 + ("so is a deduction, as imports are." if role else "the rows balance with it as a use.")
+            )
+        elif word == "business-consumption":
+            result.notes.append(
+                f"Column {show(label)}, firms' own consumption, goes with non-profits: it is private, but "
+                "not households'."
             )
         columns[label] = role
 

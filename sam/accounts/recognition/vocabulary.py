@@ -8,16 +8,24 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from importlib.resources import files
 
-_SPELLINGS = str.maketrans({"ı": "i", "ł": "l", "ø": "o"})
-# Chinese and Japanese have no spaces between words.
-_UNSPACED = re.compile("[\u3040-\u9fff]")
+_SPELLINGS = str.maketrans({"ı": "i", "ł": "l", "ø": "o", "đ": "d"})
+# Thai, Japanese, Chinese and Korean run their words together.
+_UNSPACED = re.compile("[\u0e00-\u0e7f\u3040-\u9fff\uac00-\ud7a3]")
+_ASIDE = re.compile(
+    r"(?<=[\s(])(?:excep?to?|(?:ex|in)(?:cl|cluding|kl)|ekskl|hors)\b[^)]*"
+    r"|[(（][^()（）]*(?:除く|제외|不含)[^()（）]*",
+    re.IGNORECASE,
+)
+# The pieces that a text must all hold, in the form that `_searched` gives it.
+_Phrase = frozenset[str]
 
 
 @dataclass(frozen=True)
 class _Entry:
     meaning: str
     codes: re.Pattern[str]
-    phrases: re.Pattern[str]
+    phrases: list[_Phrase]
+    unless: list[_Phrase]
 
 
 def words_of(text: str) -> list[str]:
@@ -26,17 +34,18 @@ def words_of(text: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", "".join(x for x in plain if not unicodedata.combining(x)))
 
 
-def _word(word: str) -> str:
-    stem = re.escape("".join(words_of(word)))
-    return stem if _UNSPACED.search(word) else rf"\b{stem}" + r"\b" * (not word.endswith("*"))
+def _searched(words: list[str]) -> str:
+    """A mark for the start, then the words between spaces; then, in other scripts, the words run together."""
+    return f"^ {' '.join(words)} |" + "".join(x for x in "".join(words) if x > "\u0dff")
 
 
-def _any_phrase(phrases: str) -> list[str]:
-    return ["".join(f"(?=.*{_word(x)})" for x in phrase.split()) for phrase in phrases.split(",") if phrase]
+def _piece(word: str) -> str:
+    stem = "".join(words_of(word))
+    return stem if _UNSPACED.search(word) else " " * (word[0] != "*") + stem + " " * (word[-1] != "*")
 
 
-def _either(patterns: Iterable[str]) -> str:
-    return f"(?:{'|'.join(patterns) or '(?!)'})"
+def _phrases(text: str) -> list[_Phrase]:
+    return [frozenset(map(_piece, phrase.split())) for phrase in text.split(",") if phrase]
 
 
 @cache
@@ -44,20 +53,27 @@ def _entries() -> tuple[_Entry, ...]:
     text = files(__package__).joinpath("vocabulary.toml").read_text(encoding="utf-8")
     entries = []
     for entry in tomllib.loads(text)["meaning"]:
-        codes = _either(x.replace("*", ".{0,8}") for x in entry.get("codes", "").split())
-        phrases = _either([*map(_word, entry.get("heads", "").split()), *_any_phrase(entry.get("words", ""))])
-        unless = _either(_any_phrase(entry.get("unless", "")))
-        entries.append(_Entry(entry["is"], re.compile(codes), re.compile(f"(?!{unless}){phrases}")))
+        codes = "|".join(x.replace("*", ".{0,8}") for x in entry.get("codes", "").split()) or "(?!)"
+        heads = [frozenset({"^ " + _piece(x).lstrip()}) for x in entry.get("heads", "").split()]
+        words, unless = (_phrases(entry.get(key, "")) for key in ("words", "unless"))
+        entries.append(_Entry(entry["is"], re.compile(codes), heads + words, unless))
     return tuple(entries)
+
+
+@cache
+def _pieces() -> frozenset[str]:
+    return frozenset(piece for x in _entries() for phrase in x.phrases + x.unless for piece in phrase)
 
 
 @lru_cache(maxsize=2**14)
 def _fits(text: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
     # A line's number is no part of its code.
-    words = words_of(re.sub(r"^\d+[.)]?\s+(?=\D)", "", text))
+    words = words_of(_ASIDE.sub("", re.sub(r"^\d+[.)]?\s+(?=\D)", "", text)))
+    code, searched = "".join(words), _searched(words)
+    held = {piece for piece in _pieces() if piece in searched}.issuperset
     return (
-        tuple(x.meaning for x in _entries() if x.codes.fullmatch("".join(words))),
-        tuple(x.meaning for x in _entries() if x.phrases.match(" ".join(words))),
+        tuple(x.meaning for x in _entries() if x.codes.fullmatch(code)),
+        tuple(x.meaning for x in _entries() if any(map(held, x.phrases)) and not any(map(held, x.unless))),
     )
 
 

@@ -8,8 +8,11 @@ from functools import lru_cache
 
 _TOTAL = (
     r"(?:sub|sous)?-?tot(?:a[la]\w{0,2}|aux)?|sum|sums|suma|soma|somme|summe|somma|gesamt|insgesamt|toplam|jumlah"
-    r"|razem|ogółem|celkem|összesen|yhteensä|tổng|итого|всего|σύνολο|合计|合計|总计|總計|합계|المجموع|σ"
+    r"|razem|ogółem|celkem|összesen|yhteensä|итого|всего|σύνολο|合计|合計|总计|總計|합계|المجموع|σ"
+    r"|summa|sammanlagt|i ?alt|tổng(?: số| cộng)?|(?:ผล|ยอด)?รวม|مجموع|الإجمالي|小计|小計|計|소계|총계|계"
 )
+# Where words run together, a total's name ends in one of these.
+_TOTAL_ENDING = re.compile(r"(?:合计|合計|部門計|需要計|[輸移][出入]計|(?:투입|수요|가치|공급)\s?계)$")
 _CHECK = (
     r"checks?|chk|diff\w*|dif|gaps?|errors?|(?:im|un)?balances?|control\w*|test|targets?|[ée]carts?|saldo"
 )
@@ -28,7 +31,7 @@ _CODE = re.compile(r"(?:no|nr|n°|num|number|#|id|code|codes|c[óo]digo|index|or
 
 @lru_cache(maxsize=2**14)
 def mentions_total(label: str) -> bool:
-    return bool(_TOTAL_WORD.search(label))
+    return bool(_TOTAL_WORD.search(label) or _TOTAL_ENDING.search(label))
 
 
 def says_only_total(label: str) -> bool:

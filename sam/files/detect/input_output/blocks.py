@@ -15,6 +15,7 @@ from sam.addresses import Range, parse_range
 from sam.errors import ReadError
 from sam.files.detect.cell_checks import inspect_cells
 from sam.files.detect.input_output.edges import Edge
+from sam.files.detect.input_output.group_headings import headings_over
 from sam.files.detect.input_output.label_columns import LabelColumn, label_columns_of
 from sam.files.detect.input_output.line_words import role_meant
 from sam.files.detect.input_output.printed_totals import printed_totals
@@ -360,9 +361,12 @@ def _runs(lines: list[int], core: list[int]) -> list[list[int]]:
 
 
 def _wholes(edge: Edge, lines: list[int], names: list[str]) -> dict[str, list[list[str]]]:
-    """For each line, the labels of the subtotals that it is part of, narrowest first."""
+    """For each line, the labels of the subtotals that it is part of, narrowest first; then its headings."""
     runs = sorted(edge.summands().items(), key=lambda item: len(item[1]))
-    return {x: [edge.texts(k) for k, run in runs if at in run] for x, at in zip(names, lines, strict=True)}
+    return {
+        x: [edge.texts(k) for k, run in runs if at in run] + headings_over(edge, at)
+        for x, at in zip(names, lines, strict=True)
+    }
 
 
 def cross(rows: Edge, columns: Edge, down: list[int], across: list[int]) -> None:

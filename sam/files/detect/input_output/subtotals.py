@@ -7,7 +7,12 @@ from itertools import combinations
 
 import numpy as np
 
-from sam.files.detect.input_output.line_words import INTERMEDIATE, names_output, names_production
+from sam.files.detect.input_output.line_words import (
+    INTERMEDIATE,
+    names_output,
+    names_production,
+    never_subtracted,
+)
 from sam.files.detect.total_words import mentions_total, says_only_total
 from sam.numerics.arrays import Flags, Floats, Ints
 from sam.numerics.printed_precision import allowance, printed_step
@@ -143,9 +148,14 @@ class SubtotalFinder:
             if not (self.values[odd].sum(axis=1) > 0).all():
                 return False
             self.values[odd] *= -1
-            if not self.adds_up(line, run, loose=False):
+            adds_up = self.adds_up(line, run, loose=False)
+            if not adds_up or any(never_subtracted(self._labels[k]) for k in odd):
                 self.values[odd] *= -1
-                return False
+                # With the odd lines, it may divide the run another way: exports by currency area, say.
+                again = [*odd, line] if adds_up and 0 not in run and not self.hinted(line) else []
+                sums.parts = [k for k in sums.parts if k not in again]
+                sums.details += again
+                return bool(again)
             sums.deducted += odd
         sums.take(line, run)
         return True

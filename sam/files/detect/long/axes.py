@@ -145,6 +145,13 @@ def _with_transactions(axes: Axes) -> Axes:
 Labels = Iterable[Sequence[str]]
 
 
+def orientation_of(axes: Axes) -> tuple[int, str]:
+    """The `orientation` of a list's two sides."""
+    names = [[x.name for x in side] + [x.title for x in side] for side in (axes.rows, axes.columns)]
+    labels = [[(x.codes[k], x.labels[k]) for k in x.used] for x in (axes.rows[-1], axes.columns[-1])]
+    return orientation((names[0], names[1]), (labels[0], labels[1]))
+
+
 def orientation(names: tuple[Iterable[str], Iterable[str]], labels: tuple[Labels, Labels]) -> tuple[int, str]:
     """For an input-output table: 1 if the first side is its rows, -1 if the second, 0 if nothing tells.
 

@@ -8,14 +8,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from sam.files.detect.choice import Choice, Chosen
-from sam.files.detect.long.axes import Axes, find_axes
+from sam.files.detect.choice import Choice, Chosen, names_imports
+from sam.files.detect.long.axes import Axes, find_axes, orientation_of
 from sam.files.detect.long.headings import is_time, kind_of_name
 from sam.files.formats.cell_list import CellList, Dimension, combinations_of
 from sam.files.formats.grid import as_label
 from sam.files.formats.numbers import CellKind, interpret
 from sam.numerics.arrays import Flags
+from sam.wording import listing
 
+_MOST_BLOCKS = 8
 _FLAGGED = re.compile(r"\s*(:|[-+−]?[\d.,][\d.,\s]*(?:[eE][-+]?\d+)?)(?:(?<=:)|\s)\s*[a-zA-Z@|]{1,6}\s*")
 
 
@@ -28,6 +30,7 @@ class Listed:
     axes: Axes
     keys: list[Dimension]
     chosen: Chosen
+    notes: tuple[str, ...] = ()
 
 
 def narrow(cells: CellList, choice: Choice, *, goods: bool) -> Listed | None:
@@ -52,7 +55,40 @@ def narrow(cells: CellList, choice: Choice, *, goods: bool) -> Listed | None:
         if not (axes.sure and crossed):
             return None
         axes = replace(axes, others=[*axes.others, cells.dimensions[-1]])
-    return Listed(cells, figures, axes, _keys(axes, len(figures)), chosen)
+    listed = Listed(cells, figures, axes, _keys(axes, len(figures)), chosen)
+    joined = (_as_one_table(listed, key) for key in listed.keys if goods and len(key.used) <= _MOST_BLOCKS)
+    return next(filter(None, joined), listed)
+
+
+def _as_one_table(listed: Listed, key: Dimension) -> Listed | None:
+    """If the key's values are blocks of one table, such as domestic flows, imports and primary inputs.
+
+    The imports may repeat the rows of the flows. The other blocks, two at least, must share no cell.
+    """
+    imported = np.array([names_imports(*texts) for texts in zip(key.codes, key.labels, strict=True)])
+    if imported[key.used].sum() != 1 or len(key.used) < 3:
+        return None
+    turned = orientation_of(listed.axes)[0] < 0
+    axes = listed.axes.turned if turned else listed.axes
+    row, size = axes.rows[-1], len(axes.rows[-1].codes)
+    codes, labels = [*row.codes, *(f"IMP_{x}" for x in row.codes)], [*row.labels] * 2
+    at = row.at + size * imported[key.at]
+    # The flows are the largest block, and their imports follow them.
+    largest = np.bincount(key.at[~imported[key.at]]).argmax()
+    ranks = np.full(2 * size, 2)
+    ranks[at[key.at == largest]], ranks[size:] = 0, 1
+    order = np.argsort(ranks, kind="stable")
+    row = replace(
+        row, codes=[codes[k] for k in order], labels=[labels[k] for k in order], at=order.argsort()[at]
+    )
+    axes = replace(axes, rows=[*axes.rows[:-1], row])
+    if key in (keys := _keys(axes, len(at))):
+        return None
+    note = (
+        f"Read as the blocks of one table: {key.name} {listing(map(key.describe, key.used))}. The rows of "
+        "imports have IMP_ before their labels."
+    )
+    return replace(listed, axes=axes.turned if turned else axes, keys=keys, notes=(note,))
 
 
 def _all_figures(cells: CellList) -> tuple[list[Dimension], Flags]:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from sam.errors import ReadError
 from sam.files.detect.choice import year_of
-from sam.files.detect.long.axes import Axes, orientation
+from sam.files.detect.long.axes import Axes, orientation_of
 from sam.files.detect.long.headings import kind_of_name
 from sam.files.detect.long.narrowing import Listed, unflagged
 from sam.files.detect.table.long_form import spellings
@@ -36,6 +36,7 @@ def pivot(listed: Listed, *, goods: bool, square: bool) -> Grid:
     roles = ("receiving accounts", "paying accounts") if square else ("rows", "columns")
     names = [listing((repr(x.name) for x in side), joiner=" and ") for side in (axes.rows, axes.columns)]
     notes.insert(0, f"Long form: {roles[0]} under {names[0]}, {roles[1]} under {names[1]}{reason}.")
+    notes += listed.notes
     for scale in (x for x in axes.others if kind_of_name(x.name) == "scale" and len(x.used) > 1):
         warnings.append(f"{scale.name} varies in {cells.where}, and the figures were taken as written.")
 
@@ -103,10 +104,7 @@ def _with_figures(
 
 def _upright(axes: Axes) -> tuple[Axes, str, list[str]]:
     """The axes of an input-output table; the reason, if it is not their names; and any warning."""
-    sides = (axes.rows, axes.columns)
-    names = [[x.name for x in side] + [x.title for x in side] for side in sides]
-    labels = [[(x.codes[k], x.labels[k]) for k in x.used] for x in (axes.rows[-1], axes.columns[-1])]
-    way, reason = orientation((names[0], names[1]), (labels[0], labels[1]))
+    way, reason = orientation_of(axes)
     warning = (
         f"Nothing says whether {axes.rows[-1].name!r} or {axes.columns[-1].name!r} holds the rows, which "
         "supply the goods. The first was taken. To settle it, head the two row and column."
