@@ -138,6 +138,8 @@ def remedy_for_gaps(table: Economy) -> str:
         return (
             "Gaps so small are often the publisher's own, though a small line left out would cause them too."
         )
+    if not table.sources[0].cells:
+        return "If its publisher's table balances, a line was misread: sam check lists those that were read."
     return (
         "If its publisher's table balances, a line was misread: see the blocks found on the page of sam "
         "check, and give their ranges with --final-demand and --primary-inputs."

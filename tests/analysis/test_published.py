@@ -69,7 +69,14 @@ def test_tables_given_the_wrong_way_round(data):
 
 
 @pytest.mark.parametrize(
-    "name", ["open_cge.xlsx", "jrc_ken_2014_edited.xlsx", "toy_unbalanced.csv", "tur_133.xlsx"]
+    "name",
+    [
+        "open_cge.xlsx",
+        "jrc_ken_2014_edited.xlsx",
+        "toy_unbalanced.csv",
+        "tur_133.xlsx",
+        "cri_unbalanced.xlsx",
+    ],
 )
 def test_a_sam_is_no_input_output_table(data, name):
     with pytest.raises(sam.ReadError, match="--exogenous"):

@@ -144,3 +144,8 @@ def test_a_line_of_gaps_holds_no_targets(read):
     table = read(with_margins(DRAFT, Total=None, Control=list(DRAFT.sum(axis=1) - DRAFT.sum(axis=0))))
     with pytest.raises(sam.SamError, match="No target totals"):
         sam.balance(table, totals="targets")
+
+
+def test_shares_are_not_taken_for_a_sam_in_silence(read):
+    with pytest.warns(sam.SamWarning, match="B2:E5 adds up to 1 or to 100"):
+        read(plain(100 * FLOWS / FLOWS.sum(axis=0)))

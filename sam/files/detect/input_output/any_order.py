@@ -109,7 +109,7 @@ class _Lines:
             not self.edge.makes
         )
         return [
-            k for k in named if np.mean(~(self.values[k] < self.values[0])) >= 0.6 and self.values[k].any()
+            k for k in named if np.mean(~(self.values[k] < self.values[0])) >= 0.75 and self.values[k].any()
         ]
 
     def _untested(self) -> Terms:

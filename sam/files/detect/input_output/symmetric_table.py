@@ -242,13 +242,16 @@ def _has_outer_lines(match: Match) -> bool:
 
 def _mostly_accounts(match: Match, down: Ending, across: Ending) -> bool:
     """Whether the lines around the flows are in the main both rows and columns, as a SAM's accounts are."""
+    edges = (match.first, match.second)
+    labels = [
+        {edge.grid.key(at, edge.label_column.level) for at in end.parts}
+        for edge, end in zip(edges, (down, across), strict=True)
+    ]
     sizes = [0.0, 0.0]
-    for edge, end, shared in (
-        (match.first, down, match.shared),
-        (match.second, across, match.shared.values()),
-    ):
+    for edge, end, shared in zip(edges, (down, across), (match.shared, match.shared.values()), strict=True):
         for at in end.parts:
-            sizes[at in shared] += np.nansum(np.abs(edge.values([at])))
+            both = at in shared or edge.grid.key(at, edge.label_column.level) in labels[0] & labels[1]
+            sizes[both] += np.nansum(np.abs(edge.values([at])))
     return sizes[True] > sizes[False]
 
 

@@ -188,6 +188,11 @@ def choose(tables: list[FoundTable], file: str, *, square: bool) -> FoundTable:
         raise ReadError(f"{chosen.grid.where}: {chosen.fault}")
     if chosen.grid.columns[0] > chosen.grid.columns[-1]:
         chosen.notes.append("The row labels stand on the right, so the columns were read from right to left.")
+    if square and chosen.form == "matrix" and _only_shares(chosen):
+        chosen.warnings.append(
+            f"Every column in {chosen.grid.span(chosen.block)} adds up to 1 or to 100, as shares do. If the "
+            "amounts are elsewhere, give their range with --cells."
+        )
     if chosen.grid.hidden:
         chosen.notes.append("This sheet is hidden in the workbook. No visible sheet holds a better table.")
     passed = [
@@ -199,6 +204,16 @@ def choose(tables: list[FoundTable], file: str, *, square: bool) -> FoundTable:
             more = f", and {len(others) - 1} more" if len(others) > 1 else ""
             chosen.aside.append(f"{words} at {_flags(others[0])}{more}")
     return chosen
+
+
+def _only_shares(table: FoundTable) -> bool:
+    """Whether every column adds up to 1, or to 100, and the rows are far from doing so."""
+    values = np.nan_to_num(table.take(table.grid.values))
+    columns, rows = (sums[sums != 0] for sums in (values.sum(axis=0), values.sum(axis=1)))
+    whole = 100 if columns.max(initial=0) > 10 else 1
+    return (
+        len(columns) > 3 and np.allclose(columns, whole, rtol=2e-3) and not np.allclose(rows, whole, rtol=0.2)
+    )
 
 
 def _size(table: FoundTable) -> int:
