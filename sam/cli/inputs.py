@@ -114,10 +114,12 @@ class Input:
     def read_sam(self) -> "sam.SAM":
         """With labels that are text, as flags and sheets name them. Writing puts their levels back."""
         from sam.files.read.large_tables import sam_as_text
+        from sam.files.read.opening import kept_open
 
-        with explained(self.file, self.options):
-            table = sam.read_sam(self.file, **self.options)
-        doubt_sam(table, self.file, self.options)
+        with kept_open():
+            with explained(self.file, self.options):
+                table = sam.read_sam(self.file, **self.options)
+            doubt_sam(table, self.file, self.options)
         return sam_as_text(table)
 
     def groups_sheet(self) -> str | None:

@@ -14,7 +14,7 @@ from sam.numerics.program import TOLERANCE
 if TYPE_CHECKING:
     from sam.numerics.diagonal_blocks import DiagonalBlocks
 
-_LARGE = 1200
+_SMALL, _LARGE = 128, 1200
 # Beyond this, sparse factors may fill all the memory there is.
 _MOST_SPARSE = 30_000
 
@@ -55,6 +55,14 @@ class System:
                 warnings.simplefilter("error", scipy.linalg.LinAlgWarning)
                 return scipy.linalg.lu_factor(matrix, overwrite_a=True, check_finite=False), not turned
         except (RuntimeError, scipy.linalg.LinAlgWarning):
+            raise Unsolved from None
+
+    @cached_property
+    def _inverse(self) -> Floats:
+        """Of a small dense system, which NumPy inverts far sooner than SciPy is loaded."""
+        try:
+            return np.asarray(np.linalg.inv(np.eye(self.size) - self.A))
+        except np.linalg.LinAlgError:
             raise Unsolved from None
 
     def solve(self, b: Floats, *, transposed: bool = False) -> Floats:
@@ -104,6 +112,12 @@ class System:
         return None
 
     def _directly(self, b: Floats, transposed: bool) -> Floats:
+        if self._is_dense and self.size <= _SMALL:
+            A, L = (self.A.T, self._inverse.T) if transposed else (self.A, self._inverse)
+            with np.errstate(all="ignore"):
+                rough = L @ b
+                # One step of refinement makes this as accurate as solving from the factors.
+                return np.asarray(rough + L @ (b - rough + A @ rough))
         columns = b.reshape(len(b), -1).T
         if is_sparse(self.A):
             return np.asarray(self._factors.solve(b, "T" if transposed else "N"))

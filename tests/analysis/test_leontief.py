@@ -75,18 +75,16 @@ def test_sparse_agrees_with_dense():
     )
 
 
-def test_one_factorisation_serves_every_solve(monkeypatch):
+@pytest.mark.parametrize("n", [2, 200])
+def test_one_factorisation_serves_every_solve(monkeypatch, n):
     from scipy import linalg
 
-    calls, factorise = [], linalg.lu_factor
-    monkeypatch.setattr(linalg, "lu_factor", lambda *a, **k: calls.append(1) or factorise(*a, **k))
-    model = sam.Leontief(T)
-    (
-        model.output(T_DEMAND, fixed={"a": 1}),
-        model.prices([1, 2]),
-        model.output_multipliers(),
-        model.linkages(T_OUTPUT),
-    )
+    calls = []
+    for module, name in ((linalg, "lu_factor"), (np.linalg, "inv")):
+        factorise = getattr(module, name)
+        monkeypatch.setattr(module, name, lambda *a, f=factorise, **k: calls.append(1) or f(*a, **k))
+    model, ones = sam.Leontief(np.full((n, n), 0.5 / n)), np.ones(n)
+    model.output(ones, fixed={0: 1}), model.prices(ones), model.output_multipliers(), model.linkages(ones)
     assert len(calls) == 1
 
 

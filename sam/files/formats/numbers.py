@@ -72,6 +72,8 @@ def interpret(text: str) -> tuple[int, float, float]:
         return CellKind.BLANK, 0.0, 0.0
     if _ERROR.fullmatch(text):
         return CellKind.ERROR, math.nan, math.nan
+    if text[0].isalpha() and text[:3].casefold() != "eps":
+        return _wordy(text)
     # Digits of any script count, but not superscripts, which mark footnotes.
     digits = re.sub(r"(?![0-9])\d", lambda digit: str(int(digit[0])), text)
     bare = _CURRENCY.sub("", digits.translate(_PLAIN_MARKS).removeprefix("'"), count=1)
@@ -81,8 +83,9 @@ def interpret(text: str) -> tuple[int, float, float]:
     point, comma = sign * _value(_WITH_POINT, digits), sign * _value(_WITH_COMMA, digits)
     if not (math.isnan(point) and math.isnan(comma)):
         return CellKind.NUMBER, point, comma
-    return (
-        CellKind.UNKNOWN_MARK if _UNKNOWN_MARKS.fullmatch(text.casefold()) else CellKind.TEXT,
-        math.nan,
-        math.nan,
-    )
+    return _wordy(text)
+
+
+def _wordy(text: str) -> tuple[int, float, float]:
+    kind = CellKind.UNKNOWN_MARK if _UNKNOWN_MARKS.fullmatch(text.casefold()) else CellKind.TEXT
+    return kind, math.nan, math.nan

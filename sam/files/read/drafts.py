@@ -17,6 +17,7 @@ from sam.errors import ReadError, SamWarning
 from sam.files.formats import has_sheet, sheet_names
 from sam.files.read.attempts import Attempt, attempt
 from sam.files.read.large_tables import sam_as_text
+from sam.files.read.opening import kept_open
 from sam.files.read.tables import read_sam
 from sam.labels import show
 
@@ -28,6 +29,7 @@ _OUTSIDE = 0.1
 _OWN_USE = 0.7
 
 
+@kept_open()
 def read_draft(path: Path, options: dict[str, Any], roles: Any) -> SAM | Economy:
     """A SAM, unless the file adds up much better as input-output tables. Arguments are as in `read_any`."""
     if path.is_dir():

@@ -65,6 +65,9 @@ class Opener:
     def open(self, file: Path, sheet: str | None) -> list[Opened]:
         self._files[file.name] = None
         kept, key = self._opened, (file, sheet, self.encoding)
+        whole = kept.get((file, None, self.encoding), [])
+        if len(whole) > 1 and sheet is not None and (named := [one for one in whole if one.name == sheet]):
+            return named
         if key not in kept:
             kept[key] = [Opened(one) for one in _sheets(file, sheet, self.encoding)]
         kept[key] = kept.pop(key)

@@ -9,6 +9,7 @@ from sam.files.detect.table.anchors import Anchor, rising_runs
 from sam.files.formats.grid import Grid
 from sam.files.formats.numbers import CellKind
 from sam.numerics.arrays import Flags
+from sam.numerics.islands import islands
 
 
 class Neighbours:
@@ -42,20 +43,19 @@ class Neighbours:
 def _labelled_blocks(grid: Grid) -> list[Range]:
     if all(np.diff(side.spacing).max() == 1 for side in (grid, grid.T)):
         return []
-    from scipy import ndimage
-
     # The grid leaves out blank lines, so one is put back wherever there were any.
     down, across = (
         np.cumsum(np.diff(side.spacing, prepend=side.spacing[0]).clip(max=2)) for side in (grid, grid.T)
     )
     filled = np.zeros((down[-1] + 1, across[-1] + 1), dtype=bool)
     filled[np.ix_(down, across)] = grid.kinds != CellKind.BLANK
-    blocks: list[Range] = []
-    for rows, columns in ndimage.find_objects(ndimage.label(filled, np.ones((3, 3)))[0]):
-        if min(rows.stop - rows.start, columns.stop - columns.start) >= 3:
-            top, bottom = np.searchsorted(down, [rows.start, rows.stop - 1]).tolist()
-            left, right = np.searchsorted(across, [columns.start, columns.stop - 1]).tolist()
-            blocks.append(Range(top, left, bottom, right))
+    found = islands(filled)
+    found = found[(found[:, 2:] - found[:, :2] >= 2).all(axis=1)]
+    found[:, ::2], found[:, 1::2] = (
+        np.searchsorted(down, found[:, ::2]),
+        np.searchsorted(across, found[:, 1::2]),
+    )
+    blocks = [Range(*bounds) for bounds in found.tolist()]
     if len(blocks) < 2:
         return []
     numbers = grid.kinds == CellKind.NUMBER
