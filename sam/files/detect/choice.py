@@ -151,11 +151,13 @@ class Chosen:
         # Spellings of one value were chosen together.
         keys = [x for x in keys if x.name not in named or len({loose_key(x.codes[k]) for k in x.used}) > 1]
         tables = combined(keys, len(figures))
-        on_offer, sizes = np.unique(tables[figures], return_counts=True)
+        counts = np.bincount(tables[figures])
+        on_offer, sizes = np.flatnonzero(counts), counts[counts > 0]
         lines = np.flatnonzero(tables == on_offer[sizes.argmax()])
         notes = [f"Chosen: {listing(self._asked)}."] if self.places else []
         if len(on_offer) > 1:
-            first = np.unique(tables, return_index=True)[1][on_offer]
+            # The tables are numbered as they first appear.
+            first = np.searchsorted(np.maximum.accumulate(tables), on_offer)
             return lines, notes, self._offer([x.take(first) for x in keys], int(sizes.argmax()))
         if keys:
             only = (f"{x.name} {x.describe(x.at[lines[0]])}" for x in keys)

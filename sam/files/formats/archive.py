@@ -75,6 +75,19 @@ class Archive:
     def has(self, name: str) -> bool:
         return name.lower() in self._parts
 
+    def size(self, name: str) -> int:
+        return self._parts[name.lower()].file_size
+
+    def pieces(self, name: str, size: int, ending: bytes) -> Iterator[bytes]:
+        """A part, in pieces of about this size. All but the last close with `ending`. Nothing is checked."""
+        rest = b""
+        with self._zip.open(self._parts[name.lower()]) as stream:
+            while more := stream.read(max(size, len(rest))):
+                piece, found, rest = (rest + more).rpartition(ending)
+                if found:
+                    yield piece + found
+        yield rest
+
     def read(self, name: str) -> bytes:
         part = self._parts[name.lower()]
         with self._zip.open(part) as stream:

@@ -39,8 +39,10 @@ def load(package: Package, sheets: dict[Tab, Prepared], strings: bytes) -> Itera
     parts = {tab.link: prepared.data for tab, prepared in sheets.items()}
     with CalamineWorkbook.from_filelike(package.rebuilt(parts, strings)) as book:
         for tab, prepared in sheets.items():
-            cells = book.get_sheet_by_name(tab.name).to_python(skip_empty_area=False)
-            rows, columns = prepared.rows[: len(cells)], prepared.columns[: len(cells[0]) if cells else 0]
+            sheet = book.get_sheet_by_name(tab.name)
+            cells, (top, left) = sheet.to_python(skip_empty_area=True), sheet.start or (0, 0)
+            rows = prepared.rows[top : top + len(cells)]
+            columns = prepared.columns[left : left + (len(cells[0]) if cells else 0)]
             grid = build_grid(cells, rows, columns, package.file, tab.name)
             yield replace(
                 grid,

@@ -1,15 +1,18 @@
 """xlsx and xlsm workbooks."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, pairwise
 from xml.etree import ElementTree
 
 import numpy as np
 
-from sam.addresses import column_letters, column_number, parse_range, sheet_of
+from sam.addresses import Range, column_letters, column_number, parse_range, sheet_of
 from sam.files.formats.archive import Chooser
 from sam.files.formats.calamine import Prepared, Tab, load
 from sam.files.formats.grid import Grid
+from sam.files.formats.grid_pieces import one_under_another
 from sam.files.formats.limits import MOST_CELLS, require_cells
 from sam.files.formats.numbers import NO_RESULT
 from sam.files.formats.package import STRINGS, STYLES, Package
@@ -25,6 +28,8 @@ _STYLE = re.compile(rb"""\ss=["']([0-9]+)["']""")
 _LONGEST = len('<c r="XFD1048576"')
 # A sum or product of numbers of 1 or more, which can't be zero however it is rounded.
 _POSITIVE = re.compile(rb"(?:[ ()+*]*[1-9][0-9.]*+)++[ )]*")
+_WORKSHEET = b"<worksheet><sheetData>%s</sheetData></worksheet>"
+_PIECE = 2**20
 _STAND_INS = (None, b"", b"0")
 # Excel 2007's number, which XlsxWriter and its ports give as their own.
 _BORROWED_ENGINE = "124519"
@@ -40,15 +45,61 @@ def read_xlsx(package: Package, choose: Chooser, percents: bool) -> Iterator[Gri
             tabs[name] = Tab(name, link, sheet.get("state", "visible") != "visible")
     uncalculated = _is_uncalculated(package, book)
     styles = _percent_styles(package.part(STYLES)) if percents else set()
-    sheets = {
-        tabs[name]: _prepare(
-            package.archive.read(parts[tabs[name].link]), uncalculated, styles, sheet_of(package.file, name)
-        )
-        for name in choose(list(tabs))
-    }
+    chosen = [tabs[name] for name in choose(list(tabs))]
+    if not chosen:
+        return
     # Calamine may reserve memory for the declared count, which nothing obliges to be true.
     strings = re.sub(rb"""\suniqueCount=["'][0-9]*["']""", b"", package.part(STRINGS), count=1)
-    return load(package, sheets, strings)
+    # It reads the strings and the styles again with each piece.
+    size = max(_PIECE, 4 * (len(strings) + len(package.part(STYLES))))
+    large = {
+        tab: grid
+        for tab in chosen
+        if package.archive.size(parts[tab.link]) > 2 * size
+        and (grid := _in_pieces(package, tab, size, strings, uncalculated, styles))
+    }
+    sheets = {
+        tab: _prepare(
+            package.archive.read(parts[tab.link]), uncalculated, styles, sheet_of(package.file, tab.name)
+        )
+        for tab in chosen
+        if tab not in large
+    }
+    grids = large | dict(zip(sheets, load(package, sheets, strings), strict=True))
+    yield from (grids[tab] for tab in chosen)
+
+
+def _in_pieces(
+    package: Package, tab: Tab, size: int, strings: bytes, uncalculated: bool, styles: set[int]
+) -> Grid | None:
+    """A large sheet, some rows at a time, which takes far less memory. None if it must be seen whole."""
+    pieces = package.archive.pieces(package.worksheets[tab.link], size, b"</row>")
+    head, found, first = next(pieces).partition(b"<sheetData>")
+    if not found or b"<!" in head:
+        return None
+    grids: list[Grid] = []
+    told, last, rows, columns = not uncalculated, b"", 0, set[int]()
+    for data, last in pairwise(chain([first], pieces)):  # noqa: B007
+        if not told and b"<f" in data and not (told := not _none_told(data)):
+            return None
+        data = _reveal_faults(data, none_told=False)
+        if b"<!" in data or not (extent := _compact_extent(data)):
+            if b"<!" in data or b"<c" in data:
+                return None
+            continue
+        (grid,) = load(
+            package,
+            {tab: _prepared(data, range(extent[0]), range(extent[1]), (), uncalculated, styles)},
+            strings,
+        )
+        grids.append(grid)
+        rows, columns = rows + len(grid.rows), columns | set(grid.columns.tolist())
+        if rows * len(columns) > MOST_CELLS:
+            return None
+    if not re.match(rb"\s*(?:<row\b[^>]*/>\s*)*</sheetData>", last) or b"</worksheet>" not in last[-2000:]:
+        return None
+    whole = one_under_another(grids) if rows and b"<!" not in last else None
+    return whole and replace(whole, merges=_merges(last))
 
 
 def _is_uncalculated(package: Package, book: ElementTree.Element) -> bool:
@@ -80,39 +131,46 @@ def _prepare(xml: bytes, uncalculated: bool, styles: set[int], where: str) -> Pr
     start, end = xml.find(b"<sheetData>"), xml.rfind(b"</sheetData>")
     if start < 0 <= end:
         start = xml.find(b"<sheetData")
-    merged = re.findall(rb"""<mergeCell\s+ref=["']([A-Z0-9:]+)""", xml[max(end, 0) :])
-    merges = tuple(parse_range(cells.decode()) for cells in merged)
-    data = _reveal_faults(xml[xml.find(b">", start) + 1 : end], uncalculated) if end > 0 else b""
+    data = xml[xml.find(b">", start) + 1 : end] if end > 0 else b""
+    data, merges = _reveal_faults(data, uncalculated and _none_told(data)), _merges(xml[max(end, 0) :])
+    if extent := _compact_extent(data):
+        return _prepared(data, range(extent[0]), range(extent[1]), merges, uncalculated, styles)
+    packed, rows, columns = _pack(data, where)
+    return replace(_prepared(data, rows, columns, merges, uncalculated, styles), data=_WORKSHEET % packed)
+
+
+def _prepared(
+    data: bytes,
+    rows: Sequence[int],
+    columns: Sequence[int],
+    merges: tuple[Range, ...],
+    uncalculated: bool,
+    styles: set[int],
+) -> Prepared:
     percents = frozenset(
         (row, column)
         for row, column, attributes, _ in (_cells(data) if styles else ())
         if (int(style[1]) if (style := _STYLE.search(attributes)) else 0) in styles
     )
     unsure = _unsure(data) if uncalculated else frozenset()
-    rows: range | list[int]
-    columns: range | list[int]
-    if extent := _compact_extent(data):
-        rows, columns = range(extent[0]), range(extent[1])
-    else:
-        data, rows, columns = _pack(data, where)
-    return Prepared(
-        b"<worksheet><sheetData>" + data + b"</sheetData></worksheet>",
-        rows,
-        columns,
-        merges,
-        percents,
-        unsure,
-    )
+    return Prepared(_WORKSHEET % data, rows, columns, merges, percents, unsure)
 
 
-def _reveal_faults(data: bytes, uncalculated: bool) -> bytes:
+def _merges(xml: bytes) -> tuple[Range, ...]:
+    return tuple(parse_range(x.decode()) for x in re.findall(rb"""<mergeCell\s+ref=["']([A-Z0-9:]+)""", xml))
+
+
+def _none_told(data: bytes) -> bool:
+    """Some libraries store 0 or empty text for every formula whose result they were not told."""
+    return b"<f" not in data or all(cell[3] in _STAND_INS for cell in _FORMULA.finditer(data))
+
+
+def _reveal_faults(data: bytes, none_told: bool) -> bytes:
     """Make text of errors, and of formulas with no stored result."""
     if b'"e"' in data or (b"'" in data and b"'e'" in data):
         data = re.sub(rb"""(<c\b[^>]*?\st=)["']e["']""", rb'\1"str"', data)
     if b"f" not in data or b"<f" not in data:
         return data
-    # Some libraries store 0 or empty text for every formula whose result they were not told.
-    none_told = uncalculated and all(cell[3] in _STAND_INS for cell in _FORMULA.finditer(data))
 
     def reveal(cell: re.Match[bytes]) -> bytes:
         attributes, result = cell[1] or b"", cell[3]
@@ -137,7 +195,7 @@ def _unsure(data: bytes) -> frozenset[tuple[int, int]]:
 
 
 def _compact_extent(data: bytes) -> tuple[int, int] | None:
-    """The rows and columns from A1 to the last cell, if that rectangle is safe to allocate."""
+    """The rows and columns from A1 to the last cell, if the cells' rectangle is safe to allocate."""
     text = np.frombuffer(data + bytes(_LONGEST), dtype=np.uint8)
     starts = np.flatnonzero(text == ord("<"))
     starts = starts[text[starts + 1] == ord("c")]
@@ -153,9 +211,8 @@ def _compact_extent(data: bytes) -> tuple[int, int] | None:
         going &= (digit < 10) | (letter < 26)
         if not going.any():
             rows, columns = int(row.max()), int(column.max())
-            return (
-                (rows, columns) if rows * columns <= min(MOST_CELLS, max(10 * len(starts), 10**6)) else None
-            )
+            area = (rows - int(row.min()) + 1) * columns
+            return (rows, columns) if area <= min(MOST_CELLS, max(10 * len(starts), 10**6)) else None
         row = np.where(going & (digit < 10), np.minimum(row, 10**7) * 10 + digit, row)
         column = np.where(going & (letter < 26), np.minimum(column, 10**7) * 26 + letter + 1, column)
     return None
