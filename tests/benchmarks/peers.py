@@ -1,6 +1,6 @@
 """Time sam and its peers side by side, at equal accuracy. It needs the extra `benchmark`.
 
-python -m tests.benchmarks.peers [ras leontief balance steady read help]
+python -m tests.benchmarks.peers [ras leontief steady read help]
 """
 
 import contextlib
@@ -57,7 +57,7 @@ def _ras(n, link):
             break
     theirs = cost(lambda: ot.sinkhorn(u, v, M, 1, numItermax=10**6, stopThr=limit))
     job = f"RAS, {n:,} square, linkage {link}"
-    line(job, ours, "POT", theirs, faster=4, errors=(miss(ours.result.table), miss(theirs.result)))
+    line(job, ours, "POT", theirs, faster=10, errors=(miss(ours.result.table), miss(theirs.result)))
 
     def fitted():
         with contextlib.redirect_stdout(io.StringIO()):
@@ -89,36 +89,21 @@ def _leontief(n, link):
         x = np.asarray(found.result)
         return np.abs((x - A.to_numpy() @ x - f.to_numpy()) / x).max()
 
-    ours, job = (
-        cost(lambda: sam.Leontief(A, copy=False).output(f)),
-        f"Output for one demand, {n:,} sectors, linkage {link}",
-    )
-    theirs = cost(lambda: pymrio.calc_L(A) @ f)
-    line(job, ours, "pymrio", theirs, faster=20, errors=(miss(ours), miss(theirs)))
     system = np.eye(n) - A.to_numpy()
-    theirs = cost(lambda: np.linalg.solve(system, f.to_numpy()))
-    line(job, ours, "numpy.linalg.solve", theirs, faster=5, errors=(miss(ours), miss(theirs)))
+    peers = (
+        ("pymrio", cost(lambda: pymrio.calc_L(A) @ f), 50),
+        ("numpy.linalg.solve", cost(lambda: np.linalg.solve(system, f.to_numpy()), 1), 5),
+    )
+    for copy in (True, False):
+        ours = cost(lambda copy=copy: sam.Leontief(A, copy=copy).output(f), 7)
+        job = f"Output for one demand, {n:,} sectors, linkage {link}, copy={copy}"
+        for peer, theirs, goal in peers:
+            line(job, ours, peer, theirs, faster=goal, errors=(miss(ours), miss(theirs)))
 
 
 def one_solve(n):
     system, f = np.eye(n) - coefficients(n, 1), np.ones(n)
     return cost(lambda: np.linalg.solve(system, f), 9)
-
-
-def draft(n, link, seed=0):
-    """A balanced SAM, 15% dense with 1% of its entries negative, and then errors of 10% in every cell."""
-    rng, cells = np.random.default_rng(seed), world(n, link, 0.15, seed)
-    cells[rng.random(cells.shape) < 0.01] *= -0.2
-    return sam.balance(framed(cells)).table.flows * rng.lognormal(0, 0.1, cells.shape)
-
-
-def balance(n=2000):
-    for link in LINKS:
-        table = sam.SAM(draft(n, link))
-        ours = cost(lambda table=table: sam.balance(table))
-        line(
-            f"Balance {n:,} accounts, linkage {link}", ours, "one numpy.linalg.solve", one_solve(n), within=3
-        )
 
 
 def steady(n=2000):
@@ -159,7 +144,7 @@ def start():
     line("sam --help", run("-m", "sam", "--help"), "import pandas", run("-c", "import pandas"), faster=1)
 
 
-JOBS = {"ras": ras, "leontief": leontief, "balance": balance, "steady": steady, "read": read, "help": start}
+JOBS = {"ras": ras, "leontief": leontief, "steady": steady, "read": read, "help": start}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")

@@ -43,7 +43,6 @@ def _output(n):
 def solvers():
     tenfold("RAS", 3000, _ras)
     tenfold("Output for one demand", 3000, _output)
-    tenfold("Balance", 2000, lambda n: partial(sam.balance, sam.SAM(framed(world(n, 0.01, 0.15)))))
 
 
 def memory(n=10_000):
