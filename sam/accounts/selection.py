@@ -96,6 +96,8 @@ class Picker:
         return self._seen[text, loose]
 
     def _read(self, text: str, what: str, loose: bool) -> list[int]:
+        if text == ALL and not loose and text not in self._exact and text not in self._groups:
+            return list(self._exact.values())
         account = self._exact[text] if text in self._exact else self.find(text, loose=loose)
         group = self._group(text, loose)
         if account is not None and group not in (None, [account]):

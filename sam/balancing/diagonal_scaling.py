@@ -13,7 +13,7 @@ from sam.balancing.active_cells import ActiveCells
 from sam.balancing.fixed_cells import clear, net_totals
 from sam.numerics.arrays import Floats
 from sam.numerics.circulation import circulate, on_circuits
-from sam.numerics.out_of_core import negatives, sums
+from sam.numerics.out_of_core import negatives, negatives_to_sum, sums
 from sam.numerics.program import TOLERANCE, above_dust, relative
 from sam.numerics.scaling import apply_factors, has_vanishing_cells
 
@@ -31,7 +31,7 @@ def already_balanced(Z: Floats) -> Solution | None:
     """With nothing stated, a small account's gap may be dust from the large ones."""
     if not np.isfinite(sums(Z, 0)).all():
         return None
-    gaps, sizes, *_ = _lines(Z, negatives(Z))
+    gaps, sizes, *_ = _lines(Z, negatives_to_sum(Z))
     residual = float(relative(gaps, above_dust(sizes)).max())
     return Solution(Z.copy(), 0, residual) if residual <= TOLERANCE else None
 

@@ -69,11 +69,13 @@ def measure(table: SAM) -> Gaps:
     known = np.nan_to_num(flows) if np.isnan(totals).any() else flows
     negative = negatives_to_sum(known)
     sizes = [gross_sums(known, axis, negative) for axis in (0, 1)]
-    worst, squares = [sums(steps, axis) for axis in (0, 1)], [square_sums(steps, axis) for axis in (0, 1)]
+    worst = squares = [sums(steps, 0)] * 2
+    if rounded := worst[0].any():
+        worst, squares = [worst[0], sums(steps, 1)], [square_sums(steps, axis) for axis in (0, 1)]
 
     def against_printed(printed: pd.Series | None, axis: int) -> Discrepancy:
         given = np.full(len(flows), np.nan) if printed is None else printed.to_numpy()
-        own = np.maximum(cell_steps(given), steps.max(axis=axis))
+        own = np.maximum(cell_steps(given), steps.max(axis=axis) if rounded else 0.0)
         rounding = allowance(worst[axis] + own, squares[axis] + own**2)
         return Discrepancy(totals[axis] - given, rounding + TOLERANCE * above_dust(sizes[axis]))
 

@@ -1,7 +1,4 @@
-"""The quick way to least squares, where only standard errors, totals and fixed cells are stated.
-
-An account is one node of a network if its total is free. Otherwise its row is one, and its column another.
-"""
+"""The quick way to least squares, where only standard errors, totals and fixed cells are stated."""
 
 import numpy as np
 
@@ -20,10 +17,9 @@ def adjust_network(
     """`Z` holds the fixed `cells` at their values. None leaves the table to the general solver."""
     if cells.unknown.any() or (keep_signs and not on_circuits(Z, negatives(Z))):
         return None
-    given = ~np.isnan(totals)
-    columns = np.where(given, len(totals) - 1 + np.cumsum(given), np.arange(len(totals)))
-    supply = np.append(np.nan_to_num(totals), -totals[given])
-    network, x0 = Network(cells.rows, columns[cells.columns], len(supply)), cells.x0
+    free, x0 = np.isnan(totals), cells.x0
+    network, _ = Network.of_accounts(cells.rows, cells.columns, free)
+    supply = np.append(np.nan_to_num(totals), -totals[~free])
     x, steps = nearest_flows(network, x0, variance, supply)
     if (np.abs(x) < TOLERANCE * np.abs(x0)).any() or (keep_signs and cells.flipped(x).any()):
         return None

@@ -4,14 +4,13 @@ A cell (i, j) that is too large by e opens a gap of +e in account i and of -e in
 takes accounts with opposite gaps and asks which typo in a cell between them has that size.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from itertools import product
 
 import numpy as np
 
 from sam.balancing.gaps import Gaps
-from sam.numerics.arrays import Flags, Floats
+from sam.numerics.arrays import Flags, Floats, Ints
 from sam.numerics.out_of_core import square_sums
 
 _MOST_TYPOS = 20
@@ -128,10 +127,12 @@ class _Search:
         chosen = np.flatnonzero(among)
         return [int(k) for k in chosen[np.argsort(-np.abs(sizes[chosen]), kind="stable")][:_MOST_ACCOUNTS]]
 
-    def _opposed(self) -> Iterator[tuple[int, int]]:
-        """Pairs of accounts, the first with too much coming in and the second with too much going out."""
+    def _opposed(self, fit: Callable[[Ints, Ints], Flags]) -> list[tuple[int, int]]:
+        """Pairs of accounts that `fit`, the first with too much coming in and the second going out."""
         over, under = (self._largest(self.gap, self._open() & (sign * self.gap > 0)) for sign in (1, -1))
-        return (pair for pair in product(over, under) if frozenset(pair) not in self.seen)
+        i, j = (ends.ravel() for ends in np.meshgrid(over, under, indexing="ij"))
+        pairs = np.column_stack([i, j])[fit(i, j)].tolist() if over and under else []
+        return [(i, j) for i, j in pairs if frozenset((i, j)) not in self.seen]
 
     def _between(self, i: int, j: int) -> list[TypingError]:
         cells = {(i, j), (j, i)}
@@ -175,13 +176,14 @@ class _Search:
 
     def _closing_two(self) -> TypingError | None:
         """Equal and opposite gaps."""
-        pairs = [
-            (i, j)
-            for i, j in self._opposed()
-            if abs(self.gap[i] + self.gap[j]) <= self.rounding[i] + self.rounding[j]
+        gap, rounding = self.gap, self.rounding
+
+        def equal(i: Ints, j: Ints) -> Flags:
             # Nearly any typo fits a gap that is hardly more than rounding.
-            and self.gap[i] > 3 * max(self.rounding[[i, j]])
-        ]
+            clear = gap[i] > 3 * np.maximum(rounding[i], rounding[j])
+            return clear & (np.abs(gap[i] + gap[j]) <= rounding[i] + rounding[j])
+
+        pairs = self._opposed(equal)
         for i, j in pairs:
             # Finely measured gaps would hardly be equal by chance, however many there are.
             sharp = self.gap[i] > 30 * (self.rounding[i] + self.rounding[j])
@@ -253,16 +255,15 @@ class _Search:
         np.fill_diagonal(self.flows, own)
         usable = np.isfinite(self.gap) & (spread > 0)
         level = 1.5 * float(np.median(np.abs(self.gap[usable]) / spread[usable]))
-        for i, j in self._opposed() if level < _MOST_NOISE else ():
-            if not 0.5 < -self.gap[i] / self.gap[j] < 2:
-                continue
-            # No typo towers where the other cells alone make too much noise.
-            largest = max(abs(self.flows[i, j]), abs(self.flows[j, i]))
-            if (
-                5 * level * np.sqrt(np.maximum(spread[[i, j]] ** 2 - largest**2, 0))
-                > np.abs(self.gap[[i, j]])
-            ).any():
-                continue
+
+        def may_tower(i: Ints, j: Ints) -> Flags:
+            """No typo towers where the other cells alone make too much noise."""
+            ends, alike = np.array([i, j]), -self.gap[i] / self.gap[j]
+            largest = np.maximum(np.abs(self.flows[i, j]), np.abs(self.flows[j, i]))
+            noise = 5 * level * np.sqrt(np.maximum(spread[ends] ** 2 - largest**2, 0))
+            return np.asarray((alike > 0.5) & (alike < 2) & ~(noise > np.abs(self.gap[ends])).any(axis=0))
+
+        for i, j in self._opposed(may_tower) if level < _MOST_NOISE else ():
             fitting = []
             for typo in self._between(i, j):
                 ends = [typo.row, typo.column]

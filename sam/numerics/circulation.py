@@ -9,10 +9,13 @@ from typing import Any
 import numpy as np
 
 from sam.numerics.arrays import Flags, Floats
-from sam.numerics.out_of_core import along_memory, times
+from sam.numerics.out_of_core import along_memory, places, times
 from sam.numerics.products import both_ways
-from sam.numerics.program import relative
+from sam.numerics.program import TOLERANCE, relative
 from sam.numerics.scaling import Factors, Sweep, line_factor, sweep
+
+# Newton's method finishes what the sweeps have brought so near, if it can in so many steps.
+_NEAR, _MOST_STEPS = 0.01, 8
 
 
 def circulate(P: Floats, N: Any, u: Floats, v: Floats, free: Flags) -> Factors:
@@ -40,7 +43,31 @@ def circulate(P: Floats, N: Any, u: Floats, v: Floats, free: Flags) -> Factors:
         sound = np.isfinite(swept).all() and np.isfinite(np.log(r)).all()
         return Sweep(r, s, swept, float(misses.max()) if sound else np.inf)
 
-    return sweep(one, len(P), len(P))
+    swept = sweep(one, len(P), len(P))
+    return swept if swept.converged else _by_newton(P, N, u, v, free, swept)
+
+
+def _by_newton(P: Floats, N: Any, u: Floats, v: Floats, free: Flags, swept: Factors) -> Factors:
+    """Sweeps crawl along chains of accounts, and between parts that are barely linked."""
+    from sam.numerics.laplacian import Laplacian, Network
+
+    Z, r, s = P if N is None else P - N.toarray(), swept.rows, swept.columns
+    rows, columns = places(Z != 0)
+    network, nodes = Network.of_accounts(rows, columns, free)
+    x0, supply, best = Z[rows, columns], np.append(np.where(free, u - v, u), -v[~free]), np.inf
+    with np.errstate(all="ignore"):
+        for step in range(_MOST_STEPS):
+            both = r[rows] * s[columns]
+            x = np.where(x0 > 0, x0 * both, x0 / both)
+            net, sizes = network.flows(x)
+            if (worst := relative(supply - net, sizes).max()) <= TOLERANCE / 2:
+                return Factors(r, s, swept.sweeps + step, converged=True)
+            if not worst < min(_NEAR, 100 * best):
+                break
+            best, m = min(best, worst), Laplacian(network, np.abs(x)).solve(supply - net, sizes)[0]
+            m /= max(1.0, np.abs(m[network.tails] - m[network.heads]).max())
+            r, s = r * np.exp(m[: len(r)]), s / np.exp(m[nodes])
+    return swept
 
 
 def on_circuits(Z: Floats, N: Any) -> bool:

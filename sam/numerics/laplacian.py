@@ -6,12 +6,14 @@ The multipliers `m` solve a Laplacian system, by conjugate gradients. Nodes that
 move together, which slows those down. So each step also solves exactly for such clusters as wholes.
 """
 
+from typing import Self
+
 import numpy as np
 from scipy import sparse
 from scipy.linalg.blas import dtrsv
 from scipy.sparse import csgraph
 
-from sam.numerics.arrays import Floats, Ints, ratio
+from sam.numerics.arrays import Flags, Floats, Ints, ratio
 from sam.numerics.normal_equations import pivoted_cholesky, unit_scale
 from sam.numerics.program import TOLERANCE, relative
 
@@ -27,6 +29,15 @@ class Network:
         self.tails, self.heads, self.nodes = tails, heads, nodes
         self.loops = np.flatnonzero(tails == heads)
         self._layout = heads.astype(np.int32), np.searchsorted(tails, np.arange(nodes + 1)).astype(np.int32)
+
+    @classmethod
+    def of_accounts(cls, rows: Ints, columns: Ints, free: Flags) -> tuple[Self, Ints]:
+        """The cells of a square table, and the node of each column.
+
+        A `free` account is one node. Any other's row is one, and its column another, after all the rows.
+        """
+        nodes = np.where(free, np.arange(len(free)), len(free) - 1 + np.cumsum(~free))
+        return cls(rows, nodes[columns], len(free) + int((~free).sum())), nodes
 
     def matrix(self, values: Floats) -> sparse.csr_array:
         """Node by node, without the arcs that lead back to their own node."""
@@ -44,7 +55,7 @@ class Network:
 
 def nearest_flows(network: Network, x0: Floats, variance: Floats, supply: Floats) -> tuple[Floats, int]:
     """The flows and the number of steps. The caller must measure them: the supplies may be out of reach."""
-    laplacian, x, steps = _Laplacian(network, variance), x0.copy(), 0
+    laplacian, x, steps = Laplacian(network, variance), x0.copy(), 0
     for _ in range(_MOST_ROUNDS):
         net, sizes = network.flows(x)
         sizes = np.maximum(sizes, np.abs(supply))
@@ -59,7 +70,9 @@ def nearest_flows(network: Network, x0: Floats, variance: Floats, supply: Floats
     return x, steps
 
 
-class _Laplacian:
+class Laplacian:
+    """The change in each node's outflow less inflow that multipliers bring about."""
+
     def __init__(self, network: Network, weights: Floats) -> None:
         self._W = W = network.matrix(weights)
         self._degrees = W @ np.ones(network.nodes) + W.T @ np.ones(network.nodes)

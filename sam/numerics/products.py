@@ -16,8 +16,9 @@ from sam.numerics.out_of_core import along_memory, times
 Product = Callable[[Floats], Floats]
 _SMALLEST = 10**6
 _ROUGH_ENOUGH = 1e-4
-# A product is worked out afresh once its base is this many moves away, or its error would hide them.
-_FARTHEST = 1e6
+# A product is out by up to a millionth of the distance from its base. Once the moves are small, the base is
+# kept so near that this is a tenth of the solvers' tolerance.
+_SETTLED, _NEAR, _FAR = 1e-6, 1e-5, 1e-2
 
 
 def both_ways(P: Any, room: Floats | None = None) -> tuple[Product, Product]:
@@ -42,7 +43,7 @@ class _Mixed:
         found = None
         if move > _ROUGH_ENOUGH:
             found = times(self._single, x.astype(np.float32)).astype(float)
-        elif self._base and np.abs(self._base[0] / x - 1).max() < min(_FARTHEST * move, 0.01):
+        elif self._base and np.abs(self._base[0] / x - 1).max() < (_NEAR if move < _SETTLED else _FAR):
             found = self._base[1] + times(self._single, (x - self._base[0]).astype(np.float32))
         if found is None or not (_in_range(x) and _in_range(found[found != 0])):
             self._base = x, times(self._P, x)

@@ -22,7 +22,7 @@ from sam.numerics.products import both_ways
 from sam.numerics.program import TOLERANCE, relative
 
 _AIM = 1e-13
-# Where sweeps are dear, they stop just inside the tolerance.
+# Where sweeps are dear, they stop inside the tolerance by just what their products may be out.
 _ENOUGH = TOLERANCE / 2
 _MOST_SWEEPS = 500
 _PATIENCE = 60
@@ -84,10 +84,8 @@ def sweep(one: Callable[[Floats], Sweep], rows: int, columns: int) -> Factors:
     afresh with a plain sweep from the best point so far.
     """
     logs, best, best_at, previous = np.zeros(columns), np.inf, 0, np.inf
-    kept, aim = (
-        Sweep(np.ones(rows), np.ones(columns), logs, np.inf),
-        _AIM if rows * columns < 10**6 else _ENOUGH,
-    )
+    kept = Sweep(np.ones(rows), np.ones(columns), logs, np.inf)
+    aim, passes = (_AIM, TOLERANCE) if rows * columns < 10**6 else (_ENOUGH, _ENOUGH)
     history: list[tuple[Floats, Floats]] = []
     with np.errstate(all="ignore"):
         for count in range(1, _MOST_SWEEPS + 1):
@@ -95,7 +93,7 @@ def sweep(one: Callable[[Floats], Sweep], rows: int, columns: int) -> Factors:
             if (worst := found.worst) < best:
                 best_at = count if worst < 0.9 * best else best_at
                 best, kept = worst, found
-            if best <= aim or (best <= TOLERANCE and worst > previous) or count - best_at > _PATIENCE:
+            if best <= aim or (best <= passes and worst > previous) or count - best_at > _PATIENCE:
                 break
             previous = worst
             if not worst < 100 * best:

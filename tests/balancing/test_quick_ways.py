@@ -12,9 +12,11 @@ from numpy.testing import assert_allclose
 
 import sam
 from sam.balancing import general_solution, standard_errors
+from sam.numerics import scaling
 from sam.numerics.circulation import on_circuits
 from sam.numerics.network import directed, strong_components
 from sam.numerics.out_of_core import negatives
+from sam.numerics.products import both_ways
 from tests.benchmarks.measuring import world
 
 balancing = import_module("sam.balancing.balance")
@@ -91,6 +93,22 @@ def test_random_statements():
 def test_weakly_linked_regions_in_any_unit(method, unit):
     truth, draft = (unit * x for x in case(200, 0.001, 0.1))
     assert is_quick(draft, method=method, totals=truth.sum(axis=1) if unit > 1 else None)
+
+
+@pytest.mark.parametrize("given", [0, 40, 120])
+def test_newton_finishes_what_the_sweeps_leave(given, monkeypatch):
+    truth, draft = case(120, 0.001, 0.1)
+    monkeypatch.setattr(scaling, "_MOST_SWEEPS", 15)
+    totals = dict(enumerate(truth.sum(axis=1)[:given]))
+    assert is_quick(draft, totals=totals, fixed={(0, 119): truth[0, 119]})
+
+
+def test_products_in_single_precision_end_well_within_the_tolerance():
+    P, rng = world(1000, 0.001), np.random.default_rng(0)
+    across, (x, way) = both_ways(P)[0], rng.uniform(1, 2, (2, 1000))
+    for left in 0.8 ** np.arange(100):
+        found = across(moved := x + left * way)
+        assert left > 1e-6 or np.abs(found / (P @ moved) - 1).max() < 1e-11
 
 
 @pytest.mark.parametrize("method", ["entropy", "least-squares"])
