@@ -326,3 +326,18 @@ def test_value_added_listed_after_the_output(read):
         sheet(Z, DEMAND, {"Output": X, "Value added": WAGES + PROFITS, "Wages": WAGES, "Profits": PROFITS})
     )
     assert list(table.primary_inputs.index) == ["Wages", "Profits"]
+
+
+def test_an_import_matrix_listed_with_totals_and_without_empty_rows(read, tmp_path):
+    M = Z // 5 * np.array([[1], [1], [0]])
+    lines = [
+        [a, b, int(x)] for a, row in zip(NAMES, M, strict=True) for b, x in zip(NAMES, row, strict=True) if x
+    ]
+    lines += [
+        [a, b, x] for a, own in (("ore", 9), ("tools", 31)) for b, x in (("Households", own), ("Final", own))
+    ]
+    listed = write(tmp_path / "imports.csv", [["row", "column", "value"], *lines])
+    bought = M.sum(axis=1) + np.array([9, 31, 0])
+    table = read(sheet(Z, {"Households": HOMES + bought, "Exports": EXPORTS}, INPUTS), imports=listed)
+    assert table.imports.tolist() == bought.tolist()
+    assert table.import_matrix[NAMES].to_numpy().tolist() == M.tolist()

@@ -17,8 +17,9 @@ from sam.accounts.supply_use import SupplyUse
 from sam.accounts.units import list_units
 from sam.addresses import sheet_of
 from sam.errors import ReadError, SamWarning
+from sam.files.detect.input_output.block_reading import read_blocks
 from sam.files.detect.input_output.blocks import Blocks
-from sam.files.detect.input_output.make_and_use import find_imports
+from sam.files.detect.input_output.import_matrix import find_imports
 from sam.files.detect.input_output.unit_column import row_units
 from sam.files.formats import has_sheet
 from sam.files.lists.role_sheet import fitted, read_roles
@@ -250,7 +251,7 @@ def _employment(blocks: Blocks, spare: list[int], roles: Mapping[str, Any]) -> l
 
 
 def _read(blocks: Blocks) -> tuple[pd.DataFrame, Source, str | None]:
-    read = blocks.read()
+    read = read_blocks(blocks)
     for message in (*blocks.rows.grid.warnings, *blocks.warnings):
         warnings.warn(message[0].upper() + message[1:], SamWarning, stacklevel=4)
     return read
@@ -324,4 +325,5 @@ def _import_matrix(
 
     blocks, columns = books.settle(search, lambda found: [found[0]])
     frame, source, _ = _read(blocks)
-    return frame.set_axis(columns, axis=1), source
+    users = list(dict.fromkeys([*use.columns.names, *columns]))
+    return frame.set_axis(columns, axis=1).reindex(use.rows.names, columns=users, fill_value=0.0), source

@@ -11,12 +11,13 @@ import numpy as np
 
 from sam.addresses import parse_range
 from sam.errors import ReadError
-from sam.files.detect.input_output.blocks import Blocks, Sheet
+from sam.files.detect.input_output.blocks import Blocks
 from sam.files.detect.input_output.choice import choose, distinct
 from sam.files.detect.input_output.hypotheses import NEARLY, Reading
 from sam.files.detect.input_output.make_and_use import MakeAndUse, find_pair
 from sam.files.detect.input_output.other_sheets import Annex, adds_to_supply, loans, named_loans, with_loans
 from sam.files.detect.input_output.panels import islands_of, panels_of
+from sam.files.detect.input_output.sheet import Sheet
 from sam.files.detect.input_output.symmetric_table import SymmetricTable, find_symmetric
 from sam.files.detect.table.found import Rank
 from sam.files.formats import has_sheet, sheet_names

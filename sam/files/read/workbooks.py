@@ -9,10 +9,11 @@ from typing import TypeVar
 from sam.addresses import Range, parse_range
 from sam.errors import ReadError
 from sam.files.detect.decimal_mark import NAMES, likely_marks, require_mark, settle_mark
-from sam.files.detect.input_output.blocks import Blocks, Sheet
+from sam.files.detect.input_output.blocks import Blocks
 from sam.files.detect.input_output.hypotheses import Reading
 from sam.files.detect.input_output.nil_marks import Cell, as_nil, marked, sort_marks
 from sam.files.detect.input_output.panels import without_flags
+from sam.files.detect.input_output.sheet import Sheet
 from sam.files.detect.input_output.symmetric_table import SymmetricTable
 from sam.files.formats import has_sheet, read_grids
 from sam.files.formats.grid import Grid

@@ -8,7 +8,7 @@ import numpy as np
 from sam.errors import ReadError
 from sam.files.detect.input_output.blocks import Blocks
 from sam.files.detect.input_output.hypotheses import Reading
-from sam.files.detect.input_output.symmetric_table import AS_A_SAM
+from sam.files.detect.input_output.symmetric_faults import AS_A_SAM
 from sam.files.detect.table.found import Rank
 from sam.wording import listing, quoted
 

@@ -6,9 +6,10 @@ from typing import TypeVar
 
 from sam.files.detect.input_output.agreement import Agreement, Side, best_endings, tested
 from sam.files.detect.input_output.any_order import endings_in_any_order
-from sam.files.detect.input_output.blocks import Blocks, Sheet
+from sam.files.detect.input_output.blocks import Blocks
 from sam.files.detect.input_output.flow_pairing import Match
 from sam.files.detect.input_output.sector_lines import Doubt
+from sam.files.detect.input_output.sheet import Sheet
 from sam.files.detect.table.found import Rank
 from sam.wording import listing
 

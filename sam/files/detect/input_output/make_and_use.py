@@ -1,4 +1,4 @@
-"""Find a use table on one sheet by the labels that it shares with a make table, or an import matrix."""
+"""Find a use table on one sheet by the labels that it shares with a make table."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -6,15 +6,15 @@ from itertools import product
 
 import numpy as np
 
-from sam.addresses import Range
 from sam.files.detect.input_output.agreement import misfit, worst
-from sam.files.detect.input_output.blocks import Blocks, Sheet, cross
+from sam.files.detect.input_output.blocks import Blocks
 from sam.files.detect.input_output.edges import Edge, Ending
 from sam.files.detect.input_output.flow_pairing import Match
 from sam.files.detect.input_output.hypotheses import Hypothesis, Reading, best_reading
 from sam.files.detect.input_output.label_columns import best_pairs
 from sam.files.detect.input_output.line_words import OF_SUPPLY
 from sam.files.detect.input_output.sector_lines import Doubt
+from sam.files.detect.input_output.sheet import Sheet, cross
 from sam.files.detect.table.found import Rank
 from sam.wording import listing
 
@@ -31,7 +31,9 @@ class MakeAndUse(Reading):
         return [self.blocks, self.make]
 
 
-def _matches(use: Sheet, other: Sheet, doubt: Doubt | None, *, as_supply: bool) -> tuple[Match, Match] | None:
+def matches_of(
+    use: Sheet, other: Sheet, doubt: Doubt | None, *, as_supply: bool
+) -> tuple[Match, Match] | None:
     """The commodities and the industries on both sheets."""
     theirs = other.label_columns if as_supply else other.label_columns[::-1]
     best = [
@@ -67,7 +69,9 @@ def find_pair(use: Sheet, make: Sheet) -> MakeAndUse | None:
 def _either_way(use: Sheet, make: Sheet, hypothesis: Hypothesis) -> MakeAndUse | None:
     """Labels tell a make table from a supply table; where both ways fit them, the identities do."""
     ways = {
-        way: found for way in (False, True) if (found := _matches(use, make, hypothesis.doubt, as_supply=way))
+        way: found
+        for way in (False, True)
+        if (found := matches_of(use, make, hypothesis.doubt, as_supply=way))
     }
     sizes = {way: sum(len(match.pairs) for match in matches) for way, matches in ways.items()}
     if not hypothesis.is_new(*(match for matches in ways.values() for match in matches)):
@@ -206,46 +210,3 @@ def _twins(use: Blocks, makers: Edge, supply: list[int]) -> str | None:
                 "flows with --cells."
             )
     return None
-
-
-def find_imports(blocks: Blocks, imports: Sheet) -> tuple[Blocks, list[str]] | str:
-    """The import matrix, and the use table's names for its columns; or why there is none on this sheet."""
-    grid, down, across = blocks.rows.grid, blocks.rows.core, blocks.columns.core
-    flows = grid.on_sheet(Range(min(down), min(across), max(down), max(across)))
-    matches = _matches(Sheet(grid, str(flows)), imports, None, as_supply=True)
-    if matches is None:
-        return "its labels are not those of the use table. Label the import matrix as the use table."
-    commodities, industries = matches
-    if fault := commodities.fault or industries.fault:
-        return fault
-    rows, columns = commodities.second, industries.second
-    for edge, match in ((blocks.rows, commodities), (blocks.columns, industries)):
-        if lacking := [at for at in edge.core if at not in match.pairs]:
-            return f"it has nothing for the use table's {listing(map(edge.describe, lacking), 5)}. Add zeros."
-    rows.core, rows.names = [commodities.pairs[at] for at in blocks.rows.core], blocks.rows.names
-    columns.core, columns.names = [industries.pairs[at] for at in blocks.columns.core], blocks.columns.names
-    cross(rows, columns, rows.core, columns.core)
-    beside = columns.lines("parts")
-    names = [_category(blocks, columns, at) for at in beside]
-    if strays := [
-        at for at, name in zip(beside, names, strict=True) if not name and columns.values([at]).any()
-    ]:
-        return f"{listing(map(columns.describe, strays), 5)} is not in the use table. Label the two alike."
-    beside = [at for at, name in zip(beside, names, strict=True) if name]
-    found = Blocks(rows, columns, [], beside, captions=("Imports by industry", "", "By final demand"))
-    found.warnings = commodities.warnings + industries.warnings
-    return found, [*columns.names, *filter(None, names)]
-
-
-def _category(use: Blocks, edge: Edge, at: int) -> str:
-    """The one final-demand column that shares a label with this line, on any level."""
-    for level in edge.levels:
-        key = edge.grid.key(at, level)
-        alike = [
-            name
-            for name, own in zip(use.outer[1][0], use.beside, strict=True)
-            if key and key in {use.columns.grid.key(own, k) for k in use.columns.levels}
-        ]
-        if len(alike) == 1:
-            return alike[0]
-    return ""

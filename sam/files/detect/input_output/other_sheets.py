@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 from sam.addresses import Range
 from sam.errors import ReadError
-from sam.files.detect.input_output.blocks import Blocks, Sheet
+from sam.files.detect.input_output.blocks import Blocks
 from sam.files.detect.input_output.edges import Edge
 from sam.files.detect.input_output.label_columns import LabelColumn
 from sam.files.detect.input_output.line_words import OF_SUPPLY, names_supply, role_meant
+from sam.files.detect.input_output.sheet import Sheet
 from sam.files.formats.grid import Grid
 from sam.files.formats.joined_grid import Loan, joined
 from sam.files.formats.numbers import CellKind
@@ -30,7 +31,7 @@ def loans(annex: Annex, edge: Edge, across: Edge, *, turned: bool = False) -> li
     """The annex's lines that could follow the edge's own, since they have a figure for each line `across`."""
     axis = int(edge.grid.turned) ^ turned
     grid = annex.sheet.grid.T if axis else annex.sheet.grid
-    found = (_places(column, across) for column in annex.sheet.label_columns[1 - axis])
+    found = (places_among(column, across) for column in annex.sheet.label_columns[1 - axis])
     level, places = max(found, key=lambda x: len(x[1]), default=(0, {}))
     if len(places) < max(2, 0.8 * len(across.core)):
         return []
@@ -49,7 +50,7 @@ def loans(annex: Annex, edge: Edge, across: Edge, *, turned: bool = False) -> li
     return [Loan(grid, at, places, _labels(edge, texts)) for at, texts in outer.items()]
 
 
-def _places(column: LabelColumn, across: Edge) -> tuple[int, dict[int, int]]:
+def places_among(column: LabelColumn, across: Edge) -> tuple[int, dict[int, int]]:
     """The level of these labels, and where each of the edge's lines stands among them."""
     theirs = column.places(-1)
     keys = {
