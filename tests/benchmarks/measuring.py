@@ -65,16 +65,16 @@ class Cost:
         return f"{self.seconds:.3g} s" + ("" if np.isnan(self.megabytes) else f", {self.megabytes:,.0f} MB")
 
 
-def cost(call, repeats=15, patience=4.0):
+def cost(call, repeats=15, patience=4.0, clock=time.perf_counter):
     """The least time of several calls, or of as many as there is patience for."""
     times = []
     # The threads of the last job's BLAS spin for a moment before they sleep.
     time.sleep(0.3)
     while len(times) < repeats and sum(times) < patience:
         result = None
-        start = time.perf_counter()
+        start = clock()
         result = call()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return Cost(min(times), peak(call), result)
 
 

@@ -5,6 +5,7 @@ python -m tests.benchmarks.writing [command workbook text growth]
 
 import sys
 import tempfile
+import time
 from functools import partial
 from pathlib import Path
 
@@ -12,9 +13,10 @@ import numpy as np
 import pandas as pd
 
 import sam
-from tests.benchmarks.measuring import cost
+from tests.benchmarks import measuring
 from tests.benchmarks.processes import least, sam_command, script, verdict
 
+cost = partial(measuring.cost, clock=time.process_time)
 # What a user would write instead. It checks nothing, and writes one sheet.
 PLAIN_SCRIPT = """
 import sys
