@@ -319,6 +319,10 @@ def test_a_sector_that_is_part_of_another(read):
     rows = [[*row[:4], row[3] // 3 if k else "of which: homes", *row[4:]] for k, row in enumerate(PLAIN)]
     rows.insert(4, ["of which: homes", *(x // 3 for x in rows[3][1:])])
     assert_right(read(rows))
+    # Only the sectors have codes.
+    codes = ["A", "C", "Q", "Q1"]
+    coded = [[code, *row] for code, row in zip([None, *codes, None, None, None], rows, strict=True)]
+    assert_right(read([[None, None, *codes], *coded]))
 
 
 def test_value_added_listed_after_the_output(read):

@@ -176,7 +176,7 @@ def _mostly_accounts(match: Match, down: Ending, across: Ending) -> bool:
     sizes = [0.0, 0.0]
     for edge, end, shared in zip(edges, (down, across), (match.shared, match.shared.values()), strict=True):
         for at in end.parts:
-            both = at in shared or edge.grid.key(at, edge.label_column.level) in labels[0] & labels[1]
+            both = at in shared or edge.grid.key(at, edge.label_column.level) in labels[0] & labels[1] - {""}
             sizes[both] += np.nansum(np.abs(edge.values([at])))
     return sizes[True] > sizes[False]
 
