@@ -17,10 +17,15 @@ def _whole(values: Floats) -> float:
 
 def _sizes(values: Floats) -> Floats:
     filled = np.isfinite(values) & (values != 0)
-    stride = np.count_nonzero(filled) // _SAMPLE + 1
-    sizes: Floats = np.abs(
-        values.flat[slice(None, None, stride) if filled.all() else np.flatnonzero(filled)[::stride]]
-    )
+    count = np.count_nonzero(filled)
+    chosen = np.arange(0, count, count // _SAMPLE + 1)
+    # The places of the filled cells are found from those of whichever are fewer.
+    if 2 * count < filled.size:
+        at = np.flatnonzero(filled)[chosen]
+    else:
+        empty = np.flatnonzero(~filled)
+        at = chosen + np.searchsorted(empty - np.arange(len(empty)), chosen, "right")
+    sizes: Floats = np.abs(values.flat[at])
     return sizes
 
 

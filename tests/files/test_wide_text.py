@@ -29,11 +29,17 @@ def numeral(rng):
     return "-" * (rng.random() < 0.2) + whole + part * (rng.random() < 0.7) + power * (rng.random() < 0.2)
 
 
+def short_numeral(rng):
+    return f"{rng.gauss(0, 10 ** rng.randint(0, 5)):.{rng.randint(0, 3)}f}".replace(".", rng.choice("..,"))
+
+
 def random_text(rng, separator):
+    short = rng.choice([0, 0.9])
     quoting, padding, ending = rng.choice([0, 0.3, 1]), rng.choice([0, 0, 2]), rng.choice(["\n", "\r\n"])
 
     def field():
-        text = numeral(rng) if rng.random() < 0.8 else rng.choice(ODD)
+        text = (short_numeral if rng.random() < short else numeral)(rng)
+        text = text if rng.random() < 0.8 else rng.choice(ODD)
         if quoting and rng.random() < 0.02:
             text = rng.choice(['a ""b""', "two\r\nlines", f"a{separator} b", '5""'])
         elif separator not in text and rng.random() >= quoting:

@@ -20,16 +20,15 @@ def require_mark(decimal: str | None) -> None:
 def _evidence(grid: Grid) -> tuple[dict[str, Flags], Flags]:
     """The cells that are numbers under one mark only, and those that are different numbers under each."""
     point, comma = np.isfinite(grid.point), np.isfinite(grid.comma)
-    return {".": point & ~comma, ",": comma & ~point}, point & comma & (grid.point != grid.comma)
+    return {".": point > comma, ",": comma > point}, point & comma & (grid.point != grid.comma)
 
 
 def likely_marks(grid: Grid) -> list[str]:
     """The marks under which a sheet is worth searching."""
     if grid.point is grid.comma:
         return ["."]
-    only, either = _evidence(grid)
-    points, commas = np.count_nonzero(only["."]), np.count_nonzero(only[","])
-    return [".", ","] if points == commas and either.any() else ["." if points >= commas else ","]
+    points, commas = (np.count_nonzero(np.isfinite(x)) for x in (grid.point, grid.comma))
+    return [".", ","] if points == commas and _evidence(grid)[1].any() else ["." if points >= commas else ","]
 
 
 def misfit(found: FoundTable, mark: str, square: bool) -> float:

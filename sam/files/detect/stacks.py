@@ -147,7 +147,7 @@ def _label_columns(grid: Grid, levels: range) -> list[int]:
         own = np.unique(grid.text_ids[words[:, c] & figured, c])
         return bool(np.isin(own, header[:, c + 1 :]).sum() >= max(2, len(own) / 3)), len(own), c
 
-    found = [max(worded, key=merit)] if worded else []
+    found = [max(worded, key=merit)] if len(worded) > 1 else worded
     coded = (c for c in levels if c not in worded and c <= max(worded, default=0) + 1)
     coded = (c for c in coded if not _is_headed_key(grid, c))
     return found + [c for c in coded if (np.nan_to_num(grid.point[:, c]) % 1 == 0).all()]

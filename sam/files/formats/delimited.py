@@ -82,8 +82,7 @@ def _prepared(data: bytes, file: str, encoding: str | None) -> tuple[bytes, str,
     if declared := re.match(r'"?sep=(.)"?(?:\r\n|\r|\n)', text, re.IGNORECASE):
         text, separator = text[declared.end() :], declared[1]
     else:
-        sample = text[:_SAMPLE]
-        separator = max(_SEPARATORS, key=lambda x: _fitness(sample, x) if x in sample else 0)
+        separator = _separator(text[:_SAMPLE])
     wide = separator in _SEPARATORS and any(
         line.count(separator) >= MOST_LIST_COLUMNS for line in text[:_SAMPLE].split("\n")
     )
@@ -177,6 +176,13 @@ def _swallows_rows(field: str, separator: str) -> bool:
     return separator in field and sum(interpret(part)[0] == CellKind.NUMBER for part in parts) > max(
         1, len(parts) // 20
     )
+
+
+def _separator(sample: str) -> str:
+    rivals = [x for x in _SEPARATORS if x in sample]
+    if len(rivals) == 1 and rivals[0] in sample[:200].partition("\n")[0] and '"' not in sample:
+        return rivals[0]
+    return max(_SEPARATORS, key=lambda x: _fitness(sample, x) if x in rivals else 0)
 
 
 def _fitness(sample: str, separator: str) -> int:

@@ -157,9 +157,10 @@ class Grid:
         )
         distinct[self.kinds[rows, columns] == CellKind.BLANK] = len(self.texts)
         _, first, inverse = np.unique(distinct, return_index=True, return_inverse=True)
-        places, labels = pd.factorize(
-            np.array([self.label(rows[k], columns[k]) for k in first], dtype=object)
-        )
+        cells = zip(rows[first].tolist(), columns[first].tolist(), ids[first].tolist(), strict=True)
+        content, separator = self.content, self.separator
+        texts = [self.label(i, j) if k < IN_FILE else text_of(k, (), content, separator) for i, j, k in cells]
+        places, labels = pd.factorize(np.array(texts, dtype=object))
         return places[inverse], list(labels)
 
     @property
@@ -207,10 +208,10 @@ class Grid:
         """The cell as one line of text; empty if it is blank."""
         if (k := self.text_ids.item(row, column)) < 0:
             return "" if self.kinds.item(row, column) == CellKind.BLANK else f"{self.point[row, column]:.15g}"
+        if k >= IN_FILE:
+            return text_of(k, (), self.content, self.separator)
         if k not in self._cleaned:
-            self._cleaned[k] = _UNPRINTABLE.sub(
-                " ", text_of(k, self.texts, self.content, self.separator)
-            ).strip()
+            self._cleaned[k] = _UNPRINTABLE.sub(" ", self.texts[k]).strip()
         return self._cleaned[k]
 
     def key(self, row: int, column: int) -> str:

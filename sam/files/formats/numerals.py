@@ -1,7 +1,7 @@
 """Turn the plain numbers of a text into floats, many at once, each exactly as `interpret` would.
 
-A plain number is digits, with perhaps a minus sign, one decimal mark and an exponent. The fast parser of
-pandas may miss the last digit, and the exact ones of Python and NumPy take several times as long.
+A plain number is digits, with perhaps a minus sign, one decimal mark and an exponent. The parser of pandas
+reads whole columns under one decimal mark, and those of Python and NumPy take several times as long.
 """
 
 from typing import NamedTuple
@@ -86,14 +86,14 @@ class Scan:
         plain &= end == places.take(last)
 
         whole_length, decimals = whole_length * plain, decimals * plain
-        (whole, _), (part, fits) = self._digits(whole_end, whole_length), self._digits(part_end, decimals)
-        plain &= fits & ((whole == 0) | (whole_length + decimals <= _MOST_DIGITS))
-        digits = (whole * _WHOLE_TENS.take(decimals) + part) * plain
+        digits, fits = self._joined(whole_end, whole_length, part_end, decimals)
+        plain &= fits
+        digits *= plain
         own, sure = _scaled(digits, powers - decimals)
         other = np.where(marked, np.nan, own)
         # In 1.234 the mark may separate thousands.
         if len(grouped := np.flatnonzero((decimals == 3) & (whole_length <= 3))):
-            grouped = grouped[whole[grouped] >= _WHOLE_TENS[whole_length[grouped] - 1]]
+            grouped = grouped[digits[grouped] >= _WHOLE_TENS[whole_length[grouped] + 2]]
             other[grouped], also_sure = _scaled(digits[grouped], powers[grouped])
             sure[grouped] &= also_sure
         if negative.any():
@@ -113,22 +113,45 @@ class Scan:
         sizes = self._digits(self.places[at], lengths * sound)[0].astype(np.intp)
         return at, np.where(sign == ord("-"), -sizes, sizes), sound
 
+    def _joined(self, whole_end: Ints, whole_length: Ints, end: Ints, decimals: Ints) -> tuple[Words, Flags]:
+        """The digits before and after the mark as one whole number, and whether that fits in 64 bits."""
+        lengths = whole_length + decimals
+        fits = np.ones(len(end), bool)
+        long: Ints | slice = np.flatnonzero(lengths > 7)
+        if np.count_nonzero(lengths > 7) > len(end) / 3:
+            digits, long = np.empty(len(end), np.uint64), slice(None)
+        else:
+            # A short number lies in one word, where the digits before the mark move up over it.
+            word, after = self._words(end, 1)[:, 0], _LAST_BYTES.take(decimals, mode="clip")
+            moved = np.where(decimals > 0, word << np.uint64(8), word)
+            digits = _value((word & after | moved & ~after) & _DIGIT_BITS[:, -1].take(lengths, mode="clip"))
+        whole, _ = self._digits(whole_end[long], whole_length[long])
+        part, sound = self._digits(end[long], decimals[long])
+        digits[long] = whole * _WHOLE_TENS.take(decimals[long]) + part
+        fits[long] = sound & ((whole == 0) | (lengths[long] <= _MOST_DIGITS))
+        return digits, fits
+
     def _digits(self, ends: Ints, lengths: Ints) -> tuple[Words, Flags | np.bool_]:
         """The whole numbers that end at these places, and whether each fits in 64 bits."""
-        count = max(1, -(-int(lengths.max()) // 8))
+        count = max(1, -(-int(lengths.max(initial=0)) // 8))
         x = self._words(ends, count)
         x &= _DIGIT_BITS[:, -count:].take(lengths, axis=0)
-        # Each step joins neighbours within a word: digits to pairs, pairs to fours, fours to eight.
-        for bits, scale, keep in ((8, 10, 0x00FF00FF00FF00FF), (16, 100, 0x0000FFFF0000FFFF)):
-            x *= np.uint64(1 + (scale << bits))
-            x >>= np.uint64(bits)
-            x &= np.uint64(keep)
-        x *= np.uint64(1 + (10_000 << 32))
-        x >>= np.uint64(32)
+        x = _value(x)
         total = x[:, 0]
         for k in range(1, count):
             total = total * _WHOLE_TENS[8] + x[:, k]
         return total, x[:, 0] < 10 ** (_MOST_DIGITS + 8 - 8 * count) if count > 2 else np.True_
+
+
+def _value(x: Words) -> Words:
+    """Of the eight digits in each word, which is overwritten. Digits join into pairs, fours and eights."""
+    for bits, scale, keep in ((8, 10, 0x00FF00FF00FF00FF), (16, 100, 0x0000FFFF0000FFFF)):
+        x *= np.uint64(1 + (scale << bits))
+        x >>= np.uint64(bits)
+        x &= np.uint64(keep)
+    x *= np.uint64(1 + (10_000 << 32))
+    x >>= np.uint64(32)
+    return x
 
 
 def _scaled(digits: Words, powers: Ints) -> tuple[Floats, Flags]:

@@ -53,7 +53,7 @@ def split_fields(data: bytes, separator: str) -> Fields | None:
         distinct, again = _distinct(scan, starts, ends)
         starts, first, last, ends = (x[distinct] for x in (starts, first, last, ends))
         found = scan.numerals(starts, first, last)
-        ids, others = found.starts + (IN_FILE + block.start), np.flatnonzero(~found.plain)
+        ids, others = found.starts.astype(np.int32) + (IN_FILE + block.start), np.flatnonzero(~found.plain)
         spans = map(slice, starts[others].tolist(), ends[others].tolist())
         meanings = np.array([words[text[span]] for span in spans], dtype=float).reshape(-1, 4)
         if words.irregular:

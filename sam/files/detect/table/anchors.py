@@ -11,7 +11,7 @@ from sam.files.formats.grid import Grid
 from sam.files.formats.numbers import CellKind
 from sam.labels import loose_key
 from sam.numerics.arrays import Flags, Ints
-from sam.numerics.out_of_core import places
+from sam.numerics.out_of_core import along_memory, places
 
 MOST_LEVELS = 8
 _MOST_PAIRS = 100_000
@@ -126,10 +126,12 @@ def _possible_codes(grid: Grid) -> Flags:
 def rising_runs(grid: Grid) -> Flags:
     """Whole numbers that rise evenly along a row, with no figures above: codes, whatever lies in line."""
     numbers = grid.kinds == CellKind.NUMBER
-    tops = numbers.copy("K")
-    tops[1:] &= ~numbers[:-1] | (np.diff(grid.spacing) > 1)[:, None]
+    tops, spaced = numbers.copy("K"), np.flatnonzero(np.diff(grid.spacing) > 1) + 1
+    tops[1:] &= ~numbers[:-1]
+    tops[spaced] = numbers[spaced]
     runs: Flags = np.zeros_like(numbers)
-    rows, columns = places(tops[:, :-2] & tops[:, 1:-1] & tops[:, 2:])
+    triples, turned = along_memory(tops[:, :-2] & tops[:, 1:-1] & tops[:, 2:])
+    rows, columns = places(triples)[:: -1 if turned else 1]
     first, second, third = (grid.point[rows, columns + k] for k in range(3))
     even = (first > 0) & (first % 1 == 0) & (second > first) & (third - second == second - first)
     for k in range(3):
@@ -160,11 +162,11 @@ def _labels_over_numbers(grid: Grid) -> Flags:
     height = len(kinds)
     labels = kinds == CellKind.TEXT
     # A row of rising whole numbers with nothing above it is a header: years, or numbered sectors.
-    figures = kinds == CellKind.NUMBER
-    unlabelled = figures[np.arange(height), (kinds > 0).argmax(axis=1)]
+    figures, filled = kinds == CellKind.NUMBER, kinds > 0
+    unlabelled = figures[np.arange(height), filled.argmax(axis=1)]
     for row in np.flatnonzero(
         (np.diff(grid.spacing, prepend=-2) > 1)
-        | (np.roll(_counts(kinds > 0), 1) < 2)
+        | (np.roll(_counts(filled), 1) < 2)
         | (unlabelled & (_counts(figures) > 1) & ~np.roll(figures.any(axis=1), 1))
     ):
         numbers = np.flatnonzero(figures[row])
@@ -172,8 +174,9 @@ def _labels_over_numbers(grid: Grid) -> Flags:
         rising = len(values) and (values == np.round(values)).all() and (np.diff(values) > 0).all()
         if rising and not labels[max(0, row - 2) : row, numbers[1:] if len(numbers) > 1 else numbers].any():
             labels[row, numbers] = True
-    labels |= (kinds == CellKind.UNKNOWN_MARK) & (_counts(labels) >= _counts(figures))[:, None]
-    entries, over = (kinds > 0) & ~labels, np.zeros_like(labels)
+    if (unknown := kinds == CellKind.UNKNOWN_MARK).any():
+        labels |= unknown & (_counts(labels) >= _counts(figures))[:, None]
+    entries, over = filled & ~labels, np.zeros_like(labels)
     over[:-1] = entries[1:]
     # Where a label has a blank under it, the next cell that is filled counts.
     gapped = np.flatnonzero((labels[:-1] & (kinds[1:] == CellKind.BLANK)).any(axis=0))

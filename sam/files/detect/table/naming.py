@@ -67,6 +67,8 @@ class Levels:
 
     def _fill(self, own: list[str], level: int | None) -> list[str]:
         """Carry each label down over the blanks, as far as its merged cell reaches if it has one."""
+        if all(own):
+            return list(own)
         grid = self.side.grid
         column = -1 if level is None else grid.columns[level]
         reach = {m.top: m.bottom for m in grid.merges if m.left == column}

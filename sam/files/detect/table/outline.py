@@ -161,7 +161,10 @@ def _walk(side: Side, top: int, other: list[TableLine], across: list[int], recur
     """Go down the rows, scoring each for or against the table. Its core ends where the score peaks."""
     grid, cells = side.grid, np.array(across)
     unused = Counter(line.key for line in other if line.key)
-    header = [(line.at, line.key) for line in other if line.at in across[:_PROBES] and line.key]
+    probes = set(across[:_PROBES])
+    header = [(line.at, line.key) for line in other if line.at in probes and line.key]
+    # No number starts with a letter.
+    worded = next((column for column, key in header if key[0].isalpha()), None)
     seen: set[str] = set()
     lines: list[TableLine] = []
     score = best = 0.0
@@ -174,7 +177,8 @@ def _walk(side: Side, top: int, other: list[TableLine], across: list[int], recur
             # Dashes with no label rule off a header, or stand for units.
             line.valued = False
         line.matched = recurs and unused[line.key] > 0
-        again = len(header) > 1 and all(grid.key(at, column) == key for column, key in header)
+        figure = worded is not None and grid.kinds.item(at, worded) == CellKind.NUMBER
+        again = len(header) > 1 and not figure and all(grid.key(at, column) == key for column, key in header)
         if (again and not line.matched) or ((again or not line.matched) and is_wall(grid, at, cells)):
             # Where the header has served other rows, the labels that recur further down are another table's.
             if not again and not seen and any(line.label and line.valued for line in lines):

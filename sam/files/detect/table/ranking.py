@@ -54,7 +54,7 @@ def rank_matrix(table: FoundTable, square: bool, *, by_chance: bool) -> None:
     ) > 2 * np.count_nonzero(kinds == CellKind.NUMBER):
         _reject(table, "has hardly any numbers", Rank.UNFIT)
     elif square and not table.fault and not (kinds == CellKind.ERROR).any():
-        if not (values := _values(table)).any():
+        if not (values := known_values(table)).any():
             table.rank = max(table.rank, Rank.LIST)
         elif _are_shares(values) or _are_shares(values.T) or _is_inverse(values):
             table.rank = Rank.SECONDARY
@@ -79,7 +79,7 @@ def _reject(table: FoundTable, reason: str, rank: Rank) -> None:
     table.fault = f"the block in {table.cells} {reason}. Give the table's range with --cells."
 
 
-def _values(table: FoundTable) -> Floats:
+def known_values(table: FoundTable) -> Floats:
     values: Floats = table.take(table.grid.values)
     return np.nan_to_num(values) if np.isnan(values).any() else values
 
@@ -110,8 +110,8 @@ def is_better_alone(alone: FoundTable, table: FoundTable | None) -> bool:
     if table is None or table.rank >= Rank.UNFIT or alone.cells == table.cells:
         return True
     if table.fault:
-        return alone.rank > Rank.FITS or _imbalance(_values(alone)) <= _FAR
-    own, whole = _imbalance(_values(alone)), _imbalance(_values(table))
+        return alone.rank > Rank.FITS or _imbalance(known_values(alone)) <= _FAR
+    own, whole = _imbalance(known_values(alone)), _imbalance(known_values(table))
     return len(alone.rows) >= len(table.rows) or (bool(table.warnings) and own < whole / 3)
 
 
@@ -123,7 +123,7 @@ def is_workings(table: FoundTable, main: FoundTable) -> bool:
     """
     if len(table.rows) > len(main.rows) or main.fault or table is main:
         return False
-    own, whole = _values(table), _values(main)
+    own, whole = known_values(table), known_values(main)
     places = {label: k for k, label in enumerate(main.rows)}
     at = [places[label] for label in table.rows if label in places]
     # A piece may be labelled from another of the SAM's levels.

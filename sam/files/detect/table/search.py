@@ -18,6 +18,7 @@ from sam.files.detect.table.ranking import (
     figures_for_labels,
     is_better_alone,
     is_workings,
+    known_values,
     rank_list,
     rank_matrix,
 )
@@ -208,7 +209,7 @@ def choose(tables: list[FoundTable], file: str, *, square: bool) -> FoundTable:
 
 def _only_shares(table: FoundTable) -> bool:
     """Whether every column adds up to 1, or to 100, and the rows are far from doing so."""
-    values = np.nan_to_num(table.take(table.grid.values))
+    values = known_values(table)
     columns, rows = (sums[sums != 0] for sums in (values.sum(axis=0), values.sum(axis=1)))
     whole = 100 if columns.max(initial=0) > 10 else 1
     return (

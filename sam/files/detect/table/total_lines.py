@@ -2,6 +2,7 @@
 
 from array import array
 from bisect import bisect_left, bisect_right
+from functools import cached_property
 
 import numpy as np
 
@@ -76,7 +77,8 @@ class _Sums:
             side.grid.values, [line.at for line in self.lines], [line.at for line in across]
         )
         self.step = printed_step(self.values)
-        self.filled = (self.values != 0).any(axis=1)
+        entries = (self.values != 0).sum(axis=1, dtype=np.int32)
+        self.filled = entries > 0
         self.corner = {line.key: k for k, line in enumerate(across)}
         self.sum_like = np.array([mentions_total(line.label) for line in across])
         self.fits: dict[TableLine, Fit] = {}
@@ -85,19 +87,24 @@ class _Sums:
         core = [k for k, line in enumerate(self.lines) if not line.optional]
         self.start, self.end = core[0], core[-1] + 1
         self.spacing = min(line.gap for line in self.lines[self.start + 1 : self.end] or self.lines)
-        # Scratch work beyond the core may be of any size.
-        known = (
-            np.where(unknown, 0.0, self.values) if (unknown := np.isnan(self.values)).any() else self.values
-        )
-        inner = block_of(known, core, range(len(across)))
-        self.largest = max(inner.max(), -inner.min())
         # One weighted sum of each line rules out nearly every run at little cost.
         weights = np.random.default_rng(0).uniform(1, 2, len(across))
-        self._digests: list[float] = (known @ weights).tolist()
-        self._entries: list[int] = (known != 0).sum(axis=1, dtype=np.int32).tolist()
+        with np.errstate(all="ignore"):
+            digests, known = self.values @ weights, self.values
+            if np.isnan(digests).any():
+                known = np.where(np.isnan(known), 0.0, known)
+                digests, entries = known @ weights, (known != 0).sum(axis=1)
+        self._digests: list[float] = digests.tolist()
+        self._entries: list[int] = entries.tolist()
+        self._core = block_of(known, core, range(len(across)))
         self._summed: tuple[list[int], Floats, Floats] = [], np.zeros(len(across)), np.zeros(len(across))
         self._scan(list(range(min(self.end + _TAIL, len(self.lines)))))
         self._scan([k for k in range(self.end)[::-1] if k not in self.subtotals], backwards=True)
+
+    @cached_property
+    def largest(self) -> float:
+        """In the core: scratch work beyond it may be of any size."""
+        return float(max(self._core.max(), -self._core.min()))
 
     def _fit(self, k: int, sums: Floats, terms: Floats | float) -> Fit:
         line = self.values[k].copy()
