@@ -42,7 +42,10 @@ def _above(found: FoundTable) -> list[tuple[int, int]]:
         top -= 1
     above = [(row, column) for row in range(top, region.top) for column in range(region.right + 1)]
     if found.form == "matrix":
-        above += [(row, column) for row in range(region.top, block.top) for column in range(block.left)]
+        # Totals may stand between the labels and the table, and their headings are no titles.
+        worded = (grid.kinds[block.top : block.bottom + 1, : block.left] == CellKind.TEXT).any(axis=0)
+        corner = range(np.flatnonzero(worded).max(initial=-1) + 1 or block.left)
+        above += [(row, column) for row in range(region.top, block.top) for column in corner]
     return above
 
 
