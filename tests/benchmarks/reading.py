@@ -36,12 +36,11 @@ def csv(folder):
         ("two decimals, 85% zeros", full.round(2) * some),
     ):
         cells.to_csv(path)
-        ours, found = least_time(sam.read_sam, path)
-        theirs, _ = least_time(pd.read_csv, path, index_col=0)
-        exact, _ = least_time(pd.read_csv, path, index_col=0, float_precision="round_trip")
-        assert found.flows.equals(cells)
+        assert sam.read_sam(path).flows.equals(cells)
+        calls = partial(sam.read_sam, path), partial(pd.read_csv, path, index_col=0)
+        ours, theirs = np.min([[least_time(call)[0] for call in calls] for _ in range(4)], axis=0)
         print(f"read_sam, 1,500 accounts, {name}: {ours:.2f} s; read_csv {theirs:.2f} s")
-        print(f"  {verdict(ours / theirs, 3, 1.5)}; {ours / exact:.2f} times read_csv with exact digits")
+        print(f"  {verdict(ours / theirs, 3, 1.5)}")
 
 
 def growth(folder):

@@ -86,7 +86,8 @@ def _prepared(data: bytes, file: str, encoding: str | None) -> tuple[bytes, str,
     wide = separator in _SEPARATORS and any(
         line.count(separator) >= MOST_LIST_COLUMNS for line in text[:_SAMPLE].split("\n")
     )
-    return data if plain else text.encode(errors="surrogatepass"), separator, wide, warnings
+    recoded = data if plain else text.encode(errors="surrogatepass")
+    return data if recoded == data else recoded, separator, wide, warnings
 
 
 def _lacks_corner(widths: Ints) -> bool:

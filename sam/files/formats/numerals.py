@@ -75,17 +75,18 @@ class Scan:
         whole_length, decimals = whole_end - begin, part_end - whole_end - marked
         plain = (whole_length > 0) & (whole_length <= _MOST_DIGITS) & (decimals <= _MOST_POWER)
         plain &= marked == (decimals > 0)
-        powers, end = np.zeros(len(at), np.intp), part_end.copy()
+        powers, end = np.zeros(len(at), np.intp), part_end
         if len(raised := np.flatnonzero(signs.take(at) | 0x20 == ord("e"))):
             at[raised], powers[raised], sound = self._exponents(at[raised])
             plain[raised] &= sound
-            end[raised] = places[at[raised]]
+            end = places.take(at)
         if quoted is not None:
             plain &= quoted == (signs[at] == ord('"'))
-            at, end = at + quoted, end + quoted
+            end = end + quoted
         plain &= end == places.take(last)
 
-        whole_length, decimals = whole_length * plain, decimals * plain
+        if not plain.all():
+            whole_length, decimals = whole_length * plain, decimals * plain
         digits, fits = self._joined(whole_end, whole_length, part_end, decimals)
         plain &= fits
         digits *= plain
@@ -117,11 +118,12 @@ class Scan:
         """The digits before and after the mark as one whole number, and whether that fits in 64 bits."""
         lengths = whole_length + decimals
         fits = np.ones(len(end), bool)
-        long: Ints | slice = np.flatnonzero(lengths > 7)
+        long: Ints | slice
         if np.count_nonzero(lengths > 7) > len(end) / 3:
             digits, long = np.empty(len(end), np.uint64), slice(None)
         else:
             # A short number lies in one word, where the digits before the mark move up over it.
+            long = np.flatnonzero(lengths > 7)
             word, after = self._words(end, 1)[:, 0], _LAST_BYTES.take(decimals, mode="clip")
             moved = np.where(decimals > 0, word << np.uint64(8), word)
             digits = _value((word & after | moved & ~after) & _DIGIT_BITS[:, -1].take(lengths, mode="clip"))

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -39,7 +40,7 @@ def split_fields(data: bytes, separator: str) -> Fields | None:
     most = 1 + sum(np.count_nonzero(whole[at] == ord(x)) for at in blocks for x in (separator, "\n"))
     if most > MOST_CELLS or len(data) >= IN_FILE:
         return None
-    kinds, text_ids = np.full(most, CellKind.NUMBER, np.int8), np.empty(most, np.int32)
+    kinds, text_ids = np.empty(most, np.int8), np.empty(most, np.int32)
     point = comma = np.empty(most)
     line_ends: list[Ints] = [np.zeros(1, np.intp)]
     words, done = _Words(), 0
@@ -63,9 +64,11 @@ def split_fields(data: bytes, separator: str) -> Fields | None:
         if comma is point and not np.array_equal(found.point, found.comma, equal_nan=True):
             comma = np.empty(most)
             comma[:done] = point[:done]
-        text_ids[own], kinds[own], point[own] = ids[again], own_kinds[again], found.point[again]
+        _spread(ids, again, text_ids[own])
+        _spread(own_kinds, again, kinds[own])
+        _spread(found.point, again, point[own])
         if comma is not point:
-            comma[own] = found.comma[again]
+            _spread(found.comma, again, comma[own])
         line_ends.append(done + 1 + line_last)
         done = own.stop
     ends, values = np.concatenate(line_ends), point[:done]
@@ -119,14 +122,23 @@ def _bounds(scan: Scan, separator: str) -> tuple[Ints, Ints, Ints, Ints]:
 
 def _distinct(scan: Scan, starts: Ints, ends: Ints) -> tuple[Ints | slice, Ints | slice]:
     """The fields to read, and which of those stands for each field. Zeros, blanks and marks recur."""
-    lengths = ends - starts
-    sample = np.flatnonzero(lengths[:_SAMPLE] <= 8)
-    if len(sample) - len(pd.unique(scan.short_keys(ends[sample], lengths[sample]))) < 0.3 * _SAMPLE:
+    lengths = ends[:_SAMPLE] - starts[:_SAMPLE]
+    short = np.flatnonzero(lengths <= 8)
+    sample = np.sort(scan.short_keys(ends[short], lengths[short]))
+    if np.count_nonzero(sample[1:] == sample[:-1]) < 0.3 * _SAMPLE:
         return slice(None), slice(None)
+    lengths = ends - starts
     keys, long = scan.short_keys(ends, lengths), np.flatnonzero(lengths > 8)
     # No text has the byte FF.
     keys[long] = long.astype(np.uint64) | np.uint64(0xFF << 56)
-    again, unique = pd.factorize(keys, size_hint=_SAMPLE)
+    again, unique = pd.factorize(keys, size_hint=len(keys) // 4)
     distinct = np.empty(len(unique), np.intp)
     distinct[again] = np.arange(len(keys))
     return distinct, again
+
+
+def _spread(values: NDArray[Any], again: Ints | slice, cells: NDArray[Any]) -> None:
+    if isinstance(again, slice):
+        cells[:] = values
+    else:
+        values.take(again, out=cells, mode="wrap")
