@@ -1,6 +1,7 @@
 """Solve a program or find out why it can't be solved. The linear programmes run only if the solver stalls."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,12 +9,15 @@ from scipy import sparse
 
 from sam.numerics.arrays import Flags, Floats, Ints
 from sam.numerics.dual import DualSolution, minimise
+from sam.numerics.parallel import interruptibly
 from sam.numerics.program import Program, unit_columns
 
 # A solver can meet its tolerance by shrinking a cell that ought to be zero. That is suspected of a cell that
 # has shrunk by the first ratio, and is smaller than the second beside a sum that it belongs to.
 SHRUNK, NEGLIGIBLE = 1e-3, 1e-8
 _MOST_TRIMS = 60
+# A linear programme of more variables may take seconds.
+_SLOW = 20_000
 
 
 @dataclass(frozen=True)
@@ -99,7 +103,8 @@ def _one_sided(program: Program, rows: Ints) -> tuple[sparse.csr_array, Floats, 
 def _linprog(cost: Floats, bounds: tuple[Floats, Floats], **rows: Any) -> Any:
     from scipy.optimize import linprog
 
-    return linprog(cost, bounds=np.column_stack(bounds), method="highs-ds", **rows)
+    job = partial(linprog, cost, bounds=np.column_stack(bounds), method="highs-ds", **rows)
+    return interruptibly(job) if len(cost) > _SLOW else job()
 
 
 def find_conflict(program: Program, among: Ints | None = None) -> Conflict | None:

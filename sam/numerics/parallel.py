@@ -1,8 +1,9 @@
-"""One job for each of many cases, here or on the caller's executor."""
+"""Jobs away from the caller's thread: one for each of many cases, or one that Ctrl-C can't break into."""
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor
+from concurrent.futures import Executor, Future
 from pickle import PicklingError
+from threading import Thread
 from typing import TypeVar
 
 from sam.errors import SamError
@@ -32,6 +33,23 @@ def parallel_map(job: Callable[[T], R], cases: Sequence[T], executor: Executor |
                 "top level of a module, or use a ThreadPoolExecutor."
             ) from error
         raise
+
+
+def interruptibly(job: Callable[[], R]) -> R:
+    """Ctrl-C ends the wait for a long call into C. The call runs on, but keeps no process alive."""
+    future: Future[R] = Future()
+
+    def run() -> None:
+        try:
+            future.set_result(job())
+        except BaseException as error:
+            future.set_exception(error)
+
+    (thread := Thread(target=run, daemon=True)).start()
+    # On Windows, only a wait with a time limit lets Ctrl-C through.
+    while thread.is_alive():
+        thread.join(0.1)
+    return future.result()
 
 
 def _is_unsent(error: Exception) -> bool:

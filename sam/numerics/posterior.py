@@ -14,7 +14,7 @@ from sam.numerics.elimination import reduce
 from sam.numerics.normal_equations import gram, pivoted_cholesky, unit_scale
 from sam.numerics.program import Program
 
-_BATCH = 4_000_000
+_BATCH, _COLUMNS = 4_000_000, 500
 
 
 @dataclass(frozen=True)
@@ -86,9 +86,12 @@ def _pseudo_inverse(G: sparse.csr_array, V: Floats) -> tuple[Floats, int, Floats
     factor, order, found = pivoted_cholesky(gram(G, V, scale), 1e-16)
     kept = order[: min(rank, found)]
     inverse = np.zeros((len(order), len(order)))
-    inverse[np.ix_(kept, kept)] = linalg.cho_solve(
-        (factor[: len(kept), : len(kept)], False), np.eye(len(kept))
-    )
+    factor = np.asfortranarray(factor[: len(kept), : len(kept)])
+    # In parts, between which progress can be shown and Ctrl-C heard.
+    for start in range(0, len(kept), _COLUMNS):
+        part = kept[start : start + _COLUMNS]
+        units = np.eye(len(kept), len(part), -start)
+        inverse[np.ix_(kept, part)] = linalg.cho_solve((factor, False), units, check_finite=False)
     inverse *= scale
     inverse *= scale[:, None]
     return inverse, rank, null, bool(found >= rank and (factor.diagonal()[:rank] ** 2 > 1e-13).all())

@@ -161,6 +161,13 @@ def test_standard_errors_wait_until_they_are_read(monkeypatch):
         pd.testing.assert_frame_equal(twin.suspects, expected.suspects)
 
 
+def test_the_posterior_is_the_same_in_parts(monkeypatch):
+    draft = case(12)[1]
+    whole = sam.balance(draft, method="least-squares")
+    monkeypatch.setattr("sam.numerics.posterior._COLUMNS", 3)
+    assert_allclose(sam.balance(draft, method="least-squares").std, whole.std, rtol=1e-12)
+
+
 def test_a_doubt_about_standard_errors_comes_with_them(monkeypatch):
     monkeypatch.setattr(balancing, "LARGE", 0)
     prior = np.array([[0, 137, 0, 53], [110, 0, 82, 0], [0, 57, 0, 48], [76, 0, 23, 0]])

@@ -1,6 +1,9 @@
 """The solvers that large tables get, held to the ones that small tables get."""
 
+import signal
+import threading
 import tracemalloc
+from _thread import interrupt_main
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 
@@ -16,6 +19,7 @@ from scipy import sparse
 import sam
 from sam.numerics import linear_system
 from sam.numerics.diagonal_blocks import DiagonalBlocks
+from sam.numerics.parallel import interruptibly
 from tests.benchmarks.measuring import coefficients, framed, labels, scattered, totals, world
 from tests.models import example
 
@@ -173,6 +177,17 @@ def test_the_balanced_mix_of_a_cycle_of_capital(n):
     found = sam.steady_state(0.3 * np.eye(n), 2 * np.roll(np.eye(n), 1, 0), np.ones(n), 0.03)
     assert_allclose(found.balanced_mix, 1 / n)
     assert found.growth_ceiling == pytest.approx(0.35)
+
+
+def test_ctrl_c_ends_the_wait_for_a_long_call():
+    done, handler = threading.Event(), signal.signal(signal.SIGINT, signal.default_int_handler)
+    with pytest.raises(KeyboardInterrupt):
+        interruptibly(lambda: (interrupt_main(), done.wait(60)))
+    done.set()
+    signal.signal(signal.SIGINT, handler)
+    assert interruptibly(lambda: 3) == 3
+    with pytest.raises(ZeroDivisionError):
+        interruptibly(lambda: 1 / 0)
 
 
 def test_sparse_chunks_are_refused():
