@@ -130,9 +130,11 @@ def apply_factors(Z: Any, r: Floats, s: Floats, N: Any, out: Floats | None = Non
     table = np.empty_like(Z) if out is None else out
     cells, turned = along_memory(Z)
     lines, first, second = (table.T, s, r) if turned else (table, r, s)
-    for k in row_blocks(cells):
-        np.multiply(cells[k], second, out=lines[k])
-        lines[k] *= first[k, None]
+    # Factors that did not converge may be huge. Callers measure the result.
+    with np.errstate(over="ignore", invalid="ignore"):
+        for k in row_blocks(cells):
+            np.multiply(cells[k], second, out=lines[k])
+            lines[k] *= first[k, None]
     if N is not None:
         cells = sparse.coo_array(N)
         table[cells.row, cells.col] = -cells.data / r[cells.row] / s[cells.col]

@@ -85,7 +85,7 @@ def pairs(tmp_path):
 
 
 def test_sheets_by_pattern(run, pairs):
-    assert "--sheet 'Use {year}'" in run("project", "pairs.xlsx", "--year", "2020").stderr
+    assert '--sheet "Use {year}"' in run("project", "pairs.xlsx", "--year", "2020").stderr
     history = {year: sam.SupplyUse(blocks(year)["make"], blocks(year)["use"]) for year in (2010, 2015)}
     record = run("project", *pairs, "--year", "2020", "--json").json
     assert_same(table_of(record["table"]), sam.project_coefficients(history, 2020).coefficients)
