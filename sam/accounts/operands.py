@@ -10,7 +10,7 @@ import pandas as pd
 from sam.errors import LabelError, SamError
 from sam.labels import positions, require_unique, show, some_positions
 from sam.numerics.arrays import Floats, Ints
-from sam.numerics.out_of_core import is_lazy, is_sparse, sums
+from sam.numerics.out_of_core import is_lazy, is_sparse
 from sam.wording import count
 
 T = TypeVar("T")
@@ -58,7 +58,8 @@ def as_frame(data: Any, what: str, *, infinite: bool = False, copy: bool = True)
         plain = all(isinstance(dtype, np.dtype) for dtype in kinds)
         values = data.to_numpy(float, copy) if plain else data.to_numpy(float, True, np.nan)
         # A finite sum spares a search of every cell.
-        sound = infinite or np.isfinite(sums(values, 0)).all()
+        with np.errstate(all="ignore"):
+            sound = infinite or np.isfinite(np.einsum("ij->", values))
         wrong = np.zeros(1, dtype=bool) if sound else np.isinf(values)
     else:
         cells = data.to_numpy(dtype=object)

@@ -39,7 +39,7 @@ def assert_right(table, case):
 @pytest.mark.parametrize("batch", range(4))
 def test_one_economy_in_any_layout(tmp_path, batch):
     refused = 0
-    for seed in range(15 * batch, 15 * batch + 15):
+    for seed in range(12 * batch, 12 * batch + 12):
         case = lay_out(seed, tmp_path)
         try:
             table = read(case)

@@ -105,3 +105,13 @@ def test_a_wide_sam_keeps_its_digits_its_codes_and_its_marks(tmp_path, style):
     read = sam.read_sam(tmp_path / "t.csv")
     assert list(read.accounts) == codes
     np.testing.assert_array_equal(read.flows, np.nan_to_num(flows))
+
+
+@pytest.mark.parametrize("common", ["0", "", "-"])
+def test_a_field_that_fills_most_cells(common):
+    rng = random.Random(0)
+    lines = [
+        [f"{rng.uniform(1, 900):.2f}" if rng.random() < 0.15 else common for _ in range(200)]
+        for _ in range(40)
+    ]
+    assert_same("\n".join(",".join([f"a{k}", *line]) for k, line in enumerate(lines)))

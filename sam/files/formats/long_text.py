@@ -13,7 +13,7 @@ from sam.files.formats.cell_list import Records
 from sam.files.formats.decoding import decode
 from sam.files.formats.delimited import read_text
 from sam.files.formats.grid import Grid
-from sam.files.formats.limits import require_fields
+from sam.files.formats.limits import MOST_LIST_COLUMNS, require_fields
 from sam.numerics.arrays import Ints
 
 _HEAD_BYTES, _LONG_BYTES, _BLOCK = 2**16, 2**18, 2**18
@@ -38,7 +38,9 @@ class Text:
         if len(self.data) > _LONG_BYTES and b"sep=" not in self.data[:10].lower():
             with contextlib.suppress(ReadError):
                 lines = self.data[:_HEAD_BYTES].split(b"\n")[:-1][:_HEAD_LINES]
-                return read_text(b"\n".join(lines), self.file, self.encoding)
+                # Lines with many times the separators that a list may have are a matrix's.
+                if not lines or max(map(lines[-1].count, (b",", b";", b"\t"))) < 4 * MOST_LIST_COLUMNS:
+                    return read_text(b"\n".join(lines), self.file, self.encoding)
         return None
 
     def records(self, head: Records, first_value: int, words: Sequence[str] = ()) -> Records | None:

@@ -131,6 +131,14 @@ def _distinct(scan: Scan, starts: Ints, ends: Ints) -> tuple[Ints | slice, Ints 
     keys, long = scan.short_keys(ends, lengths), np.flatnonzero(lengths > 8)
     # No text has the byte FF.
     keys[long] = long.astype(np.uint64) | np.uint64(0xFF << 56)
+    values, counts = np.unique(sample, return_counts=True)
+    if counts.max(initial=0) - 1 > 0.8 * (len(sample) - len(values)):
+        # One field makes nearly all the repeats, and comparing is quicker than hashing.
+        same = keys == values[counts.argmax()]
+        others = np.flatnonzero(~same)
+        again = np.zeros(len(keys), np.intp)
+        again[others] = np.arange(1, len(others) + 1)
+        return np.append(same.argmax(), others), again
     again, unique = pd.factorize(keys, size_hint=len(keys) // 4)
     distinct = np.empty(len(unique), np.intp)
     distinct[again] = np.arange(len(keys))

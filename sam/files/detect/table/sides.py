@@ -44,8 +44,11 @@ class Side:
 
     def line(self, at: int) -> TableLine:
         """A row, labelled from the primary level or else from the nearest level that is not blank there."""
-        gap = int(self.grid.spacing[at] - self.grid.spacing[at - 1] - 1) if at else 0
-        for level in sorted(self.levels, key=lambda level: abs(level - (self.primary or 0))):
+        spacing, levels = self.grid.spacing, self.levels
+        gap = spacing.item(at) - spacing.item(at - 1) - 1 if at else 0
+        for level in (
+            levels if len(levels) < 2 else sorted(levels, key=lambda k: abs(k - (self.primary or 0)))
+        ):
             if label := self.grid.label(at, level):
                 return TableLine(at, label, self.grid.key(at, level), gap=gap)
         return TableLine(at, "", "", gap=gap)

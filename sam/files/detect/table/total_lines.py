@@ -90,10 +90,11 @@ class _Sums:
         # One weighted sum of each line rules out nearly every run at little cost.
         weights = np.random.default_rng(0).uniform(1, 2, len(across))
         with np.errstate(all="ignore"):
-            digests, known = self.values @ weights, self.values
+            # einsum, unlike @, leaves the threads of BLAS asleep.
+            digests, known = np.einsum("ij,j->i", self.values, weights), self.values
             if np.isnan(digests).any():
                 known = np.where(np.isnan(known), 0.0, known)
-                digests, entries = known @ weights, (known != 0).sum(axis=1)
+                digests, entries = np.einsum("ij,j->i", known, weights), (known != 0).sum(axis=1)
         self._digests: list[float] = digests.tolist()
         self._entries: list[int] = entries.tolist()
         self._core = block_of(known, core, range(len(across)))
