@@ -30,6 +30,7 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize("script", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name)
+@pytest.mark.slow
 def test_examples_run(script, capsys, monkeypatch, request, tmp_path):
     monkeypatch.chdir(tmp_path)
     folder = [str(request.getfixturevalue("data"))] if "FOLDER" in script.read_text(encoding="utf-8") else []
@@ -39,6 +40,7 @@ def test_examples_run(script, capsys, monkeypatch, request, tmp_path):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")])
+@pytest.mark.slow
 def test_the_commands_work(run, page):
     for name, content in re.findall(r"`(\w+\.csv)`:\s+```csv\n(.*?)```", text(page), re.DOTALL):
         Path(name).write_text(content, encoding="utf-8")

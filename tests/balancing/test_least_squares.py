@@ -69,6 +69,7 @@ def test_errors_and_tests_agree_with_a_regression_on_the_free_directions(seed):
     )
 
 
+@pytest.mark.slow
 def test_95_percent_intervals_cover_95_percent_and_the_test_has_its_size():
     rng, n = np.random.default_rng(0), 8
     truth = balanced_flows(rng, n)

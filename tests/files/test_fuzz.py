@@ -203,6 +203,7 @@ def damaged(rng, rows):
 
 
 @seeds(80)
+@pytest.mark.slow
 def test_a_table_found_in_rubble_has_the_figures_at_the_addresses_it_gives(tmp_path, seed):
     rng = np.random.default_rng(seed)
     shape = rng.integers(1, 8, 2)
@@ -283,6 +284,7 @@ def test_a_file_damaged_inside_gives_a_table_or_a_read_error(tmp_path, kind, see
         ("island-years", "project --year 2028 --damping 0.5"),
     ],
 )
+@pytest.mark.slow
 def test_a_damaged_workbook_gives_a_result_or_a_message(run, tmp_path, name, command, seed):
     rng = np.random.default_rng(seed)
     book = sheets_of(ROOT / "tables" / f"{name}.xlsx") if name else {"SAM": plain(ROUGH), **SHEETS}

@@ -77,6 +77,7 @@ def expected(run, command):
 
 @pytest.mark.parametrize("habit", HABITS)
 @pytest.mark.parametrize("command", CALLS)
+@pytest.mark.slow
 def test_habits_of_typing(run, command, habit):
     path = save_xlsx(Path("book"), HABITS[habit](CALLS[command][0]()))
     if (command, habit) == ("balance", "empty rows"):
@@ -118,6 +119,7 @@ def test_a_text_file_for_each_sheet(run, command, arguments, encoding, separator
 
 @needs_libreoffice
 @pytest.mark.parametrize("kind", ["ods", "xlsx"])
+@pytest.mark.slow
 def test_saved_by_libreoffice(run, tmp_path, kind):
     files = [save_xlsx(Path(command), book()) for command, (book, _) in CALLS.items()]
     save_by_libreoffice(files, kind, tmp_path)

@@ -79,6 +79,7 @@ def test_costa_rica_stops_at_its_export_accounts(data, run):
 
 @each("sam")
 @pytest.mark.parametrize("output", ["out.xlsx", "out.csv"])
+@pytest.mark.slow
 def test_outputs_read_back(data, run, entry, output):
     sheet = ["--sheet", entry["sheet"]] if "other_sams" in entry else []
     table = run(

@@ -67,6 +67,7 @@ def from_cells(name):
 
 
 @pytest.mark.parametrize("name", [*SAMS, *TABLES])
+@pytest.mark.slow
 def test_a_plan_keeps_the_base_year_and_meets_its_target(name):
     model = sam.GrowthModel(table(name), None, None, gdp_growth=0.06, base_year=2020, year=2030)
     plan = sam.grow(model, scenarios={"as before": model.replace(gdp_growth=0.03)})

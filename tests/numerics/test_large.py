@@ -140,6 +140,7 @@ def client():
         yield found
 
 
+@pytest.mark.slow
 def test_a_dask_array_is_never_gathered(client, monkeypatch):
     A, names = coefficients(200, 1), [f"s{k}" for k in range(200)]
     A[3, :5] *= -1
@@ -162,6 +163,7 @@ def test_a_dask_array_is_never_gathered(client, monkeypatch):
     assert_allclose(scaled.table, sam.ras(A, *totals(A)).table, rtol=1e-8)
 
 
+@pytest.mark.slow
 def test_scenarios_take_any_executor(client):
     model = example()
     alone = sam.grow(model, scenarios=model.scenarios).comparison

@@ -289,6 +289,7 @@ def test_stones_formula_overshoots_in_2017(data):
 
 
 @pytest.mark.parametrize("weighted", [True, False])
+@pytest.mark.slow
 def test_the_default_does_no_harm_on_us_tables(data, weighted):
     tables = {year: bea_tables(data, str(year)) for year in range(1997, 2021)}
     errors = []
