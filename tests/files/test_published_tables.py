@@ -56,3 +56,24 @@ def test_a_published_table(data, publisher):
     plan = sam.grow(sam.GrowthModel(table, None, None, gdp_growth=0.03, base_year=2020, year=2030))
     assert float(plan.base.dataset["industry_output"].sum()) == pytest.approx(right["output_sum"], rel=2e-3)
     assert float(plan.dataset["gdp"] / plan.base.dataset["gdp"]) == pytest.approx(1.03**10)
+
+
+@pytest.mark.slow
+def test_the_small_tables_give_their_answers(data, run, monkeypatch):
+    if not (folder := data.resolve().parent / "cases" / "tables").is_dir():
+        pytest.skip("the small tables are not beside the test data")
+    monkeypatch.chdir(folder)
+    for case in json.loads((folder / "answers.json").read_text()):
+        result, right = (
+            run("multipliers", *case["arguments"], "--json").json,
+            case["right_output_multipliers"],
+        )
+        if right is None:
+            assert result["error"]["kind"] == "ReadError", case["name"]
+        elif case["name"].startswith("12a"):
+            # Its answer needs blocks that are in other files.
+            assert any("No final demand" in text for text in result["warnings"])
+        else:
+            assert [row[0] for row in result["table"]["values"]] == pytest.approx(right, abs=2e-6), case[
+                "name"
+            ]

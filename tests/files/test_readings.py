@@ -345,3 +345,12 @@ def test_an_import_matrix_listed_with_totals_and_without_empty_rows(read, tmp_pa
     table = read(sheet(Z, {"Households": HOMES + bought, "Exports": EXPORTS}, INPUTS), imports=listed)
     assert table.imports.tolist() == bought.tolist()
     assert table.import_matrix[NAMES].to_numpy().tolist() == M.tolist()
+
+
+def test_taxes_that_both_tables_list_are_no_industry(pair):
+    before = {"Total supply": TOTAL, "Taxes": TAXES, "Margins": MARGINS}
+    supply = sheet(SUPPLY, {"Imports": IMPORTS}, before=before, columns=MAKERS)
+    use = sheet(Z, BOUGHT, {"Value added": WAGES + PROFITS}, {"Total supply": TOTAL, "Taxes": 0 * X}, MAKERS)
+    use[-1][2] = int(TAXES.sum())
+    tables = pair(supply, use, roles="auto")
+    assert list(tables.industries) == MAKERS and tables.roles["product-taxes"] == ("Taxes",)

@@ -66,6 +66,8 @@ def sectors_among(first: Edge, second: Edge, pairs: dict[int, int], doubt: Doubt
         bool(role_meant(own)) and (meant[a] or k) for (a, own), k in zip(texts.items(), late, strict=True)
     ]
     named = np.array(list(meant.values()), dtype=bool) & (doubt == Doubt.ROLES)
+    # A column of taxes that buys nothing would balance as an industry, with the taxes as its value added.
+    named |= np.array(list(meant.values()), dtype=bool) & (sizes[0] == 0) & second.makes
     drop(np.flatnonzero(totals | named | (np.array(adjustments, dtype=bool) & ~sizes.any(axis=0))).tolist())
     if doubt == Doubt.LAST and kept:
         drop([len(kept) - 1])
