@@ -138,13 +138,13 @@ class Grid:
             self.with_zeros_at(np.isin(self.text_ids, ids) & (self.kinds != CellKind.NUMBER)) if ids else self
         )
 
-    def with_zeros_at(self, marked: Flags) -> "Grid":
+    def with_zeros_at(self, marked: Flags, kind: int = CellKind.ZERO_MARK) -> "Grid":
         if not marked.any():
             return self
         point = np.where(marked, 0.0, self.point)
         return replace(
             self,
-            kinds=np.where(marked, CellKind.ZERO_MARK, self.kinds).astype(np.int8),
+            kinds=np.where(marked, kind, self.kinds).astype(np.int8),
             point=point,
             comma=point if self.comma is self.point else np.where(marked, 0.0, self.comma),
         )

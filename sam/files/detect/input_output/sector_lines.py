@@ -56,8 +56,9 @@ def sectors_among(first: Edge, second: Edge, pairs: dict[int, int], doubt: Doubt
             if why and not meant[a]:
                 first.aside[a] = second.aside[b] = why
 
-    sizes = np.array([np.abs(x).sum(axis=1) for x in figures()])
-    totals = _totals(list(texts.values()), figures())
+    cells = figures()
+    sizes = np.array([np.abs(x).sum(axis=1) for x in cells])
+    totals = _totals(list(texts.values()), cells)
     first.shared_totals = {a for a, total in zip(pairs, totals, strict=True) if total}
     second.shared_totals = {pairs[a] for a in first.shared_totals}
     # Purchases abroad and the like have no flows, and are listed after the sectors' total.
@@ -65,9 +66,9 @@ def sectors_among(first: Edge, second: Edge, pairs: dict[int, int], doubt: Doubt
     adjustments = [
         bool(role_meant(own)) and (meant[a] or k) for (a, own), k in zip(texts.items(), late, strict=True)
     ]
-    named = np.array(list(meant.values()), dtype=bool) & (doubt == Doubt.ROLES)
     # A column of taxes that buys nothing would balance as an industry, with the taxes as its value added.
-    named |= np.array(list(meant.values()), dtype=bool) & (sizes[0] == 0) & second.makes
+    buys_nothing = (sizes[0] == 0) & second.makes
+    named = np.array(list(meant.values()), dtype=bool) & (buys_nothing | (doubt == Doubt.ROLES))
     drop(np.flatnonzero(totals | named | (np.array(adjustments, dtype=bool) & ~sizes.any(axis=0))).tolist())
     if doubt == Doubt.LAST and kept:
         drop([len(kept) - 1])

@@ -30,14 +30,8 @@ class Neighbours:
         gone = np.zeros(grid.kinds.shape, dtype=bool)
         for top, left, bottom, right in blocks:
             gone[top : bottom + 1, left : right + 1] = True
-        point = np.where(gone, 0.0, grid.point)
-        return replace(
-            grid,
-            kinds=np.where(gone, CellKind.BLANK, grid.kinds).astype(np.int8),
-            point=point,
-            comma=point if grid.comma is grid.point else np.where(gone, 0.0, grid.comma),
-            text_ids=np.where(gone, -1, grid.text_ids).astype(np.int32),
-        )
+        text_ids = np.where(gone, -1, grid.text_ids).astype(np.int32)
+        return replace(grid.with_zeros_at(gone, CellKind.BLANK), text_ids=text_ids)
 
 
 def _labelled_blocks(grid: Grid) -> list[Range]:
